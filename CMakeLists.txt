@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.25)
+project(dtcrit VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Critical time-steps for cardiac tissue simulations")
+
+option(DTCRIT_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})
+option(DTCRIT_MPI "Let sweeps run under mpirun, if MPI is found" ON)
+option(DTCRIT_WERROR "Treat warnings as errors" OFF)
+option(DTCRIT_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+set(DTCRIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# clang's -Wconversion includes -Wsign-conversion, and GCC's does not.
+add_compile_options(-Wall -Wextra -Wconversion -Wno-sign-conversion -fno-semantic-interposition -fno-trapping-math
+                    $<$<BOOL:${DTCRIT_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 sees overlapping copies inside std::string's operator+ (GCC bug 105329).
+  add_compile_options(-Wno-restrict)
+endif()
+if(NOT CMAKE_BUILD_TYPE)
+  # A project that fetches dtcrit and sets no build type still gets usable speed.
+  add_compile_options(-O2 -DNDEBUG)
+endif()
+if(DTCRIT_SANITIZE)
+  add_compile_options(-fsanitize=${DTCRIT_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${DTCRIT_SANITIZE})
+endif()
+if(DTCRIT_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# One layer: the sources of this folder and of the listed subfolders. It may use only the layer before it.
+function(dtcrit_layer name)
+  cmake_parse_arguments(LAYER "" "ABOVE" "FOLDERS;USES" ${ARGN})
+  list(TRANSFORM LAYER_FOLDERS APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp ${LAYER_FOLDERS})
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
+  target_link_libraries(${name} PUBLIC ${LAYER_ABOVE} PRIVATE fmt::fmt OpenMP::OpenMP_CXX ${LAYER_USES})
+endfunction()
+
+foreach(layer lib solvers analysis verification reports app)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+  add_subdirectory(${layer})
+  endif()
+endforeach()

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "lib/scheme/fourier_mode.hpp"
+
+namespace dtcrit {
+
+using Complex = std::complex<double>;
+
+/// Rescales the states until each row is about as large as its column. Eigenvalues do not change, but
+/// without it they can be badly wrong when states differ by many orders of magnitude.
+void balance(Matrix& matrix);
+
+/// Throws SolverError if an entry is not finite or the iteration fails.
+std::vector<Complex> eigenvalues(const Matrix& matrix);
+
+/// The eigenvalue with the most negative real part.
+Complex leftmost_eigenvalue(const Matrix& matrix);
+/// Infinite if an entry has overflowed.
+double spectral_radius(const Matrix& matrix);
+
+/// The state with the largest participation factor |left_i right_i| in a mode. It does not depend on units.
+std::size_t dominant_state(Matrix matrix, Complex eigenvalue);
+
+}  // namespace dtcrit

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "analysis/eigenvalues.hpp"
+
+/// Stability regions, from the schemes' own step functions. The test equation is dy/dt = lambda y + A_omega y
+/// with z = dt lambda. `diffusion_number` is D dt / dx^2, and A_omega is taken for the sawtooth mode.
+namespace dtcrit {
+
+/// The spectral radius of the amplification matrix.
+double growth_factor(const Scheme& scheme, Complex z, double diffusion_number = 0);
+
+/// How far the region reaches along the negative real axis. Empty if it holds all of it.
+std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_number = 0);
+
+using Curve = std::vector<Complex>;
+
+struct StabilityRegion {
+  std::string scheme;
+  double diffusion_number = 0;
+  std::optional<double> real_axis_limit;
+  std::vector<Curve> boundary;  ///< an unbounded region's is cut off
+};
+
+StabilityRegion stability_region(const Scheme& scheme, double diffusion_number = 0);
+
+}  // namespace dtcrit

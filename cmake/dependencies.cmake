@@ -1,0 +1,30 @@
+# Every library comes from Debian; ./dev installs them.
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED COMPONENTS iostreams filesystem)
+find_package(fmt REQUIRED)
+find_package(LibXml2 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(SPECTRA_INCLUDE_DIR Spectra/SymEigsSolver.h REQUIRED)
+find_path(GNUPLOT_IOSTREAM_INCLUDE_DIR gnuplot-iostream.h REQUIRED)
+# SUNDIALS' own package file would pull in PETSc and Trilinos. CVODE's library holds all that is used.
+find_library(CVODE_LIBRARY sundials_cvode REQUIRED)
+
+if(DTCRIT_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+
+# Only LLVM's C interface is used, so llvm-config tells all that is needed.
+find_program(DTCRIT_LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-14 REQUIRED
+             DOC "The llvm-config of the LLVM to build with")
+foreach(query includedir libfiles version)
+  execute_process(COMMAND "${DTCRIT_LLVM_CONFIG}" --link-shared --${query} OUTPUT_VARIABLE llvm_${query}
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+endforeach()
+message(STATUS "dtcrit: LLVM ${llvm_version}")
+add_library(dtcrit_llvm INTERFACE)
+target_include_directories(dtcrit_llvm SYSTEM INTERFACE "${llvm_includedir}")
+target_link_libraries(dtcrit_llvm INTERFACE "${llvm_libfiles}")

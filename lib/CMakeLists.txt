@@ -1,0 +1,12 @@
+dtcrit_layer(dtcrit_lib
+  FOLDERS support model model/cellml model/mmt model/passes kernel scheme space space/formats
+  USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen)
+target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
+
+# The built-in models and the paper's suite travel inside the binary.
+file(GLOB embedded CONFIGURE_DEPENDS model/builtin/*.mmt "${PROJECT_SOURCE_DIR}/verification/paper.toml")
+string(REPLACE ";" "|" embedded_list "${embedded}")
+add_custom_command(OUTPUT embedded.cpp
+  COMMAND "${CMAKE_COMMAND}" -DOUTPUT=embedded.cpp "-DINPUTS=${embedded_list}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
+  DEPENDS ${embedded} "${PROJECT_SOURCE_DIR}/cmake/embed.cmake" VERBATIM)
+target_sources(dtcrit_lib PRIVATE embedded.cpp)

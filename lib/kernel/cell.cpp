@@ -1,0 +1,110 @@
+#include "lib/kernel/cell.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "lib/model/arithmetic.hpp"
+#include "lib/model/passes/derivative.hpp"
+#include "lib/model/passes/exponentials.hpp"
+#include "lib/model/passes/products.hpp"
+
+namespace dtcrit {
+namespace {
+
+class LazyKernel {
+ public:
+  template <class Make>
+  const Kernel& get(Make make) {
+    std::call_once(once_, [&] { kernel_ = std::make_unique<Kernel>(make()); });
+    return *kernel_;
+  }
+
+ private:
+  std::once_flag once_;
+  std::unique_ptr<Kernel> kernel_;
+};
+
+}  // namespace
+
+struct Cell::Shared {
+  Model model;
+  Interpreter initial_state;
+  Interpreter derivatives;
+  Interpreter jacobian;
+  std::vector<JacobianEntry> pattern;
+  std::array<LazyKernel, 3> kernels;
+  LazyKernel damping;
+};
+
+Cell::Cell(Model model) : shared_(std::make_shared<Shared>()), parameters_(model.parameter_values) {
+  Graph graph = model.graph;
+  const std::vector<NodeId> roots = model.derivatives();
+  std::vector<NodeId> initial;
+  std::vector<NodeId> entries;
+  for (std::size_t column = 0; column < roots.size(); ++column) {
+    initial.push_back(model.states[column].initial);
+    const std::vector<NodeId> slopes = differentiate(graph, roots, column);
+    for (std::size_t row = 0; row < roots.size(); ++row) {
+      if (graph.at(slopes[row]).is(0) && row != column) continue;
+      shared_->pattern.push_back({row, column});
+      entries.push_back(slopes[row]);
+    }
+  }
+  shared_->initial_state = Interpreter(graph, initial);
+  shared_->derivatives = Interpreter(graph, roots);
+  shared_->jacobian = Interpreter(graph, entries);
+  shared_->model = std::move(model);
+}
+
+Cell Cell::with_parameters(std::vector<double> values) const {
+  if (values.size() != parameters_.size()) throw std::logic_error("each free parameter needs one value");
+  Cell cell = *this;
+  cell.parameters_ = std::move(values);
+  return cell;
+}
+
+const Model& Cell::model() const { return shared_->model; }
+const Interpreter& Cell::derivatives() const { return shared_->derivatives; }
+const std::vector<JacobianEntry>& Cell::jacobian_pattern() const { return shared_->pattern; }
+const Interpreter& Cell::jacobian() const { return shared_->jacobian; }
+std::vector<double> Cell::initial_state() const { return shared_->initial_state(inputs({})); }
+
+std::vector<std::size_t> Cell::rows(Exponential which) const {
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (which == Exponential::All || (which == Exponential::Gates && model().states[i].role == Role::Gate)) chosen.push_back(i);
+  }
+  return chosen;
+}
+
+std::vector<double> Cell::inputs(std::span<const double> state, double time, bool paced) const {
+  std::vector<double> values(model().parameter_input(0));
+  std::copy(state.begin(), state.end(), values.begin());
+  values[model().time_input()] = time;
+  values[model().stimulus_input()] = paced ? 1 : 0;
+  values.insert(values.end(), parameters_.begin(), parameters_.end());
+  return values;
+}
+
+const Kernel& Cell::kernel(Exponential which) const {
+  return shared_->kernels[static_cast<std::size_t>(which)].get([&] {
+    Graph graph = model().graph;
+    std::vector<NodeId> outputs = model().derivatives();
+    if (which != Exponential::None) outputs.resize(2 * size(), graph.constant(0).id());
+    for (const std::size_t i : rows(which)) outputs[size() + i] = differentiate(graph, outputs[i], i);
+    const NodeId potential = graph.input(model().potential).id();
+    // Regrouping comes first: it must see the exponentials to know which may saturate.
+    outputs = share_exponentials(graph, regroup_products(graph, outputs, size(), potential), potential);
+    return Kernel(graph, outputs, size());
+  });
+}
+
+const Kernel& Cell::damping_kernel() const {
+  return shared_->damping.get([] {
+    Graph graph;
+    const Exprel factor = exprel_parts(graph.input(1) * graph.input(2));
+    return Kernel(graph, std::array{(graph.input(0) * factor.numerator / factor.denominator).id()}, 2);
+  });
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+
+#include "lib/kernel/kernel.hpp"
+#include "lib/model/model.hpp"
+
+namespace dtcrit {
+
+/// The states whose own linear term a scheme integrates exactly: none, the gates (Rush-Larsen), or all of
+/// them (generalised Rush-Larsen).
+enum class Exponential { None, Gates, All };
+
+struct JacobianEntry {
+  std::size_t row;
+  std::size_t column;
+};
+
+/// A model with values for its free parameters. Copies share the compiled code, which is made on first use.
+class Cell {
+ public:
+  explicit Cell(Model model);
+  [[nodiscard]] Cell with_parameters(std::vector<double> values) const;
+
+  [[nodiscard]] const Model& model() const;
+  [[nodiscard]] std::size_t size() const { return model().states.size(); }
+  [[nodiscard]] std::vector<double> initial_state() const;
+  [[nodiscard]] std::vector<std::size_t> rows(Exponential which) const;
+  /// The graph's inputs. `paced` turns the file's own stimulus on.
+  [[nodiscard]] std::vector<double> inputs(std::span<const double> state, double time = 0, bool paced = false) const;
+
+  [[nodiscard]] const Interpreter& derivatives() const;
+  /// The entries that are not identically zero, and their values in the same order.
+  [[nodiscard]] const std::vector<JacobianEntry>& jacobian_pattern() const;
+  [[nodiscard]] const Interpreter& jacobian() const;
+
+  /// Writes the derivatives f. Unless `which` is None, as many rows follow with df_i/dy_i, or 0 for a state not chosen.
+  [[nodiscard]] const Kernel& kernel(Exponential which) const;
+  /// Takes the rows (f, a) and the input dt, and writes f (exp(a dt) - 1) / (a dt).
+  [[nodiscard]] const Kernel& damping_kernel() const;
+
+ private:
+  struct Shared;
+
+  std::shared_ptr<Shared> shared_;
+  std::vector<double> parameters_;
+};
+
+}  // namespace dtcrit

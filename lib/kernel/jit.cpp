@@ -1,0 +1,60 @@
+#include "lib/kernel/jit.hpp"
+
+#include <llvm-c/Core.h>
+#include <llvm-c/IRReader.h>
+#include <llvm-c/LLJIT.h>
+#include <llvm-c/Target.h>
+#include <llvm-c/TargetMachine.h>
+
+#include <bit>
+#include <stdexcept>
+
+namespace dtcrit {
+namespace {
+
+std::string take(char* message) {
+  std::string text = message == nullptr ? "" : message;
+  LLVMDisposeMessage(message);
+  return text;
+}
+
+void check(LLVMErrorRef error) {
+  if (error == nullptr) return;
+  char* message = LLVMGetErrorMessage(error);
+  const std::string text = message;
+  LLVMDisposeErrorMessage(message);
+  throw std::logic_error("LLVM: " + text);
+}
+
+}  // namespace
+
+MachineCode::MachineCode(const std::string& ir, const char* function) {
+  static const bool has_target = LLVMInitializeNativeTarget() == 0 && LLVMInitializeNativeAsmPrinter() == 0;
+  if (!has_target) throw std::logic_error("LLVM cannot generate code for this processor");
+
+  const std::unique_ptr<LLVMOrcOpaqueThreadSafeContext, decltype(&LLVMOrcDisposeThreadSafeContext)> context(LLVMOrcCreateNewThreadSafeContext(), LLVMOrcDisposeThreadSafeContext);
+  LLVMModuleRef module = nullptr;
+  char* message = nullptr;
+  if (LLVMParseIRInContext(LLVMOrcThreadSafeContextGetContext(context.get()), LLVMCreateMemoryBufferWithMemoryRangeCopy(ir.data(), ir.size(), "kernel"), &module, &message) != 0) {
+    throw std::logic_error("LLVM: " + take(message));
+  }
+
+  LLVMOrcLLJITRef jit = nullptr;
+  check(LLVMOrcCreateLLJIT(&jit, nullptr));
+  session_.reset(jit, [](LLVMOrcLLJITRef owned) { LLVMConsumeError(LLVMOrcDisposeLLJIT(owned)); });
+  // On processors without vector rounding, floor becomes a call into the C library.
+  LLVMOrcDefinitionGeneratorRef process_symbols = nullptr;
+  check(LLVMOrcCreateDynamicLibrarySearchGeneratorForProcess(&process_symbols, LLVMOrcLLJITGetGlobalPrefix(jit), nullptr, nullptr));
+  LLVMOrcJITDylibAddGenerator(LLVMOrcLLJITGetMainJITDylib(jit), process_symbols);
+  check(LLVMOrcLLJITAddLLVMIRModule(jit, LLVMOrcLLJITGetMainJITDylib(jit), LLVMOrcCreateNewThreadSafeModule(module, context.get())));
+  LLVMOrcExecutorAddress address = 0;
+  check(LLVMOrcLLJITLookup(jit, &address, function));
+  entry_ = std::bit_cast<void*>(address);
+}
+
+std::size_t MachineCode::vector_width() {
+  const std::string features = take(LLVMGetHostCPUFeatures()) + ",";
+  return features.find("+avx512f,") != std::string::npos ? 8 : features.find("+avx,") != std::string::npos ? 4 : 2;
+}
+
+}  // namespace dtcrit

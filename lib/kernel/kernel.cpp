@@ -1,0 +1,111 @@
+#include "lib/kernel/kernel.hpp"
+
+#include <fmt/core.h>
+
+
+#include "lib/kernel/vector_ir.hpp"
+
+namespace dtcrit {
+namespace {
+
+using Value = VectorIr::Value;
+using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, double* out, std::size_t out_stride, std::size_t nodes);
+
+/// Translates the body of the loop over nodes.
+class Translator {
+ public:
+  Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms)
+      : graph_(graph), varying_(graph.depends_on(0, varying_inputs)), ir_(width), values_(graph.size()), uniforms_(uniforms) {}
+
+  /// Each output is stored as soon as it is known, which keeps few values alive.
+  void store(NodeId output, std::size_t row) {
+    for (const NodeId id : graph_.reachable({&output, 1})) {
+      if (varying_[id] && values_[id].empty()) values_[id] = compute(id);
+    }
+    const Value value = number(output);
+    ir_.line(fmt::format("store {0} {1}, {0}* {2}, align 8", ir_.type(), value, address("out", row)));
+  }
+
+  VectorIr& ir() { return ir_; }
+
+ private:
+  Value address(const char* array, std::size_t row) {
+    const Value offset = ir_.emit(fmt::format("mul i64 %{}_stride, {}", array, row));
+    const Value element = ir_.emit(fmt::format("getelementptr double, double* %{}_here, i64 {}", array, offset));
+    return ir_.emit(fmt::format("bitcast double* {} to {}*", element, ir_.type()));
+  }
+
+  Value number(NodeId id) {
+    if (const auto value = graph_.constant_value(id)) return ir_.constant(*value);
+    if (varying_[id]) return is_condition(graph_[id].op) ? ir_.to_number(values_[id]) : values_[id];
+    if (values_[id].empty()) {
+      const Value element = ir_.emit(fmt::format("getelementptr double, double* %uniforms, i64 {}", uniforms_.size()));
+      uniforms_.push_back(id);
+      values_[id] = ir_.broadcast(ir_.emit("load double, double* " + element));
+    }
+    return values_[id];
+  }
+
+  Value mask(NodeId id) { return varying_[id] && is_condition(graph_[id].op) ? values_[id] : ir_.to_mask(number(id)); }
+
+  Value compute(NodeId id) {
+    const Node node = graph_[id];
+    if (node.op == Op::Input) return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), address("in", node.input())));
+    if (const auto exponent = graph_.constant_value(node.operands[1]); node.op == Op::Power && exponent && std::abs(*exponent) < 1024) {
+      return ir_.fractional_power(number(node.operands[0]), *exponent);
+    }
+    std::array<Value, 3> operands;
+    for (std::size_t k = 0; k < arity(node.op); ++k) {
+      const bool takes_mask = node.op == Op::Not || node.op == Op::And || node.op == Op::Or || (node.op == Op::Select && k == 0);
+      operands[k] = takes_mask ? mask(node.operands[k]) : number(node.operands[k]);
+    }
+    return ir_.operation(node.op, operands[0], operands[1], operands[2]);
+  }
+
+  const Graph& graph_;
+  std::vector<bool> varying_;
+  VectorIr ir_;
+  std::vector<Value> values_;
+  std::vector<NodeId>& uniforms_;
+};
+
+}  // namespace
+
+Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs)
+    : code_(translate(graph, outputs, varying_inputs), "kernel"), uniform_values_(graph, uniform_nodes_) {}
+
+std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs) {
+  // Two registers at a time give the processor independent work while one waits.
+  const std::size_t width = std::min(row_alignment, 2 * MachineCode::vector_width());
+  Translator translator(graph, varying_inputs, width, uniform_nodes_);
+  for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
+  const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
+  for (const NodeId id : graph.reachable(outputs)) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
+  return fmt::format(R"(
+define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %out, i64 %out_stride, i64 %nodes)
+    nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
+start:
+br label %loop
+loop:
+%node = phi i64 [0, %start], [%next, %loop]
+%in_here = getelementptr double, double* %in, i64 %node
+%out_here = getelementptr double, double* %out, i64 %node
+{}%next = add i64 %node, {}
+%more = icmp ult i64 %next, %nodes
+br i1 %more, label %loop, label %end
+end:
+ret void
+}}
+{})", translator.ir().text(), width, translator.ir().declarations());
+}
+
+void Kernel::prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const {
+  uniforms.resize(uniform_nodes_.size());
+  uniform_values_.evaluate(inputs, uniforms, workspace);
+}
+
+void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& out) const {
+  reinterpret_cast<Entry>(code_.entry())(in.data, in.stride, uniforms.data(), out.data, out.stride, in.width);
+}
+
+}  // namespace dtcrit

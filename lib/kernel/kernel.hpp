@@ -1,0 +1,32 @@
+#pragma once
+
+#include "lib/kernel/jit.hpp"
+#include "lib/kernel/rows.hpp"
+#include "lib/model/interpreter.hpp"
+
+namespace dtcrit {
+
+/// Expressions compiled to vector code that runs along rows. The first `varying_inputs` inputs of the graph
+/// are rows; the others are the same at every node.
+class Kernel {
+ public:
+  Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs);
+
+  /// Evaluates all that is the same at every node. `inputs` is indexed like the graph's; its varying part is unused.
+  void prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const;
+  /// Rows must be padded: the last vector may run past `in.width`.
+  void run(const Rows& in, std::span<const double> uniforms, const Rows& out) const;
+
+  /// How many operations of this kind each node costs.
+  [[nodiscard]] std::size_t count(Op op) const { return counts_[static_cast<std::size_t>(op)]; }
+
+ private:
+  std::string translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs);
+
+  std::array<std::size_t, static_cast<std::size_t>(Op::Select) + 1> counts_{};
+  std::vector<NodeId> uniform_nodes_;
+  MachineCode code_;
+  Interpreter uniform_values_;
+};
+
+}  // namespace dtcrit

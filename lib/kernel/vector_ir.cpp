@@ -1,0 +1,146 @@
+#include "lib/kernel/vector_ir.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <limits>
+#include <numbers>
+
+namespace dtcrit {
+namespace {
+
+using Value = VectorIr::Value;
+
+// ln 2 in two parts, the first so short that its product with an exponent is exact.
+constexpr double ln2_high = 0x1.62e42fee00000p-1;
+constexpr double ln2_low = 0x1.a39ef35793c76p-33;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+double apply_to_lane(int op, double a, double b) { return apply(static_cast<Op>(op), a, b, 0); }
+
+}  // namespace
+
+VectorIr::VectorIr(std::size_t width)
+    : width_(width), doubles_(fmt::format("<{} x double>", width)), integers_(fmt::format("<{} x i64>", width)), masks_(fmt::format("<{} x i1>", width)) {}
+
+Value VectorIr::emit(const std::string& instruction) {
+  Value result = fmt::format("%v{}", next_value_++);
+  line(result + " = " + instruction);
+  return result;
+}
+
+Value VectorIr::repeated(const std::string& element) const {
+  std::string list = "<" + element;
+  for (std::size_t lane = 1; lane < width_; ++lane) list += ", " + element;
+  return list + ">";
+}
+
+Value VectorIr::constant(double value) const { return repeated(fmt::format("double 0x{:016X}", std::bit_cast<std::uint64_t>(value))); }
+
+Value VectorIr::broadcast(const Value& scalar) {
+  const Value first = emit(fmt::format("insertelement {} undef, double {}, i32 0", doubles_, scalar));
+  return emit(fmt::format("shufflevector {0} {1}, {0} undef, <{2} x i32> zeroinitializer", doubles_, first, width_));
+}
+
+// 'contract' allows fused multiply-adds and nothing else: NaN and infinity keep their meaning.
+Value VectorIr::arithmetic(const char* name, const Value& a, const Value& b) { return emit(fmt::format("{} contract {} {}, {}", name, doubles_, a, b)); }
+Value VectorIr::on_bits(const char* name, const Value& bits, std::uint64_t operand) {
+  return emit(fmt::format("{} {} {}, {}", name, integers_, bits, repeated(fmt::format("i64 {}", operand))));
+}
+Value VectorIr::bits_of(const Value& x) { return emit(fmt::format("bitcast {} {} to {}", doubles_, x, integers_)); }
+Value VectorIr::from_bits(const Value& bits) { return emit(fmt::format("bitcast {} {} to {}", integers_, bits, doubles_)); }
+Value VectorIr::compare(const char* predicate, const Value& a, const Value& b) { return emit(fmt::format("fcmp {} {} {}, {}", predicate, doubles_, a, b)); }
+Value VectorIr::choose(const Value& mask, const Value& a, const Value& b) { return emit(fmt::format("select {0} {1}, {2} {3}, {2} {4}", masks_, mask, doubles_, a, b)); }
+Value VectorIr::intrinsic(const char* name, const Value& x) { return emit(fmt::format("call {0} @llvm.{1}.v{2}f64({0} {3})", doubles_, name, width_, x)); }
+
+std::string VectorIr::declarations() const {
+  std::string text;
+  for (const char* name : {"sqrt", "fabs", "floor"}) text += fmt::format("declare {0} @llvm.{1}.v{2}f64({0})\n", doubles_, name, width_);
+  return text;
+}
+
+/// For operations too rare in cell models to deserve vector code.
+Value VectorIr::lane_by_lane(Op op, const Value& a, const Value& b) {
+  const Value function = emit(fmt::format("inttoptr i64 {} to double (i32, double, double)*", std::bit_cast<std::uintptr_t>(&apply_to_lane)));
+  Value result = "undef";
+  for (std::size_t lane = 0; lane < width_; ++lane) {
+    const Value x = emit(fmt::format("extractelement {} {}, i32 {}", doubles_, a, lane));
+    const Value y = arity(op) > 1 ? emit(fmt::format("extractelement {} {}, i32 {}", doubles_, b, lane)) : x;
+    const Value value = emit(fmt::format("call double {}(i32 {}, double {}, double {})", function, static_cast<int>(op), x, y));
+    result = emit(fmt::format("insertelement {} {}, double {}, i32 {}", doubles_, result, value, lane));
+  }
+  return result;
+}
+
+/// Estrin's scheme: pairs of terms are independent, so the processor overlaps them.
+Value VectorIr::polynomial(const Value& x, const std::vector<double>& coefficients) {
+  std::vector<Value> terms;
+  terms.reserve(coefficients.size());
+  for (const double coefficient : coefficients) terms.push_back(constant(coefficient));
+  for (Value power = x; terms.size() > 1; power = arithmetic("fmul", power, power)) {
+    std::vector<Value> pairs;
+    for (std::size_t i = 0; i < terms.size(); i += 2) {
+      pairs.push_back(i + 1 == terms.size() ? terms[i] : arithmetic("fadd", arithmetic("fmul", terms[i + 1], power), terms[i]));
+    }
+    terms = pairs;
+  }
+  return terms[0];
+}
+
+/// exp(x) = 2^n exp(r) with |r| <= ln(2) / 2, where the series to r^12 is within 2e-16.
+Value VectorIr::exponential(const Value& x) {
+  const Value capped = choose(compare("ogt", x, constant(largest_exponent)), constant(largest_exponent), x);
+  const Value clamped = choose(compare("olt", capped, constant(-708)), constant(-708), capped);
+  // Adding 1.5 * 2^52 rounds to an integer and leaves it in the low bits, here with the exponent's bias.
+  const Value shifter = constant(0x1.8p52 + 1023);
+  const Value shifted = arithmetic("fadd", arithmetic("fmul", clamped, constant(std::numbers::log2e)), shifter);
+  const Value n = arithmetic("fsub", shifted, shifter);
+  const Value coarse = arithmetic("fsub", clamped, arithmetic("fmul", n, constant(ln2_high)));
+  const Value r = arithmetic("fsub", coarse, arithmetic("fmul", n, constant(ln2_low)));
+  std::vector<double> series{1};
+  for (int k = 2; k <= 12; ++k) series.push_back(series.back() / k);
+  const Value near_one = arithmetic("fadd", arithmetic("fmul", polynomial(r, series), r), constant(1));
+  return arithmetic("fmul", near_one, from_bits(on_bits("shl", bits_of(shifted), 52)));
+}
+
+/// log(x) = n ln(2) + 2 atanh(s), where x = 2^n m with m in [sqrt(1/2), sqrt(2)) and s = (m - 1) / (m + 1).
+/// With |s| < 0.172, ten terms of the series are within 1e-16.
+Value VectorIr::logarithm(const Value& x) {
+  constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
+  const Value moved = on_bits("add", bits_of(x), std::bit_cast<std::uint64_t>(1.0) - root_half);
+  const Value m = from_bits(on_bits("add", on_bits("and", moved, (std::uint64_t{1} << 52U) - 1), root_half));
+  const Value biased = from_bits(on_bits("or", on_bits("lshr", moved, 52), std::bit_cast<std::uint64_t>(0x1p52)));
+  const Value n = arithmetic("fsub", biased, constant(0x1p52 + 1023));
+  const Value s = arithmetic("fdiv", arithmetic("fsub", m, constant(1)), arithmetic("fadd", m, constant(1)));
+  std::vector<double> series(10);
+  for (std::size_t k = 0; k < series.size(); ++k) series[k] = 2 / static_cast<double>(2 * k + 1);
+  const Value fraction = arithmetic("fmul", s, polynomial(arithmetic("fmul", s, s), series));
+  const Value regular = arithmetic("fadd", arithmetic("fmul", n, constant(std::numbers::ln2)), fraction);
+  const Value not_positive = choose(compare("oeq", x, constant(0)), constant(-infinity), constant(std::numeric_limits<double>::quiet_NaN()));
+  return choose(compare("ogt", x, constant(0)), choose(compare("olt", x, constant(infinity)), regular, x), not_positive);
+}
+
+Value VectorIr::operation(Op op, const Value& a, const Value& b, const Value& c) {
+  switch (op) {
+    case Op::Negate: return emit(fmt::format("fneg contract {} {}", doubles_, a));
+    case Op::Exp: return exponential(a);
+    case Op::Log: return logarithm(a);
+    case Op::Sqrt: return intrinsic("sqrt", a);
+    case Op::Abs: return intrinsic("fabs", a);
+    case Op::Floor: return intrinsic("floor", a);
+    case Op::Not: return emit(fmt::format("xor {} {}, {}", masks_, a, repeated("i1 true")));
+    case Op::Add: return arithmetic("fadd", a, b);
+    case Op::Subtract: return arithmetic("fsub", a, b);
+    case Op::Multiply: return arithmetic("fmul", a, b);
+    case Op::Divide: return arithmetic("fdiv", a, b);
+    case Op::Less: return compare("olt", a, b);
+    case Op::LessEqual: return compare("ole", a, b);
+    case Op::Equal: return compare("oeq", a, b);
+    case Op::And: return emit(fmt::format("and {} {}, {}", masks_, a, b));
+    case Op::Or: return emit(fmt::format("or {} {}, {}", masks_, a, b));
+    case Op::Select: return choose(a, b, c);
+    default: return lane_by_lane(op, a, b);
+  }
+}
+
+}  // namespace dtcrit

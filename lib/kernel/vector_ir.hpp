@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+
+#include "lib/model/graph.hpp"
+
+namespace dtcrit {
+
+/// Writes LLVM IR that computes on vectors of doubles. A value is its name in the IR.
+class VectorIr {
+ public:
+  using Value = std::string;
+
+  explicit VectorIr(std::size_t width);
+
+  /// Appends an instruction, and returns its result.
+  Value emit(const std::string& instruction);
+  void line(const std::string& text) { text_ += text + "\n"; }
+
+  [[nodiscard]] Value constant(double value) const;
+  Value broadcast(const Value& scalar);
+  /// Conditions give masks, and Select, Not, And and Or take them.
+  Value operation(Op op, const Value& a, const Value& b, const Value& c);
+  Value to_mask(const Value& number) { return compare("une", number, constant(0)); }
+  Value to_number(const Value& mask) { return choose(mask, constant(1), constant(0)); }
+  /// x^y for a constant y that is not an integer.
+  Value fractional_power(const Value& x, double y) { return exponential(arithmetic("fmul", logarithm(x), constant(y))); }
+
+  [[nodiscard]] const std::string& type() const { return doubles_; }
+  /// The instructions so far, and the declarations that they need.
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] std::string declarations() const;
+
+ private:
+  [[nodiscard]] Value repeated(const std::string& element) const;
+  Value arithmetic(const char* name, const Value& a, const Value& b);
+  Value on_bits(const char* name, const Value& bits, std::uint64_t operand);
+  Value bits_of(const Value& x);
+  Value from_bits(const Value& bits);
+  Value compare(const char* predicate, const Value& a, const Value& b);
+  Value choose(const Value& mask, const Value& a, const Value& b);
+  Value intrinsic(const char* name, const Value& x);
+  Value lane_by_lane(Op op, const Value& a, const Value& b);
+  Value polynomial(const Value& x, const std::vector<double>& coefficients);
+  Value exponential(const Value& x);
+  Value logarithm(const Value& x);
+
+  std::size_t width_;
+  std::string doubles_;
+  std::string integers_;
+  std::string masks_;
+  std::string text_;
+  std::size_t next_value_ = 0;
+};
+
+}  // namespace dtcrit

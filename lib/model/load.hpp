@@ -1,0 +1,22 @@
+#pragma once
+
+#include "lib/model/model.hpp"
+#include "lib/model/source.hpp"
+
+namespace dtcrit {
+
+struct BuiltinModel {
+  std::string_view name;
+  std::string_view description;
+};
+
+std::span<const BuiltinModel> builtin_models();
+bool is_builtin_model(std::string_view name);
+
+/// Reads a built-in model by name, or a file. The content tells the format; the extension does not matter.
+ModelSource read_model(const std::string& name_or_path);
+
+/// Runs the passes that turn a file's variables into a Model.
+Model build_model(const ModelSource& source, const ModelOptions& options = {});
+
+}  // namespace dtcrit

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/model/graph.hpp"
+#include "lib/model/unit.hpp"
+#include "lib/support/error.hpp"
+
+namespace dtcrit {
+
+struct Variable {
+  std::string name;  ///< component.variable
+  Location where;
+  std::optional<Unit> unit;
+  std::optional<NodeId> definition;  ///< its value, or a state's time derivative
+  std::optional<NodeId> initial;     ///< of a state
+  bool is_state = false;
+  /// Set when this is another component's view of a variable: the definition then only converts units.
+  std::optional<std::size_t> alias_of;
+};
+
+/// A model as its file states it: named variables in the file's own units. Readers produce it.
+struct ModelSource {
+  std::string name;
+  std::string file;
+  Graph graph;
+  std::vector<Variable> variables;
+  std::optional<std::size_t> time;
+  std::optional<std::size_t> potential;  ///< if the file marks it
+  std::optional<std::size_t> stimulus;   ///< if the file marks it
+  std::vector<std::string> warnings;
+
+  /// In `graph`, input 2v is the value of variable v and input 2v + 1 is its time derivative.
+  Expr value_of(std::size_t variable) { return graph.input(2 * variable); }
+  Expr rate_of(std::size_t variable) { return graph.input(2 * variable + 1); }
+  static std::size_t variable_of(std::size_t input) { return input / 2; }
+  static bool is_rate(std::size_t input) { return input % 2 == 1; }
+
+  [[nodiscard]] std::size_t owner(std::size_t variable) const { return variables[variable].alias_of.value_or(variable); }
+  /// The variable with this full name, or with this last part if only one has it. Throws InputError.
+  [[nodiscard]] std::size_t find(const std::string& wanted) const;
+};
+
+}  // namespace dtcrit

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <complex>
+
+#include "lib/scheme/scheme.hpp"
+
+namespace dtcrit {
+
+/// A square matrix, stored by rows.
+struct Matrix {
+  std::size_t size = 0;
+  std::vector<double> values;
+
+  Matrix() = default;
+  explicit Matrix(std::size_t order) : size(order), values(order * order) {}
+  double& operator()(std::size_t row, std::size_t column) { return values[row * size + column]; }
+  double operator()(std::size_t row, std::size_t column) const { return values[row * size + column]; }
+  /// The rows and columns with these indices.
+  [[nodiscard]] Matrix restricted(std::span<const std::size_t> kept) const;
+};
+
+/// dy/dt = (J + A_omega) y: the model linearised at one state, for one wave number.
+struct FourierMode {
+  Matrix jacobian;
+  std::vector<std::size_t> gates;
+  std::size_t potential = 0;
+  std::size_t potential_rows = 1;  ///< two hold the real and imaginary parts of a complex test equation
+  double damping = 0;              ///< minus the eigenvalue of the diffusion operator, in 1/ms
+
+  /// The test equation dy/dt = (lambda - damping) y, with lambda as reaction.
+  static FourierMode scalar(std::complex<double> lambda, double damping = 0);
+};
+
+/// The matrix R by which one step multiplies the scheme's memory. It is found by running the scheme's own
+/// step function on every unit vector.
+Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, double dt);
+
+/// Runs the scheme on the mode, start-up included, and returns the last state.
+std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt, std::size_t steps);
+
+}  // namespace dtcrit

@@ -1,0 +1,46 @@
+#include "lib/scheme/catalogue.hpp"
+#include "lib/scheme/parts.hpp"
+
+namespace dtcrit {
+namespace {
+
+/// With f = a y + b, both a and b are extrapolated to the half step, and dy/dt = a y + b is solved exactly.
+/// States that are not gates have a = 0, which makes this Adams-Bashforth 2.
+void advance_cells(const Step& step, Block& block, bool guarded) {
+  const Rows y = block.of(step.state());
+  const Rows old_a = block.of(step.previous_rates);
+  const Rows old_b = block.of(step.memory[1]);
+  const Reaction reaction = block.react(y, step.time, Exponential::Gates);
+  const double weight = step.is_first ? 0 : 0.5;
+  for (std::size_t row = 0; row < y.count; ++row) {
+#pragma omp simd
+    for (std::size_t node = 0; node < y.width; ++node) {
+      const double value = y[row][node];
+      const double rate = reaction.rate[row][node];
+      const double slope = reaction.derivative[row][node];
+      const double rate_change = rate - old_a[row][node];
+      const double lead = guarded && rate + weight * rate_change > 0 ? 0 : weight;
+      reaction.derivative[row][node] = slope + lead * (slope - old_a[row][node] * value - old_b[row][node]);
+      reaction.rate[row][node] = rate + lead * rate_change;
+      old_a[row][node] = rate;
+      old_b[row][node] = slope - rate * value;
+    }
+  }
+  block.damp(reaction, step.dt, Exponential::Gates);
+  add_scaled(y, step.dt, reaction.derivative);
+}
+
+}  // namespace
+
+Scheme rush_larsen_cnab(bool guarded) {
+  return {.name = guarded ? "rl-cnab-guarded" : "rl-cnab",
+          .description = guarded ? "rl-cnab, first order where an extrapolated rate is positive" : "second-order Rush-Larsen with Crank-Nicolson and Adams-Bashforth",
+          .citation = "Perego and Veneziani (2009)", .order = 2, .memory = 2, .exponential = Exponential::Gates, .remembers_rates = true, .guards_rates = guarded,
+          .step = [guarded](const Step& step) {
+            begin_crank_nicolson(step);
+            step.system.for_each_block([&](Block& block) { advance_cells(step, block, guarded); });
+            end_crank_nicolson(step, step.dt);
+          }};
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+
+#include "lib/kernel/cell.hpp"
+
+namespace dtcrit {
+
+/// The reaction at some nodes. Its rows are valid until the block reacts again, and may be overwritten.
+struct Reaction {
+  Rows derivative;
+  Rows rate;  ///< df_i/dy_i for the exponential states, and 0 for the others; empty if none was asked for
+};
+
+/// A range of nodes small enough to stay in cache while a scheme works on it.
+class Block {
+ public:
+  virtual ~Block() = default;
+
+  /// This block's part of rows that span the whole system.
+  [[nodiscard]] virtual Rows of(const Rows& whole) const = 0;
+  /// Temporary space for one state; `slot` is 0 or 1.
+  virtual Rows scratch(std::size_t slot) = 0;
+  virtual Reaction react(const Rows& state, double time, Exponential which) = 0;
+  /// Multiplies each exponential state's derivative by (exp(a dt) - 1) / (a dt), where a is its rate.
+  virtual void damp(const Reaction& reaction, double dt, Exponential which) = 0;
+
+  Rows derivative(const Rows& state, double time) { return react(state, time, Exponential::None).derivative; }
+};
+
+/// dy/dt = f(y, t) + A y, where the diffusion operator A acts on the potential. A scheme sees only this, so
+/// the same step function advances a tissue and yields the amplification matrix of a Fourier mode.
+class System {
+ public:
+  virtual ~System() = default;
+
+  /// Visits all nodes, perhaps on several threads at once.
+  virtual void for_each_block(const std::function<void(Block&)>& visit) = 0;
+  /// The rows of a state that diffuse.
+  [[nodiscard]] virtual Rows potential(const Rows& state) const = 0;
+  /// Temporary space shaped like the potential of the whole system.
+  virtual Rows spare_potential() = 0;
+  /// out = A potential
+  virtual void apply_diffusion(const Rows& potential, const Rows& out) = 0;
+  /// Replaces the potential u by the solution x of (I - weight A) x = u.
+  virtual void solve_diffusion(double weight, const Rows& potential) = 0;
+};
+
+}  // namespace dtcrit

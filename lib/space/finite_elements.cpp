@@ -1,0 +1,171 @@
+#include "lib/space/finite_elements.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "lib/space/lanczos.hpp"
+#include "lib/support/parallel.hpp"
+
+namespace dtcrit {
+namespace {
+
+/// Two nodes are coupled if they share an element.
+SparsePattern pattern_of(const Mesh& mesh) {
+  std::vector<std::size_t> first(mesh.points.size() + 1);
+  for (const std::uint32_t corner : mesh.corners) ++first[corner];
+  std::partial_sum(first.begin(), first.end(), first.begin());
+  std::vector<std::uint32_t> touching(mesh.corners.size());
+  for (std::size_t e = 0; e < mesh.elements(); ++e) {
+    for (const std::uint32_t corner : mesh.element(e)) touching[--first[corner]] = static_cast<std::uint32_t>(e);
+  }
+  SparsePattern pattern{{0}, {}};
+  std::vector<std::size_t> last_row(mesh.points.size(), mesh.points.size());
+  for (std::size_t row = 0; row < mesh.points.size(); ++row) {
+    for (std::size_t k = first[row]; k < first[row + 1]; ++k) {
+      for (const std::uint32_t corner : mesh.element(touching[k])) {
+        if (std::exchange(last_row[corner], row) != row) pattern.columns.push_back(corner);
+      }
+    }
+    std::sort(pattern.columns.begin() + static_cast<std::ptrdiff_t>(pattern.starts.back()), pattern.columns.end());
+    pattern.starts.push_back(pattern.columns.size());
+  }
+  return pattern;
+}
+
+}  // namespace
+
+class FiniteElements::Operator final : public Diffusion {
+ public:
+  Operator(const FiniteElements& space, std::size_t threads) : space_(space), threads_(threads), change_(space.nodes()) {}
+
+  void apply(std::span<const double> u, std::span<double> out) override {
+    space_.stiffness_.multiply(u, out, threads_);
+    if (space_.mass_kind_ == Mass::Consistent) solver(0).solve(out);
+    update([&](std::size_t i) { out[i] /= space_.mass_kind_ == Mass::Lumped ? -space_.lumped_mass_[i] : -1; });
+  }
+
+  /// Solves (M + w S) c = S u for the change -w c. An iterative solver's error is then a fixed fraction of what
+  /// diffusion does in the step, and does not add up as the steps get smaller.
+  void solve(double weight, std::span<double> u) override {
+    space_.stiffness_.multiply(u, change_, threads_);
+    solver(weight).solve(change_);
+    update([&](std::size_t i) { u[i] -= weight * change_[i]; });
+  }
+
+ private:
+  template <class Update>
+  void update(Update at_node) const {
+    parallel_ranges(change_.size(), 4096, threads_, [&](std::size_t begin, std::size_t end, std::size_t) {
+      for (std::size_t i = begin; i < end; ++i) at_node(i);
+    });
+  }
+
+  LinearSolver& solver(double weight) {
+    std::unique_ptr<LinearSolver>& known = solvers_[weight];
+    if (known) return *known;
+    const bool lumped = space_.mass_kind_ == Mass::Lumped;
+    SparseMatrix matrix = space_.stiffness_;
+    for (std::size_t k = 0; k < matrix.values.size(); ++k) matrix.values[k] = weight * matrix.values[k] + (lumped ? 0 : space_.mass_.values[k]);
+    for (std::size_t i = 0; lumped && i < matrix.size(); ++i) matrix.values[matrix.index(i, i)] += space_.lumped_mass_[i];
+    // Factors fill in slowly in 2D and quickly in 3D, while the number of iterations hardly grows with size.
+    constexpr std::array<std::size_t, 3> largest_to_factor{100'000'000, 50'000, 1'500};
+    constexpr double tolerance = 1e-8;
+    known = matrix.size() <= largest_to_factor[space_.dimension() - 1] ? direct_solver(matrix) : conjugate_gradients(std::move(matrix), tolerance, threads_);
+    return *known;
+  }
+
+  const FiniteElements& space_;
+  std::size_t threads_;
+  std::vector<double> change_;
+  std::map<double, std::unique_ptr<LinearSolver>> solvers_;
+};
+
+FiniteElements::FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass) : mesh_(std::move(mesh)), diffusivity_(diffusivity), mass_kind_(mass), lumped_mass_(mesh_.points.size()) {
+  // A zero vector marks tissue without fibres, which then conducts as across them.
+  for (Point& fibre : mesh_.fibres) fibre = dot(fibre, fibre) > 0 ? normalised(fibre) : fibre;
+  stiffness_.pattern = std::make_shared<SparsePattern>(pattern_of(mesh_));
+  stiffness_.values.resize(stiffness_.pattern->columns.size());
+  mass_ = stiffness_;
+  assemble();
+}
+
+void FiniteElements::assemble() {
+  const auto corners = static_cast<double>(mesh_.dimension + 1);
+  for (std::size_t e = 0; e < mesh_.elements(); ++e) {
+    const Simplex simplex = simplex_of(mesh_, e);
+    const auto element = mesh_.element(e);
+    for (std::size_t a = 0; a < element.size(); ++a) {
+      lumped_mass_[element[a]] += simplex.measure / corners;
+      for (std::size_t b = 0; b < element.size(); ++b) {
+        const std::size_t k = stiffness_.index(element[a], element[b]);
+        stiffness_.values[k] += simplex.measure * conduct(e, simplex.gradients[a], simplex.gradients[b]);
+        mass_.values[k] += simplex.measure * (a == b ? 2 : 1) / (corners * (corners + 1));
+      }
+    }
+  }
+  // The side of the cube that is cut into elements of the mean size.
+  const double total = std::accumulate(lumped_mass_.begin(), lumped_mass_.end(), 0.0);
+  spacing_ = std::pow(total * std::tgamma(corners) / static_cast<double>(mesh_.elements()), 1 / (corners - 1));
+}
+
+double FiniteElements::conduct(std::size_t element, const Point& a, const Point& b) const {
+  const Point fibre = mesh_.fibres.empty() ? Point{1, 0, 0} : mesh_.fibres[std::min(element, mesh_.fibres.size() - 1)];
+  return diffusivity_.across * dot(a, b) + (diffusivity_.along - diffusivity_.across) * dot(a, fibre) * dot(b, fibre);
+}
+
+Point FiniteElements::gradient(std::size_t element, const Simplex& simplex, std::span<const double> u) const {
+  Point sum{};
+  for (std::size_t k = 0; k <= mesh_.dimension; ++k) {
+    for (std::size_t axis = 0; axis < 3; ++axis) sum[axis] += u[mesh_.element(element)[k]] * simplex.gradients[k][axis];
+  }
+  return sum;
+}
+
+std::unique_ptr<Diffusion> FiniteElements::diffusion(std::size_t threads) const { return std::make_unique<Operator>(*this, threads); }
+
+FastestMode FiniteElements::fastest_mode(std::size_t threads) const {
+  std::call_once(fastest_mode_found_, [&] { fastest_mode_ = find_fastest_mode(threads); });
+  return fastest_mode_;
+}
+
+FastestMode FiniteElements::find_fastest_mode(std::size_t threads) const {
+  const Eigenpair mode = mass_kind_ == Mass::Lumped ? largest_eigenpair(stiffness_, lumped_mass_, threads) : largest_eigenpair(stiffness_, mass_, threads);
+  constexpr std::size_t named = 3;
+  std::vector<std::pair<double, std::size_t>> largest;
+  double total = 0;
+  for (std::size_t e = 0; e < mesh_.elements(); ++e) {
+    const Simplex simplex = simplex_of(mesh_, e);
+    const Point slope = gradient(e, simplex, mode.vector);
+    total += largest.emplace_back(simplex.measure * conduct(e, slope, slope), e).first;
+    std::sort(largest.begin(), largest.end(), std::greater());
+    largest.resize(std::min(largest.size(), named));
+  }
+  FastestMode result{mode.value, {}};
+  for (const auto& [energy, e] : largest) {
+    if (energy < 0.1 * largest[0].first) break;
+    Point centre{};
+    for (const std::uint32_t corner : mesh_.element(e)) {
+      for (std::size_t axis = 0; axis < 3; ++axis) centre[axis] += mesh_.points[corner][axis] / static_cast<double>(mesh_.dimension + 1);
+    }
+    result.elements.push_back({mesh_.number(e), energy / total, centre});
+  }
+  return result;
+}
+
+double FiniteElements::l2_norm(std::span<const double> u) const {
+  std::vector<double> product(u.size());
+  return std::sqrt(mass_.multiply(u, product, 1));
+}
+
+double FiniteElements::h1_seminorm(std::span<const double> u) const {
+  double integral = 0;
+  for (std::size_t e = 0; e < mesh_.elements(); ++e) {
+    const Simplex simplex = simplex_of(mesh_, e);
+    const Point slope = gradient(e, simplex, u);
+    integral += simplex.measure * dot(slope, slope);
+  }
+  return std::sqrt(integral);
+}
+
+}  // namespace dtcrit

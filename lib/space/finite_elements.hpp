@@ -1,0 +1,52 @@
+#pragma once
+
+#include <mutex>
+
+#include "lib/space/mesh.hpp"
+#include "lib/space/sparse.hpp"
+
+namespace dtcrit {
+
+/// In cm^2/ms. Elements without a fibre direction have theirs along x.
+struct Diffusivity {
+  double along = 0;
+  double across = 0;
+};
+
+/// Linear (P1) finite elements. The reaction is interpolated at the nodes, so that du/dt = f - M^-1 S u.
+class FiniteElements final : public Space {
+ public:
+  FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass);
+
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+
+  [[nodiscard]] std::size_t nodes() const override { return mesh_.points.size(); }
+  [[nodiscard]] std::size_t dimension() const override { return mesh_.dimension; }
+  [[nodiscard]] Point position(std::size_t node) const override { return mesh_.points[node]; }
+  [[nodiscard]] double spacing() const override { return spacing_; }
+  [[nodiscard]] std::unique_ptr<Diffusion> diffusion(std::size_t threads) const override;
+  [[nodiscard]] FastestMode fastest_mode(std::size_t threads) const override;
+  [[nodiscard]] double l2_norm(std::span<const double> u) const override;
+  [[nodiscard]] double h1_seminorm(std::span<const double> u) const override;
+
+ private:
+  class Operator;
+
+  /// a . D b in one element.
+  [[nodiscard]] double conduct(std::size_t element, const Point& a, const Point& b) const;
+  [[nodiscard]] Point gradient(std::size_t element, const Simplex& simplex, std::span<const double> u) const;
+  void assemble();
+  [[nodiscard]] FastestMode find_fastest_mode(std::size_t threads) const;
+
+  Mesh mesh_;
+  Diffusivity diffusivity_;
+  Mass mass_kind_;
+  double spacing_ = 0;
+  SparseMatrix stiffness_;
+  SparseMatrix mass_;  ///< consistent
+  std::vector<double> lumped_mass_;
+  mutable std::once_flag fastest_mode_found_;
+  mutable FastestMode fastest_mode_;
+};
+
+}  // namespace dtcrit

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <string_view>
+
+#include "lib/space/mesh.hpp"
+
+namespace dtcrit {
+
+/// Reads words, numbers and raw bytes from a mesh file, and knows the line for messages.
+class Scanner {
+ public:
+  Scanner(std::string content, std::string file) : content_(std::move(content)), file_(std::move(file)) {}
+
+  bool at_end();
+  std::string_view word();
+  /// The rest of the line, whose end is consumed too.
+  std::string_view line();
+  double number();
+  Point point() { return {number(), number(), number()}; }
+  std::size_t integer();
+  /// Refuses a count of items that the rest of the file could not hold, before memory is set aside for them.
+  [[nodiscard]] std::size_t plausible(std::size_t count) const;
+  void skip_past(std::string_view marker);
+
+  template <class T>
+  T raw() {
+    if (content_.size() - position_ < sizeof(T)) fail_truncated();
+    T value{};
+    std::memcpy(&value, content_.data() + position_, sizeof(T));
+    position_ += sizeof(T);
+    return value;
+  }
+
+  [[noreturn]] void fail(const std::string& cause) const;
+
+ private:
+  [[noreturn]] void fail_truncated() const { fail("the file ends too early (is it truncated?)"); }
+
+  std::string content_;
+  std::string file_;
+  std::size_t position_ = 0;
+};
+
+/// Collects the elements of the highest dimension, and refuses those among them that are not linear simplices.
+class ElementCollector {
+ public:
+  explicit ElementCollector(Mesh& mesh) : mesh_(mesh) {}
+
+  void add(std::size_t number, std::size_t dimension, std::span<const std::uint32_t> corners, std::string_view kind);
+  /// Returns how many elements of a lower dimension were left out.
+  std::size_t finish(const std::string& file) const;
+
+ private:
+  Mesh& mesh_;
+  std::string unsupported_;
+  std::size_t seen_ = 0;
+};
+
+}  // namespace dtcrit

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "solvers/simulation.hpp"
+
+namespace dtcrit {
+
+/// Where a scheme first fails, coming from small steps.
+struct Bracket {
+  double stable = 0;             ///< the largest step seen to pass, with none seen to fail below it
+  std::optional<double> failed;  ///< empty if nothing failed up to the largest step allowed
+  Verdict verdict = Verdict::Intact;  ///< of the failed run
+  std::optional<Failure> failure;
+  std::size_t runs = 0;
+  /// A spot check failed below a step that had passed.
+  bool irregular = false;
+};
+
+struct BisectionOptions {
+  double start = 0;  ///< a step that is expected to pass
+  bool spot_checks = true;
+  std::function<void(const Bracket&)> progress{};
+};
+
+/// Finds the critical step by running the scheme, with the study's criterion, precision and largest step.
+/// Stability is not monotone in the step, so it climbs in small strides and checks below the result. The
+/// steps tried do not depend on the number of threads. Throws SolverError if no step passes.
+Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions& options);
+
+}  // namespace dtcrit

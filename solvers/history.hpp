@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace dtcrit {
+
+struct Range {
+  double low = 0;
+  double high = 0;
+
+  [[nodiscard]] double span() const { return high - low; }
+  [[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
+};
+
+/// The potential that counts as activation. Polarity is -1 for a model whose action potential points down.
+struct Threshold {
+  double level = 0;
+  double polarity = 1;
+
+  [[nodiscard]] bool is_passed(double potential) const { return polarity * (potential - level) >= 0; }
+};
+
+/// The accurate solution at one place, sampled closely enough for cubic interpolation. A time appears twice
+/// where the slopes jump.
+struct History {
+  std::size_t states = 0;
+  double position = 0;  ///< along the cable, in cm
+  std::vector<double> times;
+  std::vector<double> values;
+  std::vector<double> slopes;
+
+  void append(double time, std::span<const double> state, std::span<const double> slope);
+  [[nodiscard]] std::span<const double> state(std::size_t sample) const { return {values.data() + sample * states, states}; }
+  [[nodiscard]] std::span<const double> slope(std::size_t sample) const { return {slopes.data() + sample * states, states}; }
+  [[nodiscard]] std::vector<double> last_state() const { return state_at(times.back()); }
+  [[nodiscard]] std::vector<double> state_at(double time) const;
+  /// Of one state, over the samples from a time on.
+  [[nodiscard]] Range range(std::size_t index, double from = 0) const;
+  /// When one state first passes the threshold from the resting side, from a time on.
+  [[nodiscard]] std::optional<double> activation(std::size_t index, const Threshold& threshold, double from = 0) const;
+  /// The same history, later by `delay`, and cut at `end`.
+  [[nodiscard]] History delayed(double delay, double end) const;
+};
+
+}  // namespace dtcrit

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "lib/kernel/cell.hpp"
+
+namespace dtcrit {
+
+/// Solves with I - gamma (J + A) on a cable, as an implicit integrator must.
+///
+/// Each node's block is sparse and has the same pattern, so one elimination order serves all nodes at once.
+/// The potential is eliminated last; what is left of it is a tridiagonal system along the cable. There is no
+/// pivoting: the integrator answers a poor solve by shortening its step, which restores diagonal dominance.
+class NewtonMatrix {
+ public:
+  /// `coupling` is D / dx^2.
+  NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling);
+
+  /// In the order of the cell's Jacobian pattern.
+  void set_jacobian(std::size_t node, std::span<const double> entries);
+  void factor(double gamma);
+  /// Replaces the right-hand side by the solution.
+  void solve(const Rows& values);
+
+ private:
+  struct Link {
+    std::size_t state;
+    std::size_t slot;
+  };
+  struct Pivot {
+    std::size_t state;
+    std::size_t slot;
+    std::vector<Link> below;
+    std::vector<Link> right;
+    std::vector<std::size_t> targets;  ///< the slot of each (below, right) pair
+  };
+
+  void factor_along_cable(double weight);
+  void solve_along_cable(double* potential) const;
+
+  std::size_t nodes_;
+  double coupling_;
+  std::vector<Pivot> pivots_;  ///< the last is the potential's
+  Field jacobian_;
+  Field factors_;
+  double neighbour_weight_ = 0;
+  std::vector<double> inverse_pivots_;
+  std::vector<double> uppers_;
+};
+
+}  // namespace dtcrit
