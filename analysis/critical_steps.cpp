@@ -15,7 +15,7 @@ namespace dtcrit {
 namespace {
 
 /// A run strays from the true trajectory, and meets slightly different eigenvalues.
-constexpr double safety_margin = 0.96;
+constexpr double safety_margin = 0.975;
 
 MatrixKind kind_for(const Scheme& scheme, double damping) { return {scheme.exponential, scheme.explicit_diffusion ? damping : 0}; }
 
@@ -34,11 +34,11 @@ std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme,
   return Limit{*reach / -extreme.value, by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode, extreme.place};
 }
 
-Limit safe_limit(const Scheme& scheme, const std::optional<Limit>& theory, const ExcessGrowth& growth, const LargeChanges& changes) {
-  Limit safe = changes.limit(scheme);
-  // Twice the theoretical step more than triples an error in one step, so the search can start there.
-  const bool capped = theory && 2 * theory->dt < safe.dt;
-  if (capped) safe = {2 * theory->dt, theory->cause, theory->place};
+Limit safe_limit(const Study& study, const Scheme& scheme, const std::optional<Limit>& theory, const ExcessGrowth& growth, const LargeChanges& changes) {
+  Limit safe{study.end_time / 10, Limit::Cause::EndTime};
+  // A brief peak of stiffness gets no credit for being brief: its height is what a run gets least right.
+  if (theory && safety_margin * theory->dt < safe.dt) safe = {safety_margin * theory->dt, theory->cause, theory->place};
+  safe = changes.limit(scheme, safe);
   if (const auto linear = growth.limit(scheme, safe.dt / safety_margin)) {
     safe = *linear;
     safe.dt *= safety_margin;
@@ -76,7 +76,7 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   const Spectra spectra(study, kinds);
   analysis.lambda_min = spectra.extreme(kinds[0]);
   analysis.lambda_min_rl = spectra.extreme(kinds[1]);
-  analysis.largest_conductance = spectra.largest_conductance();
+  analysis.largest_conductance = spectra.largest_conductance().value;
   analysis.plotted_site = study.trajectory.key_sites[0];
   if (damping > 0) analysis.lambda_min_diffusion = spectra.extreme({Exponential::None, damping});
   if (const double stiffness = -analysis.lambda_min.value; study.domain.tissue == Tissue::Cable && stiffness > 0) {
@@ -89,18 +89,18 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   chosen.insert({analysis.lambda_min.site, analysis.lambda_min_rl.site});
   const std::vector<std::size_t> sites(chosen.begin(), chosen.end());
   const ExcessGrowth growth(study, spectra, sites, damping_to_scan(study, analysis.fastest_mode));
-  const LargeChanges changes(study, sites);
+  const LargeChanges changes(study, spectra, sites, damping);
   analysis.schemes.resize(schemes.size());
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
     const auto theory = theoretical_limit(study, schemes[k], spectra, damping);
-    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(schemes[k], theory, growth, changes), std::nullopt};
+    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, growth, changes), std::nullopt};
   });
   return analysis;
 }
 
-void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis, bool spot_checks, const BisectionProgress& progress) {
-  parallel_jobs(schemes.size(), study.space().nodes() < 20'000 ? study.threads() : 1, [&](std::size_t k) {
-    BisectionOptions options{analysis.schemes[k].safe.dt, spot_checks};
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,  const BisectionProgress& progress) {
+  parallel_jobs(schemes.size(), study.concurrent_runs(), [&](std::size_t k) {
+    BisectionOptions options{analysis.schemes[k].safe.dt};
     if (progress) options.progress = [&](const Bracket& bracket) { progress(schemes[k].name, bracket); };
     analysis.schemes[k].observed = bisect(study, schemes[k], options);
   });

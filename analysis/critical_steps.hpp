@@ -32,7 +32,7 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
 
 /// Adds each scheme's observed step, by running it. `progress` may be called from several threads at once.
-void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis, bool spot_checks = true, const BisectionProgress& progress = {});
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,  const BisectionProgress& progress = {});
 
 /// The nearest number below with so many significant digits, so that a step is safe as it is printed.
 double rounded_down(double value, int digits);

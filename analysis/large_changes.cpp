@@ -1,32 +1,59 @@
 #include "analysis/large_changes.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "analysis/regions.hpp"
 
 namespace dtcrit {
 namespace {
-double knob(const char* n, double d) { return std::getenv(n) ? std::atof(std::getenv(n)) : d; }
-}
 
-LargeChanges::LargeChanges(const Study& study, std::span<const std::size_t> sites) : study_(study) {
-  const std::size_t potential = study.model().potential;
+// Set once, on the published models of docs/safe-step.md, and the same for every model and scheme.
+constexpr double upstroke_fraction = 0.42;  // of the potential's range, that one step may cross
+constexpr double conductance_margin = 0.8;
+constexpr double diffusion_margin = 0.98;
+constexpr double extrapolation_margin = 0.7;
+
+/// For z = dt a < 0, the factor by which a state's distance from its steady value alternates; 0 if it does not.
+class AlternatingFactor {
+ public:
+  AlternatingFactor(const Scheme& scheme, double reach) : spacing_(reach / 32), factors_(66) {
+    for (std::size_t k = 0; k < factors_.size(); ++k) {
+      for (const Complex value : eigenvalues(amplification_matrix(scheme, FourierMode::scalar(-spacing_ * static_cast<double>(k)), 1))) {
+        if (value.real() < 0) factors_[k] = std::max(factors_[k], std::abs(value));
+      }
+    }
+  }
+
+  double operator()(double z) const {
+    const double at = std::clamp(-z / spacing_, 0.0, 64.0);
+    const auto below = static_cast<std::size_t>(at);
+    return std::lerp(factors_[below], factors_[below + 1], at - static_cast<double>(below));
+  }
+
+ private:
+  double spacing_;
+  std::vector<double> factors_;
+};
+
+}  // namespace
+
+LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites, double damping) : study_(study), damping_(damping), conductance_(spectra.largest_conductance()) {
+  const Model& model = study.model();
   for (const std::size_t site : sites) {
     const History& history = study.trajectory.sites[site];
-    const std::size_t first = gates_.size();
-    for (const std::size_t gate : study.cell.rows(Exponential::Gates)) gates_.push_back({&history, gate, {}, {}});
+    const std::size_t first = courses_.size();
+    for (std::size_t i = 0; i < model.states.size(); ++i) {
+      if (i != model.potential) courses_.push_back({&history, i, state_limits(study, i), {}});
+    }
     for (std::size_t k = 0; k < history.times.size(); ++k) {
       const std::vector<double> slopes = study.cell.derivatives()(study.cell.inputs(history.state(k), history.times[k]));
       const Matrix jacobian = jacobian_at(study, history, k);
-      for (std::size_t g = first; g < gates_.size(); ++g) {
-        const std::size_t i = gates_[g].state;
-        gates_[g].a.push_back(jacobian(i, i));
-        gates_[g].b.push_back(slopes[i] - jacobian(i, i) * history.state(k)[i]);
+      for (Course& course : std::span(courses_).subspan(first)) {
+        const std::size_t i = course.state;
+        // Other states drive each other, so their own term tells nothing but how far off they start.
+        if (k == 0 || model.states[i].role == Role::Gate) course.samples.push_back({history.state(k)[i], jacobian(i, i), slopes[i] - jacobian(i, i) * history.state(k)[i]});
       }
-      if (std::abs(slopes[potential]) <= steepest_) continue;
-      steepest_ = std::abs(slopes[potential]);
-      steepest_place_ = place_of(history, k, potential);
+      if (std::abs(slopes[model.potential]) > steepest_.value) steepest_ = {std::abs(slopes[model.potential]), place_of(history, k, model.potential)};
     }
   }
 }
@@ -35,43 +62,77 @@ Place LargeChanges::place_of(const History& history, std::size_t sample, std::si
   return {state, history.times[sample], history.position, history.state(sample)[study_.model().potential]};
 }
 
-std::optional<Limit> LargeChanges::rate_flip(double ceiling) const {
-  const auto first_flip = [&](double dt) -> std::optional<Place> {
-    for (const GateCourse& gate : gates_) {
-      const std::vector<double>& times = gate.history->times;
-      for (std::size_t k = 1, j = 0; k < times.size(); ++k) {
-        const double earlier = std::max(times[0], times[k] - dt);
-        while (j + 1 < k && times[j + 1] <= earlier) ++j;
-        const double before = times[j + 1] > times[j] ? std::lerp(gate.a[j], gate.a[j + 1], (earlier - times[j]) / (times[j + 1] - times[j])) : gate.a[j];
-        if (dt * (1.5 * gate.a[k] - 0.5 * before) > 0.1) return place_of(*gate.history, k, gate.state);
-      }
+std::optional<Place> LargeChanges::first_fault(const Test& test, double dt) const {
+  for (const Course& course : courses_) {
+    const std::vector<double>& times = course.history->times;
+    for (std::size_t k = 0, j = 0; k < course.samples.size(); ++k) {
+      while (j + 1 < k && times[j + 1] <= times[k] - dt) ++j;
+      const std::size_t next = std::min(j + 1, k);
+      const double part = times[next] > times[j] ? std::clamp((times[k] - dt - times[j]) / (times[next] - times[j]), 0.0, 1.0) : 0;
+      const Linearised& from = course.samples[j];
+      const Linearised& to = course.samples[next];
+      const Linearised before{from.y + part * (to.y - from.y), from.a + part * (to.a - from.a), from.b + part * (to.b - from.b)};
+      if (test(course, before, course.samples[k], k == 0, dt)) return place_of(*course.history, k, course.state);
     }
-    return std::nullopt;
-  };
-  const double margin = knob("KF", 0.7);
-  double flips = ceiling / margin;
-  std::optional<Place> place = first_flip(flips);
-  if (!place) return std::nullopt;
-  double holds = 0;
-  while (flips - holds > 0.003 * flips) {
-    const double middle = (holds + flips) / 2;
-    const auto found = first_flip(middle);
-    (found ? flips : holds) = middle;
-    if (found) place = found;
   }
-  return Limit{margin * holds, Limit::Cause::RateFlip, *place};
+  return std::nullopt;
 }
 
-Limit LargeChanges::limit(const Scheme& scheme) const {
-  Limit tightest{study_.end_time / 10, Limit::Cause::EndTime};
-  const auto tighten = [&](const Limit& other) { tightest = other.dt < tightest.dt ? other : tightest; };
-  if (study_.stimulus.amplitude != 0) tighten({study_.stimulus.duration / 2, Limit::Cause::Stimulus});
-  if (study_.trajectory.fires && steepest_ > 0) {
-    const double tolerance = std::min(2.0, real_axis_limit(scheme).value_or(2)) / 2;
-    tighten({knob("KU", 0.5) * tolerance * study_.trajectory.ranges[study_.model().potential].span() / steepest_, Limit::Cause::Overshoot, steepest_place_});
+void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const {
+  double fails = limit.dt / margin;
+  std::optional<Place> place = first_fault(test, fails);
+  if (!place) return;
+  double holds = 0;
+  for (int halving = 0; halving < 40 && fails - holds > 0.003 * fails; ++halving) {
+    const double middle = (holds + fails) / 2;
+    const auto found = first_fault(test, middle);
+    (found ? fails : holds) = middle;
+    if (found) place = found;
   }
-  if (scheme.remembers_rates && !scheme.guards_rates) tighten(rate_flip(tightest.dt).value_or(tightest));
-  return tightest;
+  if (holds > 0) limit = {margin * holds, cause, *place};
+}
+
+/// An upstroke jolts the potential by much of its range. The jolt must not be too large, and the mode that
+/// it excites must die out rather than merely not grow.
+Limit LargeChanges::potential_limit(const Scheme& scheme) const {
+  const auto reach = real_axis_limit(scheme);
+  const double span = study_.trajectory.ranges[study_.model().potential].span();
+  const Limit jolt{upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value, Limit::Cause::Overshoot, steepest_.place};
+  const double own = reach ? conductance_.value / conductance_margin : 0;
+  const double diffusion = scheme.explicit_diffusion ? damping_ / diffusion_margin : 0;
+  const Limit ringing{reach.value_or(2) / (own + diffusion), diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode, conductance_.place};
+  return ringing.dt < jolt.dt ? ringing : jolt;
+}
+
+Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
+  const auto lower_to = [&](const Limit& other) { ceiling = other.dt < ceiling.dt ? other : ceiling; };
+  if (study_.stimulus.amplitude != 0) lower_to({study_.stimulus.duration / 2, Limit::Cause::Stimulus});
+  if (study_.trajectory.fires) lower_to(potential_limit(scheme));
+  const auto is_gate = [&](const Course& course) { return study_.model().states[course.state].role == Role::Gate; };
+
+  if (const auto reach = real_axis_limit(scheme); reach > 0) {
+    const AlternatingFactor alternating(scheme, *reach);
+    tighten(ceiling, Limit::Cause::Overshoot, 1, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
+      if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
+      const double factor = alternating(dt * now.a);
+      const double steady = -now.b / now.a;
+      const double lag = before.y - steady;
+      // A state that starts far from its steady value rings; the fourth swing must be small.
+      if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing) return true;
+      return factor > 0 && course.limits.sound.contains(steady) && !course.limits.sound.contains(steady - 1.5 * factor * lag);
+    });
+  }
+  if (scheme.remembers_rates) {
+    tighten(ceiling, Limit::Cause::RateFlip, extrapolation_margin, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
+      const double exponent = dt * (1.5 * now.a - 0.5 * before.a);
+      if (!is_gate(course) || (exponent > 0 && scheme.guards_rates)) return false;
+      const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) * (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
+      // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
+      const double spread = 0.05 * std::exp(std::max(0.0, exponent));
+      return !course.limits.sound.contains(now.y + change - spread) || !course.limits.sound.contains(now.y + change + spread);
+    });
+  }
+  return ceiling;
 }
 
 }  // namespace dtcrit

@@ -1,33 +1,45 @@
 #pragma once
 
 #include "analysis/limit.hpp"
+#include "solvers/monitor.hpp"
 
 namespace dtcrit {
 
-/// Limits that no linear analysis sees, because they concern what one step does to the solution itself and
-/// not to a small error. docs/safe-step.md gives the rules.
+/// Limits that the growth of small errors does not show, because they concern what a step does where the
+/// solution itself changes quickly. docs/safe-step.md gives the rules.
 class LargeChanges {
  public:
-  LargeChanges(const Study& study, std::span<const std::size_t> sites);
+  /// `damping` is that of the tissue's fastest diffusion mode.
+  LargeChanges(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites, double damping);
 
-  /// The tightest of them.
-  [[nodiscard]] Limit limit(const Scheme& scheme) const;
+  /// The tightest of them, or the ceiling.
+  [[nodiscard]] Limit limit(const Scheme& scheme, Limit ceiling) const;
 
  private:
-  /// A gate's equation dy/dt = a y + b along one site.
-  struct GateCourse {
+  /// A state's equation as dy/dt = a y + b, at one time.
+  struct Linearised {
+    double y, a, b;
+  };
+  struct Course {
     const History* history;
     std::size_t state;
-    std::vector<double> a, b;
+    StateLimits limits;
+    std::vector<Linearised> samples;
   };
+  /// Whether a step from `before`, one step ago, and `now` goes wrong.
+  using Test = std::function<bool(const Course&, const Linearised& before, const Linearised& now, bool is_first, double dt)>;
 
-  [[nodiscard]] std::optional<Limit> rate_flip(double ceiling) const;
+  [[nodiscard]] std::optional<Place> first_fault(const Test& test, double dt) const;
+  /// Lowers the limit until a step larger by 1 / margin passes the test everywhere.
+  void tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const;
+  [[nodiscard]] Limit potential_limit(const Scheme& scheme) const;
   [[nodiscard]] Place place_of(const History& history, std::size_t sample, std::size_t state) const;
 
   const Study& study_;
-  std::vector<GateCourse> gates_;
-  double steepest_ = 0;  ///< the largest reaction of the potential, in mV/ms
-  Place steepest_place_;
+  double damping_;
+  Extreme conductance_;
+  Extreme steepest_;  ///< the largest reaction of the potential, in mV/ms
+  std::vector<Course> courses_;
 };
 
 }  // namespace dtcrit

@@ -89,6 +89,10 @@ std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_num
   return std::nullopt;
 }
 
+bool StabilityRegion::has_boundary_of(const StabilityRegion& other) const {
+  return std::ranges::equal(boundary, other.boundary, [](const Curve& a, const Curve& b) { return std::ranges::equal(a, b, [](Complex x, Complex y) { return std::abs(x - y) < 1e-6; }); });
+}
+
 StabilityRegion stability_region(const Scheme& scheme, double diffusion_number) {
   const IsStable is_stable = stability_test(scheme, diffusion_number);
   return {scheme.name, diffusion_number, real_axis_limit(scheme, diffusion_number), trace_boundary(is_stable, enclosing_radius(is_stable))};

@@ -21,6 +21,8 @@ struct StabilityRegion {
   double diffusion_number = 0;
   std::optional<double> real_axis_limit;
   std::vector<Curve> boundary;  ///< an unbounded region's is cut off
+
+  [[nodiscard]] bool has_boundary_of(const StabilityRegion& other) const;
 };
 
 StabilityRegion stability_region(const Scheme& scheme, double diffusion_number = 0);

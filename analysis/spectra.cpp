@@ -81,9 +81,9 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
 Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds) : study_(study), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
   const std::size_t sites = study.trajectory.sites.size();
   bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
-  std::vector<double> conductances(sites);
+  std::vector<Extreme> conductances(sites);
   parallel_jobs(sites, study.threads(), [&](std::size_t site) { conductances[site] = bound_site(site); });
-  conductance_ = *std::max_element(conductances.begin(), conductances.end());
+  conductance_ = *std::max_element(conductances.begin(), conductances.end(), [](const Extreme& a, const Extreme& b) { return a.value < b.value; });
   parallel_jobs(kinds_.size(), study.threads(), [&](std::size_t kind) { extremes_[kind] = search(kind); });
 }
 
@@ -94,7 +94,7 @@ std::size_t Spectra::index_of(const MatrixKind& kind) const {
 }
 
 /// Returns the site's largest conductance.
-double Spectra::bound_site(std::size_t site) {
+Extreme Spectra::bound_site(std::size_t site) {
   const Cell& cell = study_.cell;
   const History& history = study_.trajectory.sites[site];
   const auto& pattern = cell.jacobian_pattern();
@@ -103,10 +103,13 @@ double Spectra::bound_site(std::size_t site) {
   for (const MatrixKind& kind : kinds_) bounds.emplace_back(cell, kind);
   std::vector<double> entries;
   std::vector<double> workspace;
-  double conductance = 0;
+  const std::size_t potential = cell.model().potential;
+  Extreme conductance{0, {potential}, site};
   for (std::size_t sample = 0; sample < history.times.size(); ++sample) {
     evaluate_entries(cell, cell.inputs(history.state(sample), history.times[sample], is_paced(study_)), entries, workspace);
-    conductance = std::max(conductance, -entries[static_cast<std::size_t>(own_entry)]);
+    if (const double own = -entries[static_cast<std::size_t>(own_entry)]; own > conductance.value) {
+      conductance = {own, {potential, history.times[sample], history.position, history.state(sample)[potential]}, site};
+    }
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) bounds_[kind][site].push_back(bounds[kind](entries));
   }
   return conductance;

@@ -13,7 +13,7 @@ struct Place {
   double potential = 0;
 };
 
-/// The most negative real part of any eigenvalue along the trajectory, in 1/ms.
+/// Where something peaks along the trajectory; most often, the most negative real part of an eigenvalue.
 struct Extreme {
   double value = 0;
   Place place;
@@ -42,11 +42,11 @@ class Spectra {
   /// For each sample of a site, a cheap upper bound on minus the most negative real part.
   [[nodiscard]] const std::vector<double>& bounds(const MatrixKind& kind, std::size_t site) const { return bounds_[index_of(kind)][site]; }
   /// The largest -dI/dV, which is the membrane's conductance over its capacitance.
-  [[nodiscard]] double largest_conductance() const { return conductance_; }
+  [[nodiscard]] const Extreme& largest_conductance() const { return conductance_; }
 
  private:
   [[nodiscard]] std::size_t index_of(const MatrixKind& kind) const;
-  double bound_site(std::size_t site);
+  Extreme bound_site(std::size_t site);
   [[nodiscard]] Matrix matrix_at(const MatrixKind& kind, std::size_t site, double time) const;
   [[nodiscard]] Extreme search(std::size_t kind) const;
 
@@ -54,7 +54,7 @@ class Spectra {
   std::vector<MatrixKind> kinds_;
   std::vector<std::vector<std::vector<double>>> bounds_;
   std::vector<Extreme> extremes_;
-  double conductance_ = 0;
+  Extreme conductance_;
 };
 
 /// The eigenvalues of J at one sample.

@@ -23,7 +23,8 @@ class Search {
       climb();
       narrow();
       const double found = bracket_.stable;
-      if (options_.spot_checks) attempt({0.98 * found, 0.85 * found});
+      // Failures close under the bracket are the likely ones; the starting step has passed further down.
+      attempt({0.985 * found, std::sqrt(0.9 * start * found)});
       if (bracket_.stable == found) break;
       bracket_.irregular = true;
     }
@@ -42,8 +43,7 @@ class Search {
       if (!outcomes_.contains(steps[k]) && (k == 0 || steps[1] != steps[0])) runs[k] = simulate(study_, scheme_, steps[k], {.criterion = study_.settings.criterion, .trace_failure = false});
     };
     const auto first_failed = [&] { return runs[0] && !meets(runs[0]->verdict, study_.settings.criterion); };
-    // A large tissue keeps the threads busy within one run.
-    if (study_.threads() > 1 && study_.space().nodes() < 20'000) {
+    if (study_.concurrent_runs() > 1) {
       parallel_jobs(2, study_.threads(), run);
     } else {
       run(0);

@@ -17,7 +17,7 @@ struct Bracket {
 
 struct BisectionOptions {
   double start = 0;  ///< a step that is expected to pass
-  bool spot_checks = true;
+  
   std::function<void(const Bracket&)> progress{};
 };
 

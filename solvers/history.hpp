@@ -11,6 +11,7 @@ struct Range {
   double high = 0;
 
   [[nodiscard]] double span() const { return high - low; }
+  [[nodiscard]] bool contains(double value) const { return value >= low && value <= high; }
   [[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
 };
 

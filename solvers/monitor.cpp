@@ -13,7 +13,7 @@ constexpr std::size_t burst = 6;
 constexpr int oscillation_swings = 4;
 
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
-bool contains(const Range& range, double value) { return value >= range.low && value <= range.high; }
+
 
 std::vector<std::size_t> choose_witnesses(const Study& study) {
   if (!study.trajectory.fires) return {};
@@ -39,21 +39,25 @@ std::string_view name_of(Verdict verdict) {
   return names[static_cast<std::size_t>(verdict)];
 }
 
+StateLimits state_limits(const Study& study, std::size_t state) {
+  const Range range = study.trajectory.ranges[state];
+  const Role role = study.model().states[state].role;
+  if (role == Role::Potential) {
+    const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
+    return {widened(range, span / 4), widened(range, 10 * span), span / 20};
+  }
+  if (role == Role::Gate) {
+    const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};
+    return {widened(unit, unit.span() / 10), widened(unit, 1e6 * unit.span()), unit.span() / 10};
+  }
+  const double size = std::max(range.magnitude(), 1e-9);
+  return {widened(range, 1e3 * std::max(size, 1e-3)), widened(range, 1e6 * std::max(size, 1.0)), size / 2};
+}
+
 Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t threads)
     : study_(study), threads_(threads), period_(every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))), previous_(study.cell.size(), study.space().nodes()), swings_(previous_), witnesses_(choose_witnesses(study)) {
   for (std::size_t i = 0; i < study.cell.size(); ++i) {
-    const Range range = study.trajectory.ranges[i];
-    const Role role = study.model().states[i].role;
-    if (role == Role::Potential) {
-      const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
-      limits_.push_back({widened(range, span / 4), widened(range, 10 * span), span / 20});
-    } else if (role == Role::Gate) {
-      const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};
-      limits_.push_back({widened(unit, unit.span() / 10), widened(unit, 1e6 * unit.span()), unit.span() / 10});
-    } else {
-      const double size = std::max(range.magnitude(), 1e-9);
-      limits_.push_back({widened(range, 1e3 * std::max(size, 1e-3)), widened(range, 1e6 * std::max(size, 1.0)), size / 2});
-    }
+    limits_.push_back(state_limits(study, i));
     std::fill_n(previous_.view()[i], study.space().nodes(), study.start[i]);
   }
 }
@@ -107,11 +111,11 @@ void Monitor::explain(const Rows& state, double time) {
   Failure worst;
   double largest = -1;
   for (std::size_t i = 0; i < state.count; ++i) {
-    const Limits& limits = limits_[i];
+    const StateLimits& limits = limits_[i];
     for (std::size_t node = 0; node < state.width; ++node) {
       const double value = state[i][node];
-      const bool unbounded = !contains(limits.bounded, value);
-      const bool out_of_range = !contains(limits.sound, value);
+      const bool unbounded = !limits.bounded.contains(value);
+      const bool out_of_range = !limits.sound.contains(value);
       if (!out_of_range && std::abs(swings_.view()[i][node]) < oscillation_swings) continue;
       if (unbounded) verdict = Verdict::Diverged;
       const double excess = std::isnan(value) ? 1 : std::abs(value - (limits.sound.low + limits.sound.high) / 2) / limits.sound.span();

@@ -22,6 +22,15 @@ struct Failure {
   double value = 0;
 };
 
+/// What a state may do in a run, given what it does in the accurate solution.
+struct StateLimits {
+  Range sound;    ///< outside it the run is degraded
+  Range bounded;  ///< outside it the run has diverged
+  double swing;   ///< the smallest change that counts towards an oscillation
+};
+
+StateLimits state_limits(const Study& study, std::size_t state);
+
 /// Judges a run against the study's accurate trajectory, as it goes.
 class Monitor {
  public:
@@ -36,11 +45,7 @@ class Monitor {
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
 
  private:
-  struct Limits {
-    Range sound;
-    Range bounded;
-    double swing;  ///< the smallest change that counts towards an oscillation
-  };
+  
 
   void inspect_states(const Rows& state, double time);
   void explain(const Rows& state, double time);
@@ -51,7 +56,7 @@ class Monitor {
   std::size_t threads_;
   std::size_t period_;
   std::size_t step_ = 0;
-  std::vector<Limits> limits_;
+  std::vector<StateLimits> limits_;
   Field previous_;
   Field swings_;  ///< how many large changes in a row have alternated, with the sign of the last
   std::vector<std::size_t> witnesses_;  ///< nodes that only a wave can activate; emptied once one has

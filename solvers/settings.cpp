@@ -167,6 +167,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.tolerance = fraction(t); }},
     {"metric", Group::Advice, "l2|h1|velocity|activation-time|apd", "What the error is measured in (l2)",
      [](Settings& s, Text t) { s.metric = choice<Metric>(t, metric_names); }},
+    {"max-seconds", Group::Advice, "SECONDS", "Extrapolate rather than start a run that would take longer (600)",
+     [](Settings& s, Text t) { s.max_seconds = parse_positive(t, Number); }},
 });
 // clang-format on
 

@@ -55,6 +55,7 @@ struct Settings {
   std::size_t halvings = 4;
   double tolerance = 0.01;
   Metric metric = Metric::L2;
+  double max_seconds = 600;
   std::optional<std::size_t> threads;
 
   /// Parses the text of an option, named without dashes. Throws InputError.

@@ -53,6 +53,10 @@ struct Study {
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }
   [[nodiscard]] std::size_t threads() const { return settings.thread_count(); }
+  /// How many runs to have under way at once. A large tissue keeps the threads busy within one.
+  [[nodiscard]] std::size_t concurrent_runs() const { return space().nodes() < 20'000 ? threads() : 1; }
+  /// Whether the cell fires, or the tissue conducts.
+  [[nodiscard]] bool has_wave() const { return domain.tissue == Tissue::Cell ? trajectory.fires : trajectory.propagates; }
 };
 
 /// Finds a stimulus and solves the trajectory. The settings must have their preset applied.

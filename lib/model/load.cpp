@@ -32,8 +32,7 @@ constexpr auto builtins = std::to_array<BuiltinModel>({
   for (const BuiltinModel& model : builtins) known.emplace_back(model.name);
   std::error_code ignored;
   for (const auto& entry : std::filesystem::directory_iterator(path.has_parent_path() ? path.parent_path() : ".", ignored)) {
-    const std::string extension = lower_case(entry.path().extension().string());
-    if (extension == ".cellml" || extension == ".mmt" || extension == ".xml") known.push_back(entry.path().filename().string());
+    if (has_model_extension(entry.path().string())) known.push_back(entry.path().filename().string());
   }
   throw InputError({path.string()}, "no such file or built-in model" + suggestion(path.filename().string(), known));
 }
@@ -44,6 +43,11 @@ std::span<const BuiltinModel> builtin_models() { return builtins; }
 
 bool is_builtin_model(std::string_view name) {
   return std::any_of(builtins.begin(), builtins.end(), [&](const BuiltinModel& model) { return model.name == lower_case(name); });
+}
+
+bool has_model_extension(std::string_view path) {
+  const std::string lower = lower_case(path);
+  return lower.ends_with(".cellml") || lower.ends_with(".mmt") || lower.ends_with(".xml");
 }
 
 ModelSource read_model(const std::string& name_or_path) {

@@ -12,6 +12,7 @@ struct BuiltinModel {
 
 std::span<const BuiltinModel> builtin_models();
 bool is_builtin_model(std::string_view name);
+bool has_model_extension(std::string_view path);
 
 /// Reads a built-in model by name, or a file. The content tells the format; the extension does not matter.
 ModelSource read_model(const std::string& name_or_path);

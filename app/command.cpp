@@ -1,0 +1,127 @@
+#include "app/command.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ostream>
+
+#include "lib/support/files.hpp"
+#include "lib/support/text.hpp"
+#include "solvers/simulation.hpp"
+
+namespace dtcrit {
+namespace {
+
+std::string shell_quoted(const std::string& word) {
+  const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), [](unsigned char c) { return std::isalnum(c) != 0 || std::string_view("-_./=,:%+").find(static_cast<char>(c)) != std::string_view::npos; });
+  return plain ? word : "'" + replace_all(word, "'", "'\\''") + "'";
+}
+
+}  // namespace
+
+Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments, const Streams& streams)
+    : operands_(std::move(operands)), values_(std::move(values)), streams_(streams) {
+  for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
+  for (const SettingKey& key : setting_keys()) {
+    for (const std::string& text : this->values(std::string(key.name))) settings_.set(std::string(key.name), text);
+  }
+  static_cast<void>(format(""));
+  if (has("plot")) plot_format(value("plot"));
+  if (has("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
+}
+
+std::string Invocation::settings_text() const {
+  std::string text;
+  for (const SettingKey& key : setting_keys()) {
+    if (key.name != "threads" && has(std::string(key.name))) text += fmt::format("{}={}\n", key.name, join(values(std::string(key.name)), "\n"));
+  }
+  return text;
+}
+
+Format Invocation::format(const std::string& file) const {
+  constexpr auto names = std::to_array<std::pair<std::string_view, std::string_view>>({{"table", ".txt"}, {"json", ".json"}, {"csv", ".csv"}, {"markdown", ".md"}, {"latex", ".tex"}});
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (has("format") ? lower_case(value("format")) == names[k].first : lower_case(file).ends_with(names[k].second)) return static_cast<Format>(k);
+  }
+  if (has("format")) throw InputError(fmt::format("--format: '{}' is not one of table, json, csv, markdown, latex", value("format")));
+  return Format::Table;
+}
+
+void Invocation::write(const std::string& text) const {
+  progress("");
+  if (!(streams_.out << text << std::flush)) throw InputError("the standard output cannot be written");
+}
+
+void Invocation::print(const Report& report) const {
+  write(render(report, format(""), command_line_));
+  for (const std::string& warning : report.warnings) warn(warning);
+}
+
+void Invocation::remark(const Report& report) const {
+  for (const std::string& warning : report.warnings) warn(warning);
+  progress("");
+  streams_.errors << render(report, format(""), command_line_) << std::flush;
+}
+
+void Invocation::deliver(const Report& report) const {
+  if (!has("output")) return print(report);
+  for (const std::string& warning : report.warnings) warn(warning);
+  const std::string text = render(report, format(value("output")), command_line_);
+  try {
+    progress("");
+    write_file(value("output"), text);
+  } catch (const InputError&) {
+    write(text);
+    throw;
+  }
+}
+
+void Invocation::warn(const std::string& message) const {
+  progress("");
+  streams_.errors << "warning: " << single_line(message) << std::endl;
+}
+
+void Invocation::progress(const std::string& line) const {
+  if (!streams_.shows_progress) return;
+  const std::scoped_lock lock(*progress_mutex_);
+  streams_.errors << "\r\x1b[K" << single_line(line).substr(0, 79) << std::flush;
+}
+
+void Invocation::warn_if_long(const Study& study, std::span<const Scheme> schemes, const std::function<double(std::size_t)>& dt_of, double runs) const {
+  double hours = 0;
+  for (std::size_t k = 0; k < schemes.size(); ++k) hours += runs * forecast_seconds(study, schemes[k], dt_of(k)) / 3600;
+  if (hours > 1) warn(fmt::format("this will take roughly {:.0f} hour(s) of one core; a shorter --end-time or a smaller tissue would be quicker", hours));
+}
+
+void Invocation::plot(const std::function<Figure()>& make) const {
+  if (has("plot")) save_figure(make(), value("plot"), has("keep-plot-source"));
+}
+
+std::vector<Option> Command::all_options() const {
+  std::vector<Option> all = options;
+  for (const SettingKey& key : setting_keys()) {
+    if (std::find(groups.begin(), groups.end(), key.group) == groups.end()) continue;
+    all.push_back({std::string(key.name), std::string(key.placeholder), std::string(key.help), key.group == SettingGroup::Model ? "Model" : key.group == SettingGroup::Tissue ? "Tissue" : "Options"});
+  }
+  all.push_back({"format", "FORMAT", "table, json, csv, markdown or latex (by the output's extension, else table)", "Output"});
+  if (std::none_of(options.begin(), options.end(), [](const Option& option) { return option.name == "output"; })) all.push_back({"output", "FILE", "Write the result there, whole or not at all", "Output"});
+  if (plots) {
+    all.push_back({"plot", "FILE", "Draw a .svg, .png or .pdf", "Output"});
+    all.push_back({"keep-plot-source", "", "Keep the plot's gnuplot script and data beside it, as NAME.gp", "Output"});
+  }
+  return all;
+}
+
+Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups, int (*run)(const Invocation&)) {
+  Command command{std::move(name), std::move(summary), "MODEL", "a CellML or Myokit file, or a name that dtcrit models lists", 1, 1, {SettingGroup::Model, SettingGroup::Tissue, SettingGroup::Scheme}};
+  command.groups.insert(command.groups.end(), more_groups.begin(), more_groups.end());
+  command.run = run;
+  return command;
+}
+
+std::vector<Command> all_commands() {
+  return {analyze_command(), check_command(), bisect_command(), simulate_command(), converge_command(), recommend_command(), regions_command(), report_command(),
+          sweep_command(), survey_command(), verify_command(), reproduce_command(), inspect_command(), models_command(), schemes_command(), manual_command()};
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "app/command_line.hpp"
+#include "lib/scheme/scheme.hpp"
+#include "reports/figure.hpp"
+#include "reports/report.hpp"
+#include "solvers/study.hpp"
+
+namespace dtcrit {
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_bad_input = 2;
+
+/// One use of a command: what was typed, and where its results go.
+class Invocation {
+ public:
+  using Values = std::map<std::string, std::vector<std::string>>;
+
+  /// Refuses bad settings, formats and plot names at once, before any work is done.
+  Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments, const Streams& streams);
+
+  [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const Streams& streams() const { return streams_; }
+  /// As a shell would take it.
+  [[nodiscard]] const std::string& command_line() const { return command_line_; }
+  /// The settings that can change a result, in a fixed order.
+  [[nodiscard]] std::string settings_text() const;
+
+  [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
+  [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const { return has(option) ? values_.at(option).back() : otherwise; }
+  [[nodiscard]] std::vector<std::string> values(const std::string& option) const { return has(option) ? values_.at(option) : std::vector<std::string>{}; }
+  /// Parses an option's text, and names the option in any error.
+  template <class Parse>
+  auto parsed(const std::string& option, Parse parse) const {
+    try {
+      return parse(value(option));
+    } catch (const InputError& error) {
+      throw InputError("--" + option + ": " + error.what());
+    }
+  }
+
+  /// To --output if given, else to standard output. If the file cannot be written, it is printed instead.
+  void deliver(const Report& report) const;
+  /// To standard output, for a command whose --output is something else.
+  void print(const Report& report) const;
+  /// To standard error, when standard output carries data.
+  void remark(const Report& report) const;
+  void write(const std::string& text) const;
+  void warn(const std::string& message) const;
+  /// One line that is overwritten, and only on a terminal. Threads may call this at once.
+  void progress(const std::string& line) const;
+  /// Warns before work that will take more than an hour: so many runs of each scheme at its step.
+  void warn_if_long(const Study& study, std::span<const Scheme> schemes, const std::function<double(std::size_t)>& dt_of, double runs) const;
+  /// Draws, if --plot was given. Called after the numbers are out, so that a failure loses nothing.
+  void plot(const std::function<Figure()>& make) const;
+
+ private:
+  [[nodiscard]] Format format(const std::string& file) const;
+
+  std::vector<std::string> operands_;
+  Values values_;
+  Settings settings_;
+  std::string command_line_ = "dtcrit";
+  Streams streams_;
+  std::shared_ptr<std::mutex> progress_mutex_ = std::make_shared<std::mutex>();
+};
+
+struct Option {
+  std::string name;
+  std::string placeholder;  ///< empty for a switch
+  std::string help;
+  std::string heading = "Options";
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string argument{};
+  std::string argument_help{};
+  std::size_t fewest_arguments = 0;
+  std::size_t most_arguments = 0;
+  std::vector<SettingGroup> groups{};
+  std::vector<Option> options{};
+  bool plots = false;
+  int (*run)(const Invocation&) = nullptr;
+
+  /// Its own, its groups', and those for output.
+  [[nodiscard]] std::vector<Option> all_options() const;
+};
+
+/// A command that takes one MODEL, with the model, tissue and scheme settings and those of `more_groups`.
+Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups, int (*run)(const Invocation&));
+
+std::vector<Command> all_commands();
+
+Command analyze_command();
+Command check_command();
+Command bisect_command();
+Command simulate_command();
+Command converge_command();
+Command recommend_command();
+Command regions_command();
+Command report_command();
+Command sweep_command();
+Command survey_command();
+Command verify_command();
+Command reproduce_command();
+Command inspect_command();
+Command models_command();
+Command schemes_command();
+Command manual_command();
+
+}  // namespace dtcrit

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include <atomic>
+
+#include "analysis/sweep.hpp"
+#include "app/command.hpp"
+#include "lib/model/load.hpp"
+#include "lib/support/parallel.hpp"
+#include "reports/figures.hpp"
+
+namespace dtcrit {
+namespace {
+
+int analyze_many(const Invocation& call, const std::vector<std::string>& files, const SchemeChoice& choice) {
+  if (call.has("plot")) throw InputError("--plot takes one model at a time");
+  std::vector<BatchEntry> entries(files.size());
+  std::atomic<int> status = exit_done;
+  std::atomic<std::size_t> done = 0;
+  parallel_jobs(files.size(), choice.settings.thread_count(), [&](std::size_t k) {
+    try {
+      const Study study = prepare_study(read_model(files[k]), choice.settings);
+      entries[k] = batch_entry(files[k], study, analyze(study, choice.schemes));
+    } catch (const std::runtime_error& error) {
+      entries[k] = {files[k], error.what()};
+      if (int clear = exit_done; dynamic_cast<const SolverError*>(&error) != nullptr) status.compare_exchange_strong(clear, exit_failed);
+      else status = exit_bad_input;
+    }
+    call.progress(fmt::format("{} of {} models", ++done, files.size()));
+  });
+  call.deliver(batch_report(entries, choice.schemes));
+  for (const BatchEntry& entry : entries) {
+    if (!entry.error.empty()) call.warn(entry.error);
+  }
+  return status;
+}
+
+int run(const Invocation& call) {
+  const std::vector<std::string> files = expand_folders(call.operands());
+  const bool is_single = files == call.operands() && files.size() == 1;
+  const SchemeChoice choice = choose_schemes(call.settings(), is_single ? "unsplit" : "paper");
+  if (!is_single) return analyze_many(call, files, choice);
+  const Study study = prepare_study(read_model(files[0]), choice.settings);
+  const Analysis analysis = analyze(study, choice.schemes);
+  call.deliver(analysis_report(study, analysis));
+  call.plot([&] { return trajectory_figure(study, analysis.plotted_site); });
+  return exit_done;
+}
+
+}  // namespace
+
+Command analyze_command() {
+  Command command = model_command("analyze", "The safe and the theoretical step of each scheme", {}, run);
+  command.argument_help += "; several, or a folder, give a row each";
+  command.most_arguments = SIZE_MAX;
+  command.plots = true;
+  return command;
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,29 @@
+#include "analysis/simulators.hpp"
+#include "app/command.hpp"
+#include "lib/model/load.hpp"
+#include "reports/figures.hpp"
+
+namespace dtcrit {
+namespace {
+
+int run(const Invocation& call) {
+  const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
+  const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
+  const Analysis analysis = analyze(study, choice.schemes);
+  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 10);
+  call.progress("searching for each scheme's step");
+  const Advice advice = recommend(study, choice.schemes, analysis, call.has("plot"));
+  call.deliver(advice_report(study, advice));
+  call.plot([&] { return work_precision_figure(study, advice); });
+  return exit_done;
+}
+
+}  // namespace
+
+Command recommend_command() {
+  Command command = model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Advice}, run);
+  command.plots = true;
+  return command;
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,48 @@
+#include "analysis/simulators.hpp"
+#include "app/command.hpp"
+#include "lib/model/load.hpp"
+#include "lib/support/files.hpp"
+#include "reports/model_page.hpp"
+#include "reports/step_reports.hpp"
+
+namespace dtcrit {
+namespace {
+
+int run(const Invocation& call) {
+  const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
+  const ModelSource source = read_model(call.operands()[0]);
+  Study study = prepare_study(source, choice.settings);
+  Analysis analysis = analyze(study, choice.schemes);
+  call.print(analysis_report(study, analysis));
+  const std::string path = call.value("output", "report.html");
+  require_writable(path);
+
+  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, call.has("bisect") ? 10 : 2);
+  call.progress("running the schemes");
+  if (call.has("bisect")) observe(study, choice.schemes, analysis);
+  std::optional<AdvisedStudy> advised;
+  try {
+    if (study.has_wave() && !call.has("no-advice")) {
+      Study accuracy = prepare_accuracy_study(source, choice.settings);
+      Advice advice = recommend(accuracy, choice.schemes, analyze(accuracy, choice.schemes), true);
+      advised = {std::move(accuracy), std::move(advice)};
+    }
+  } catch (const std::runtime_error& error) {
+    call.warn(study.warnings.emplace_back(std::string("no scheme is recommended: ") + error.what()));
+  }
+  Page page = model_page(study, choice.schemes, analysis, advised);
+  page.command = call.command_line();
+  write_file(path, html_page(page));
+  call.progress("");
+  return exit_done;
+}
+
+}  // namespace
+
+Command report_command() {
+  Command command = model_command("report", "One HTML page with the answer, plots and tables", {SettingGroup::Advice, SettingGroup::Bisection}, run);
+  command.options = {{"output", "FILE", "The page (report.html)", "Output"}, {"bisect", "", "Add the observed steps"}, {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
+  return command;
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "analysis/regions.hpp"
+#include "analysis/scaled_spectrum.hpp"
+#include "reports/figure.hpp"
+#include "reports/run_reports.hpp"
+#include "reports/step_reports.hpp"
+
+/// Each kind of plot, as a Figure.
+namespace dtcrit {
+
+/// The potential and lambda_min over time at one site, coloured by the state that leads the stiffest mode.
+Figure trajectory_figure(const Study& study, std::size_t site);
+
+Figure regions_figure(std::span<const StabilityRegion> regions);
+/// Adds dt * lambda along the trajectory, and marks the points that decay in truth but grow under the scheme.
+void overlay_spectrum(Figure& figure, const Study& study, const ScaledSpectrum& spectrum);
+
+Figure spacing_figure(const std::string& model, std::span<const AtSpacing> results);
+Figure convergence_figure(const Study& study, const Convergence& convergence);
+Figure work_precision_figure(const Study& study, const Advice& advice);
+
+/// The potential at every node at one time.
+struct Profile {
+  double time = 0;
+  std::vector<double> potential;
+};
+
+/// Wave profiles on a cable, an activation map on a flat 2D mesh, and otherwise the probes' traces.
+Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace, std::span<const Profile> profiles);
+
+}  // namespace dtcrit

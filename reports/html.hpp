@@ -1,0 +1,20 @@
+#pragma once
+
+#include "reports/figure.hpp"
+#include "reports/report.hpp"
+
+namespace dtcrit {
+
+struct Page {
+  std::string title;
+  std::vector<std::string> answer;  ///< paragraphs
+  std::vector<std::string> warnings{};
+  std::vector<std::pair<std::string, Figure>> figures{};  ///< with captions
+  std::vector<std::pair<std::string, Report>> tables{};   ///< with headings
+  std::string command{};
+};
+
+/// One file that needs no network and runs no script. Throws InputError if gnuplot fails.
+std::string html_page(const Page& page);
+
+}  // namespace dtcrit

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "analysis/advice.hpp"
+#include "analysis/critical_steps.hpp"
+#include "reports/html.hpp"
+
+namespace dtcrit {
+
+/// The study of accuracy behind a recommendation. It may end sooner than the study of stability.
+struct AdvisedStudy {
+  Study study;
+  Advice advice;
+};
+
+/// What `dtcrit report` shows of one model.
+Page model_page(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis, const std::optional<AdvisedStudy>& advised);
+
+}  // namespace dtcrit

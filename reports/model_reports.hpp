@@ -1,0 +1,17 @@
+#pragma once
+
+#include "analysis/inspection.hpp"
+#include "analysis/regions.hpp"
+#include "analysis/scaled_spectrum.hpp"
+#include "reports/report.hpp"
+
+/// Reports on models and schemes as such.
+namespace dtcrit {
+
+Report inspection_report(const Model& model, const Inspection& inspection);
+Report builtin_models_report();
+Report schemes_report(std::span<const Scheme> schemes);
+Report regions_report(std::span<const StabilityRegion> regions);
+void add_spectrum(Report& report, const Study& study, const ScaledSpectrum& spectrum);
+
+}  // namespace dtcrit

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "reports/json.hpp"
+
+namespace dtcrit {
+
+/// One cell of a table: empty, text, or a number that is rounded for people and exact in CSV.
+struct Entry {
+  std::string text;
+  std::optional<double> number;
+
+  Entry() = default;
+  Entry(std::string value) : text(std::move(value)) {}
+  Entry(std::string_view value) : text(value) {}
+  Entry(const char* value) : text(value) {}
+  Entry(std::optional<double> value, int digits = 5);
+  Entry(double value, int digits = 5) : Entry(std::optional(value), digits) {}
+  Entry(std::size_t count) : text(std::to_string(count)), number(static_cast<double>(count)) {}
+};
+
+struct Column {
+  std::string key;    ///< its name in CSV; empty to leave it out there
+  std::string title;  ///< its heading for people; empty to leave it out there
+};
+
+struct Table {
+  std::vector<Column> columns;
+  std::vector<std::vector<Entry>> rows{};
+};
+
+/// A command's result, in every form that it can be asked for.
+struct Report {
+  std::vector<std::string> lead;  ///< paragraphs before the table
+  Table table;
+  std::vector<std::string> notes{};  ///< paragraphs after it
+  Json json = Json::object({});
+  std::vector<std::string> warnings{};
+};
+
+enum class Format { Table, Json, Csv, Markdown, Latex };
+
+std::string_view version();
+
+/// `command` is recorded in JSON, so that the run can be repeated.
+std::string render(const Report& report, Format format, const std::string& command);
+
+/// A table's headings and rows as people see them, with each text escaped.
+struct ShownTable {
+  std::vector<std::vector<std::string>> lines;
+  std::vector<bool> numeric;  ///< for each column
+};
+
+ShownTable shown(const Table& table, std::string (*escape)(std::string_view));
+
+std::string csv_line(const std::vector<Entry>& entries);
+/// For text in HTML and XML.
+std::string escape_markup(std::string_view text);
+
+}  // namespace dtcrit

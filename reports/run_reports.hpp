@@ -1,0 +1,25 @@
+#pragma once
+
+#include "analysis/advice.hpp"
+#include "analysis/convergence.hpp"
+#include "reports/report.hpp"
+
+/// Reports of simulations and their accuracy.
+namespace dtcrit {
+
+Report run_report(const Study& study, const Scheme& scheme, const Run& run);
+Report convergence_report(const Study& study, const Convergence& convergence);
+Report advice_report(const Study& study, const Advice& advice);
+
+/// The potential over time at the probes.
+struct Trace {
+  std::vector<double> times;
+  std::vector<std::vector<double>> potentials;  ///< for each probe
+};
+
+std::string trace_csv(const Study& study, const Trace& trace);
+
+/// "L2 norm" and the like.
+std::string describe(Metric metric);
+
+}  // namespace dtcrit

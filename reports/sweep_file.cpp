@@ -1,0 +1,106 @@
+#include "reports/sweep_file.hpp"
+
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "lib/support/csv.hpp"
+#include "lib/support/text.hpp"
+#include "reports/report.hpp"
+
+namespace dtcrit {
+namespace {
+
+constexpr std::size_t sweep_format = 1;
+constexpr const char* advice = "; choose another --output, or remove the file to start afresh";
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+}  // namespace
+
+std::string SweepRows::header() const {
+  std::vector<Entry> names{"format", "sweep", "case", "model"};
+  names.insert(names.end(), sweep_.parameter_names().begin(), sweep_.parameter_names().end());
+  names.insert(names.end(), {"status", "lambda_min", "state"});
+  for (const Scheme& scheme : sweep_.schemes()) {
+    for (const char* suffix : {"_dt_safe", "_dt_theory", "_limited_by"}) names.emplace_back(scheme.name + suffix);
+    if (sweep_.bisects()) names.insert(names.end(), {scheme.name + "_dt_empirical", scheme.name + "_dt_failed"});
+  }
+  names.emplace_back("message");
+  return csv_line(names);
+}
+
+std::string SweepRows::line(const CaseResult& result) const {
+  std::vector<Entry> entries{sweep_format, fingerprint_, result.index, result.model};
+  entries.insert(entries.end(), result.values.begin(), result.values.end());
+  entries.insert(entries.end(), {result.status, result.lambda_min, result.stiffest_state});
+  for (const CaseSteps& steps : result.steps) {
+    entries.insert(entries.end(), {steps.safe, steps.theory, steps.limited_by});
+    if (sweep_.bisects()) entries.insert(entries.end(), {steps.observed, steps.failed});
+  }
+  entries.resize(entries.size() + (sweep_.schemes().size() - result.steps.size()) * (sweep_.bisects() ? 5 : 3));
+  entries.emplace_back(result.message);
+  return csv_line(entries);
+}
+
+CaseResult SweepRows::parse(const std::string& line, const Location& where) const {
+  const std::vector<CsvRecord> records = parse_csv(line, ',', where.file);
+  std::size_t column = 0;
+  const auto text = [&] { return records.empty() || column >= records[0].fields.size() ? std::string() : records[0].fields[column++]; };
+  const auto number = [&] {
+    const auto value = parse_number(text());
+    if (!value) throw InputError(where, std::string("this is not a row of results") + advice);
+    return *value;
+  };
+  if (const double format = number(); format != sweep_format) throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
+  if (text() != fingerprint_) throw InputError(where, std::string("these results are from a sweep with other models, cases or settings") + advice);
+  CaseResult result;
+  result.index = static_cast<std::size_t>(std::clamp(number(), 0.0, 1e15));
+  result.model = text();
+  while (result.values.size() < sweep_.parameter_names().size()) result.values.push_back(number());
+  result.status = text();
+  result.lambda_min = parse_number(text());
+  result.stiffest_state = text();
+  for (std::size_t k = 0; k < sweep_.schemes().size() && result.status != "failed"; ++k) {
+    result.steps.push_back({number(), parse_number(text()), text(), sweep_.bisects() ? parse_number(text()) : std::nullopt, sweep_.bisects() ? parse_number(text()) : std::nullopt});
+  }
+  if (result.status == "failed") column = records[0].fields.size() - 1;
+  result.message = text();
+  return result;
+}
+
+SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows, const std::function<void(const CaseResult&)>& resumed) : where_{path.string()}, file_(std::fopen(path.c_str(), "ae"), std::fclose) {
+  if (!file_) throw InputError(where_, "cannot be written: " + last_error());
+  if (!std::filesystem::is_regular_file(path)) throw InputError(where_, "cannot hold a sweep's results: it is not a regular file");
+  if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) throw InputError(where_, "another sweep is writing to it");
+  std::ifstream in(path, std::ios::binary);
+  const std::string header = rows.header();
+  Location at = where_;
+  for (std::string line; std::getline(in, line);) {
+    ++at.line;
+    if (at.line == 1 && !header.starts_with(in.eof() ? line : line + "\n")) throw InputError(at, std::string("holds something other than this sweep's results") + advice);
+    if (in.eof()) break;  // a line that a kill cut short
+    size_ += line.size() + 1;
+    if (at.line == 1) continue;
+    const CaseResult result = rows.parse(line, at);
+    if (result.index != finished_++) throw InputError(at, std::string("the rows are out of order") + advice);
+    resumed(result);
+  }
+  if (ftruncate(fileno(file_.get()), static_cast<off_t>(size_)) != 0) throw InputError(where_, "cannot be written: " + last_error());
+  if (size_ == 0) append(header);
+}
+
+void SweepFile::append(const std::string& line) {
+  const int descriptor = fileno(file_.get());
+  errno = ENOSPC;  // what a short write means
+  if (write(descriptor, line.data(), line.size()) != static_cast<ssize_t>(line.size())) {
+    const std::string cause = last_error();
+    const bool mended = ftruncate(descriptor, static_cast<off_t>(size_)) == 0;
+    throw InputError(where_, fmt::format("cannot be written: {}{}", cause, mended ? "; the rows so far are whole, and the same command resumes" : ""));
+  }
+  size_ += line.size();
+}
+
+}  // namespace dtcrit

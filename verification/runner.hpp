@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+
+#include "verification/quantities.hpp"
+
+namespace dtcrit {
+
+struct Outcome {
+  /// KnownGap never counts as a pass, however near the value comes, and never fails a suite.
+  enum class Status { Passed, Failed, KnownGap, Error };
+
+  SuiteCase entry;
+  Status status = Status::Error;
+  std::optional<Measured> measured{};
+  std::string error{};
+  double seconds = 0;
+
+  /// Measured minus expected, if both are numbers.
+  [[nodiscard]] std::optional<double> difference() const;
+};
+
+struct SuiteOptions {
+  bool full = false;
+  std::string only{};  ///< run just the cases whose name contains this
+  bool recording = false;  ///< cases need no expected value
+  std::size_t threads = 1;
+  /// May be called from several threads at once.
+  std::function<void(std::size_t done, std::size_t all)> progress{};
+};
+
+std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options);
+
+/// The suite's text with the measured values as the expected ones. Comments, ranges and known gaps stay as
+/// they are. Throws if any case could not be measured.
+std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes);
+
+}  // namespace dtcrit

@@ -1,0 +1,185 @@
+#include "verification/suite.hpp"
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "lib/model/load.hpp"
+#include "lib/space/mesh.hpp"
+#include "lib/support/embedded.hpp"
+#include "lib/support/files.hpp"
+#include "lib/support/quantity.hpp"
+#include "lib/support/text.hpp"
+#include "verification/quantities.hpp"
+
+namespace dtcrit {
+namespace {
+
+class SuiteReader {
+ public:
+  SuiteReader(Suite& suite, std::filesystem::path folder) : suite_(suite), folder_(std::move(folder)) {}
+
+  void read(const toml::table& root) {
+    const auto format = root["format"].value<int>();
+    if (!format) throw InputError({suite_.file, 1}, fmt::format("is not a suite: it must start with format = {}", suite_format));
+    if (*format != suite_format) fail(*root.get("format"), fmt::format("format {} is not one that this dtcrit reads (it reads {})", *format, suite_format));
+    for (const auto& [key, node] : root) {
+      if (key == "case") read_cases(node, {});
+      else if (key == "group") read_groups(node);
+      else if (key != "format") fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
+    }
+    if (suite_.cases.empty()) throw InputError({suite_.file}, "has no [[case]]");
+    std::stable_sort(suite_.cases.begin(), suite_.cases.end(), [](const SuiteCase& a, const SuiteCase& b) { return a.slot.begin < b.slot.begin; });
+  }
+
+ private:
+  [[nodiscard]] Location where(const toml::node& node) const { return {suite_.file, node.source().begin.line}; }
+  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const { throw InputError(where(node), cause); }
+
+  [[nodiscard]] const toml::array& tables(const toml::node& node) const {
+    if (!node.is_array_of_tables()) fail(node, "expected a list of tables, as [[case]] gives");
+    return *node.as_array();
+  }
+
+  void read_groups(const toml::node& groups) {
+    for (const toml::node& group : tables(groups)) {
+      SuiteCase common;
+      read_fields(*group.as_table(), common, true);
+      const toml::node* cases = group.as_table()->get("case");
+      if (cases == nullptr) fail(group, "this group has no case");
+      read_cases(*cases, common);
+    }
+  }
+
+  void read_cases(const toml::node& cases, const SuiteCase& common) {
+    for (const toml::node& node : tables(cases)) {
+      SuiteCase& added = suite_.cases.emplace_back(common);
+      added.where = where(node);
+      read_fields(*node.as_table(), added, false);
+      added.slot = slot_in(*node.as_table());
+      if (added.model.empty() || added.quantity.empty()) fail(node, "a case needs a model and a quantity");
+      if (added.name.empty()) added.name = added.model + " " + added.quantity;
+      located(node, [&] { check_quantity(added); });
+    }
+  }
+
+  template <class Action>
+  void located(const toml::node& node, Action action) const {
+    try {
+      action();
+    } catch (const InputError& error) {
+      fail(node, error.what());
+    }
+  }
+
+  /// Throws without a location.
+  static std::string text_of(const toml::node& node) {
+    if (const auto* text = node.as_string()) return text->get();
+    if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
+    if (const auto number = node.value<double>()) return fmt::format("{}", *number);
+    if (!node.is_array()) throw InputError("expected a string or a number");
+    std::vector<std::string> parts;
+    for (const toml::node& part : *node.as_array()) parts.push_back(text_of(part));
+    return join(parts, ",");
+  }
+
+  [[nodiscard]] std::string path_from(const std::string& text) const { return (folder_ / text).lexically_normal().string(); }
+
+  void read_settings(const toml::node& node, SuiteCase& into) const {
+    if (!node.is_table()) fail(node, "settings must be a table, such as { dx = 0.025, scheme = \"fbe\" }");
+    for (const auto& entry : *node.as_table()) {
+      const std::string key = replace_all(entry.first.str(), "_", "-");
+      located(entry.second, [&] {
+        const std::string text = text_of(entry.second);
+        if (key != "set") std::erase_if(into.settings, [&](const auto& inherited) { return inherited.first == key; });
+        for (const std::string& value : key == "set" ? split(text, ',') : std::vector{text}) {
+          Settings().set(key, into.settings.emplace_back(key, key == "mesh" && !is_generated_mesh(value) ? path_from(value) : value).second);
+        }
+      });
+    }
+  }
+
+  void read_field(const std::string& key, const std::string& text, SuiteCase& into) const {
+    const auto number = [&] { return parse_quantity(text, Quantity::Number); };
+    if (key == "name") into.name += (into.name.empty() ? "" : ": ") + text;
+    else if (key == "model") into.model = is_builtin_model(text) ? text : path_from(text);
+    else if (key == "quantity") into.quantity = text;
+    else if (key == "expected" && is_verdict_name(text)) into.expected_verdict = text;
+    else if (key == "expected") into.expected = number();
+    else if (key == "tolerance") into.tolerance = parse_positive(text, Quantity::Fraction);
+    else if (key == "absolute_tolerance") into.absolute_tolerance = parse_positive(text, Quantity::Number);
+    else if (key == "minimum") into.minimum = number();
+    else if (key == "maximum") into.maximum = number();
+    else if (key == "source") into.source = text;
+    else if (key == "known_gap") into.known_gap = text;
+    else if (key == "tier" && (text == "quick" || text == "full")) into.is_full_tier = text == "full";
+    else if (key == "tier") throw InputError(R"(the tier is "quick" or "full")");
+    else throw InputError(fmt::format("unknown key '{}'{}", key, suggestion(key, words("name model settings quantity expected tolerance absolute_tolerance minimum maximum source known_gap tier"))));
+    if (key == "tolerance") into.absolute_tolerance.reset();
+    if (key == "tolerance" && into.tolerance >= 1) throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
+  }
+
+  void read_fields(const toml::table& table, SuiteCase& into, bool is_group) const {
+    if (table.contains("tolerance") && table.contains("absolute_tolerance")) fail(table, "give tolerance or absolute_tolerance, not both");
+    for (const auto& entry : table) {
+      const std::string key(entry.first.str());
+      if (key == "settings") read_settings(entry.second, into);
+      else if (key != "case" || !is_group) located(entry.second, [&] { read_field(key, text_of(entry.second), into); });
+    }
+  }
+
+  /// TOML counts columns in characters, not bytes.
+  [[nodiscard]] std::size_t offset_of(const toml::source_position& position) const {
+    const std::string& text = suite_.text;
+    std::size_t at = 0;
+    for (std::size_t line = 1; line < position.line; ++line) at = text.find('\n', at) + 1;
+    for (std::size_t column = 1; column < position.column && at < text.size(); ++column) {
+      for (++at; (static_cast<unsigned char>(text[at]) & 0xC0U) == 0x80;) ++at;
+    }
+    return at;
+  }
+
+  [[nodiscard]] SuiteCase::Slot slot_in(const toml::table& table) const {
+    if (const toml::node* own = table.get("expected")) return {offset_of(own->source().begin), offset_of(own->source().end), "", ""};
+    const std::size_t start = offset_of(table.source().begin);
+    if (table.is_inline()) return {start + 1, start + 1, " expected = ", table.empty() ? " " : ","};
+    const std::size_t line_end = std::min(suite_.text.find('\n', start), suite_.text.size());
+    return {line_end, line_end, "\nexpected = ", ""};
+  }
+
+  Suite& suite_;
+  std::filesystem::path folder_;
+};
+
+}  // namespace
+
+Settings SuiteCase::parsed_settings() const {
+  Settings parsed;
+  for (const auto& [key, text] : settings) parsed.set(key, text);
+  return parsed;
+}
+
+Suite parse_suite(std::string text, const std::filesystem::path& file) {
+  Suite suite{file.string(), std::move(text), {}};
+  try {
+    SuiteReader(suite, file.parent_path()).read(toml::parse(suite.text));
+  } catch (const toml::parse_error& error) {
+    throw InputError({suite.file, error.source().begin.line}, fmt::format("is not valid TOML: {}", error.description()));
+  }
+  return suite;
+}
+
+Suite read_suite(const std::filesystem::path& file) {
+  Suite suite = parse_suite(read_text(file), file);
+  for (const SuiteCase& entry : suite.cases) {
+    if (std::error_code ignored; !is_builtin_model(entry.model) && !std::filesystem::exists(entry.model, ignored)) {
+      throw InputError(entry.where, fmt::format("there is no model {} (paths are relative to the suite)", entry.model));
+    }
+  }
+  return suite;
+}
+
+Suite paper_suite() { return parse_suite(std::string(embedded_text("paper.toml")), "paper.toml"); }
+
+}  // namespace dtcrit

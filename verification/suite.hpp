@@ -1,0 +1,54 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "lib/support/error.hpp"
+#include "solvers/settings.hpp"
+
+namespace dtcrit {
+
+inline constexpr int suite_format = 1;
+
+struct SuiteCase {
+  std::string name;
+  Location where;
+  std::string model;  ///< a built-in name, or a path that is already relative to the working folder
+  std::vector<std::pair<std::string, std::string>> settings;
+  std::string quantity;
+
+  std::optional<double> expected;
+  std::string expected_verdict;
+  double tolerance = 0.001;  ///< relative
+  std::optional<double> absolute_tolerance;
+  std::optional<double> minimum;
+  std::optional<double> maximum;
+
+  std::string source;
+  std::string known_gap;  ///< why the expected value is known not to reproduce
+  bool is_full_tier = false;
+
+  /// Where --record writes in the suite's text: over the case's own expected value, or else before its first key.
+  struct Slot {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+    std::string before, after;
+  } slot;
+
+  [[nodiscard]] Settings parsed_settings() const;
+  [[nodiscard]] bool is_recordable() const { return known_gap.empty() && !minimum && !maximum; }
+  [[nodiscard]] bool has_expectation() const { return expected || !expected_verdict.empty() || minimum || maximum; }
+};
+
+struct Suite {
+  std::string file;
+  std::string text;
+  std::vector<SuiteCase> cases;
+};
+
+/// Checks every case as far as can be done without running it. Paths are relative to the file.
+Suite parse_suite(std::string text, const std::filesystem::path& file);
+Suite read_suite(const std::filesystem::path& file);
+Suite paper_suite();
+
+}  // namespace dtcrit
