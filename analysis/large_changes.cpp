@@ -8,8 +8,8 @@ namespace dtcrit {
 namespace {
 
 // Set once, on the published models of docs/safe-step.md, and the same for every model and scheme.
-constexpr double upstroke_fraction = 0.42;  // of the potential's range, that one step may cross
-constexpr double conductance_margin = 0.8;
+constexpr double upstroke_fraction = 0.46;  // of the potential's range, that one step may cross
+constexpr double conductance_margin = 0.85;
 constexpr double diffusion_margin = 0.98;
 constexpr double extrapolation_margin = 0.7;
 
@@ -66,13 +66,14 @@ std::optional<Place> LargeChanges::first_fault(const Test& test, double dt) cons
   for (const Course& course : courses_) {
     const std::vector<double>& times = course.history->times;
     for (std::size_t k = 0, j = 0; k < course.samples.size(); ++k) {
-      while (j + 1 < k && times[j + 1] <= times[k] - dt) ++j;
+      const double earlier = times[k] - test.steps_back * dt;
+      while (j + 1 < k && times[j + 1] <= earlier) ++j;
       const std::size_t next = std::min(j + 1, k);
-      const double part = times[next] > times[j] ? std::clamp((times[k] - dt - times[j]) / (times[next] - times[j]), 0.0, 1.0) : 0;
+      const double part = times[next] > times[j] ? std::clamp((earlier - times[j]) / (times[next] - times[j]), 0.0, 1.0) : 0;
       const Linearised& from = course.samples[j];
       const Linearised& to = course.samples[next];
       const Linearised before{from.y + part * (to.y - from.y), from.a + part * (to.a - from.a), from.b + part * (to.b - from.b)};
-      if (test(course, before, course.samples[k], k == 0, dt)) return place_of(*course.history, k, course.state);
+      if (test.fails(course, before, course.samples[k], k == 0, dt)) return place_of(*course.history, k, course.state);
     }
   }
   return std::nullopt;
@@ -112,7 +113,8 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
 
   if (const auto reach = real_axis_limit(scheme); reach > 0) {
     const AlternatingFactor alternating(scheme, *reach);
-    tighten(ceiling, Limit::Cause::Overshoot, 1, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
+    // An explicit gate learns of a change one step late, and in a run the change is more abrupt than in truth.
+    tighten(ceiling, Limit::Cause::Overshoot, 1, {3, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
       if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
       const double factor = alternating(dt * now.a);
       const double steady = -now.b / now.a;
@@ -120,17 +122,17 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
       // A state that starts far from its steady value rings; the fourth swing must be small.
       if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing) return true;
       return factor > 0 && course.limits.sound.contains(steady) && !course.limits.sound.contains(steady - 1.5 * factor * lag);
-    });
+    }});
   }
   if (scheme.remembers_rates) {
-    tighten(ceiling, Limit::Cause::RateFlip, extrapolation_margin, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
+    tighten(ceiling, Limit::Cause::RateFlip, extrapolation_margin, {1, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
       const double exponent = dt * (1.5 * now.a - 0.5 * before.a);
       if (!is_gate(course) || (exponent > 0 && scheme.guards_rates)) return false;
       const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) * (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
       // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
       const double spread = 0.05 * std::exp(std::max(0.0, exponent));
       return !course.limits.sound.contains(now.y + change - spread) || !course.limits.sound.contains(now.y + change + spread);
-    });
+    }});
   }
   return ceiling;
 }

@@ -26,8 +26,11 @@ class LargeChanges {
     StateLimits limits;
     std::vector<Linearised> samples;
   };
-  /// Whether a step from `before`, one step ago, and `now` goes wrong.
-  using Test = std::function<bool(const Course&, const Linearised& before, const Linearised& now, bool is_first, double dt)>;
+  struct Test {
+    double steps_back;
+    /// Whether a step goes wrong, given the state so many steps ago and now.
+    std::function<bool(const Course&, const Linearised& before, const Linearised& now, bool is_first, double dt)> fails;
+  };
 
   [[nodiscard]] std::optional<Place> first_fault(const Test& test, double dt) const;
   /// Lowers the limit until a step larger by 1 / margin passes the test everywhere.
