@@ -49,7 +49,10 @@ function(dtcrit_layer name)
 endfunction()
 
 foreach(layer lib solvers analysis verification reports app)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt)
   add_subdirectory(${layer})
-  endif()
 endforeach()
+
+if(DTCRIT_TESTS)
+  enable_testing()
+  add_subdirectory(verification/benchmarks)
+endif()

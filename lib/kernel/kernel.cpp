@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 
+#include <algorithm>
+
+
 #include "lib/kernel/vector_ir.hpp"
 
 namespace dtcrit {
@@ -17,11 +20,41 @@ class Translator {
   Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms)
       : graph_(graph), varying_(graph.depends_on(0, varying_inputs)), ir_(width), values_(graph.size()), uniforms_(uniforms) {}
 
+  /// Computes every Exp (or Log) among `nodes` whose argument needs no other, in a small loop over a table.
+  /// Written out one by one, each would fight the rest of the model for registers, and spill its constants.
+  void tabulate(Op op, std::span<const NodeId> nodes) {
+    std::vector<bool> waits(graph_.size());
+    std::vector<NodeId> ready;
+    for (const NodeId id : nodes) {
+      const Node node = graph_[id];
+      if (!varying_[id] || !values_[id].empty()) continue;
+      const bool blocked = std::any_of(node.used().begin(), node.used().end(), [&](NodeId operand) { return waits[operand]; });
+      if (node.op == op && !blocked) ready.push_back(id);
+      waits[id] = blocked || node.op == op;
+    }
+    if (ready.size() < 3) return;
+    const std::string table = fmt::format("table{}", static_cast<int>(op));
+    const std::string& type = ir_.type();
+    const auto slot = [&](const auto& index) { return ir_.emit(fmt::format("getelementptr {0}, {0}* %{1}, i64 {2}", type, table, index)); };
+    tables_ += fmt::format("%{} = alloca {}, i64 {}, align 64\n", table, type, ready.size());
+    for (std::size_t k = 0; k < ready.size(); ++k) {
+      define(graph_[ready[k]].operands[0]);
+      const Value argument = number(graph_[ready[k]].operands[0]);
+      ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, argument, tabulated_[ready[k]] = slot(k)));
+    }
+    ir_.line(fmt::format("br label %{0}_start\n{0}_start:\nbr label %{0}_loop\n{0}_loop:\n%{0}_k = phi i64 [0, %{0}_start], [%{0}_next, %{0}_loop]", table));
+    const Value place = slot("%" + table + "_k");
+    const Value result = ir_.operation(op, ir_.emit(fmt::format("load {0}, {0}* {1}", type, place)), "", "");
+    ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, result, place));
+    ir_.line(fmt::format("%{0}_next = add i64 %{0}_k, 1\n%{0}_more = icmp ult i64 %{0}_next, {1}\nbr i1 %{0}_more, label %{0}_loop, label %{0}_end\n{0}_end:", table, ready.size()));
+  }
+
+  /// What the tables need at the start of the function.
+  [[nodiscard]] const std::string& tables() const { return tables_; }
+
   /// Each output is stored as soon as it is known, which keeps few values alive.
   void store(NodeId output, std::size_t row) {
-    for (const NodeId id : graph_.reachable({&output, 1})) {
-      if (varying_[id] && values_[id].empty()) values_[id] = compute(id);
-    }
+    define(output);
     const Value value = number(output);
     ir_.line(fmt::format("store {0} {1}, {0}* {2}, align 8", ir_.type(), value, address("out", row)));
   }
@@ -29,6 +62,12 @@ class Translator {
   VectorIr& ir() { return ir_; }
 
  private:
+  void define(NodeId root) {
+    for (const NodeId id : graph_.reachable({&root, 1})) {
+      if (varying_[id] && values_[id].empty()) values_[id] = compute(id);
+    }
+  }
+
   Value address(const char* array, std::size_t row) {
     const Value offset = ir_.emit(fmt::format("mul i64 %{}_stride, {}", array, row));
     const Value element = ir_.emit(fmt::format("getelementptr double, double* %{}_here, i64 {}", array, offset));
@@ -50,6 +89,7 @@ class Translator {
 
   Value compute(NodeId id) {
     const Node node = graph_[id];
+    if (tabulated_.contains(id)) return ir_.emit(fmt::format("load {0}, {0}* {1}", ir_.type(), tabulated_[id]));
     if (node.op == Op::Input) return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), address("in", node.input())));
     if (const auto exponent = graph_.constant_value(node.operands[1]); node.op == Op::Power && exponent && std::abs(*exponent) < 1024) {
       return ir_.fractional_power(number(node.operands[0]), *exponent);
@@ -67,6 +107,8 @@ class Translator {
   VectorIr ir_;
   std::vector<Value> values_;
   std::vector<NodeId>& uniforms_;
+  std::unordered_map<NodeId, Value> tabulated_;
+  std::string tables_;
 };
 
 }  // namespace
@@ -75,9 +117,9 @@ Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t 
     : code_(translate(graph, outputs, varying_inputs), "kernel"), uniform_values_(graph, uniform_nodes_) {}
 
 std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs) {
-  // Two registers at a time give the processor independent work while one waits.
-  const std::size_t width = std::min(row_alignment, 2 * MachineCode::vector_width());
+  const std::size_t width = MachineCode::vector_width();
   Translator translator(graph, varying_inputs, width, uniform_nodes_);
+  for (const Op op : {Op::Log, Op::Exp}) translator.tabulate(op, graph.reachable(outputs));
   for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
   for (const NodeId id : graph.reachable(outputs)) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
@@ -85,18 +127,20 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
 define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %out, i64 %out_stride, i64 %nodes)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
-br label %loop
+{}br label %loop
 loop:
-%node = phi i64 [0, %start], [%next, %loop]
+%node = phi i64 [0, %start], [%next, %latch]
 %in_here = getelementptr double, double* %in, i64 %node
 %out_here = getelementptr double, double* %out, i64 %node
-{}%next = add i64 %node, {}
+{}br label %latch
+latch:
+%next = add i64 %node, {}
 %more = icmp ult i64 %next, %nodes
 br i1 %more, label %loop, label %end
 end:
 ret void
 }}
-{})", translator.ir().text(), width, translator.ir().declarations());
+{})", translator.tables(), translator.ir().text(), width, translator.ir().declarations());
 }
 
 void Kernel::prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const {

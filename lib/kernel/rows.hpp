@@ -42,9 +42,7 @@ inline void copy_rows(const Rows& out, const Rows& in) {
 }
 
 /// out += factor * in
-inline void add_scaled(const Rows& out, double factor, const Rows& in) {
-  assign(out, [factor](double y, double x) { return y + factor * x; }, out, in);
-}
+void add_scaled(const Rows& out, double factor, const Rows& in);
 
 /// Owns zero-initialised rows, each starting on a cache line.
 class Field {

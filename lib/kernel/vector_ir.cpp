@@ -11,9 +11,7 @@ namespace {
 
 using Value = VectorIr::Value;
 
-// ln 2 in two parts, the first so short that its product with an exponent is exact.
-constexpr double ln2_high = 0x1.62e42fee00000p-1;
-constexpr double ln2_low = 0x1.a39ef35793c76p-33;
+
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 double apply_to_lane(int op, double a, double b) { return apply(static_cast<Op>(op), a, b, 0); }
@@ -72,35 +70,30 @@ Value VectorIr::lane_by_lane(Op op, const Value& a, const Value& b) {
   return result;
 }
 
-/// Estrin's scheme: pairs of terms are independent, so the processor overlaps them.
+/// Horner's rule on the even and the odd terms, which are independent, so the processor overlaps them.
 Value VectorIr::polynomial(const Value& x, const std::vector<double>& coefficients) {
-  std::vector<Value> terms;
-  terms.reserve(coefficients.size());
-  for (const double coefficient : coefficients) terms.push_back(constant(coefficient));
-  for (Value power = x; terms.size() > 1; power = arithmetic("fmul", power, power)) {
-    std::vector<Value> pairs;
-    for (std::size_t i = 0; i < terms.size(); i += 2) {
-      pairs.push_back(i + 1 == terms.size() ? terms[i] : arithmetic("fadd", arithmetic("fmul", terms[i + 1], power), terms[i]));
-    }
-    terms = pairs;
+  const Value square = arithmetic("fmul", x, x);
+  std::array<Value, 2> halves;
+  for (std::size_t k = coefficients.size(); k-- > 0;) {
+    Value& half = halves[k % 2];
+    half = half.empty() ? constant(coefficients[k]) : arithmetic("fadd", arithmetic("fmul", half, square), constant(coefficients[k]));
   }
-  return terms[0];
+  return arithmetic("fadd", arithmetic("fmul", halves[1], x), halves[0]);
 }
 
-/// exp(x) = 2^n exp(r) with |r| <= ln(2) / 2, where the series to r^12 is within 2e-16.
+/// exp(x) = 2^n 2^f with |f| <= 1/2. The polynomial is the Taylor series of (2^f - 1) / f, economised by
+/// Chebyshev's to degree 9, and is within 1e-15. Rounding x log2(e) adds |x| ulps, as rounding x itself did.
 Value VectorIr::exponential(const Value& x) {
   const Value capped = choose(compare("ogt", x, constant(largest_exponent)), constant(largest_exponent), x);
   const Value clamped = choose(compare("olt", capped, constant(-708)), constant(-708), capped);
   // Adding 1.5 * 2^52 rounds to an integer and leaves it in the low bits, here with the exponent's bias.
   const Value shifter = constant(0x1.8p52 + 1023);
-  const Value shifted = arithmetic("fadd", arithmetic("fmul", clamped, constant(std::numbers::log2e)), shifter);
-  const Value n = arithmetic("fsub", shifted, shifter);
-  const Value coarse = arithmetic("fsub", clamped, arithmetic("fmul", n, constant(ln2_high)));
-  const Value r = arithmetic("fsub", coarse, arithmetic("fmul", n, constant(ln2_low)));
-  std::vector<double> series{1};
-  for (int k = 2; k <= 12; ++k) series.push_back(series.back() / k);
-  const Value near_one = arithmetic("fadd", arithmetic("fmul", polynomial(r, series), r), constant(1));
-  return arithmetic("fmul", near_one, from_bits(on_bits("shl", bits_of(shifted), 52)));
+  const Value scaled = arithmetic("fmul", clamped, constant(std::numbers::log2e));
+  const Value shifted = arithmetic("fadd", scaled, shifter);
+  const Value f = arithmetic("fsub", scaled, arithmetic("fsub", shifted, shifter));
+  const Value power = from_bits(on_bits("shl", bits_of(shifted), 52));
+  const Value slope = polynomial(f, {0.6931471805599462, 0.24022650695910097, 0.05550410866465165, 0.009618129107606887, 0.001333355820079878, 0.00015403530441738847, 1.5252672922171308e-05, 1.3215442586429446e-06, 1.020590594966105e-07, 7.0725862145606216e-09});
+  return arithmetic("fmul", arithmetic("fadd", arithmetic("fmul", slope, f), constant(1)), power);
 }
 
 /// log(x) = n ln(2) + 2 atanh(s), where x = 2^n m with m in [sqrt(1/2), sqrt(2)) and s = (m - 1) / (m + 1).

@@ -10,7 +10,7 @@
 namespace dtcrit {
 namespace {
 
-constexpr int highest_power = 256;       // multiplies the base's round-off
+constexpr int highest_power = 400;       // multiplies the base's round-off
 constexpr int exponential_cost = 14;     // in multiplications
 
 /// The slope in the potential of an exponent that is gentle enough to be split without overflow.
@@ -71,7 +71,7 @@ Family best_family(const std::vector<Exponential>& exponentials) {
   for (const Exponential& exponential : exponentials) slopes.insert(exponential.slope);
   Family best;
   for (const double slope : slopes) {
-    for (int divisor = 1; divisor <= 32; ++divisor) {
+    for (int divisor = 1; divisor <= 64; ++divisor) {
       Family family{slope / divisor, {}, -exponential_cost};
       std::set<int> powers;
       for (const Exponential& exponential : exponentials) {

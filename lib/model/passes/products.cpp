@@ -11,6 +11,7 @@ struct Fraction {
   Expr coefficient;
   Expr numerator;
   Expr denominator;
+  int factors = 0;  ///< how many divisors the denominator is the product of
 
   [[nodiscard]] Expr value() const { return coefficient * numerator / denominator; }
 };
@@ -26,6 +27,14 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
   for (const NodeId id : graph.reachable(roots)) {
     const Node node = graph[id];
     for (const NodeId operand : node.used()) ++uses[operand];
+  }
+  std::vector<bool> is_divided(graph.size());
+  const std::vector<NodeId> order = graph.reachable(roots);
+  for (auto id = order.rbegin(); id != order.rend(); ++id) {
+    const Node node = graph[*id];
+    const bool divides = node.op == Op::Divide && varying[node.operands[1]];
+    if (!divides && !(is_divided[*id] && (node.op == Op::Multiply || node.op == Op::Divide || node.op == Op::Negate))) continue;
+    for (const NodeId operand : node.used()) is_divided[operand] = true;
   }
 
   std::unordered_map<NodeId, Fraction> fractions;
@@ -51,13 +60,22 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
     } else if (node.op == Op::Multiply) {
       const Fraction a = opened(0);
       const Fraction b = opened(1);
-      result = {a.coefficient * b.coefficient, a.numerator * b.numerator, a.denominator * b.denominator};
+      result = {a.coefficient * b.coefficient, a.numerator * b.numerator, a.denominator * b.denominator, a.factors + b.factors};
       fragile[old] = fragile[node.operands[0]] || fragile[node.operands[1]];
     } else if (node.op == Op::Divide) {
       const Fraction a = opened(0);
       const Fraction b = opened(1);
-      result = {a.coefficient / b.coefficient, a.numerator * b.denominator, a.denominator * b.numerator};
+      result = {a.coefficient / b.coefficient, a.numerator * b.denominator, a.denominator * b.numerator, a.factors + 1};
       fragile[old] = fragile[node.operands[0]] || (!b.denominator.is(1) && saturating[node.operands[1]]);
+    } else if ((node.op == Op::Add || node.op == Op::Subtract) && !saturating[old]) {
+      // A common denominator pays if it merges two divisions, here or in the quotient that this sum is part of.
+      // Few factors keep it far from overflow.
+      const Fraction a = opened(0);
+      const Fraction b = opened(1);
+      const bool merges = (a.factors > 0 && b.factors > 0) || (a.factors + b.factors > 0 && uses[old] == 1 && is_divided[old]);
+      if (merges && a.factors + b.factors <= 3) {
+        result = {one, binary(node.op, a.coefficient * a.numerator * b.denominator, b.coefficient * b.numerator * a.denominator), a.denominator * b.denominator, a.factors + b.factors};
+      }
     }
     return fractions.emplace(old, result).first->second.value();
   });

@@ -1,0 +1,56 @@
+#include <benchmark/benchmark.h>
+
+
+#include <cstdlib>
+
+#include "lib/support/files.hpp"
+#include "lib/support/process.hpp"
+#include "lib/support/text.hpp"
+
+/// Whole commands, from the start of the process to its end, with their peak memory.
+namespace dtcrit {
+namespace {
+
+void command(benchmark::State& state, const char* text) {
+  const char* corpus = std::getenv("DTCRIT_CORPUS");
+  if (corpus == nullptr && std::string_view(text).find("CORPUS") != std::string_view::npos) return state.SkipWithError("DTCRIT_CORPUS is not set");
+  while (state.KeepRunning()) {
+    const TemporaryFolder folder;
+    // GNU time forks afresh; a child of this process would report this process's peak memory as its own.
+    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", DTCRIT_PROGRAM};
+    for (const std::string& word : words(text)) arguments.push_back(corpus == nullptr ? word : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
+    run_program(arguments, folder.path(), "time");
+    state.counters["MB"] = parse_number(read_text(folder.path() / "memory")).value_or(0) / 1024;
+  }
+}
+
+#define DTCRIT_COMMAND(name, repetitions, text) \
+  BENCHMARK_CAPTURE(command, name, text)->Iterations(1)->Repetitions(repetitions)->UseRealTime()
+#define BISECT "bisect beeler-reuter --preset paper --length 30 --end-time 100"
+#define SWEEP "sweep ten-tusscher-2004 --sample scale:gKr=0:2 --tissue cell"
+#define MESH "simulate ten-tusscher-2006 --mesh box:1x1x0.3 --dx 0.0125 --end-time 4 --scheme rl-cnab --dt 0.01"
+
+// clang-format off
+DTCRIT_COMMAND(cell-beeler-reuter, 5, "analyze CORPUS/models/cellml/beeler_reuter_model_1977.cellml --tissue cell");
+DTCRIT_COMMAND(cell-ten-tusscher, 5, "analyze CORPUS/models/cellml/ten_tusscher_model_2004_epi.cellml --tissue cell");
+DTCRIT_COMMAND(cell-ohara-rudy, 5, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --tissue cell");
+DTCRIT_COMMAND(cable-ohara-rudy, 3, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml");
+DTCRIT_COMMAND(bisect-1, 2, BISECT " --threads 1");
+DTCRIT_COMMAND(bisect-2, 2, BISECT " --threads 2");
+DTCRIT_COMMAND(bisect-one-scheme-1, 2, BISECT " --scheme fbe --threads 1");
+DTCRIT_COMMAND(bisect-one-scheme-2, 2, BISECT " --scheme fbe --threads 2");
+DTCRIT_COMMAND(sweep-1, 2, SWEEP " --samples 60 --threads 1");
+DTCRIT_COMMAND(sweep-2, 2, SWEEP " --samples 60 --threads 2");
+DTCRIT_COMMAND(sweep-long, 1, SWEEP " --samples 600 --threads 2");
+DTCRIT_COMMAND(mesh-run-1, 2, MESH " --threads 1");
+DTCRIT_COMMAND(mesh-run-2, 2, MESH " --threads 2");
+DTCRIT_COMMAND(steps-few, 1, "simulate beeler-reuter --scheme fbe --dt 0.02");
+DTCRIT_COMMAND(steps-many, 1, "simulate beeler-reuter --scheme fbe --dt 0.001");
+DTCRIT_COMMAND(limit-lumped-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92 --mass lumped");
+DTCRIT_COMMAND(limit-lumped-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2 --mass lumped");
+DTCRIT_COMMAND(limit-consistent-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92");
+DTCRIT_COMMAND(limit-consistent-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2");
+// clang-format on
+
+}  // namespace
+}  // namespace dtcrit
