@@ -49,10 +49,19 @@ function(dtcrit_layer name)
 endfunction()
 
 foreach(layer lib solvers analysis verification reports app)
-  add_subdirectory(${layer})
+  # A project that fetches dtcrit builds only the layers that it links.
+  if(PROJECT_IS_TOP_LEVEL)
+    add_subdirectory(${layer})
+  else()
+    add_subdirectory(${layer} EXCLUDE_FROM_ALL)
+  endif()
 endforeach()
+
+include(cmake/install.cmake)
 
 if(DTCRIT_TESTS)
   enable_testing()
-  add_subdirectory(verification/benchmarks)
+  foreach(folder examples/cpp verification/tests verification/benchmarks verification/fuzz)
+    add_subdirectory(${folder})
+  endforeach()
 endif()

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <map>
 
-
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -14,7 +13,11 @@ namespace {
 class StepSearch {
  public:
   StepSearch(const Study& study, const Scheme& scheme, const Reference& reference, double allowed)
-      : study_(study), scheme_(scheme), reference_(reference), size_(*reference.sizes()[study.settings.metric]), allowed_(allowed) {}
+      : study_(study),
+        scheme_(scheme),
+        reference_(reference),
+        size_(*reference.sizes()[study.settings.metric]),
+        allowed_(allowed) {}
 
   SchemeAdvice run(double safe_dt, bool for_plot) {
     SchemeAdvice advice{scheme_.name, {}, false, true, {}};
@@ -33,7 +36,8 @@ class StepSearch {
     const auto above = trials_.upper_bound(dt);
     advice.bound_by_stability = above == trials_.end() || !above->second.is_intact;
     for (const double factor : {0.5, 2.0, 4.0}) {
-      if (for_plot && (factor < 1 ? advice.best.seconds < 5 : !advice.bound_by_stability && factor * dt < safe_dt)) trial(factor * dt);
+      if (for_plot && (factor < 1 ? advice.best.seconds < 5 : !advice.bound_by_stability && factor * dt < safe_dt))
+        trial(factor * dt);
     }
     return finish(advice);
   }
@@ -51,13 +55,16 @@ class StepSearch {
   bool is_good(double dt) { return trial(dt).error.value_or(HUGE_VAL) <= allowed_; }
 
   /// The step at which the error would just be allowed, if it falls at the scheme's order.
-  [[nodiscard]] double predicted(const Trial& from) const { return from.error ? from.dt * std::pow(allowed_ / std::max(*from.error, 1e-300), 1.0 / scheme_.order) : from.dt / 2; }
+  [[nodiscard]] double predicted(const Trial& from) const {
+    return from.error ? from.dt * std::pow(allowed_ / std::max(*from.error, 1e-300), 1.0 / scheme_.order) : from.dt / 2;
+  }
 
   /// From a good step to one that is within 4% of a bad one, and whose step 25% larger is bad too.
   double climb(double good) {
     const double largest = study_.end_time / 4;
     while (good * 1.25 < largest) {
-      const auto bad = std::find_if(trials_.upper_bound(good), trials_.end(), [&](const auto& entry) { return !is_good(entry.first); });
+      const auto bad = std::find_if(trials_.upper_bound(good), trials_.end(),
+                                    [&](const auto& entry) { return !is_good(entry.first); });
       double next = 1.25 * good;
       if (bad == trials_.end() || bad->first > 1.04 * good) {
         const double bound = bad == trials_.end() ? next : std::min(next, std::sqrt(good * bad->first));
@@ -87,27 +94,39 @@ class StepSearch {
 
 Advice recommend(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis, bool for_plot) {
   const Settings& settings = study.settings;
-  
+
   Reference reference(study, HUGE_VAL);
   const double size = reference.sizes()[settings.metric].value_or(0);
   if (size == 0 || !reference.uncertainty()[settings.metric]) {
-    throw InputError(fmt::format("{}: the {} cannot be measured: that needs a wave that passes the probes (and, for apd, repolarises) by the end time of {:g} ms", study.model().file, name_of(settings.metric), study.end_time));
+    throw InputError(
+        fmt::format("{}: the {} cannot be measured: that needs a wave that passes the probes (and, for apd, "
+                    "repolarises) by the end time of {:g} ms",
+                    study.model().file, name_of(settings.metric), study.end_time));
   }
   reference.refine_until(settings.metric, size * settings.tolerance / 50, settings.max_seconds);
 
   Advice advice;
   advice.reference_error = reference.uncertainty()[settings.metric].value_or(0) / size;
   if (advice.reference_error > settings.tolerance / 2) {
-    throw SolverError(fmt::format("{}: the reference solution is only good to {:.2g}%, too little to confirm {:g}%; ask for a looser --tolerance, or allow more --max-seconds", study.model().file, 100 * advice.reference_error, 100 * settings.tolerance));
+    throw SolverError(
+        fmt::format("{}: the reference solution is only good to {:.2g}%, too little to confirm {:g}%; ask for a looser "
+                    "--tolerance, or allow more --max-seconds",
+                    study.model().file, 100 * advice.reference_error, 100 * settings.tolerance));
   }
   advice.schemes.resize(schemes.size());
   // With several schemes every run has one thread, so their times compare.
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
-    advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error).run(analysis.schemes[k].safe.dt, for_plot);
+    advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error)
+                            .run(analysis.schemes[k].safe.dt, for_plot);
   });
-  std::stable_sort(advice.schemes.begin(), advice.schemes.end(), [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });
+  std::stable_sort(advice.schemes.begin(), advice.schemes.end(),
+                   [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });
   for (const SchemeAdvice& scheme : advice.schemes) {
-    if (!scheme.is_confirmed) advice.warnings.push_back(fmt::format("{}: a run within the tolerance would take over --max-seconds, so its step and cost are extrapolated, not confirmed", scheme.scheme));
+    if (!scheme.is_confirmed)
+      advice.warnings.push_back(
+          fmt::format("{}: a run within the tolerance would take over --max-seconds, so its step and cost are "
+                      "extrapolated, not confirmed",
+                      scheme.scheme));
   }
   return advice;
 }

@@ -9,10 +9,14 @@ namespace {
 /// The nearest scheme that treats the limiting part differently.
 std::optional<Scheme> remedy(const Model& model, const Scheme& scheme, const Limit& limit) {
   if (limit.cause == Limit::Cause::RateFlip) return rush_larsen_cnab(true);
-  if (limit.cause == Limit::Cause::Diffusion) return scheme.exponential == Exponential::None ? forward_backward_euler() : rush_larsen_fbe();
+  if (limit.cause == Limit::Cause::Diffusion)
+    return scheme.exponential == Exponential::None ? forward_backward_euler() : rush_larsen_fbe();
   if (limit.cause != Limit::Cause::Mode || scheme.exponential == Exponential::All) return std::nullopt;
   const bool is_gate = model.states[limit.place.state].role == Role::Gate && scheme.exponential == Exponential::None;
-  if (scheme.with_options) return godunov(is_gate ? Exponential::Gates : Exponential::All, scheme.name.ends_with("cn") ? ImplicitDiffusion::CrankNicolson : ImplicitDiffusion::BackwardEuler, scheme.splitting);
+  if (scheme.with_options)
+    return godunov(is_gate ? Exponential::Gates : Exponential::All,
+                   scheme.name.ends_with("cn") ? ImplicitDiffusion::CrankNicolson : ImplicitDiffusion::BackwardEuler,
+                   scheme.splitting);
   if (!is_gate) return scheme.order > 1 ? generalised_rush_larsen_2() : generalised_rush_larsen_1();
   return scheme.explicit_diffusion ? rush_larsen_fe() : scheme.order > 1 ? rush_larsen_cnab(false) : rush_larsen_fbe();
 }
@@ -27,7 +31,8 @@ StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
   if (check.is_safe) return check;
 
   if (const auto other = remedy(study.model(), scheme, limit)) {
-    if (const double safe = analyze(study, {&*other, 1}).schemes[0].safe.dt; safe > 1.05 * limit.dt) check.alternative = {other->name, safe};
+    if (const double safe = analyze(study, {&*other, 1}).schemes[0].safe.dt; safe > 1.05 * limit.dt)
+      check.alternative = {other->name, safe};
   }
   if (limit.cause == Limit::Cause::Diffusion) {
     // The potential's mode decays at about damping + conductance, and the damping goes as 1 / dx^2.
@@ -35,8 +40,11 @@ StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
     if (room > 0) check.coarser_dx = study.space().spacing() * std::sqrt(check.analysis.fastest_mode.damping / room);
   }
   if (scheme.with_options && limit.cause == Limit::Cause::Mode) {
-    const SplittingOptions more{static_cast<std::size_t>(std::ceil(static_cast<double>(scheme.splitting.substeps) * 1.02 / check.margin)), scheme.splitting.gates_first};
-    if (more.substeps <= 200 && analyze(study, std::array{scheme.with_options(more)}).schemes[0].safe.dt >= dt) check.substeps = more.substeps;
+    const SplittingOptions more{
+        static_cast<std::size_t>(std::ceil(static_cast<double>(scheme.splitting.substeps) * 1.02 / check.margin)),
+        scheme.splitting.gates_first};
+    if (more.substeps <= 200 && analyze(study, std::array{scheme.with_options(more)}).schemes[0].safe.dt >= dt)
+      check.substeps = more.substeps;
   }
   return check;
 }

@@ -28,7 +28,8 @@ bool launched_as_several_ranks() {
 /// Hands out indices, and puts their results back in order. The first failure stops it.
 class Queue {
  public:
-  Queue(std::size_t first, std::size_t last, const Cluster::Emit& emit) : next_(first), emitted_(first), last_(last), emit_(emit) {}
+  Queue(std::size_t first, std::size_t last, const Cluster::Emit& emit)
+      : next_(first), emitted_(first), last_(last), emit_(emit) {}
 
   std::optional<std::size_t> take() {
     const std::scoped_lock lock(mutex_);
@@ -79,7 +80,8 @@ void serve_ranks(Queue& queue, int others) {
     MPI_Get_count(&status, MPI_CHAR, &length);
     std::string result(static_cast<std::size_t>(length), ' ');
     MPI_Recv(result.data(), length, MPI_CHAR, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    if (assigned.contains(status.MPI_SOURCE)) queue.deliver(assigned[status.MPI_SOURCE], [&](std::size_t) { return result; });
+    if (assigned.contains(status.MPI_SOURCE))
+      queue.deliver(assigned[status.MPI_SOURCE], [&](std::size_t) { return result; });
     const std::uint64_t next = assigned[status.MPI_SOURCE] = queue.take().value_or(no_more);
     MPI_Send(&next, 1, MPI_UINT64_T, status.MPI_SOURCE, 0, MPI_COMM_WORLD);
     if (next == no_more) --others;
@@ -98,7 +100,8 @@ Cluster::Cluster() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks_);
-  if (ranks_ == 1) throw InputError("several tasks were launched, but MPI sees only one; use mpirun, or srun with --mpi=pmix");
+  if (ranks_ == 1)
+    throw InputError("several tasks were launched, but MPI sees only one; use mpirun, or srun with --mpi=pmix");
 }
 
 Cluster::~Cluster() {
@@ -119,16 +122,20 @@ void Cluster::follow(const Compute& compute) {
 #else
 
 Cluster::Cluster() {
-  if (launched_as_several_ranks()) throw InputError("this dtcrit was built without MPI; run it as one process, with --threads");
+  if (launched_as_several_ranks())
+    throw InputError("this dtcrit was built without MPI; run it as one process, with --threads");
 }
 
 Cluster::~Cluster() = default;
 
-void Cluster::follow(const Compute& /*compute*/) { throw std::logic_error("without MPI there is no rank but the root"); }
+void Cluster::follow(const Compute& /*compute*/) {
+  throw std::logic_error("without MPI there is no rank but the root");
+}
 
 #endif
 
-void Cluster::lead(std::size_t first, std::size_t last, std::size_t threads, const Compute& compute, const Emit& emit) const {
+void Cluster::lead(std::size_t first, std::size_t last, std::size_t threads, const Compute& compute,
+                   const Emit& emit) const {
   Queue queue(first, last, emit);
   std::vector<std::thread> workers;
   for (std::size_t thread = 0; thread < threads; ++thread) {

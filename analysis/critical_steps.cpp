@@ -17,15 +17,19 @@ namespace {
 /// A run strays from the true trajectory, and meets slightly different eigenvalues.
 constexpr double safety_margin = 0.975;
 
-MatrixKind kind_for(const Scheme& scheme, double damping) { return {scheme.exponential, scheme.explicit_diffusion ? damping : 0}; }
+MatrixKind kind_for(const Scheme& scheme, double damping) {
+  return {scheme.exponential, scheme.explicit_diffusion ? damping : 0};
+}
 
 /// The paper's constant. The test equation has only a potential, which gates-first substeps leave frozen;
 /// the other states, whose eigenvalues the constant is for, do take those substeps.
 std::optional<double> cell_step_limit(const Scheme& scheme) {
-  return real_axis_limit(scheme.splitting.gates_first ? scheme.with_options({scheme.splitting.substeps, false}) : scheme);
+  return real_axis_limit(scheme.splitting.gates_first ? scheme.with_options({scheme.splitting.substeps, false})
+                                                      : scheme);
 }
 
-std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme, const Spectra& spectra, double damping) {
+std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme, const Spectra& spectra,
+                                       double damping) {
   const MatrixKind kind = kind_for(scheme, damping);
   const Extreme& extreme = spectra.extreme(kind);
   const auto reach = cell_step_limit(scheme);
@@ -34,7 +38,8 @@ std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme,
   return Limit{*reach / -extreme.value, by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode, extreme.place};
 }
 
-Limit safe_limit(const Study& study, const Scheme& scheme, const std::optional<Limit>& theory, const ExcessGrowth& growth, const LargeChanges& changes) {
+Limit safe_limit(const Study& study, const Scheme& scheme, const std::optional<Limit>& theory,
+                 const ExcessGrowth& growth, const LargeChanges& changes) {
   Limit safe{study.end_time / 10, Limit::Cause::EndTime};
   // A brief peak of stiffness gets no credit for being brief: its height is what a run gets least right.
   if (theory && safety_margin * theory->dt < safe.dt) safe = {safety_margin * theory->dt, theory->cause, theory->place};
@@ -63,8 +68,10 @@ double rounded_down(double value, int digits) {
 
 Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   Analysis analysis;
-  const bool any_explicit = std::any_of(schemes.begin(), schemes.end(), [](const Scheme& scheme) { return scheme.explicit_diffusion; });
-  if (study.domain.tissue != Tissue::Mesh || any_explicit) analysis.fastest_mode = study.space().fastest_mode(study.threads());
+  const bool any_explicit =
+      std::any_of(schemes.begin(), schemes.end(), [](const Scheme& scheme) { return scheme.explicit_diffusion; });
+  if (study.domain.tissue != Tissue::Mesh || any_explicit)
+    analysis.fastest_mode = study.space().fastest_mode(study.threads());
   const double damping = analysis.fastest_mode.damping;
 
   std::vector<MatrixKind> kinds{{Exponential::None}, {Exponential::Gates}};
@@ -81,7 +88,8 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   if (damping > 0) analysis.lambda_min_diffusion = spectra.extreme({Exponential::None, damping});
   if (const double stiffness = -analysis.lambda_min.value; study.domain.tissue == Tissue::Cable && stiffness > 0) {
     // The potential's own mode, near -(damping + conductance), overtakes the cell's stiffest.
-    analysis.crossover_dx = study.space().spacing() * std::sqrt(damping / std::max(stiffness - analysis.largest_conductance, stiffness / 2));
+    analysis.crossover_dx = study.space().spacing() *
+                            std::sqrt(damping / std::max(stiffness - analysis.largest_conductance, stiffness / 2));
   }
   if (schemes.empty()) return analysis;
 
@@ -93,12 +101,14 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   analysis.schemes.resize(schemes.size());
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
     const auto theory = theoretical_limit(study, schemes[k], spectra, damping);
-    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, growth, changes), std::nullopt};
+    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, growth, changes),
+                           std::nullopt};
   });
   return analysis;
 }
 
-void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,  const BisectionProgress& progress) {
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
+             const BisectionProgress& progress) {
   parallel_jobs(schemes.size(), study.concurrent_runs(), [&](std::size_t k) {
     BisectionOptions options{analysis.schemes[k].safe.dt};
     if (progress) options.progress = [&](const Bracket& bracket) { progress(schemes[k].name, bracket); };

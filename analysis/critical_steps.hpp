@@ -14,8 +14,8 @@ struct SchemeSteps {
 };
 
 struct Analysis {
-  Extreme lambda_min;                       ///< of J
-  Extreme lambda_min_rl;                    ///< of J_RL
+  Extreme lambda_min;                           ///< of J
+  Extreme lambda_min_rl;                        ///< of J_RL
   std::optional<Extreme> lambda_min_diffusion;  ///< of J + A_omega, for the fastest mode
   /// Left empty for a cell, and for a mesh unless a scheme has explicit diffusion.
   FastestMode fastest_mode;
@@ -32,7 +32,8 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
 
 /// Adds each scheme's observed step, by running it. `progress` may be called from several threads at once.
-void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,  const BisectionProgress& progress = {});
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
+             const BisectionProgress& progress = {});
 
 /// The nearest number below with so many significant digits, so that a step is safe as it is printed.
 double rounded_down(double value, int digits);

@@ -11,10 +11,13 @@ namespace {
 
 auto view(const Matrix& matrix) {
   const auto size = static_cast<Eigen::Index>(matrix.size);
-  return Eigen::Map<const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>>(matrix.values.data(), size, size);
+  return Eigen::Map<const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>>(matrix.values.data(),
+                                                                                                  size, size);
 }
 
-bool is_finite(const Matrix& matrix) { return std::all_of(matrix.values.begin(), matrix.values.end(), [](double entry) { return std::isfinite(entry); }); }
+bool is_finite(const Matrix& matrix) {
+  return std::all_of(matrix.values.begin(), matrix.values.end(), [](double entry) { return std::isfinite(entry); });
+}
 
 /// The groups of states that all influence each other (Tarjan's algorithm). The matrix is block triangular
 /// in them, so each has its own eigenvalues. That is quicker, and is exact for the repeated eigenvalues of
@@ -38,7 +41,9 @@ class CoupledGroups {
       if (matrix_(state, other) != 0) earliest = std::min(earliest, visit(other));
     }
     if (earliest < order_[state]) return earliest;
-    for (const std::size_t member : groups_.emplace_back(stack_.begin() + static_cast<std::ptrdiff_t>(base), stack_.end())) order_[member] = finished;
+    for (const std::size_t member :
+         groups_.emplace_back(stack_.begin() + static_cast<std::ptrdiff_t>(base), stack_.end()))
+      order_[member] = finished;
     stack_.resize(base);
     return finished;
   }
@@ -56,7 +61,8 @@ void append_eigenvalues(Matrix block, std::vector<Complex>& values) {
   // QR can cycle on a matrix of unlucky structure; its transpose takes another path.
   if (solver.compute(view(block), false).info() != Eigen::Success) {
     solver.setMaxIterations(1000 * static_cast<Eigen::Index>(block.size));
-    if (solver.compute(view(block).transpose(), false).info() != Eigen::Success) throw SolverError("an eigenvalue computation did not converge");
+    if (solver.compute(view(block).transpose(), false).info() != Eigen::Success)
+      throw SolverError("an eigenvalue computation did not converge");
   }
   values.insert(values.end(), solver.eigenvalues().begin(), solver.eigenvalues().end());
 }
@@ -75,7 +81,8 @@ void balance(Matrix& matrix) {
         column += j == i ? 0 : std::abs(matrix(j, i));
       }
       if (row == 0 || column == 0 || (row < 4 * column && column < 4 * row)) continue;
-      const double factor = std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);  // a power of 2 adds no round-off
+      const double factor =
+          std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);  // a power of 2 adds no round-off
       for (std::size_t j = 0; j < matrix.size; ++j) {
         if (j == i) continue;
         matrix(i, j) /= factor;
@@ -91,8 +98,10 @@ std::vector<Complex> eigenvalues(const Matrix& matrix) {
   std::vector<Complex> values;
   const CoupledGroups coupled(matrix);
   for (const std::vector<std::size_t>& group : coupled.groups()) {
-    if (group.size() == 1) values.emplace_back(matrix(group[0], group[0]));
-    else append_eigenvalues(matrix.restricted(group), values);
+    if (group.size() == 1)
+      values.emplace_back(matrix(group[0], group[0]));
+    else
+      append_eigenvalues(matrix.restricted(group), values);
   }
   return values;
 }
@@ -103,7 +112,8 @@ Complex leftmost_eigenvalue(const Matrix& matrix) {
 }
 
 double spectral_radius(const Matrix& matrix) {
-  if (!std::all_of(matrix.values.begin(), matrix.values.end(), [](double entry) { return std::abs(entry) < 1e100; })) return HUGE_VAL;
+  if (!std::all_of(matrix.values.begin(), matrix.values.end(), [](double entry) { return std::abs(entry) < 1e100; }))
+    return HUGE_VAL;
   double squared = 0;
   for (const Complex value : eigenvalues(matrix)) squared = std::max(squared, std::norm(value));
   return std::sqrt(squared);
@@ -116,7 +126,8 @@ std::size_t dominant_state(Matrix matrix, Complex eigenvalue) {
   const Complex shift = eigenvalue * (1 + 1e-9) + 1e-12;
   Matrix shifted(2 * matrix.size);
   for (std::size_t i = 0; i < matrix.size; ++i) {
-    for (std::size_t j = 0; j < matrix.size; ++j) shifted(i, j) = shifted(matrix.size + i, matrix.size + j) = matrix(i, j) - (i == j ? shift.real() : 0);
+    for (std::size_t j = 0; j < matrix.size; ++j)
+      shifted(i, j) = shifted(matrix.size + i, matrix.size + j) = matrix(i, j) - (i == j ? shift.real() : 0);
     shifted(i, matrix.size + i) = shift.imag();
     shifted(matrix.size + i, i) = -shift.imag();
   }

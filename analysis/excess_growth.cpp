@@ -18,11 +18,15 @@ double largest_real_part(const std::vector<Complex>& values) {
   return largest;
 }
 
-bool is_exponential(const Scheme& scheme, Role role) { return scheme.exponential == Exponential::All || (scheme.exponential == Exponential::Gates && role == Role::Gate); }
+bool is_exponential(const Scheme& scheme, Role role) {
+  return scheme.exponential == Exponential::All || (scheme.exponential == Exponential::Gates && role == Role::Gate);
+}
 
 }  // namespace
 
-ExcessGrowth::ExcessGrowth(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites, double damping) : study_(study), damping_(damping) {
+ExcessGrowth::ExcessGrowth(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites,
+                           double damping)
+    : study_(study), damping_(damping) {
   for (const std::size_t site : sites) add_samples(spectra, site);
   parallel_jobs(samples_.size(), study.threads(), [&](std::size_t k) { linearise(samples_[k]); });
 }
@@ -34,11 +38,14 @@ void ExcessGrowth::add_samples(const Spectra& spectra, std::size_t site) {
   const std::array bounds{&spectra.bounds({Exponential::None}, site), &spectra.bounds({Exponential::Gates}, site)};
   const std::size_t first = samples_.size();
   for (std::size_t k = 0, last = 0; k < history.times.size(); ++k) {
-    bool keep = k == 0 || k + 1 == history.times.size() || history.times[k] - history.times[last] > study_.end_time / 20 ||
-                std::abs(history.state(k)[potential] - history.state(last)[potential]) > study_.trajectory.ranges[potential].span() / 25;
+    bool keep = k == 0 || k + 1 == history.times.size() ||
+                history.times[k] - history.times[last] > study_.end_time / 20 ||
+                std::abs(history.state(k)[potential] - history.state(last)[potential]) >
+                    study_.trajectory.ranges[potential].span() / 25;
     for (const std::vector<double>* bound : bounds) {
       const std::vector<double>& b = *bound;
-      keep = keep || std::abs(b[k] - b[last]) > 0.1 * b[last] || (b[k] > 1.005 * b[last] && b[k] > b[k - 1] && b[k] >= b[k + 1]);
+      keep = keep || std::abs(b[k] - b[last]) > 0.1 * b[last] ||
+             (b[k] > 1.005 * b[last] && b[k] > b[k - 1] && b[k] >= b[k + 1]);
     }
     if (!keep) continue;
     const double half_gap = (history.times[k] - history.times[last]) / 2;
@@ -73,8 +80,10 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
   for (std::size_t k = 0; k < pattern.size(); ++k) {
     const auto [row, column] = pattern[k];
     if (row != column) continue;
-    if (is_exponential(scheme, model.states[row].role) && sample.entries[k] < 0) reach[row] = std::min(dt, -1 / sample.entries[k]);
-    else own[row] = dt * std::abs(sample.entries[k]);
+    if (is_exponential(scheme, model.states[row].role) && sample.entries[k] < 0)
+      reach[row] = std::min(dt, -1 / sample.entries[k]);
+    else
+      own[row] = dt * std::abs(sample.entries[k]);
   }
   for (std::size_t k = 0; k < pattern.size(); ++k) {
     const auto [row, column] = pattern[k];
@@ -94,7 +103,8 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
   core.mode.potential = place[model.potential];
   core.mode.jacobian = Matrix(core.states.size());
   for (std::size_t k = 0; k < pattern.size(); ++k) {
-    if (place[pattern[k].row] < size && place[pattern[k].column] < size) core.mode.jacobian(place[pattern[k].row], place[pattern[k].column]) = sample.entries[k];
+    if (place[pattern[k].row] < size && place[pattern[k].column] < size)
+      core.mode.jacobian(place[pattern[k].row], place[pattern[k].column]) = sample.entries[k];
   }
   return core;
 }
@@ -110,7 +120,8 @@ ExcessGrowth::Excess ExcessGrowth::excess(const Sample& sample, const Scheme& sc
     if (growth > largest + round_off) std::tie(largest, worst.damping) = std::pair(growth, mode.damping);
     if (mode.damping == damping_) break;
   }
-  if (largest > sample.true_growth * dt) worst.per_step = largest - dt * std::max(sample.true_growth, largest_real_part(eigenvalues(mode.jacobian)));
+  if (largest > sample.true_growth * dt)
+    worst.per_step = largest - dt * std::max(sample.true_growth, largest_real_part(eigenvalues(mode.jacobian)));
   // Slow oscillations may have been left out of the core. A little growth in each of many steps still counts.
   for (const Complex lambda : sample.oscillations) {
     if (std::abs(lambda) * dt > 0.5) continue;
@@ -127,7 +138,8 @@ std::optional<Limit> ExcessGrowth::limit(const Scheme& scheme, double ceiling) c
   order.reserve(samples_.size());
   for (const Sample& sample : samples_) order.push_back(&sample);
   const std::size_t measure = scheme.exponential == Exponential::None ? 0 : 1;
-  std::stable_sort(order.begin(), order.end(), [&](const Sample* a, const Sample* b) { return a->stiffness[measure] > b->stiffness[measure]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](const Sample* a, const Sample* b) { return a->stiffness[measure] > b->stiffness[measure]; });
 
   std::vector<const Sample*> active;
   const Sample* culprit = nullptr;
@@ -151,13 +163,15 @@ std::optional<Limit> ExcessGrowth::limit(const Scheme& scheme, double ceiling) c
   double dt = ceiling;
   for (std::size_t next = 0; next < order.size();) {
     const std::size_t known = active.size();
-    for (const std::size_t end = std::min(order.size(), next + std::clamp<std::size_t>(next, 1, 32)); next < end; ++next) {
+    for (const std::size_t end = std::min(order.size(), next + std::clamp<std::size_t>(next, 1, 32)); next < end;
+         ++next) {
       if (excess(*order[next], scheme, dt).per_step > 0) active.push_back(order[next]);
     }
     if (active.size() == known || is_within_budget(dt)) continue;
     double cut = 2 * precision;
     do {
-      if (dt < 1e-12) throw SolverError(study_.model().file + ": no step of " + scheme.name + " keeps errors from growing");
+      if (dt < 1e-12)
+        throw SolverError(study_.model().file + ": no step of " + scheme.name + " keeps errors from growing");
       dt /= 1 + cut;
       cut = std::min(1.0, 4 * cut);
     } while (!is_within_budget(dt));
@@ -183,12 +197,18 @@ Limit ExcessGrowth::explain(const Sample& sample, const Scheme& scheme, double f
   std::size_t state = potential;
   if (const double radius = spectral_radius(step); std::isfinite(radius) && std::log(radius) > target / 2) {
     const std::vector<Complex> values = eigenvalues(step);
-    state = core.states[dominant_state(step, *std::max_element(values.begin(), values.end(), by_magnitude)) % core.states.size()];
+    state = core.states[dominant_state(step, *std::max_element(values.begin(), values.end(), by_magnitude)) %
+                        core.states.size()];
   } else if (!sample.oscillations.empty()) {
-    state = dominant_state(jacobian_at(study_, history, sample.index), *std::max_element(sample.oscillations.begin(), sample.oscillations.end(), by_magnitude));
+    state = dominant_state(jacobian_at(study_, history, sample.index),
+                           *std::max_element(sample.oscillations.begin(), sample.oscillations.end(), by_magnitude));
   }
-  const bool by_diffusion = scheme.explicit_diffusion && state == potential && core.mode.damping > -core.mode.jacobian(core.mode.potential, core.mode.potential) && core.mode.damping > 0;
-  return {failing_dt, by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode, {state, history.times[sample.index], history.position, history.state(sample.index)[potential]}};
+  const bool by_diffusion = scheme.explicit_diffusion && state == potential &&
+                            core.mode.damping > -core.mode.jacobian(core.mode.potential, core.mode.potential) &&
+                            core.mode.damping > 0;
+  return {failing_dt,
+          by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode,
+          {state, history.times[sample.index], history.position, history.state(sample.index)[potential]}};
 }
 
 }  // namespace dtcrit

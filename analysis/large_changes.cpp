@@ -18,7 +18,8 @@ class AlternatingFactor {
  public:
   AlternatingFactor(const Scheme& scheme, double reach) : spacing_(reach / 32), factors_(66) {
     for (std::size_t k = 0; k < factors_.size(); ++k) {
-      for (const Complex value : eigenvalues(amplification_matrix(scheme, FourierMode::scalar(-spacing_ * static_cast<double>(k)), 1))) {
+      for (const Complex value :
+           eigenvalues(amplification_matrix(scheme, FourierMode::scalar(-spacing_ * static_cast<double>(k)), 1))) {
         if (value.real() < 0) factors_[k] = std::max(factors_[k], std::abs(value));
       }
     }
@@ -37,7 +38,9 @@ class AlternatingFactor {
 
 }  // namespace
 
-LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites, double damping) : study_(study), damping_(damping), conductance_(spectra.largest_conductance()) {
+LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites,
+                           double damping)
+    : study_(study), damping_(damping), conductance_(spectra.largest_conductance()) {
   const Model& model = study.model();
   for (const std::size_t site : sites) {
     const History& history = study.trajectory.sites[site];
@@ -46,14 +49,18 @@ LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span
       if (i != model.potential) courses_.push_back({&history, i, state_limits(study, i), {}});
     }
     for (std::size_t k = 0; k < history.times.size(); ++k) {
-      const std::vector<double> slopes = study.cell.derivatives()(study.cell.inputs(history.state(k), history.times[k]));
+      const std::vector<double> slopes =
+          study.cell.derivatives()(study.cell.inputs(history.state(k), history.times[k]));
       const Matrix jacobian = jacobian_at(study, history, k);
       for (Course& course : std::span(courses_).subspan(first)) {
         const std::size_t i = course.state;
         // Other states drive each other, so their own term tells nothing but how far off they start.
-        if (k == 0 || model.states[i].role == Role::Gate) course.samples.push_back({history.state(k)[i], jacobian(i, i), slopes[i] - jacobian(i, i) * history.state(k)[i]});
+        if (k == 0 || model.states[i].role == Role::Gate)
+          course.samples.push_back(
+              {history.state(k)[i], jacobian(i, i), slopes[i] - jacobian(i, i) * history.state(k)[i]});
       }
-      if (std::abs(slopes[model.potential]) > steepest_.value) steepest_ = {std::abs(slopes[model.potential]), place_of(history, k, model.potential)};
+      if (std::abs(slopes[model.potential]) > steepest_.value)
+        steepest_ = {std::abs(slopes[model.potential]), place_of(history, k, model.potential)};
     }
   }
 }
@@ -69,10 +76,12 @@ std::optional<Place> LargeChanges::first_fault(const Test& test, double dt) cons
       const double earlier = times[k] - test.steps_back * dt;
       while (j + 1 < k && times[j + 1] <= earlier) ++j;
       const std::size_t next = std::min(j + 1, k);
-      const double part = times[next] > times[j] ? std::clamp((earlier - times[j]) / (times[next] - times[j]), 0.0, 1.0) : 0;
+      const double part =
+          times[next] > times[j] ? std::clamp((earlier - times[j]) / (times[next] - times[j]), 0.0, 1.0) : 0;
       const Linearised& from = course.samples[j];
       const Linearised& to = course.samples[next];
-      const Linearised before{from.y + part * (to.y - from.y), from.a + part * (to.a - from.a), from.b + part * (to.b - from.b)};
+      const Linearised before{from.y + part * (to.y - from.y), from.a + part * (to.a - from.a),
+                              from.b + part * (to.b - from.b)};
       if (test.fails(course, before, course.samples[k], k == 0, dt)) return place_of(*course.history, k, course.state);
     }
   }
@@ -98,10 +107,13 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
 Limit LargeChanges::potential_limit(const Scheme& scheme) const {
   const auto reach = real_axis_limit(scheme);
   const double span = study_.trajectory.ranges[study_.model().potential].span();
-  const Limit jolt{upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value, Limit::Cause::Overshoot, steepest_.place};
+  const Limit jolt{upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
+                   Limit::Cause::Overshoot, steepest_.place};
   const double own = reach ? conductance_.value / conductance_margin : 0;
   const double diffusion = scheme.explicit_diffusion ? damping_ / diffusion_margin : 0;
-  const Limit ringing{reach.value_or(2) / (own + diffusion), diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode, conductance_.place};
+  const Limit ringing{reach.value_or(2) / (own + diffusion),
+                      diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode,
+                      conductance_.place};
   return ringing.dt < jolt.dt ? ringing : jolt;
 }
 
@@ -114,25 +126,32 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
   if (const auto reach = real_axis_limit(scheme); reach > 0) {
     const AlternatingFactor alternating(scheme, *reach);
     // An explicit gate learns of a change one step late, and in a run the change is more abrupt than in truth.
-    tighten(ceiling, Limit::Cause::Overshoot, 1, {3, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
-      if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
-      const double factor = alternating(dt * now.a);
-      const double steady = -now.b / now.a;
-      const double lag = before.y - steady;
-      // A state that starts far from its steady value rings; the fourth swing must be small.
-      if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing) return true;
-      return factor > 0 && course.limits.sound.contains(steady) && !course.limits.sound.contains(steady - 1.5 * factor * lag);
-    }});
+    tighten(ceiling, Limit::Cause::Overshoot, 1,
+            {3, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
+               if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
+               const double factor = alternating(dt * now.a);
+               const double steady = -now.b / now.a;
+               const double lag = before.y - steady;
+               // A state that starts far from its steady value rings; the fourth swing must be small.
+               if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing)
+                 return true;
+               return factor > 0 && course.limits.sound.contains(steady) &&
+                      !course.limits.sound.contains(steady - 1.5 * factor * lag);
+             }});
   }
   if (scheme.remembers_rates) {
-    tighten(ceiling, Limit::Cause::RateFlip, extrapolation_margin, {1, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
-      const double exponent = dt * (1.5 * now.a - 0.5 * before.a);
-      if (!is_gate(course) || (exponent > 0 && scheme.guards_rates)) return false;
-      const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) * (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
-      // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
-      const double spread = 0.05 * std::exp(std::max(0.0, exponent));
-      return !course.limits.sound.contains(now.y + change - spread) || !course.limits.sound.contains(now.y + change + spread);
-    }});
+    tighten(
+        ceiling, Limit::Cause::RateFlip, extrapolation_margin,
+        {1, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
+           const double exponent = dt * (1.5 * now.a - 0.5 * before.a);
+           if (!is_gate(course) || (exponent > 0 && scheme.guards_rates)) return false;
+           const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) *
+                                 (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
+           // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
+           const double spread = 0.05 * std::exp(std::max(0.0, exponent));
+           return !course.limits.sound.contains(now.y + change - spread) ||
+                  !course.limits.sound.contains(now.y + change + spread);
+         }});
   }
   return ceiling;
 }

@@ -7,7 +7,7 @@ namespace dtcrit {
 /// A largest step, and what sets it.
 struct Limit {
   enum class Cause {
-    Mode,       ///< an eigenvalue of the model, led by the place's state
+    Mode,  ///< an eigenvalue of the model, led by the place's state
     Diffusion,
     Overshoot,  ///< one step would carry the place's state too far
     RateFlip,   ///< an extrapolated gate rate turns positive

@@ -14,7 +14,8 @@ IsStable stability_test(const Scheme& scheme, double diffusion_number) {
 }
 
 Complex crossing(const IsStable& is_stable, Complex a, Complex b) {
-  const auto bracket = boost::math::tools::bisect([&](double s) { return is_stable(a + s * (b - a)) ? -1.0 : 1.0; }, 0.0, 1.0, [](double low, double high) { return high - low < 1e-12; });
+  const auto bracket = boost::math::tools::bisect([&](double s) { return is_stable(a + s * (b - a)) ? -1.0 : 1.0; },
+                                                  0.0, 1.0, [](double low, double high) { return high - low < 1e-12; });
   return a + bracket.first * (b - a);
 }
 
@@ -36,7 +37,9 @@ double enclosing_radius(const IsStable& is_stable) {
 std::vector<Curve> trace_boundary(const IsStable& is_stable, double radius) {
   constexpr int cells = 161;  // odd, so that no grid line runs along an axis
   using Index = std::pair<int, int>;
-  const auto point = [&](int i, int j) { return Complex(radius * (2.0 * i / cells - 1), radius * (2.0 * j / cells - 1)); };
+  const auto point = [&](int i, int j) {
+    return Complex(radius * (2.0 * i / cells - 1), radius * (2.0 * j / cells - 1));
+  };
   std::vector<std::vector<bool>> inside(cells + 1, std::vector<bool>(cells + 1));
   for (int i = 0; i <= cells; ++i) {
     for (int j = 0; j <= cells / 2; ++j) inside[i][j] = inside[i][cells - j] = is_stable(point(i, j));
@@ -45,7 +48,8 @@ std::vector<Curve> trace_boundary(const IsStable& is_stable, double radius) {
   for (int i = 0; i < cells; ++i) {
     for (int j = 0; j < cells; ++j) {
       std::vector<Index> cut;
-      for (const auto& [x, y] : {Index{2 * i + 1, 2 * j}, {2 * i + 2, 2 * j + 1}, {2 * i + 1, 2 * j + 2}, {2 * i, 2 * j + 1}}) {
+      for (const auto& [x, y] :
+           {Index{2 * i + 1, 2 * j}, {2 * i + 2, 2 * j + 1}, {2 * i + 1, 2 * j + 2}, {2 * i, 2 * j + 1}}) {
         if (inside[x / 2][y / 2] != inside[(x + 1) / 2][(y + 1) / 2]) cut.emplace_back(x, y);
       }
       for (std::size_t k = 0; k < cut.size(); ++k) links[cut[k]].push_back(cut[k ^ 1U]);
@@ -58,7 +62,8 @@ std::vector<Curve> trace_boundary(const IsStable& is_stable, double radius) {
       if (neighbours.size() != degree) continue;
       Curve& curve = curves.emplace_back();
       for (Index at = first;;) {
-        curve.push_back(crossing(is_stable, point(at.first / 2, at.second / 2), point((at.first + 1) / 2, (at.second + 1) / 2)));
+        curve.push_back(
+            crossing(is_stable, point(at.first / 2, at.second / 2), point((at.first + 1) / 2, (at.second + 1) / 2)));
         if (links[at].empty()) break;
         const Index next = links[at].back();
         links[at].pop_back();
@@ -74,7 +79,8 @@ std::vector<Curve> trace_boundary(const IsStable& is_stable, double radius) {
 
 double growth_factor(const Scheme& scheme, Complex z, double diffusion_number) {
   // Regions are symmetric about the real axis; this makes them so to the last bit.
-  return spectral_radius(amplification_matrix(scheme, FourierMode::scalar({z.real(), std::abs(z.imag())}, 4 * diffusion_number), 1));
+  return spectral_radius(
+      amplification_matrix(scheme, FourierMode::scalar({z.real(), std::abs(z.imag())}, 4 * diffusion_number), 1));
 }
 
 std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_number) {
@@ -90,12 +96,15 @@ std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_num
 }
 
 bool StabilityRegion::has_boundary_of(const StabilityRegion& other) const {
-  return std::ranges::equal(boundary, other.boundary, [](const Curve& a, const Curve& b) { return std::ranges::equal(a, b, [](Complex x, Complex y) { return std::abs(x - y) < 1e-6; }); });
+  return std::ranges::equal(boundary, other.boundary, [](const Curve& a, const Curve& b) {
+    return std::ranges::equal(a, b, [](Complex x, Complex y) { return std::abs(x - y) < 1e-6; });
+  });
 }
 
 StabilityRegion stability_region(const Scheme& scheme, double diffusion_number) {
   const IsStable is_stable = stability_test(scheme, diffusion_number);
-  return {scheme.name, diffusion_number, real_axis_limit(scheme, diffusion_number), trace_boundary(is_stable, enclosing_radius(is_stable))};
+  return {scheme.name, diffusion_number, real_axis_limit(scheme, diffusion_number),
+          trace_boundary(is_stable, enclosing_radius(is_stable))};
 }
 
 }  // namespace dtcrit

@@ -11,10 +11,14 @@ namespace {
 constexpr auto known = std::to_array<Simulator>({
     {"myokit", "fe", false, Mass::Lumped, "Simulation1d; its conductance g is D / dx^2"},
     {"myokit-rl", "rl-fe", false, Mass::Lumped, "SimulationOpenCL with rl=True; its conductance g is D / dx^2"},
-    {"chaste", "godunov-fe-be", true, Mass::Consistent, "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step"},
-    {"monoalg3d", "godunov-rl-be", false, Mass::Lumped, "a cell model with Rush-Larsen gates and a fixed step; --substeps is dt_pde over dt_ode"},
-    {"finitewave", "fe", false, Mass::Lumped, "a cell model whose gates take forward Euler steps; for one with Rush-Larsen gates use --scheme rl-fe"},
-    {"opencarp", "godunov-rl-cn", false, Mass::Lumped, "monodomain with parab_solve = 1, mass_lumping = 1 and Rush-Larsen gates"},
+    {"chaste", "godunov-fe-be", true, Mass::Consistent,
+     "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step"},
+    {"monoalg3d", "godunov-rl-be", false, Mass::Lumped,
+     "a cell model with Rush-Larsen gates and a fixed step; --substeps is dt_pde over dt_ode"},
+    {"finitewave", "fe", false, Mass::Lumped,
+     "a cell model whose gates take forward Euler steps; for one with Rush-Larsen gates use --scheme rl-fe"},
+    {"opencarp", "godunov-rl-cn", false, Mass::Lumped,
+     "monodomain with parab_solve = 1, mass_lumping = 1 and Rush-Larsen gates"},
 });
 
 const Simulator& find_simulator(const std::string& name) {
@@ -23,7 +27,8 @@ const Simulator& find_simulator(const std::string& name) {
     if (names.emplace_back(simulator.name) == lower_case(name)) return simulator;
   }
   const std::string nearest = suggestion(name, names);
-  throw InputError(fmt::format("there is no simulator '{}'{}", name, nearest.empty() ? "; the simulators are " + join(names, ", ") : nearest));
+  throw InputError(fmt::format("there is no simulator '{}'{}", name,
+                               nearest.empty() ? "; the simulators are " + join(names, ", ") : nearest));
 }
 
 }  // namespace
@@ -49,7 +54,8 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
     scheme = scheme.with_options(splitting);
     any_splits = true;
   }
-  if (!any_splits && (splitting.substeps > 1 || splitting.gates_first)) throw InputError("--substeps and --gates-first apply to the godunov schemes, and none is chosen");
+  if (!any_splits && (splitting.substeps > 1 || splitting.gates_first))
+    throw InputError("--substeps and --gates-first apply to the godunov schemes, and none is chosen");
   return {std::move(schemes), std::move(settings)};
 }
 

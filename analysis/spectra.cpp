@@ -12,14 +12,17 @@ namespace {
 
 bool is_paced(const Study& study) { return study.stimulus.source == Stimulus::Source::File; }
 
-void evaluate_entries(const Cell& cell, std::span<const double> inputs, std::vector<double>& entries, std::vector<double>& workspace) {
+void evaluate_entries(const Cell& cell, std::span<const double> inputs, std::vector<double>& entries,
+                      std::vector<double>& workspace) {
   const Model& model = cell.model();
   entries.resize(cell.jacobian_pattern().size());
   cell.jacobian().evaluate(inputs, entries, workspace);
   for (std::size_t k = 0; k < entries.size(); ++k) {
     if (std::isfinite(entries[k])) continue;
     const auto [row, column] = cell.jacobian_pattern()[k];
-    throw SolverError(fmt::format("{}: the equation of {} has no finite derivative with respect to {} at t = {:g} ms, where that is {:g}", model.file, model.states[row].name, model.states[column].name, inputs[model.time_input()], inputs[column]));
+    throw SolverError(fmt::format(
+        "{}: the equation of {} has no finite derivative with respect to {} at t = {:g} ms, where that is {:g}",
+        model.file, model.states[row].name, model.states[column].name, inputs[model.time_input()], inputs[column]));
   }
 }
 
@@ -32,7 +35,8 @@ void zero_rows(Matrix& matrix, std::span<const std::size_t> rows) {
 /// sample's x make it tight.
 class PerronBound {
  public:
-  PerronBound(const Cell& cell, const MatrixKind& kind) : cell_(cell), damping_(kind.damping), kept_(cell.size(), 1), x_(cell.size(), 1), product_(x_) {
+  PerronBound(const Cell& cell, const MatrixKind& kind)
+      : cell_(cell), damping_(kind.damping), kept_(cell.size(), 1), x_(cell.size(), 1), product_(x_) {
     for (const std::size_t row : cell.rows(kind.zeroed)) kept_[row] = 0;
   }
 
@@ -42,12 +46,14 @@ class PerronBound {
     for (std::size_t k = 0; k < entries.size(); ++k) {
       const auto [row, column] = pattern[k];
       const double entry = kept_[row] * entries[k];
-      magnitudes_[k] = row != column ? std::abs(entry) : std::max(0.0, (row == cell_.model().potential ? damping_ : 0) - entry);
+      magnitudes_[k] =
+          row != column ? std::abs(entry) : std::max(0.0, (row == cell_.model().potential ? damping_ : 0) - entry);
     }
     double best = HUGE_VAL;
     for (int iteration = 0; iteration < 8; ++iteration) {
       std::fill(product_.begin(), product_.end(), 0.0);
-      for (std::size_t k = 0; k < entries.size(); ++k) product_[pattern[k].row] += magnitudes_[k] * x_[pattern[k].column];
+      for (std::size_t k = 0; k < entries.size(); ++k)
+        product_[pattern[k].row] += magnitudes_[k] * x_[pattern[k].column];
       const double largest = std::max(1e-100, *std::max_element(product_.begin(), product_.end()));
       double bound = 0;
       for (std::size_t i = 0; i < x_.size(); ++i) {
@@ -72,18 +78,23 @@ Matrix jacobian_at(const Cell& cell, std::span<const double> state, double time,
   std::vector<double> workspace;
   evaluate_entries(cell, cell.inputs(state, time, paced), entries, workspace);
   Matrix matrix(cell.size());
-  for (std::size_t k = 0; k < entries.size(); ++k) matrix(cell.jacobian_pattern()[k].row, cell.jacobian_pattern()[k].column) = entries[k];
+  for (std::size_t k = 0; k < entries.size(); ++k)
+    matrix(cell.jacobian_pattern()[k].row, cell.jacobian_pattern()[k].column) = entries[k];
   return matrix;
 }
 
-Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) { return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study)); }
+Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) {
+  return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
+}
 
-Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds) : study_(study), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
+Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds)
+    : study_(study), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
   const std::size_t sites = study.trajectory.sites.size();
   bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
   std::vector<Extreme> conductances(sites);
   parallel_jobs(sites, study.threads(), [&](std::size_t site) { conductances[site] = bound_site(site); });
-  conductance_ = *std::max_element(conductances.begin(), conductances.end(), [](const Extreme& a, const Extreme& b) { return a.value < b.value; });
+  conductance_ = *std::max_element(conductances.begin(), conductances.end(),
+                                   [](const Extreme& a, const Extreme& b) { return a.value < b.value; });
   parallel_jobs(kinds_.size(), study.threads(), [&](std::size_t kind) { extremes_[kind] = search(kind); });
 }
 
@@ -98,7 +109,11 @@ Extreme Spectra::bound_site(std::size_t site) {
   const Cell& cell = study_.cell;
   const History& history = study_.trajectory.sites[site];
   const auto& pattern = cell.jacobian_pattern();
-  const auto own_entry = std::find_if(pattern.begin(), pattern.end(), [&](const JacobianEntry& entry) { return entry.row == cell.model().potential && entry.column == entry.row; }) - pattern.begin();
+  const auto own_entry = std::find_if(pattern.begin(), pattern.end(),
+                                      [&](const JacobianEntry& entry) {
+                                        return entry.row == cell.model().potential && entry.column == entry.row;
+                                      }) -
+                         pattern.begin();
   std::vector<PerronBound> bounds;
   for (const MatrixKind& kind : kinds_) bounds.emplace_back(cell, kind);
   std::vector<double> entries;
@@ -106,7 +121,8 @@ Extreme Spectra::bound_site(std::size_t site) {
   const std::size_t potential = cell.model().potential;
   Extreme conductance{0, {potential}, site};
   for (std::size_t sample = 0; sample < history.times.size(); ++sample) {
-    evaluate_entries(cell, cell.inputs(history.state(sample), history.times[sample], is_paced(study_)), entries, workspace);
+    evaluate_entries(cell, cell.inputs(history.state(sample), history.times[sample], is_paced(study_)), entries,
+                     workspace);
     if (const double own = -entries[static_cast<std::size_t>(own_entry)]; own > conductance.value) {
       conductance = {own, {potential, history.times[sample], history.position, history.state(sample)[potential]}, site};
     }
@@ -135,18 +151,26 @@ Extreme Spectra::search(std::size_t kind) const {
   for (std::size_t site = 0; site < bounds_[kind].size(); ++site) {
     const std::vector<double>& times = study_.trajectory.sites[site].times;
     for (std::size_t k = 0; k < times.size(); ++k) {
-      if (times[k] >= from) candidates.push_back({bounds_[kind][site][k], site, times[k], {std::max(from, times[k == 0 ? 0 : k - 1]), times[std::min(k + 1, times.size() - 1)]}});
+      if (times[k] >= from)
+        candidates.push_back({bounds_[kind][site][k],
+                              site,
+                              times[k],
+                              {std::max(from, times[k == 0 ? 0 : k - 1]), times[std::min(k + 1, times.size() - 1)]}});
     }
   }
   std::stable_sort(candidates.begin(), candidates.end(), stiffer);
 
   // A sample cannot improve the answer by more than its bound exceeds it. Those within 0.1% are solved as
   // long as that is cheap.
-  const auto leftmost = [&](std::size_t site, double time) { return leftmost_eigenvalue(matrix_at(kinds_[kind], site, time)); };
+  const auto leftmost = [&](std::size_t site, double time) {
+    return leftmost_eigenvalue(matrix_at(kinds_[kind], site, time));
+  };
   const std::size_t cheap_solves = 12 + 4000 / study_.cell.size();
   double best = -HUGE_VAL;
   std::size_t solved = 0;
-  for (; solved < candidates.size() && (solved < 3 || candidates[solved].stiffness > (solved < cheap_solves ? 1.00001 : 1.001) * best); ++solved) {
+  for (; solved < candidates.size() &&
+         (solved < 3 || candidates[solved].stiffness > (solved < cheap_solves ? 1.00001 : 1.001) * best);
+       ++solved) {
     candidates[solved].stiffness = -leftmost(candidates[solved].site, candidates[solved].time).real();
     best = std::max(best, candidates[solved].stiffness);
   }
@@ -159,12 +183,16 @@ Extreme Spectra::search(std::size_t kind) const {
     const Candidate& near = candidates[k];
     const auto time_at = [&](double part) { return std::lerp(near.around.low, near.around.high, part); };
     std::uintmax_t budget = 20;
-    const auto [part, value] = boost::math::tools::brent_find_minima([&](double at) { return leftmost(near.site, time_at(at)).real(); }, 0.0, 1.0, 12, budget);
+    const auto [part, value] = boost::math::tools::brent_find_minima(
+        [&](double at) { return leftmost(near.site, time_at(at)).real(); }, 0.0, 1.0, 12, budget);
     if (-value > peak.stiffness) peak = {-value, near.site, time_at(part), {}};
   }
   const History& history = study_.trajectory.sites[peak.site];
-  const std::size_t state = dominant_state(matrix_at(kinds_[kind], peak.site, peak.time), leftmost(peak.site, peak.time));
-  return {-peak.stiffness, {state, peak.time, history.position, history.state_at(peak.time)[study_.model().potential]}, peak.site};
+  const std::size_t state =
+      dominant_state(matrix_at(kinds_[kind], peak.site, peak.time), leftmost(peak.site, peak.time));
+  return {-peak.stiffness,
+          {state, peak.time, history.position, history.state_at(peak.time)[study_.model().potential]},
+          peak.site};
 }
 
 std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count) {
@@ -176,7 +204,9 @@ std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponentia
     zero_rows(matrix, study.cell.rows(zeroed));
     std::vector<Complex> values = eigenvalues(matrix);
     std::sort(values.begin(), values.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
-    result[k] = {{dominant_state(matrix, values[0]), history.times[k * stride], history.position, history.state(k * stride)[study.model().potential]}, values};
+    result[k] = {{dominant_state(matrix, values[0]), history.times[k * stride], history.position,
+                  history.state(k * stride)[study.model().potential]},
+                 values};
   });
   return result;
 }

@@ -40,7 +40,9 @@ class Spectra {
   /// From the study's from-time on.
   [[nodiscard]] const Extreme& extreme(const MatrixKind& kind) const { return extremes_[index_of(kind)]; }
   /// For each sample of a site, a cheap upper bound on minus the most negative real part.
-  [[nodiscard]] const std::vector<double>& bounds(const MatrixKind& kind, std::size_t site) const { return bounds_[index_of(kind)][site]; }
+  [[nodiscard]] const std::vector<double>& bounds(const MatrixKind& kind, std::size_t site) const {
+    return bounds_[index_of(kind)][site];
+  }
   /// The largest -dI/dV, which is the membrane's conductance over its capacitance.
   [[nodiscard]] const Extreme& largest_conductance() const { return conductance_; }
 

@@ -27,7 +27,9 @@ Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoic
   // Cases run side by side, which scales better than threads within one.
   if (size() > 1) choice_.settings.threads = 1;
   for (const std::string& name : population_.names()) {
-    if (!is_tissue_parameter(name)) choice_.settings.model.free_parameters.push_back(name.substr(name.starts_with(scale_prefix) ? scale_prefix.size() : 0));
+    if (!is_tissue_parameter(name))
+      choice_.settings.model.free_parameters.push_back(
+          name.substr(name.starts_with(scale_prefix) ? scale_prefix.size() : 0));
   }
 }
 
@@ -39,19 +41,25 @@ Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
   std::vector<double> parameters;
   for (std::size_t k = 0; k < values.size(); ++k) {
     const std::string& name = population_.names()[k];
-    if (is_tissue_parameter(name)) settings.set(name, fmt::format("{}", values[k]));
-    else parameters.push_back(values[k] * (name.starts_with(scale_prefix) ? cell->model().parameter_values[parameters.size()] : 1));
+    if (is_tissue_parameter(name))
+      settings.set(name, fmt::format("{}", values[k]));
+    else
+      parameters.push_back(values[k] *
+                           (name.starts_with(scale_prefix) ? cell->model().parameter_values[parameters.size()] : 1));
   }
   settings = apply_preset(settings, is_builtin_model(path) ? lower_case(path) : "", Purpose::Stability);
   // A mesh is read and its spectrum found once, unless the sweep changes it.
   const bool shares_mesh = !settings.mesh.empty() && parameters.size() == values.size();
-  return prepare_study(cell->with_parameters(parameters), settings, shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
+  return prepare_study(cell->with_parameters(parameters), settings,
+                       shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
 }
 
 void Sweep::check_inputs() const {
   const std::vector<std::string>& names = population_.names();
-  if (std::none_of(names.begin(), names.end(), is_tissue_parameter) && !choice_.settings.paper_preset) domains_.get(0, [&] { return make_domain(choice_.settings); });
-  if (models_.size() == 1) cells_.get(0, [&] { return Cell(build_model(read_model(models_[0]), choice_.settings.model)); });
+  if (std::none_of(names.begin(), names.end(), is_tissue_parameter) && !choice_.settings.paper_preset)
+    domains_.get(0, [&] { return make_domain(choice_.settings); });
+  if (models_.size() == 1)
+    cells_.get(0, [&] { return Cell(build_model(read_model(models_[0]), choice_.settings.model)); });
 }
 
 std::string Sweep::fingerprint(const std::string& settings_text) const {
@@ -59,7 +67,9 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
   absorb(hash, settings_text + (bisects_ ? " bisect" : ""));
   for (const std::string& model : models_) {
     absorb(hash, model);
-    if (std::error_code ignored; std::filesystem::is_regular_file(model, ignored) && std::filesystem::file_size(model, ignored) <= limits::text_file_bytes) absorb(hash, read_bytes(model));
+    if (std::error_code ignored; std::filesystem::is_regular_file(model, ignored) &&
+                                 std::filesystem::file_size(model, ignored) <= limits::text_file_bytes)
+      absorb(hash, read_bytes(model));
   }
   for (const std::string& name : population_.names()) absorb(hash, name);
   for (const Scheme& scheme : schemes()) absorb(hash, scheme.name);
@@ -74,13 +84,15 @@ CaseResult Sweep::run(std::size_t index) const {
   CaseResult result{index, models_[model], population_.member(index % population_.size()), "failed", ""};
   try {
     const Study study = prepare(model, result.values);
-    
+
     Analysis analysis = analyze(study, schemes());
     if (bisects_) observe(study, schemes(), analysis);
     result.lambda_min = analysis.lambda_min.value;
     result.stiffest_state = study.model().states[analysis.lambda_min.place.state].name;
     for (const auto& [name, theory, safe, observed] : analysis.schemes) {
-      result.steps.push_back({safe.dt, theory ? std::optional(theory->dt) : std::nullopt, limited_by(safe, study.model()), observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt});
+      result.steps.push_back(
+          {safe.dt, theory ? std::optional(theory->dt) : std::nullopt, limited_by(safe, study.model()),
+           observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt});
     }
     result.status = study.has_wave() ? "ok" : "no-wave";
     result.message = join(study.warnings, "; ");
@@ -108,7 +120,8 @@ void SweepSummary::add(const CaseResult& result, bool keep_ratios) {
 
 std::size_t SweepSummary::unsafe(std::size_t scheme) const {
   const auto& ratios = schemes[scheme].safe_ratios;
-  return static_cast<std::size_t>(std::count_if(ratios.begin(), ratios.end(), [](const auto& entry) { return entry.first > 1; }));
+  return static_cast<std::size_t>(
+      std::count_if(ratios.begin(), ratios.end(), [](const auto& entry) { return entry.first > 1; }));
 }
 
 std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {
@@ -120,7 +133,8 @@ std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {
       continue;
     }
     std::vector<std::string> found;
-    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(path, fs::directory_options::skip_permission_denied)) {
+    for (const fs::directory_entry& entry :
+         fs::recursive_directory_iterator(path, fs::directory_options::skip_permission_denied)) {
       if (has_model_extension(entry.path().string())) found.push_back(entry.path().string());
     }
     if (found.empty()) throw InputError({path}, "is a folder with no .cellml, .mmt or .xml file");

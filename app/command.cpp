@@ -13,13 +13,16 @@ namespace dtcrit {
 namespace {
 
 std::string shell_quoted(const std::string& word) {
-  const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), [](unsigned char c) { return std::isalnum(c) != 0 || std::string_view("-_./=,:%+").find(static_cast<char>(c)) != std::string_view::npos; });
+  const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), [](unsigned char c) {
+    return std::isalnum(c) != 0 || std::string_view("-_./=,:%+").find(static_cast<char>(c)) != std::string_view::npos;
+  });
   return plain ? word : "'" + replace_all(word, "'", "'\\''") + "'";
 }
 
 }  // namespace
 
-Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments, const Streams& streams)
+Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
+                       const Streams& streams)
     : operands_(std::move(operands)), values_(std::move(values)), streams_(streams) {
   for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
   for (const SettingKey& key : setting_keys()) {
@@ -33,17 +36,21 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
 std::string Invocation::settings_text() const {
   std::string text;
   for (const SettingKey& key : setting_keys()) {
-    if (key.name != "threads" && has(std::string(key.name))) text += fmt::format("{}={}\n", key.name, join(values(std::string(key.name)), "\n"));
+    if (key.name != "threads" && has(std::string(key.name)))
+      text += fmt::format("{}={}\n", key.name, join(values(std::string(key.name)), "\n"));
   }
   return text;
 }
 
 Format Invocation::format(const std::string& file) const {
-  constexpr auto names = std::to_array<std::pair<std::string_view, std::string_view>>({{"table", ".txt"}, {"json", ".json"}, {"csv", ".csv"}, {"markdown", ".md"}, {"latex", ".tex"}});
+  constexpr auto names = std::to_array<std::pair<std::string_view, std::string_view>>(
+      {{"table", ".txt"}, {"json", ".json"}, {"csv", ".csv"}, {"markdown", ".md"}, {"latex", ".tex"}});
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (has("format") ? lower_case(value("format")) == names[k].first : lower_case(file).ends_with(names[k].second)) return static_cast<Format>(k);
+    if (has("format") ? lower_case(value("format")) == names[k].first : lower_case(file).ends_with(names[k].second))
+      return static_cast<Format>(k);
   }
-  if (has("format")) throw InputError(fmt::format("--format: '{}' is not one of table, json, csv, markdown, latex", value("format")));
+  if (has("format"))
+    throw InputError(fmt::format("--format: '{}' is not one of table, json, csv, markdown, latex", value("format")));
   return Format::Table;
 }
 
@@ -87,10 +94,14 @@ void Invocation::progress(const std::string& line) const {
   streams_.errors << "\r\x1b[K" << single_line(line).substr(0, 79) << std::flush;
 }
 
-void Invocation::warn_if_long(const Study& study, std::span<const Scheme> schemes, const std::function<double(std::size_t)>& dt_of, double runs) const {
+void Invocation::warn_if_long(const Study& study, std::span<const Scheme> schemes,
+                              const std::function<double(std::size_t)>& dt_of, double runs) const {
   double hours = 0;
   for (std::size_t k = 0; k < schemes.size(); ++k) hours += runs * forecast_seconds(study, schemes[k], dt_of(k)) / 3600;
-  if (hours > 1) warn(fmt::format("this will take roughly {:.0f} hour(s) of one core; a shorter --end-time or a smaller tissue would be quicker", hours));
+  if (hours > 1)
+    warn(fmt::format(
+        "this will take roughly {:.0f} hour(s) of one core; a shorter --end-time or a smaller tissue would be quicker",
+        hours));
 }
 
 void Invocation::plot(const std::function<Figure()>& make) const {
@@ -101,10 +112,15 @@ std::vector<Option> Command::all_options() const {
   std::vector<Option> all = options;
   for (const SettingKey& key : setting_keys()) {
     if (std::find(groups.begin(), groups.end(), key.group) == groups.end()) continue;
-    all.push_back({std::string(key.name), std::string(key.placeholder), std::string(key.help), key.group == SettingGroup::Model ? "Model" : key.group == SettingGroup::Tissue ? "Tissue" : "Options"});
+    all.push_back({std::string(key.name), std::string(key.placeholder), std::string(key.help),
+                   key.group == SettingGroup::Model    ? "Model"
+                   : key.group == SettingGroup::Tissue ? "Tissue"
+                                                       : "Options"});
   }
-  all.push_back({"format", "FORMAT", "table, json, csv, markdown or latex (by the output's extension, else table)", "Output"});
-  if (std::none_of(options.begin(), options.end(), [](const Option& option) { return option.name == "output"; })) all.push_back({"output", "FILE", "Write the result there, whole or not at all", "Output"});
+  all.push_back(
+      {"format", "FORMAT", "table, json, csv, markdown or latex (by the output's extension, else table)", "Output"});
+  if (std::none_of(options.begin(), options.end(), [](const Option& option) { return option.name == "output"; }))
+    all.push_back({"output", "FILE", "Write the result there, whole or not at all", "Output"});
   if (plots) {
     all.push_back({"plot", "FILE", "Draw a .svg, .png or .pdf", "Output"});
     all.push_back({"keep-plot-source", "", "Keep the plot's gnuplot script and data beside it, as NAME.gp", "Output"});
@@ -112,16 +128,25 @@ std::vector<Option> Command::all_options() const {
   return all;
 }
 
-Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups, int (*run)(const Invocation&)) {
-  Command command{std::move(name), std::move(summary), "MODEL", "a CellML or Myokit file, or a name that dtcrit models lists", 1, 1, {SettingGroup::Model, SettingGroup::Tissue, SettingGroup::Scheme}};
+Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups,
+                      int (*run)(const Invocation&)) {
+  Command command{std::move(name),
+                  std::move(summary),
+                  "MODEL",
+                  "a CellML or Myokit file, or a name that dtcrit models lists",
+                  1,
+                  1,
+                  {SettingGroup::Model, SettingGroup::Tissue, SettingGroup::Scheme}};
   command.groups.insert(command.groups.end(), more_groups.begin(), more_groups.end());
   command.run = run;
   return command;
 }
 
 std::vector<Command> all_commands() {
-  return {analyze_command(), check_command(), bisect_command(), simulate_command(), converge_command(), recommend_command(), regions_command(), report_command(),
-          sweep_command(), survey_command(), verify_command(), reproduce_command(), inspect_command(), models_command(), schemes_command(), manual_command()};
+  return {analyze_command(),  check_command(),     bisect_command(),  simulate_command(),
+          converge_command(), recommend_command(), regions_command(), report_command(),
+          sweep_command(),    survey_command(),    verify_command(),  reproduce_command(),
+          inspect_command(),  models_command(),    schemes_command(), manual_command()};
 }
 
 }  // namespace dtcrit

@@ -21,7 +21,8 @@ class Invocation {
   using Values = std::map<std::string, std::vector<std::string>>;
 
   /// Refuses bad settings, formats and plot names at once, before any work is done.
-  Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments, const Streams& streams);
+  Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
+             const Streams& streams);
 
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
@@ -32,8 +33,12 @@ class Invocation {
   [[nodiscard]] std::string settings_text() const;
 
   [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
-  [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const { return has(option) ? values_.at(option).back() : otherwise; }
-  [[nodiscard]] std::vector<std::string> values(const std::string& option) const { return has(option) ? values_.at(option) : std::vector<std::string>{}; }
+  [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const {
+    return has(option) ? values_.at(option).back() : otherwise;
+  }
+  [[nodiscard]] std::vector<std::string> values(const std::string& option) const {
+    return has(option) ? values_.at(option) : std::vector<std::string>{};
+  }
   /// Parses an option's text, and names the option in any error.
   template <class Parse>
   auto parsed(const std::string& option, Parse parse) const {
@@ -55,7 +60,8 @@ class Invocation {
   /// One line that is overwritten, and only on a terminal. Threads may call this at once.
   void progress(const std::string& line) const;
   /// Warns before work that will take more than an hour: so many runs of each scheme at its step.
-  void warn_if_long(const Study& study, std::span<const Scheme> schemes, const std::function<double(std::size_t)>& dt_of, double runs) const;
+  void warn_if_long(const Study& study, std::span<const Scheme> schemes,
+                    const std::function<double(std::size_t)>& dt_of, double runs) const;
   /// Draws, if --plot was given. Called after the numbers are out, so that a failure loses nothing.
   void plot(const std::function<Figure()>& make) const;
 
@@ -94,7 +100,8 @@ struct Command {
 };
 
 /// A command that takes one MODEL, with the model, tissue and scheme settings and those of `more_groups`.
-Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups, int (*run)(const Invocation&));
+Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups,
+                      int (*run)(const Invocation&));
 
 std::vector<Command> all_commands();
 

@@ -12,10 +12,18 @@ namespace dtcrit {
 namespace {
 
 void declare(const Command& command, CLI::App& parser) {
-  if (!command.argument.empty()) parser.add_option(command.argument, command.argument_help)->expected(0, -1)->allow_extra_args()->take_all()->type_name("");
+  if (!command.argument.empty())
+    parser.add_option(command.argument, command.argument_help)
+        ->expected(0, -1)
+        ->allow_extra_args()
+        ->take_all()
+        ->type_name("");
   for (const Option& option : command.all_options()) {
     CLI::Option* added = option.placeholder.empty() ? parser.add_flag("--" + option.name)->description(option.help)
-                                                    : parser.add_option("--" + option.name)->description(option.help)->type_name(option.placeholder)->take_all();
+                                                    : parser.add_option("--" + option.name)
+                                                          ->description(option.help)
+                                                          ->type_name(option.placeholder)
+                                                          ->take_all();
     added->group(option.heading);
   }
 }
@@ -24,25 +32,37 @@ void declare(const Command& command, CLI::App& parser) {
 void refuse_unknown_words(const std::vector<std::string>& arguments, const std::vector<Command>& commands) {
   if (arguments[0].starts_with('-')) return;
   std::vector<std::string> names;
-  const auto command = std::find_if(commands.begin(), commands.end(), [&](const Command& candidate) { return names.emplace_back(candidate.name) == arguments[0]; });
-  if (command == commands.end()) throw InputError("there is no command '" + arguments[0] + "'" + (suggestion(arguments[0], names).empty() ? "; see dtcrit --help" : suggestion(arguments[0], names)));
+  const auto command = std::find_if(commands.begin(), commands.end(), [&](const Command& candidate) {
+    return names.emplace_back(candidate.name) == arguments[0];
+  });
+  if (command == commands.end())
+    throw InputError(
+        "there is no command '" + arguments[0] + "'" +
+        (suggestion(arguments[0], names).empty() ? "; see dtcrit --help" : suggestion(arguments[0], names)));
   names = {"--help"};
   for (const Option& option : command->all_options()) names.push_back("--" + option.name);
   for (const std::string& argument : arguments) {
     if (argument == "--") break;
     const std::string name = argument.substr(0, argument.find('='));
-    if (name.starts_with("--") && std::find(names.begin(), names.end(), name) == names.end()) throw InputError(command->name + " has no option " + name + suggestion(name, names));
+    if (name.starts_with("--") && std::find(names.begin(), names.end(), name) == names.end())
+      throw InputError(command->name + " has no option " + name + suggestion(name, names));
   }
 }
 
-Invocation collect(const Command& command, const CLI::App& parser, const std::vector<std::string>& arguments, const Streams& streams) {
-  std::vector<std::string> operands = command.argument.empty() ? std::vector<std::string>{} : parser.get_option(command.argument)->results();
-  if (operands.size() < command.fewest_arguments) throw InputError(command.name + " needs " + command.argument + ": " + command.argument_help);
-  if (operands.size() > command.most_arguments) throw InputError(command.name + " takes one " + command.argument + ", but got '" + join(operands, "', '") + "'");
+Invocation collect(const Command& command, const CLI::App& parser, const std::vector<std::string>& arguments,
+                   const Streams& streams) {
+  std::vector<std::string> operands =
+      command.argument.empty() ? std::vector<std::string>{} : parser.get_option(command.argument)->results();
+  if (operands.size() < command.fewest_arguments)
+    throw InputError(command.name + " needs " + command.argument + ": " + command.argument_help);
+  if (operands.size() > command.most_arguments)
+    throw InputError(command.name + " takes one " + command.argument + ", but got '" + join(operands, "', '") + "'");
   Invocation::Values values;
   for (const Option& option : command.all_options()) {
     const CLI::Option* parsed = parser.get_option("--" + option.name);
-    if (parsed->count() > 0) values[option.name] = option.placeholder.empty() ? std::vector<std::string>{parsed->as<bool>() ? "true" : "false"} : parsed->results();
+    if (parsed->count() > 0)
+      values[option.name] = option.placeholder.empty() ? std::vector<std::string>{parsed->as<bool>() ? "true" : "false"}
+                                                       : parsed->results();
   }
   return {std::move(operands), std::move(values), arguments, streams};
 }
@@ -51,7 +71,9 @@ int parse_and_run(const std::vector<std::string>& arguments, const Streams& stre
   const std::vector<Command> commands = all_commands();
   CLI::App parser("How large a time-step can a heart tissue simulation take?", "dtcrit");
   parser.set_version_flag("--version", "dtcrit " + std::string(version()));
-  parser.footer("Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\nStart with: dtcrit analyze beeler-reuter");
+  parser.footer(
+      "Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\nStart with: dtcrit analyze "
+      "beeler-reuter");
   parser.require_subcommand(1);
   parser.get_formatter()->column_width(34);
   for (const Command& command : commands) declare(command, *parser.add_subcommand(command.name, command.summary));
@@ -68,7 +90,8 @@ int parse_and_run(const std::vector<std::string>& arguments, const Streams& stre
     throw InputError(error.what());
   }
   const CLI::App& chosen = *parser.get_subcommands().front();
-  const Command& command = *std::find_if(commands.begin(), commands.end(), [&](const Command& candidate) { return candidate.name == chosen.get_name(); });
+  const Command& command = *std::find_if(commands.begin(), commands.end(),
+                                         [&](const Command& candidate) { return candidate.name == chosen.get_name(); });
   return command.run(collect(command, chosen, arguments, streams));
 }
 

@@ -21,7 +21,9 @@ constexpr std::array palette{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F0
 /// In double quotes gnuplot runs backticks through a shell and expands @ as a macro; as octal they are only text.
 std::string quoted_text(std::string_view text) {
   std::string result = "\"";
-  for (const char c : single_line(text)) result += c == '\\' || c == '"' || c == '`' || c == '@' ? fmt::format("\\{:03o}", static_cast<int>(c)) : std::string(1, c);
+  for (const char c : single_line(text))
+    result += c == '\\' || c == '"' || c == '`' || c == '@' ? fmt::format("\\{:03o}", static_cast<int>(c))
+                                                            : std::string(1, c);
   return result + "\"";
 }
 
@@ -51,8 +53,11 @@ std::string style_of(const Series& series) {
 }
 
 std::string axis_commands(const Axis& axis, char name) {
-  return fmt::format("set {0}label {1}\n{2}set logscale {0}\nset format {0} '%g'\n{3}\n", name, quoted_text(axis.label), axis.logarithmic ? "" : "un",
-                     axis.range ? fmt::format("set {}range [{:.8g}:{:.8g}]", name, axis.range->first, axis.range->second) : fmt::format("set autoscale {}", name));
+  return fmt::format("set {0}label {1}\n{2}set logscale {0}\nset format {0} '%g'\n{3}\n", name, quoted_text(axis.label),
+                     axis.logarithmic ? "" : "un",
+                     axis.range
+                         ? fmt::format("set {}range [{:.8g}:{:.8g}]", name, axis.range->first, axis.range->second)
+                         : fmt::format("set autoscale {}", name));
 }
 
 bool is_drawable(const Series& series) { return !series.rows.empty(); }
@@ -61,16 +66,21 @@ void send_data(Gnuplot& script, const Series& series, const std::string& name) {
   script << name << " << e\n";
   std::vector<std::vector<std::vector<double>>> pieces(1);
   for (const std::vector<double>& row : series.rows) {
-    if (!row.empty()) pieces.back().push_back(row);
-    else if (!pieces.back().empty()) pieces.emplace_back();
+    if (!row.empty())
+      pieces.back().push_back(row);
+    else if (!pieces.back().empty())
+      pieces.emplace_back();
   }
   if (pieces.back().empty()) pieces.pop_back();
   script.send2d(pieces);
 }
 
 std::string terminal(const std::string& format, int width, int height) {
-  if (format == "svg") return fmt::format("svg size {},{} dynamic noenhanced font 'sans-serif,13' background '#ffffff'", width, height);
-  if (format == "png") return fmt::format("pngcairo size {},{} noenhanced font 'sans,10' fontscale 2 linewidth 2 pointscale 2", 2 * width, 2 * height);
+  if (format == "svg")
+    return fmt::format("svg size {},{} dynamic noenhanced font 'sans-serif,13' background '#ffffff'", width, height);
+  if (format == "png")
+    return fmt::format("pngcairo size {},{} noenhanced font 'sans,10' fontscale 2 linewidth 2 pointscale 2", 2 * width,
+                       2 * height);
   return fmt::format("pdfcairo size {:.2f}in,{:.2f}in noenhanced font 'sans,14'", width / 96.0, height / 96.0);
 }
 
@@ -81,20 +91,26 @@ std::string script_for(const Figure& figure, const std::string& format, const st
   const std::size_t rows = (figure.panels.size() + figure.columns - 1) / figure.columns;
   std::size_t longest_title = 0;
   for (const Panel& panel : figure.panels) {
-    for (const Series& series : panel.series) longest_title = std::max(longest_title, shortened(series.title, 30).size());
+    for (const Series& series : panel.series)
+      longest_title = std::max(longest_title, shortened(series.title, 30).size());
   }
   // One legend, right of the panels, serves them all.
-  const double legend = longest_title == 0 ? (figure.panels[0].colour_label.empty() ? 20 : 100) : 80 + 7.5 * static_cast<double>(longest_title);
+  const double legend = longest_title == 0 ? (figure.panels[0].colour_label.empty() ? 20 : 100)
+                                           : 80 + 7.5 * static_cast<double>(longest_title);
   const double width = (figure.columns == 1 ? 560 : 840) + legend;
   const double height = rows == 1 ? 480 : 620;
   {
     Gnuplot script(">" + path.string());
-    script << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n", terminal(format, static_cast<int>(width), static_cast<int>(height)), quoted_text(output));
+    script << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n",
+                          terminal(format, static_cast<int>(width), static_cast<int>(height)), quoted_text(output));
     script << "set grid lc rgb '#dddddd' lt 1 lw 0.7\nset tics nomirror out\nset border 3 lc rgb '#444444'\n"
               "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
-    script << fmt::format("set key at screen {:.3f}, screen {:.3f} left top Left reverse samplen 2.5 spacing 1.15\n", 1 - (legend - 12) / width, 1 - 45 / height);
-    script << fmt::format("set multiplot layout {},{} title {} margins {:.3f},{:.3f},{:.3f},{:.3f} spacing {:.3f},{:.3f}\n", rows, figure.columns, quoted_text(shortened(figure.title, 80)),
-                          92 / width, 1 - legend / width, 62 / height, 1 - 45 / height, 105 / width, 68 / height);
+    script << fmt::format("set key at screen {:.3f}, screen {:.3f} left top Left reverse samplen 2.5 spacing 1.15\n",
+                          1 - (legend - 12) / width, 1 - 45 / height);
+    script << fmt::format(
+        "set multiplot layout {},{} title {} margins {:.3f},{:.3f},{:.3f},{:.3f} spacing {:.3f},{:.3f}\n", rows,
+        figure.columns, quoted_text(shortened(figure.title, 80)), 92 / width, 1 - legend / width, 62 / height,
+        1 - 45 / height, 105 / width, 68 / height);
     int blocks = 0;
     for (const Panel& panel : figure.panels) {
       std::vector<std::string> plots;
@@ -102,10 +118,14 @@ std::string script_for(const Figure& figure, const std::string& format, const st
         if (!is_drawable(series)) continue;
         const std::string name = fmt::format("$data{}", ++blocks);
         send_data(script, series, name);
-        plots.push_back(fmt::format("{} with {} {}", name, style_of(series), series.title.empty() ? "notitle" : "title " + quoted_text(shortened(series.title, 30))));
+        plots.push_back(
+            fmt::format("{} with {} {}", name, style_of(series),
+                        series.title.empty() ? "notitle" : "title " + quoted_text(shortened(series.title, 30))));
       }
       if (plots.empty()) throw InputError("there is nothing to plot");
-      script << axis_commands(panel.x, 'x') << axis_commands(panel.y, 'y') << (panel.equal_scales ? "set size ratio -1\n" : "") << "set cblabel " << quoted_text(panel.colour_label) << "\n";
+      script << axis_commands(panel.x, 'x') << axis_commands(panel.y, 'y')
+             << (panel.equal_scales ? "set size ratio -1\n" : "") << "set cblabel " << quoted_text(panel.colour_label)
+             << "\n";
       script << "plot " << join(plots, ", \\\n     ") << "\n";
     }
     script << "unset multiplot\nunset output\n";
@@ -117,7 +137,8 @@ std::string script_for(const Figure& figure, const std::string& format, const st
 
 std::string plot_format(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
-  if (extension != ".svg" && extension != ".png" && extension != ".pdf") throw InputError({path.string()}, "a plot's name must end in .svg, .png or .pdf");
+  if (extension != ".svg" && extension != ".png" && extension != ".pdf")
+    throw InputError({path.string()}, "a plot's name must end in .svg, .png or .pdf");
   return extension.substr(1);
 }
 
@@ -125,7 +146,8 @@ std::string draw(const Figure& figure, const std::string& format) {
   const TemporaryFolder folder;
   write_file(folder.path() / "figure.gp", script_for(figure, format, "figure"));
   run_program({"gnuplot", "--default-settings", "figure.gp"}, folder.path(), "gnuplot-nox");
-  if (std::error_code error; std::filesystem::file_size(folder.path() / "figure", error) == 0 || error) throw InputError("gnuplot ran, but drew nothing");
+  if (std::error_code error; std::filesystem::file_size(folder.path() / "figure", error) == 0 || error)
+    throw InputError("gnuplot ran, but drew nothing");
   return read_bytes(folder.path() / "figure");
 }
 
@@ -133,7 +155,9 @@ void save_figure(const Figure& figure, const std::filesystem::path& path, bool k
   const std::string format = plot_format(path);
   require_writable(path);
   // "./", because gnuplot would take a name that starts with | for a command.
-  if (keep_source) write_file(std::filesystem::path(path).replace_extension(".gp"), script_for(figure, format, "./" + path.filename().string()));
+  if (keep_source)
+    write_file(std::filesystem::path(path).replace_extension(".gp"),
+               script_for(figure, format, "./" + path.filename().string()));
   write_file(path, draw(figure, format));
 }
 

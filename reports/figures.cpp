@@ -14,7 +14,9 @@ namespace {
 
 using Style = Series::Style;
 
-Axis potential_axis(const Model& model) { return {model.potential_has_units ? "membrane potential (mV)" : "potential (dimensionless)"}; }
+Axis potential_axis(const Model& model) {
+  return {model.potential_has_units ? "membrane potential (mV)" : "potential (dimensionless)"};
+}
 
 /// A range that holds all the panel's data with some room, as gnuplot would round a logarithmic one out to decades.
 void fit_axis(Panel& panel, std::size_t column) {
@@ -32,7 +34,8 @@ void fit_axis(Panel& panel, std::size_t column) {
   // A logarithmic axis needs two labelled decades to be read.
   const double room = axis.logarithmic ? std::max(1.25, std::sqrt(12 * low / high)) : 0.06 * std::max(high - low, 1e-9);
   axis.range = axis.logarithmic ? std::pair(low / room, high * room) : std::pair(low - room, high + room);
-  if (axis.logarithmic && std::floor(std::log10(axis.range->second)) <= std::ceil(std::log10(axis.range->first))) axis.range.reset();
+  if (axis.logarithmic && std::floor(std::log10(axis.range->second)) <= std::ceil(std::log10(axis.range->first)))
+    axis.range.reset();
 }
 
 Panel fitted(Panel panel) {
@@ -45,12 +48,15 @@ Panel fitted(Panel panel) {
 Series rasterised(const Mesh& mesh, std::span<const double> values, const Point& low, const Point& high) {
   constexpr double longest_side = 300;
   const double pixel = std::max(high[0] - low[0], high[1] - low[1]) / longest_side;
-  const auto index = [&](double position, std::size_t axis) { return static_cast<std::size_t>((position - low[axis]) / pixel); };
+  const auto index = [&](double position, std::size_t axis) {
+    return static_cast<std::size_t>((position - low[axis]) / pixel);
+  };
   const std::size_t columns = index(high[0], 0) + 1;
   Series image{"", Style::Image};
   for (std::size_t k = 0; k < columns * (index(high[1], 1) + 1); ++k) {
     const std::size_t row = k / columns;
-    image.rows.push_back({low[0] + pixel * (static_cast<double>(k % columns) + 0.5), low[1] + pixel * (static_cast<double>(row) + 0.5), std::nan("")});
+    image.rows.push_back({low[0] + pixel * (static_cast<double>(k % columns) + 0.5),
+                          low[1] + pixel * (static_cast<double>(row) + 0.5), std::nan("")});
   }
   for (std::size_t e = 0; e < mesh.elements(); ++e) {
     const auto corners = mesh.element(e);
@@ -63,23 +69,28 @@ Series rasterised(const Mesh& mesh, std::span<const double> values, const Point&
         const Point offset{at[0] - origin[0], at[1] - origin[1], 0};
         const double second = dot(simplex.gradients[1], offset);
         const double third = dot(simplex.gradients[2], offset);
-        if (std::min({second, third, 1 - second - third}) > -1e-9) at[2] = (1 - second - third) * values[corners[0]] + second * values[corners[1]] + third * values[corners[2]];
+        if (std::min({second, third, 1 - second - third}) > -1e-9)
+          at[2] = (1 - second - third) * values[corners[0]] + second * values[corners[1]] + third * values[corners[2]];
       }
     }
   }
   return image;
 }
 
-void add_slope_guides(Panel& panel, const std::set<int>& orders, const Convergence& convergence, Metric metric, bool titled) {
+void add_slope_guides(Panel& panel, const std::set<int>& orders, const Convergence& convergence, Metric metric,
+                      bool titled) {
   for (const int order : orders) {
     // Each guide runs a little below the lowest curve of its order.
     Series guide{titled ? fmt::format("order {}", order) : "", Style::Guide, static_cast<std::size_t>(order)};
     double constant = HUGE_VAL;
     for (const SchemeConvergence& scheme : convergence.schemes) {
       const ConvergenceLevel& last = scheme.levels.back();
-      if (scheme.expected_order != order || !(last.errors[metric] > 0) || *last.errors[metric] / std::pow(last.dt, order) >= constant) continue;
+      if (scheme.expected_order != order || !(last.errors[metric] > 0) ||
+          *last.errors[metric] / std::pow(last.dt, order) >= constant)
+        continue;
       constant = *last.errors[metric] / std::pow(last.dt, order);
-      guide.rows = {{last.dt, constant * std::pow(last.dt, order) / 3}, {scheme.levels[0].dt, constant * std::pow(scheme.levels[0].dt, order) / 3}};
+      guide.rows = {{last.dt, constant * std::pow(last.dt, order) / 3},
+                    {scheme.levels[0].dt, constant * std::pow(scheme.levels[0].dt, order) / 3}};
     }
     panel.series.push_back(guide);
   }
@@ -91,57 +102,73 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
   const History& history = study.trajectory.sites[site];
   const Axis time{"time (ms)", false, {{0, study.end_time}}};
   Panel potential{time, potential_axis(study.model()), {{"", Style::Line, 6}}};
-  for (std::size_t k = 0; k < history.times.size(); ++k) potential.series[0].rows.push_back({history.times[k], history.state(k)[study.model().potential]});
+  for (std::size_t k = 0; k < history.times.size(); ++k)
+    potential.series[0].rows.push_back({history.times[k], history.state(k)[study.model().potential]});
 
   const std::vector<Snapshot> samples = snapshots(study, site, Exponential::None, 500);
   std::map<std::size_t, double> peaks;
-  for (const Snapshot& sample : samples) peaks[sample.place.state] = std::min(peaks[sample.place.state], sample.eigenvalues[0].real());
+  for (const Snapshot& sample : samples)
+    peaks[sample.place.state] = std::min(peaks[sample.place.state], sample.eigenvalues[0].real());
   std::vector<std::size_t> named;
   named.reserve(peaks.size());
   for (const auto& entry : peaks) named.push_back(entry.first);
   std::sort(named.begin(), named.end(), [&](std::size_t a, std::size_t b) { return peaks[a] < peaks[b]; });
   named.resize(std::min<std::size_t>(named.size(), 5));
   Panel stiffness{time, Axis{"lambda_min (1/ms)"}, {{"", Style::Guide}}};
-  for (std::size_t k = 0; k <= named.size(); ++k) stiffness.series.push_back({k < named.size() ? study.model().states[named[k]].name : "other states", Style::Dots, k});
+  for (std::size_t k = 0; k <= named.size(); ++k)
+    stiffness.series.push_back(
+        {k < named.size() ? study.model().states[named[k]].name : "other states", Style::Dots, k});
   for (const Snapshot& sample : samples) {
-    const auto rank = static_cast<std::size_t>(std::find(named.begin(), named.end(), sample.place.state) - named.begin());
-    for (const std::size_t series : {std::size_t{0}, rank + 1}) stiffness.series[series].rows.push_back({sample.place.time, sample.eigenvalues[0].real()});
+    const auto rank =
+        static_cast<std::size_t>(std::find(named.begin(), named.end(), sample.place.state) - named.begin());
+    for (const std::size_t series : {std::size_t{0}, rank + 1})
+      stiffness.series[series].rows.push_back({sample.place.time, sample.eigenvalues[0].real()});
   }
   fit_axis(stiffness, 1);
-  return {study.model().name + (study.domain.tissue == Tissue::Cell ? ", one cell" : fmt::format(", x = {:.3g} cm", history.position)), {potential, stiffness}};
+  return {study.model().name +
+              (study.domain.tissue == Tissue::Cell ? ", one cell" : fmt::format(", x = {:.3g} cm", history.position)),
+          {potential, stiffness}};
 }
 
 Figure regions_figure(std::span<const StabilityRegion> regions) {
   Panel panel{Axis{"Re(dt lambda)"}, Axis{"Im(dt lambda)"}, {}, true};
-  const bool with_diffusion = std::any_of(regions.begin(), regions.end(), [](const StabilityRegion& region) { return region.diffusion_number != 0; });
+  const bool with_diffusion = std::any_of(regions.begin(), regions.end(),
+                                          [](const StabilityRegion& region) { return region.diffusion_number != 0; });
   for (const StabilityRegion& region : regions) {
-    const std::string title = with_diffusion ? fmt::format("{}, d = {:g}", region.scheme, region.diffusion_number) : region.scheme;
+    const std::string title =
+        with_diffusion ? fmt::format("{}, d = {:g}", region.scheme, region.diffusion_number) : region.scheme;
     // Schemes with one region would hide each other, so they share a curve.
-    const auto twin = std::find_if(regions.data(), &region, [&](const StabilityRegion& other) { return other.has_boundary_of(region); });
+    const auto twin = std::find_if(regions.data(), &region,
+                                   [&](const StabilityRegion& other) { return other.has_boundary_of(region); });
     if (twin != &region) {
       panel.series[static_cast<std::size_t>(twin - regions.data())].title += ", " + title;
       panel.series.emplace_back();
       continue;
     }
-    Series series{title, Style::Line, static_cast<std::size_t>(std::count_if(panel.series.begin(), panel.series.end(), [](const Series& other) { return !other.rows.empty(); }))};
+    Series series{title, Style::Line,
+                  static_cast<std::size_t>(std::count_if(panel.series.begin(), panel.series.end(),
+                                                         [](const Series& other) { return !other.rows.empty(); }))};
     for (const Curve& curve : region.boundary) {
       for (const Complex z : curve) series.rows.push_back({z.real(), z.imag()});
       series.rows.emplace_back();
     }
     panel.series.push_back(series);
   }
-  return {with_diffusion ? "Stability regions of the sawtooth mode, d = D dt / dx^2" : "Stability regions", {fitted(panel)}};
+  return {with_diffusion ? "Stability regions of the sawtooth mode, d = D dt / dx^2" : "Stability regions",
+          {fitted(panel)}};
 }
 
 void overlay_spectrum(Figure& figure, const Study& study, const ScaledSpectrum& spectrum) {
   Panel& panel = figure.panels[0];
-  for (const auto& [points, series] : {std::pair{&spectrum.inside, Series{"dt lambda", Style::Dots, 6}}, {&spectrum.outside, Series{"dt lambda, outside", Style::Crosses, 1}}}) {
+  for (const auto& [points, series] : {std::pair{&spectrum.inside, Series{"dt lambda", Style::Dots, 6}},
+                                       {&spectrum.outside, Series{"dt lambda, outside", Style::Crosses, 1}}}) {
     panel.series.push_back(series);
     for (const Complex z : *points) panel.series.back().rows.push_back({z.real(), z.imag()});
   }
   panel = fitted(panel);
   // A far eigenvalue would squeeze the picture into a line.
-  panel.equal_scales = panel.x.range->second - panel.x.range->first < 4 * (panel.y.range->second - panel.y.range->first);
+  panel.equal_scales =
+      panel.x.range->second - panel.x.range->first < 4 * (panel.y.range->second - panel.y.range->first);
   figure.title = fmt::format("{}, dt = {:g} ms", study.model().name, spectrum.dt);
 }
 
@@ -166,8 +193,13 @@ Figure spacing_figure(const std::string& model, std::span<const AtSpacing> resul
 Figure convergence_figure(const Study& study, const Convergence& convergence) {
   const std::string unit = potential_unit(study.model());
   const auto dimension = static_cast<double>(study.space().dimension());
-  const auto norm_unit = [&](double power) { return join(words(unit + (power == 0 ? "" : power == 1 ? " cm" : fmt::format(" cm^{:g}", power))), " "); };
-  const std::array<std::string, 4> labels{"L2 error (" + (norm_unit(dimension / 2).empty() ? "1" : norm_unit(dimension / 2)) + ")", "H1 error (" + (norm_unit(dimension / 2 - 1).empty() ? "1" : norm_unit(dimension / 2 - 1)) + ")", "velocity error (cm/ms)", "activation error (ms)"};
+  const auto norm_unit = [&](double power) {
+    return join(words(unit + (power == 0 ? "" : power == 1 ? " cm" : fmt::format(" cm^{:g}", power))), " ");
+  };
+  const std::array<std::string, 4> labels{
+      "L2 error (" + (norm_unit(dimension / 2).empty() ? "1" : norm_unit(dimension / 2)) + ")",
+      "H1 error (" + (norm_unit(dimension / 2 - 1).empty() ? "1" : norm_unit(dimension / 2 - 1)) + ")",
+      "velocity error (cm/ms)", "activation error (ms)"};
   Figure figure{study.model().name + ": convergence in time", {}};
   for (std::size_t m = 0; m < convergence_metrics.size(); ++m) {
     const Metric metric = convergence_metrics[m];
@@ -190,39 +222,58 @@ Figure convergence_figure(const Study& study, const Convergence& convergence) {
 }
 
 Figure work_precision_figure(const Study& study, const Advice& advice) {
-  Panel panel{Axis{"run time (s)", true}, Axis{fmt::format("relative error in the {}", describe(study.settings.metric)), true}};
+  Panel panel{Axis{"run time (s)", true},
+              Axis{fmt::format("relative error in the {}", describe(study.settings.metric)), true}};
   for (const SchemeAdvice& scheme : advice.schemes) {
     Series series{scheme.scheme, Style::LineWithMarkers, panel.series.size()};
     // Neighbouring trials differ by less than the noise in their times.
     double last = 0;
     for (const Trial& trial : scheme.trials) {
       const bool is_best = trial.dt == scheme.best.dt;
-      if (!(trial.error > 0) || (!is_best && (trial.dt < 1.5 * last || std::abs(std::log(trial.dt / scheme.best.dt)) < 0.4))) continue;
+      if (!(trial.error > 0) ||
+          (!is_best && (trial.dt < 1.5 * last || std::abs(std::log(trial.dt / scheme.best.dt)) < 0.4)))
+        continue;
       series.rows.push_back({trial.seconds, *trial.error});
       last = trial.dt;
     }
     panel.series.push_back(series);
   }
   fit_axis(panel, 0);
-  if (const auto range = panel.x.range) panel.series.push_back({"tolerance", Style::Guide, 1, {{range->first, study.settings.tolerance}, {range->second, study.settings.tolerance}}});
+  if (const auto range = panel.x.range)
+    panel.series.push_back({"tolerance",
+                            Style::Guide,
+                            1,
+                            {{range->first, study.settings.tolerance}, {range->second, study.settings.tolerance}}});
   fit_axis(panel, 1);
   return {study.model().name + ": work against precision", {panel}};
 }
 
-Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace, std::span<const Profile> profiles) {
-  const std::string title = fmt::format("{}, {}, dt = {:g} ms ({})", study.model().name, scheme, run.dt, name_of(run.verdict));
+Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace,
+                  std::span<const Profile> profiles) {
+  const std::string title =
+      fmt::format("{}, {}, dt = {:g} ms ({})", study.model().name, scheme, run.dt, name_of(run.verdict));
   const auto [low, high] = study.space().bounds();
-  const bool activates = std::any_of(run.activation_map.begin(), run.activation_map.end(), [](double time) { return !std::isnan(time); });
+  const bool activates =
+      std::any_of(run.activation_map.begin(), run.activation_map.end(), [](double time) { return !std::isnan(time); });
   if (study.space().dimension() == 2 && low[2] == high[2] && activates) {
-    return {title, {{{"x (cm)", false, {{low[0], high[0]}}}, {"y (cm)", false, {{low[1], high[1]}}}, {rasterised(*study.domain.mesh(), run.activation_map, low, high)}, true, "activation time (ms)"}}};
+    return {title,
+            {{{"x (cm)", false, {{low[0], high[0]}}},
+              {"y (cm)", false, {{low[1], high[1]}}},
+              {rasterised(*study.domain.mesh(), run.activation_map, low, high)},
+              true,
+              "activation time (ms)"}}};
   }
   const bool is_cable = study.domain.tissue == Tissue::Cable;
   Panel panel{Axis{is_cable ? "x (cm)" : "time (ms)"}, potential_axis(study.model())};
   for (std::size_t k = 0; k < (is_cable ? profiles.size() : trace.potentials.size()); ++k) {
     const std::vector<double>& values = is_cable ? profiles[k].potential : trace.potentials[k];
-    Series series{is_cable ? fmt::format("t = {:.4g} ms", profiles[k].time) : study.domain.tissue == Tissue::Cell ? "" : fmt::format("probe {}", k + 1), Style::Line, k};
+    Series series{is_cable                              ? fmt::format("t = {:.4g} ms", profiles[k].time)
+                  : study.domain.tissue == Tissue::Cell ? ""
+                                                        : fmt::format("probe {}", k + 1),
+                  Style::Line, k};
     for (std::size_t i = 0; i < values.size(); i += 1 + values.size() / 20'000) {
-      if (std::abs(values[i]) < 1e6) series.rows.push_back({is_cable ? study.space().position(i)[0] : trace.times[i], values[i]});
+      if (std::abs(values[i]) < 1e6)
+        series.rows.push_back({is_cable ? study.space().position(i)[0] : trace.times[i], values[i]});
     }
     panel.series.push_back(series);
   }

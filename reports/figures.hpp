@@ -27,6 +27,7 @@ struct Profile {
 };
 
 /// Wave profiles on a cable, an activation map on a flat 2D mesh, and otherwise the probes' traces.
-Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace, std::span<const Profile> profiles);
+Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace,
+                  std::span<const Profile> profiles);
 
 }  // namespace dtcrit

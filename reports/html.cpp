@@ -33,7 +33,9 @@ std::string table_html(const Table& table) {
   std::string html = "<div class=\"scroll\"><table>\n";
   for (const std::vector<std::string>& line : cells.lines) {
     html += "<tr>";
-    for (std::size_t c = 0; c < line.size(); ++c) html += fmt::format("<{0}{1}>{2}</{0}>", &line == cells.lines.data() ? "th" : "td", cells.numeric[c] ? " class=\"number\"" : "", line[c]);
+    for (std::size_t c = 0; c < line.size(); ++c)
+      html += fmt::format("<{0}{1}>{2}</{0}>", &line == cells.lines.data() ? "th" : "td",
+                          cells.numeric[c] ? " class=\"number\"" : "", line[c]);
     html += "</tr>\n";
   }
   return html + "</table></div>\n";
@@ -42,17 +44,28 @@ std::string table_html(const Table& table) {
 }  // namespace
 
 std::string html_page(const Page& page) {
-  std::string html = fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-                                 "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n<div class=\"answer\">\n{2}</div>\n", escape_markup(page.title), style, paragraphs(page.answer));
-  if (!page.warnings.empty()) html += "<div class=\"warnings\"><p><strong>Warnings</strong></p>\n" + paragraphs(page.warnings) + "</div>\n";
+  std::string html = fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
+      "content=\"width=device-width, initial-scale=1\">\n"
+      "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n<div class=\"answer\">\n{2}</div>\n",
+      escape_markup(page.title), style, paragraphs(page.answer));
+  if (!page.warnings.empty())
+    html += "<div class=\"warnings\"><p><strong>Warnings</strong></p>\n" + paragraphs(page.warnings) + "</div>\n";
   html += "<h2>Plots</h2>\n";
   for (const auto& [caption, figure] : page.figures) {
-    html += fmt::format("<figure><div class=\"scroll\"><img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\"></div>\n<figcaption>{}</figcaption></figure>\n", escape_markup(figure.title), base64(draw(figure, "svg")), escape_markup(caption));
+    html += fmt::format(
+        "<figure><div class=\"scroll\"><img alt=\"{}\" "
+        "src=\"data:image/svg+xml;base64,{}\"></div>\n<figcaption>{}</figcaption></figure>\n",
+        escape_markup(figure.title), base64(draw(figure, "svg")), escape_markup(caption));
   }
   for (const auto& [heading, report] : page.tables) {
-    html += fmt::format("<h2>{}</h2>\n{}{}{}", escape_markup(heading), paragraphs(report.lead), table_html(report.table), paragraphs(report.notes, " class=\"note\""));
+    html += fmt::format("<h2>{}</h2>\n{}{}{}", escape_markup(heading), paragraphs(report.lead),
+                        table_html(report.table), paragraphs(report.notes, " class=\"note\""));
   }
-  return html + fmt::format("<h2>To repeat this</h2>\n<pre>{}</pre>\n<footer>dtcrit {}. The theory follows Roy, Bourgault and Pierre (2020), arXiv:1710.01106.</footer>\n</body>\n</html>\n", escape_markup(page.command), version());
+  return html + fmt::format(
+                    "<h2>To repeat this</h2>\n<pre>{}</pre>\n<footer>dtcrit {}. The theory follows Roy, Bourgault and "
+                    "Pierre (2020), arXiv:1710.01106.</footer>\n</body>\n</html>\n",
+                    escape_markup(page.command), version());
 }
 
 }  // namespace dtcrit

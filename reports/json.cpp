@@ -7,7 +7,9 @@ namespace dtcrit {
 struct JsonWriter {
   using Out = nlohmann::ordered_json;
 
-  Out operator()(const Json& json) const { return std::visit([this](const auto& value) { return convert(value); }, json.value_); }
+  Out operator()(const Json& json) const {
+    return std::visit([this](const auto& value) { return convert(value); }, json.value_);
+  }
 
   static Out convert(std::monostate /*null*/) { return nullptr; }
   template <class Scalar>
@@ -36,6 +38,8 @@ void Json::add_all(const Json& other) {
   for (const auto& [key, value] : std::get<Members>(other.value_)) add(key, value);
 }
 
-std::string Json::text() const { return JsonWriter()(*this).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n"; }
+std::string Json::text() const {
+  return JsonWriter()(*this).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+}
 
 }  // namespace dtcrit

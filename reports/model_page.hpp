@@ -13,6 +13,7 @@ struct AdvisedStudy {
 };
 
 /// What `dtcrit report` shows of one model.
-Page model_page(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis, const std::optional<AdvisedStudy>& advised);
+Page model_page(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis,
+                const std::optional<AdvisedStudy>& advised);
 
 }  // namespace dtcrit

@@ -12,39 +12,58 @@ namespace dtcrit {
 namespace {
 
 std::size_t count_gates(const Model& model) {
-  return static_cast<std::size_t>(std::count_if(model.states.begin(), model.states.end(), [](const State& state) { return state.role == Role::Gate; }));
+  return static_cast<std::size_t>(std::count_if(model.states.begin(), model.states.end(),
+                                                [](const State& state) { return state.role == Role::Gate; }));
 }
 
 }  // namespace
 
 Report inspection_report(const Model& model, const Inspection& inspection) {
   const State& potential = model.states[model.potential];
-  const std::string unit = model.potential_has_units ? fmt::format("in units of {:g} mV", potential.scale) : "with no unit";
-  Report report{{fmt::format("{}: {} states, of which {} are gates", model.name, model.states.size(), count_gates(model)),
-                 fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit, model.time_unit_ms, model.stimulus.empty() ? "none" : model.stimulus)},
-                {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}}},
-                {"Values are in the file's units, with the stimulus off.",
-                 fmt::format("At this state lambda_min is {:.6g}/ms, from {}.", inspection.lambda_min, model.states[inspection.stiffest_state].name)}};
+  const std::string unit =
+      model.potential_has_units ? fmt::format("in units of {:g} mV", potential.scale) : "with no unit";
+  Report report{
+      {fmt::format("{}: {} states, of which {} are gates", model.name, model.states.size(), count_gates(model)),
+       fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit,
+                   model.time_unit_ms, model.stimulus.empty() ? "none" : model.stimulus)},
+      {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}}},
+      {"Values are in the file's units, with the stimulus off.",
+       fmt::format("At this state lambda_min is {:.6g}/ms, from {}.", inspection.lambda_min,
+                   model.states[inspection.stiffest_state].name)}};
   Json::Items states;
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     const State& state = model.states[i];
     const char* role = state.role == Role::Potential ? "potential" : state.role == Role::Gate ? "gate" : "other";
     report.table.rows.push_back({state.name, role, {inspection.initial[i], 7}, inspection.derivatives[i]});
-    states.push_back(Json::object({{"name", state.name}, {"role", role}, {"initial", inspection.initial[i]}, {"derivative", inspection.derivatives[i]}}));
+    states.push_back(Json::object({{"name", state.name},
+                                   {"role", role},
+                                   {"initial", inspection.initial[i]},
+                                   {"derivative", inspection.derivatives[i]}}));
   }
-  report.json = Json::object({{"model", model.name}, {"file", model.file}, {"potential", potential.name}, {"stimulus", model.stimulus.empty() ? Json() : Json(model.stimulus)}, {"time_unit_ms", model.time_unit_ms},
-                              {"voltage_unit_mV", model.potential_has_units ? Json(potential.scale) : Json()}, {"lambda_min_initial", inspection.lambda_min}, {"states", states}});
+  report.json = Json::object({{"model", model.name},
+                              {"file", model.file},
+                              {"potential", potential.name},
+                              {"stimulus", model.stimulus.empty() ? Json() : Json(model.stimulus)},
+                              {"time_unit_ms", model.time_unit_ms},
+                              {"voltage_unit_mV", model.potential_has_units ? Json(potential.scale) : Json()},
+                              {"lambda_min_initial", inspection.lambda_min},
+                              {"states", states}});
   report.warnings = model.warnings;
   return report;
 }
 
 Report builtin_models_report() {
-  Report report{{}, {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}}, {"Any CellML or Myokit file can be named in their place."}};
+  Report report{{},
+                {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}},
+                {"Any CellML or Myokit file can be named in their place."}};
   Json::Items models;
   for (const auto& [name, description] : builtin_models()) {
     const Model model = build_model(read_model(std::string(name)));
     report.table.rows.push_back({name, model.states.size(), count_gates(model), description});
-    models.push_back(Json::object({{"name", name}, {"states", model.states.size()}, {"gates", count_gates(model)}, {"description", description}}));
+    models.push_back(Json::object({{"name", name},
+                                   {"states", model.states.size()},
+                                   {"gates", count_gates(model)},
+                                   {"description", description}}));
   }
   report.json.add("models", models);
   return report;
@@ -52,22 +71,31 @@ Report builtin_models_report() {
 
 Report schemes_report(std::span<const Scheme> schemes) {
   Report report{{}, {{{"scheme", "scheme"}, {"order", "order"}, {"description", "what it is"}, {"citation", ""}}}};
-  for (const Scheme& scheme : schemes) report.table.rows.push_back({scheme.name, static_cast<std::size_t>(scheme.order), scheme.description, scheme.citation});
+  for (const Scheme& scheme : schemes)
+    report.table.rows.push_back(
+        {scheme.name, static_cast<std::size_t>(scheme.order), scheme.description, scheme.citation});
   report.json.add("schemes", Json::array(schemes, [](const Scheme& scheme) {
-    return Json::object({{"scheme", scheme.name}, {"order", scheme.order}, {"description", scheme.description}, {"citation", scheme.citation}});
-  }));
+                    return Json::object({{"scheme", scheme.name},
+                                         {"order", scheme.order},
+                                         {"description", scheme.description},
+                                         {"citation", scheme.citation}});
+                  }));
   for (const Simulator& simulator : simulators()) {
-    report.notes.push_back(fmt::format("--simulator {} is {}{} with {} mass.", simulator.name, simulator.scheme, simulator.gates_first ? " --gates-first" : "", name_of(simulator.mass)));
+    report.notes.push_back(fmt::format("--simulator {} is {}{} with {} mass.", simulator.name, simulator.scheme,
+                                       simulator.gates_first ? " --gates-first" : "", name_of(simulator.mass)));
   }
   return report;
 }
 
 void add_spectrum(Report& report, const Study& study, const ScaledSpectrum& spectrum) {
   const Report context = start_report(study);
-  report.notes.push_back(fmt::format("{}. At dt = {:g} ms, {} of the {} distinct points dt * lambda decay in truth but lie outside a region. Diffusion is not included; dtcrit check does that.", context.lead[0], spectrum.dt,
-                                     spectrum.outside.size(), spectrum.outside.size() + spectrum.inside.size()));
+  report.notes.push_back(fmt::format(
+      "{}. At dt = {:g} ms, {} of the {} distinct points dt * lambda decay in truth but lie outside a region. "
+      "Diffusion is not included; dtcrit check does that.",
+      context.lead[0], spectrum.dt, spectrum.outside.size(), spectrum.outside.size() + spectrum.inside.size()));
   report.json.add_all(context.json);
-  report.json.add_all(Json::object({{"dt", spectrum.dt}, {"points_inside", spectrum.inside.size()}, {"points_outside", spectrum.outside.size()}}));
+  report.json.add_all(Json::object(
+      {{"dt", spectrum.dt}, {"points_inside", spectrum.inside.size()}, {"points_outside", spectrum.outside.size()}}));
   report.warnings = context.warnings;
 }
 
@@ -75,11 +103,14 @@ Report regions_report(std::span<const StabilityRegion> regions) {
   Report report{{"Each scheme is stable for real dt * lambda from 0 down to minus its limit."},
                 {{{"scheme", "scheme"}, {"diffusion_number", "D dt / dx^2"}, {"real_axis_limit", "real-axis limit"}}}};
   for (const StabilityRegion& region : regions) {
-    report.table.rows.push_back({region.scheme, region.diffusion_number, region.real_axis_limit ? Entry(*region.real_axis_limit) : Entry("unbounded")});
+    report.table.rows.push_back({region.scheme, region.diffusion_number,
+                                 region.real_axis_limit ? Entry(*region.real_axis_limit) : Entry("unbounded")});
   }
   report.json.add("schemes", Json::array(regions, [](const StabilityRegion& region) {
-    return Json::object({{"scheme", region.scheme}, {"diffusion_number", region.diffusion_number}, {"real_axis_limit", region.real_axis_limit}});
-  }));
+                    return Json::object({{"scheme", region.scheme},
+                                         {"diffusion_number", region.diffusion_number},
+                                         {"real_axis_limit", region.real_axis_limit}});
+                  }));
   return report;
 }
 

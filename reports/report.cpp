@@ -16,33 +16,48 @@ using Line = std::vector<std::string>;
 using Escape = std::string (*)(std::string_view);
 
 std::size_t display_width(std::string_view text) {
-  return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), [](unsigned char c) { return (c & 0xC0U) != 0x80; }));
+  return static_cast<std::size_t>(
+      std::count_if(text.begin(), text.end(), [](unsigned char c) { return (c & 0xC0U) != 0x80; }));
 }
 
 std::string escape_markdown(std::string_view text) {
   std::string result;
   const std::string line = single_line(text);
-  const auto in_word = [&](std::size_t at) { return at < line.size() && std::isalnum(static_cast<unsigned char>(line[at])) != 0; };
+  const auto in_word = [&](std::size_t at) {
+    return at < line.size() && std::isalnum(static_cast<unsigned char>(line[at])) != 0;
+  };
   for (std::size_t at = 0; at < line.size(); ++at) {
     const char c = line[at];
     // An underscore inside a word is not emphasis.
-    if (std::string_view("\\`*[]|$~#").find(c) != std::string_view::npos || (c == '_' && !(in_word(at - 1) && in_word(at + 1)))) result += '\\';
+    if (std::string_view("\\`*[]|$~#").find(c) != std::string_view::npos ||
+        (c == '_' && !(in_word(at - 1) && in_word(at + 1))))
+      result += '\\';
     result += c == '<' ? "&lt;" : c == '&' ? "&amp;" : std::string(1, c);
   }
   return result;
 }
 
 std::string escape_latex(std::string_view text) {
-  constexpr auto commands = std::to_array<std::pair<char, std::string_view>>({
-      {'\\', "textbackslash"}, {'~', "textasciitilde"}, {'^', "textasciicircum"}, {'<', "textless"}, {'>', "textgreater"}, {'|', "textbar"},
-      {'`', "textasciigrave"}, {'\'', "textquotesingle"}});
+  constexpr auto commands = std::to_array<std::pair<char, std::string_view>>({{'\\', "textbackslash"},
+                                                                              {'~', "textasciitilde"},
+                                                                              {'^', "textasciicircum"},
+                                                                              {'<', "textless"},
+                                                                              {'>', "textgreater"},
+                                                                              {'|', "textbar"},
+                                                                              {'`', "textasciigrave"},
+                                                                              {'\'', "textquotesingle"}});
   std::string result;
   for (const char c : single_line(text)) {
-    const auto* command = std::find_if(commands.begin(), commands.end(), [c](const auto& entry) { return entry.first == c; });
-    if (command != commands.end()) result += fmt::format("\\{}{{}}", command->second);
-    else if (c == '"') result += "\\texttt{\\char34}";
-    else if (c == '[' || c == '*') result += fmt::format("{{{}}}", c);  // after \\ these would be read as its options
-    else result += (std::string_view("&%$#_{}").find(c) != std::string_view::npos ? "\\" : "") + std::string(1, c);
+    const auto* command =
+        std::find_if(commands.begin(), commands.end(), [c](const auto& entry) { return entry.first == c; });
+    if (command != commands.end())
+      result += fmt::format("\\{}{{}}", command->second);
+    else if (c == '"')
+      result += "\\texttt{\\char34}";
+    else if (c == '[' || c == '*')
+      result += fmt::format("{{{}}}", c);  // after \\ these would be read as its options
+    else
+      result += (std::string_view("&%$#_{}").find(c) != std::string_view::npos ? "\\" : "") + std::string(1, c);
   }
   return result;
 }
@@ -90,7 +105,8 @@ std::string latex_table(const ShownTable& table) {
   std::string text = "\\begin{tabular}{";
   for (const bool numeric : table.numeric) text += numeric ? 'r' : 'l';
   text += "}\n\\hline\n";
-  for (const Line& line : table.lines) text += join(line, " & ") + (&line == table.lines.data() ? " \\\\\n\\hline\n" : " \\\\\n");
+  for (const Line& line : table.lines)
+    text += join(line, " & ") + (&line == table.lines.data() ? " \\\\\n\\hline\n" : " \\\\\n");
   return text + "\\hline\n\\end{tabular}\n";
 }
 
@@ -123,7 +139,10 @@ std::string with_prose(const Report& report, const std::string& table, Escape es
 Entry::Entry(std::optional<double> value, int digits) {
   if (!value || !std::isfinite(*value)) return;
   number = value;
-  text = fmt::format("{:.{}g}", *value, std::abs(*value) < 1e6 && std::abs(*value) >= 1 ? std::max(digits, 1 + static_cast<int>(std::log10(std::abs(*value)))) : digits);
+  text = fmt::format("{:.{}g}", *value,
+                     std::abs(*value) < 1e6 && std::abs(*value) >= 1
+                         ? std::max(digits, 1 + static_cast<int>(std::log10(std::abs(*value))))
+                         : digits);
 }
 
 std::string_view version() { return DTCRIT_VERSION; }
@@ -132,29 +151,36 @@ ShownTable shown(const Table& table, Escape escape) {
   ShownTable result{std::vector<Line>(table.rows.size() + 1), {}};
   for (std::size_t c = 0; c < table.columns.size(); ++c) {
     if (table.columns[c].title.empty()) continue;
-    result.numeric.push_back(std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) { return row[c].number.has_value(); }));
+    result.numeric.push_back(
+        std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) { return row[c].number.has_value(); }));
     result.lines[0].push_back(escape(table.columns[c].title));
-    for (std::size_t r = 0; r < table.rows.size(); ++r) result.lines[r + 1].push_back(table.rows[r][c].text.empty() && result.numeric.back() ? "-" : escape(table.rows[r][c].text));
+    for (std::size_t r = 0; r < table.rows.size(); ++r)
+      result.lines[r + 1].push_back(
+          table.rows[r][c].text.empty() && result.numeric.back() ? "-" : escape(table.rows[r][c].text));
   }
   return result;
 }
 
 std::string csv_line(const std::vector<Entry>& entries) {
   Line fields;
-  for (const Entry& entry : entries) fields.push_back(entry.number ? fmt::format("{}", *entry.number) : csv_text(entry.text));
+  for (const Entry& entry : entries)
+    fields.push_back(entry.number ? fmt::format("{}", *entry.number) : csv_text(entry.text));
   return join(fields, ",") + "\n";
 }
 
 std::string escape_markup(std::string_view text) {
   std::string result = single_line(text);
-  for (const auto& [from, to] : {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}}) result = replace_all(result, from, to);
+  for (const auto& [from, to] :
+       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}})
+    result = replace_all(result, from, to);
   return result;
 }
 
 std::string render(const Report& report, Format format, const std::string& command) {
   switch (format) {
     case Format::Table: return with_prose(report, plain_table(shown(report.table, single_line)), single_line, "");
-    case Format::Markdown: return with_prose(report, markdown_table(shown(report.table, escape_markdown)), escape_markdown, "\n");
+    case Format::Markdown:
+      return with_prose(report, markdown_table(shown(report.table, escape_markdown)), escape_markdown, "\n");
     case Format::Latex: return latex_table(shown(report.table, escape_latex));
     case Format::Csv: return csv_table(report.table);
     case Format::Json: break;

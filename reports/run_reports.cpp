@@ -16,7 +16,9 @@ Json errors_json(const Errors& errors) {
   return json;
 }
 
-Json trial_json(const Trial& trial) { return Json::object({{"dt", trial.dt}, {"error", trial.error}, {"seconds", trial.seconds}}); }
+Json trial_json(const Trial& trial) {
+  return Json::object({{"dt", trial.dt}, {"error", trial.error}, {"seconds", trial.seconds}});
+}
 
 }  // namespace
 
@@ -28,13 +30,42 @@ std::string describe(Metric metric) {
 Report run_report(const Study& study, const Scheme& scheme, const Run& run) {
   Report report = start_report(study);
   const Measures& measures = run.measures;
-  report.lead.push_back(fmt::format("{} with dt = {:g} ms: {}{}", scheme.name, run.dt, name_of(run.verdict), run.failure ? "; " + describe(study, *run.failure) : ""));
-  report.table = {{{"scheme", ""}, {"dt", ""}, {"verdict", ""}, {"l2", "L2 norm"}, {"h1", "H1 seminorm"}, {"activation_time", "activation (ms)"}, {"velocity", "velocity (cm/ms)"}, {"apd", "APD90 (ms)"}, {"ns_per_node_step", "ns/node/step"}},
-                  {{scheme.name, run.dt, name_of(run.verdict), {run.l2, 7}, {run.h1, 7}, {measures.activation_time, 7}, {measures.velocity, 7}, {measures.duration, 6}, {run.ns_per_node_step, 3}}}};
-  report.json.add_all(Json::object({{"scheme", scheme.name}, {"dt", run.dt}, {"verdict", name_of(run.verdict)}, {"failure", to_json(study, run.failure, run.verdict)}, {"l2", run.l2}, {"h1", run.h1},
-                                    {"activation_time", measures.activation_time}, {"velocity", measures.velocity}, {"apd", measures.duration}, {"steps", run.steps}, {"seconds", run.seconds}, {"ns_per_node_step", run.ns_per_node_step}}));
-  if (run.verdict == Verdict::Degraded || run.verdict == Verdict::NoWave) report.warnings.push_back(fmt::format("the run is {}, so its numbers should not be trusted", name_of(run.verdict)));
-  if (run.verdict == Verdict::Intact && study.trajectory.propagates && !measures.velocity) report.notes.emplace_back("A value is missing where the wave has not passed its probe by the end time.");
+  report.lead.push_back(fmt::format("{} with dt = {:g} ms: {}{}", scheme.name, run.dt, name_of(run.verdict),
+                                    run.failure ? "; " + describe(study, *run.failure) : ""));
+  report.table = {{{"scheme", ""},
+                   {"dt", ""},
+                   {"verdict", ""},
+                   {"l2", "L2 norm"},
+                   {"h1", "H1 seminorm"},
+                   {"activation_time", "activation (ms)"},
+                   {"velocity", "velocity (cm/ms)"},
+                   {"apd", "APD90 (ms)"},
+                   {"ns_per_node_step", "ns/node/step"}},
+                  {{scheme.name,
+                    run.dt,
+                    name_of(run.verdict),
+                    {run.l2, 7},
+                    {run.h1, 7},
+                    {measures.activation_time, 7},
+                    {measures.velocity, 7},
+                    {measures.duration, 6},
+                    {run.ns_per_node_step, 3}}}};
+  report.json.add_all(Json::object({{"scheme", scheme.name},
+                                    {"dt", run.dt},
+                                    {"verdict", name_of(run.verdict)},
+                                    {"failure", to_json(study, run.failure, run.verdict)},
+                                    {"l2", run.l2},
+                                    {"h1", run.h1},
+                                    {"activation_time", measures.activation_time},
+                                    {"velocity", measures.velocity},
+                                    {"apd", measures.duration},
+                                    {"steps", run.steps},
+                                    {"seconds", run.seconds},
+                                    {"ns_per_node_step", run.ns_per_node_step}}));
+  if (run.verdict == Verdict::Degraded || run.verdict == Verdict::NoWave)
+    report.warnings.push_back(fmt::format("the run is {}, so its numbers should not be trusted", name_of(run.verdict)));
+  if (run.verdict == Verdict::Intact && study.trajectory.propagates && !measures.velocity)
+    report.notes.emplace_back("A value is missing where the wave has not passed its probe by the end time.");
   return report;
 }
 
@@ -52,12 +83,22 @@ Report convergence_report(const Study& study, const Convergence& convergence) {
     add_row(scheme.scheme, "order", scheme.order, 3);
   }
   add_row("reference", convergence.reference_dt, convergence.reference_error, 2);
-  report.notes.emplace_back("The reference is cn-rk4 extrapolated to dt = 0 on the same nodes. Its row estimates its own error.");
-  const auto level_json = [](const ConvergenceLevel& level) { return Json::object({{"dt", level.dt}, {"verdict", name_of(level.verdict)}, {"error", errors_json(level.errors)}, {"seconds", level.seconds}}); };
-  report.json.add("reference", Json::object({{"dt", convergence.reference_dt}, {"error", errors_json(convergence.reference_error)}}));
+  report.notes.emplace_back(
+      "The reference is cn-rk4 extrapolated to dt = 0 on the same nodes. Its row estimates its own error.");
+  const auto level_json = [](const ConvergenceLevel& level) {
+    return Json::object({{"dt", level.dt},
+                         {"verdict", name_of(level.verdict)},
+                         {"error", errors_json(level.errors)},
+                         {"seconds", level.seconds}});
+  };
+  report.json.add("reference", Json::object({{"dt", convergence.reference_dt},
+                                             {"error", errors_json(convergence.reference_error)}}));
   report.json.add("schemes", Json::array(convergence.schemes, [&](const SchemeConvergence& scheme) {
-    return Json::object({{"scheme", scheme.scheme}, {"expected_order", scheme.expected_order}, {"order", errors_json(scheme.order)}, {"levels", Json::array(scheme.levels, level_json)}});
-  }));
+                    return Json::object({{"scheme", scheme.scheme},
+                                         {"expected_order", scheme.expected_order},
+                                         {"order", errors_json(scheme.order)},
+                                         {"levels", Json::array(scheme.levels, level_json)}});
+                  }));
   report.warnings.insert(report.warnings.end(), convergence.warnings.begin(), convergence.warnings.end());
   return report;
 }
@@ -67,21 +108,45 @@ Report advice_report(const Study& study, const Advice& advice) {
   const Settings& settings = study.settings;
   const SchemeAdvice& winner = advice.schemes[0];
   const auto bound_by = [](const SchemeAdvice& scheme) { return scheme.bound_by_stability ? "stability" : "accuracy"; };
-  const std::string lead = advice.schemes.size() < 2 ? "" : fmt::format(", and {} costs {:.2f} times as much", advice.schemes[1].scheme, advice.schemes[1].best.seconds / winner.best.seconds);
-  const std::string sentence = fmt::format("Use {} with dt = {:g} ms: it is the cheapest within {:g}% in the {}{}.", winner.scheme, winner.best.dt, 100 * settings.tolerance, describe(settings.metric), lead);
+  const std::string lead = advice.schemes.size() < 2
+                               ? ""
+                               : fmt::format(", and {} costs {:.2f} times as much", advice.schemes[1].scheme,
+                                             advice.schemes[1].best.seconds / winner.best.seconds);
+  const std::string sentence =
+      fmt::format("Use {} with dt = {:g} ms: it is the cheapest within {:g}% in the {}{}.", winner.scheme,
+                  winner.best.dt, 100 * settings.tolerance, describe(settings.metric), lead);
   report.lead.push_back(sentence);
-  report.table.columns = {{"scheme", "scheme"}, {"dt", "dt (ms)"}, {"error", ""}, {"", "error (%)"}, {"seconds", "seconds"}, {"bound_by", "bound by"}, {"confirmed", "confirmed by a run"}};
+  report.table.columns = {{"scheme", "scheme"},
+                          {"dt", "dt (ms)"},
+                          {"error", ""},
+                          {"", "error (%)"},
+                          {"seconds", "seconds"},
+                          {"bound_by", "bound by"},
+                          {"confirmed", "confirmed by a run"}};
   for (const SchemeAdvice& scheme : advice.schemes) {
-    report.table.rows.push_back({scheme.scheme, scheme.best.dt, scheme.best.error, {100 * scheme.best.error.value_or(0), 2}, {scheme.best.seconds, 3}, bound_by(scheme), scheme.is_confirmed ? "yes" : "no"});
+    report.table.rows.push_back({scheme.scheme,
+                                 scheme.best.dt,
+                                 scheme.best.error,
+                                 {100 * scheme.best.error.value_or(0), 2},
+                                 {scheme.best.seconds, 3},
+                                 bound_by(scheme),
+                                 scheme.is_confirmed ? "yes" : "no"});
   }
-  report.notes.emplace_back("Errors are those of the time-step alone, on these nodes; the spacing adds its own. Seconds are dtcrit's on this machine.");
-  report.json.add_all(Json::object({{"tolerance", settings.tolerance}, {"metric", name_of(settings.metric)}, {"recommendation", sentence}, {"reference_error", advice.reference_error}}));
+  report.notes.emplace_back(
+      "Errors are those of the time-step alone, on these nodes; the spacing adds its own. Seconds are dtcrit's on this "
+      "machine.");
+  report.json.add_all(Json::object({{"tolerance", settings.tolerance},
+                                    {"metric", name_of(settings.metric)},
+                                    {"recommendation", sentence},
+                                    {"reference_error", advice.reference_error}}));
   report.json.add("schemes", Json::array(advice.schemes, [&](const SchemeAdvice& scheme) {
-    Json json = Json::object({{"scheme", scheme.scheme}});
-    json.add_all(trial_json(scheme.best));
-    json.add_all(Json::object({{"bound_by", bound_by(scheme)}, {"confirmed", scheme.is_confirmed}, {"trials", Json::array(scheme.trials, trial_json)}}));
-    return json;
-  }));
+                    Json json = Json::object({{"scheme", scheme.scheme}});
+                    json.add_all(trial_json(scheme.best));
+                    json.add_all(Json::object({{"bound_by", bound_by(scheme)},
+                                               {"confirmed", scheme.is_confirmed},
+                                               {"trials", Json::array(scheme.trials, trial_json)}}));
+                    return json;
+                  }));
   report.warnings.insert(report.warnings.end(), advice.warnings.begin(), advice.warnings.end());
   return report;
 }
@@ -91,7 +156,10 @@ std::string trace_csv(const Study& study, const Trace& trace) {
   for (const std::size_t node : study.probes) {
     const Point at = study.space().position(node);
     const Tissue tissue = study.domain.tissue;
-    header.emplace_back(study.model().states[study.model().potential].name + (tissue == Tissue::Cell ? "" : tissue == Tissue::Cable ? fmt::format(" at {:g}", at[0]) : fmt::format(" at {:g}:{:g}:{:g}", at[0], at[1], at[2])));
+    header.emplace_back(study.model().states[study.model().potential].name +
+                        (tissue == Tissue::Cell    ? ""
+                         : tissue == Tissue::Cable ? fmt::format(" at {:g}", at[0])
+                                                   : fmt::format(" at {:g}:{:g}:{:g}", at[0], at[1], at[2])));
   }
   std::string text = csv_line(header);
   for (std::size_t k = 0; k < trace.times.size(); ++k) {

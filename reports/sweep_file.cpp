@@ -48,14 +48,19 @@ std::string SweepRows::line(const CaseResult& result) const {
 CaseResult SweepRows::parse(const std::string& line, const Location& where) const {
   const std::vector<CsvRecord> records = parse_csv(line, ',', where.file);
   std::size_t column = 0;
-  const auto text = [&] { return records.empty() || column >= records[0].fields.size() ? std::string() : records[0].fields[column++]; };
+  const auto text = [&] {
+    return records.empty() || column >= records[0].fields.size() ? std::string() : records[0].fields[column++];
+  };
   const auto number = [&] {
     const auto value = parse_number(text());
     if (!value) throw InputError(where, std::string("this is not a row of results") + advice);
     return *value;
   };
-  if (const double format = number(); format != sweep_format) throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
-  if (text() != fingerprint_) throw InputError(where, std::string("these results are from a sweep with other models, cases or settings") + advice);
+  if (const double format = number(); format != sweep_format)
+    throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
+  if (text() != fingerprint_)
+    throw InputError(where,
+                     std::string("these results are from a sweep with other models, cases or settings") + advice);
   CaseResult result;
   result.index = static_cast<std::size_t>(std::clamp(number(), 0.0, 1e15));
   result.model = text();
@@ -64,23 +69,30 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
   result.lambda_min = parse_number(text());
   result.stiffest_state = text();
   for (std::size_t k = 0; k < sweep_.schemes().size() && result.status != "failed"; ++k) {
-    result.steps.push_back({number(), parse_number(text()), text(), sweep_.bisects() ? parse_number(text()) : std::nullopt, sweep_.bisects() ? parse_number(text()) : std::nullopt});
+    result.steps.push_back({number(), parse_number(text()), text(),
+                            sweep_.bisects() ? parse_number(text()) : std::nullopt,
+                            sweep_.bisects() ? parse_number(text()) : std::nullopt});
   }
   if (result.status == "failed") column = records[0].fields.size() - 1;
   result.message = text();
   return result;
 }
 
-SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows, const std::function<void(const CaseResult&)>& resumed) : where_{path.string()}, file_(std::fopen(path.c_str(), "ae"), std::fclose) {
+SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
+                     const std::function<void(const CaseResult&)>& resumed)
+    : where_{path.string()}, file_(std::fopen(path.c_str(), "ae"), std::fclose) {
   if (!file_) throw InputError(where_, "cannot be written: " + last_error());
-  if (!std::filesystem::is_regular_file(path)) throw InputError(where_, "cannot hold a sweep's results: it is not a regular file");
-  if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) throw InputError(where_, "another sweep is writing to it");
+  if (!std::filesystem::is_regular_file(path))
+    throw InputError(where_, "cannot hold a sweep's results: it is not a regular file");
+  if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw InputError(where_, "another sweep is writing to it");
   std::ifstream in(path, std::ios::binary);
   const std::string header = rows.header();
   Location at = where_;
   for (std::string line; std::getline(in, line);) {
     ++at.line;
-    if (at.line == 1 && !header.starts_with(in.eof() ? line : line + "\n")) throw InputError(at, std::string("holds something other than this sweep's results") + advice);
+    if (at.line == 1 && !header.starts_with(in.eof() ? line : line + "\n"))
+      throw InputError(at, std::string("holds something other than this sweep's results") + advice);
     if (in.eof()) break;  // a line that a kill cut short
     size_ += line.size() + 1;
     if (at.line == 1) continue;
@@ -88,7 +100,8 @@ SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows, c
     if (result.index != finished_++) throw InputError(at, std::string("the rows are out of order") + advice);
     resumed(result);
   }
-  if (ftruncate(fileno(file_.get()), static_cast<off_t>(size_)) != 0) throw InputError(where_, "cannot be written: " + last_error());
+  if (ftruncate(fileno(file_.get()), static_cast<off_t>(size_)) != 0)
+    throw InputError(where_, "cannot be written: " + last_error());
   if (size_ == 0) append(header);
 }
 
@@ -98,7 +111,8 @@ void SweepFile::append(const std::string& line) {
   if (write(descriptor, line.data(), line.size()) != static_cast<ssize_t>(line.size())) {
     const std::string cause = last_error();
     const bool mended = ftruncate(descriptor, static_cast<off_t>(size_)) == 0;
-    throw InputError(where_, fmt::format("cannot be written: {}{}", cause, mended ? "; the rows so far are whole, and the same command resumes" : ""));
+    throw InputError(where_, fmt::format("cannot be written: {}{}", cause,
+                                         mended ? "; the rows so far are whole, and the same command resumes" : ""));
   }
   size_ += line.size();
 }

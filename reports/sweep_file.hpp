@@ -27,7 +27,8 @@ class SweepFile {
  public:
   /// Passes each case that an earlier run of the same sweep finished to `resumed`. A file with anything else
   /// in it is refused, untouched.
-  SweepFile(const std::filesystem::path& path, const SweepRows& rows, const std::function<void(const CaseResult&)>& resumed);
+  SweepFile(const std::filesystem::path& path, const SweepRows& rows,
+            const std::function<void(const CaseResult&)>& resumed);
 
   [[nodiscard]] std::size_t finished_cases() const { return finished_; }
   void append(const std::string& line);

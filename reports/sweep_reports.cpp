@@ -12,15 +12,22 @@ namespace {
 
 std::string describe_case(const Sweep& sweep, const CaseResult& result) {
   std::vector<std::string> parts{result.model};
-  for (std::size_t k = 0; k < result.values.size(); ++k) parts.push_back(fmt::format("{} = {:.5g}", sweep.parameter_names()[k], result.values[k]));
+  for (std::size_t k = 0; k < result.values.size(); ++k)
+    parts.push_back(fmt::format("{} = {:.5g}", sweep.parameter_names()[k], result.values[k]));
   return fmt::format("case {} ({})", result.index, join(parts, ", "));
 }
 
 Report start_summary(const Sweep& sweep, const SweepSummary& summary) {
-  Report report{{fmt::format("{} cases: {} with a wave, {} without, {} failed.", summary.cases, summary.cases - summary.failed - summary.without_wave, summary.without_wave, summary.failed)}, {}};
-  report.json = Json::object({{"cases", summary.cases}, {"failed", summary.failed}, {"without_wave", summary.without_wave}});
-  for (const CaseResult& problem : summary.first_problems) report.warnings.push_back(fmt::format("{}: {}", describe_case(sweep, problem), problem.message));
-  if (const std::size_t more = summary.failed + summary.without_wave - summary.first_problems.size(); more > 0) report.warnings.push_back(fmt::format("{} more cases failed or have no wave; see their rows", more));
+  Report report{
+      {fmt::format("{} cases: {} with a wave, {} without, {} failed.", summary.cases,
+                   summary.cases - summary.failed - summary.without_wave, summary.without_wave, summary.failed)},
+      {}};
+  report.json =
+      Json::object({{"cases", summary.cases}, {"failed", summary.failed}, {"without_wave", summary.without_wave}});
+  for (const CaseResult& problem : summary.first_problems)
+    report.warnings.push_back(fmt::format("{}: {}", describe_case(sweep, problem), problem.message));
+  if (const std::size_t more = summary.failed + summary.without_wave - summary.first_problems.size(); more > 0)
+    report.warnings.push_back(fmt::format("{} more cases failed or have no wave; see their rows", more));
   return report;
 }
 
@@ -34,16 +41,24 @@ std::optional<double> median(std::vector<double> values) {
 
 Report sweep_report(const Sweep& sweep, const SweepSummary& summary) {
   Report report = start_summary(sweep, summary);
-  report.lead.emplace_back(summary.failed == 0 ? "The step that is safe for all of them:" : "The step that is safe for all but the failed ones:");
-  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"}, {"limited_by", "limited by"}, {"case", "set by"}};
+  report.lead.emplace_back(summary.failed == 0 ? "The step that is safe for all of them:"
+                                               : "The step that is safe for all but the failed ones:");
+  report.table.columns = {
+      {"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"}, {"limited_by", "limited by"}, {"case", "set by"}};
   Json::Items schemes;
   for (std::size_t k = 0; k < summary.schemes.size(); ++k) {
     const CaseResult& tightest = *summary.schemes[k].tightest;
     const CaseSteps& steps = tightest.steps[k];
     Json values = Json::object({});
     for (std::size_t p = 0; p < tightest.values.size(); ++p) values.add(sweep.parameter_names()[p], tightest.values[p]);
-    report.table.rows.push_back({sweep.schemes()[k].name, steps.safe, steps.limited_by, describe_case(sweep, tightest)});
-    schemes.push_back(Json::object({{"scheme", sweep.schemes()[k].name}, {"dt_safe", steps.safe}, {"limited_by", steps.limited_by}, {"case", tightest.index}, {"model", tightest.model}, {"values", values}}));
+    report.table.rows.push_back(
+        {sweep.schemes()[k].name, steps.safe, steps.limited_by, describe_case(sweep, tightest)});
+    schemes.push_back(Json::object({{"scheme", sweep.schemes()[k].name},
+                                    {"dt_safe", steps.safe},
+                                    {"limited_by", steps.limited_by},
+                                    {"case", tightest.index},
+                                    {"model", tightest.model},
+                                    {"values", values}}));
   }
   report.json.add("schemes", schemes);
   return report;
@@ -52,20 +67,41 @@ Report sweep_report(const Sweep& sweep, const SweepSummary& summary) {
 Report survey_report(const Sweep& sweep, const SweepSummary& summary) {
   Report report = start_summary(sweep, summary);
   report.lead.emplace_back("Predicted over observed step, for the models with a wave:");
-  report.table.columns = {{"scheme", "scheme"}, {"models", "models"}, {"unsafe", "failed at dt_safe"}, {"safe_median", "safe: median"}, {"safe_lowest", "lowest"}, {"lowest_model", "for"}, {"theory_median", "theory: median"}, {"theory_highest", "highest"}};
+  report.table.columns = {{"scheme", "scheme"},
+                          {"models", "models"},
+                          {"unsafe", "failed at dt_safe"},
+                          {"safe_median", "safe: median"},
+                          {"safe_lowest", "lowest"},
+                          {"lowest_model", "for"},
+                          {"theory_median", "theory: median"},
+                          {"theory_highest", "highest"}};
   Json::Items schemes;
   for (std::size_t k = 0; k < summary.schemes.size(); ++k) {
     const auto& [tightest, safe, theory] = summary.schemes[k];
     if (safe.empty()) continue;
     std::vector<double> ratios;
     for (const auto& [ratio, model] : safe) {
-      if (ratios.emplace_back(ratio) > 1) report.warnings.push_back(fmt::format("{}: {} fails at or below its dt_safe", model, sweep.schemes()[k].name));
+      if (ratios.emplace_back(ratio) > 1)
+        report.warnings.push_back(fmt::format("{}: {} fails at or below its dt_safe", model, sweep.schemes()[k].name));
     }
     const auto& [lowest, lowest_model] = *std::min_element(safe.begin(), safe.end());
     const auto highest = theory.empty() ? std::nullopt : std::optional(*std::max_element(theory.begin(), theory.end()));
-    report.table.rows.push_back({sweep.schemes()[k].name, safe.size(), summary.unsafe(k), {median(ratios), 3}, {lowest, 2}, std::filesystem::path(lowest_model).filename().string(), {median(theory), 3}, {highest, 3}});
-    schemes.push_back(Json::object({{"scheme", sweep.schemes()[k].name}, {"models", safe.size()}, {"unsafe", summary.unsafe(k)}, {"safe_median", median(ratios)}, {"safe_lowest", lowest}, {"lowest_model", lowest_model},
-                                    {"theory_median", median(theory)}, {"theory_highest", highest}}));
+    report.table.rows.push_back({sweep.schemes()[k].name,
+                                 safe.size(),
+                                 summary.unsafe(k),
+                                 {median(ratios), 3},
+                                 {lowest, 2},
+                                 std::filesystem::path(lowest_model).filename().string(),
+                                 {median(theory), 3},
+                                 {highest, 3}});
+    schemes.push_back(Json::object({{"scheme", sweep.schemes()[k].name},
+                                    {"models", safe.size()},
+                                    {"unsafe", summary.unsafe(k)},
+                                    {"safe_median", median(ratios)},
+                                    {"safe_lowest", lowest},
+                                    {"lowest_model", lowest_model},
+                                    {"theory_median", median(theory)},
+                                    {"theory_highest", highest}}));
   }
   report.json.add("schemes", schemes);
   return report;

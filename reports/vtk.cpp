@@ -27,36 +27,48 @@ std::string base64(std::string_view bytes) {
   text.reserve(bytes.size() / 3 * 4 + 4);
   for (std::size_t at = 0; at < bytes.size(); at += 3) {
     std::uint32_t group = 0;
-    for (std::size_t k = 0; k < 3; ++k) group = group << 8U | (at + k < bytes.size() ? static_cast<unsigned char>(bytes[at + k]) : 0U);
+    for (std::size_t k = 0; k < 3; ++k)
+      group = group << 8U | (at + k < bytes.size() ? static_cast<unsigned char>(bytes[at + k]) : 0U);
     for (std::size_t k = 0; k < 4; ++k) text += at + k <= bytes.size() ? digits[group >> (18 - 6 * k) & 63U] : '=';
   }
   return text;
 }
 
-VtkSeries::VtkSeries(std::filesystem::path index, const Study& study) : index_(std::move(index)), points_(study.space().nodes()) {
+VtkSeries::VtkSeries(std::filesystem::path index, const Study& study)
+    : index_(std::move(index)), points_(study.space().nodes()) {
   if (study.domain.tissue == Tissue::Cell) throw InputError("--vtk needs a cable or a mesh; for a cell, use --trace");
-  if (lower_case(index_.extension().string()) != ".pvd") throw InputError({index_.string()}, "--vtk needs a name that ends in .pvd");
+  if (lower_case(index_.extension().string()) != ".pvd")
+    throw InputError({index_.string()}, "--vtk needs a name that ends in .pvd");
   require_writable(index_);
   const std::size_t dimension = study.space().dimension();
   std::vector<std::uint32_t> corners;
   if (const Mesh* mesh = study.domain.mesh()) corners = mesh->corners;
-  for (std::uint32_t node = 1; study.domain.tissue == Tissue::Cable && node < points_; ++node) corners.insert(corners.end(), {node - 1, node});
+  for (std::uint32_t node = 1; study.domain.tissue == Tissue::Cable && node < points_; ++node)
+    corners.insert(corners.end(), {node - 1, node});
   cells_ = corners.size() / (dimension + 1);
   std::vector<Point> points(points_);
   for (std::size_t node = 0; node < points_; ++node) points[node] = study.space().position(node);
   std::vector<std::uint32_t> offsets(cells_);
-  for (std::size_t cell = 0; cell < cells_; ++cell) offsets[cell] = static_cast<std::uint32_t>((cell + 1) * (dimension + 1));
+  for (std::size_t cell = 0; cell < cells_; ++cell)
+    offsets[cell] = static_cast<std::uint32_t>((cell + 1) * (dimension + 1));
   constexpr std::array<std::uint8_t, 3> line_triangle_tetrahedron{3, 5, 10};
-  geometry_ = "<Points>\n" + data_array<Point>("Float64", "NumberOfComponents=\"3\"", points) + "</Points>\n<Cells>\n" + data_array<std::uint32_t>("Int32", "Name=\"connectivity\"", corners) +
-              data_array<std::uint32_t>("Int32", "Name=\"offsets\"", offsets) + data_array<std::uint8_t>("UInt8", "Name=\"types\"", std::vector(cells_, line_triangle_tetrahedron[dimension - 1])) + "</Cells>\n";
+  geometry_ = "<Points>\n" + data_array<Point>("Float64", "NumberOfComponents=\"3\"", points) + "</Points>\n<Cells>\n" +
+              data_array<std::uint32_t>("Int32", "Name=\"connectivity\"", corners) +
+              data_array<std::uint32_t>("Int32", "Name=\"offsets\"", offsets) +
+              data_array<std::uint8_t>("UInt8", "Name=\"types\"",
+                                       std::vector(cells_, line_triangle_tetrahedron[dimension - 1])) +
+              "</Cells>\n";
 }
 
 std::string VtkSeries::write_grid(const std::string& suffix, const char* field, std::span<const double> values) const {
   std::string name = fmt::format("{}_{}.vtu", index_.stem().string(), suffix);
   write_file(index_.parent_path() / name,
-             fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{}\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
-                         "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData Scalars=\"{}\">\n{}</PointData>\n{}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
-                         std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian", points_, cells_, field, data_array("Float64", fmt::format("Name=\"{}\"", field), values), geometry_));
+             fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
+                         "byte_order=\"{}\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
+                         "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
+                         "Scalars=\"{}\">\n{}</PointData>\n{}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
+                         std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian", points_, cells_,
+                         field, data_array("Float64", fmt::format("Name=\"{}\"", field), values), geometry_));
   return name;
 }
 
@@ -67,7 +79,8 @@ void VtkSeries::add_frame(double time, std::span<const double> potential) {
 
 void VtkSeries::finish(std::span<const double> activation_times) const {
   if (!activation_times.empty()) write_grid("activation", "activation_time", activation_times);
-  write_file(index_, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" + join(frames_, "") + "</Collection>\n</VTKFile>\n");
+  write_file(index_, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" +
+                         join(frames_, "") + "</Collection>\n</VTKFile>\n");
 }
 
 }  // namespace dtcrit

@@ -11,17 +11,28 @@ namespace {
 using Source = Stimulus::Source;
 
 std::string describe_point(const Point& point, std::size_t dimension) {
-  return dimension <= 1 && point[1] == 0 && point[2] == 0 ? fmt::format("x = {:.4g} cm", point[0]) : fmt::format("({:.4g}, {:.4g}, {:.4g}) cm", point[0], point[1], point[2]);
+  return dimension <= 1 && point[1] == 0 && point[2] == 0
+             ? fmt::format("x = {:.4g} cm", point[0])
+             : fmt::format("({:.4g}, {:.4g}, {:.4g}) cm", point[0], point[1], point[2]);
 }
 
 Json stimulus_json(const Study& study) {
   const Stimulus& stimulus = study.stimulus;
-  Json json = Json::object({{"source", stimulus.source == Source::File ? "file" : stimulus.source == Source::Applied ? "applied" : "none"}, {"variable", study.model().stimulus}});
+  Json json = Json::object({{"source", stimulus.source == Source::File      ? "file"
+                                       : stimulus.source == Source::Applied ? "applied"
+                                                                            : "none"},
+                            {"variable", study.model().stimulus}});
   if (stimulus.source == Source::None) return json;
-  json.add_all(Json::object({{"amplitude", stimulus.amplitude}, {"start", stimulus.start}, {"duration", stimulus.duration}, {"shape", name_of(stimulus.shape)}}));
+  json.add_all(Json::object({{"amplitude", stimulus.amplitude},
+                             {"start", stimulus.start},
+                             {"duration", stimulus.duration},
+                             {"shape", name_of(stimulus.shape)}}));
   if (study.domain.tissue == Tissue::Cell) return json;
   const Region& region = stimulus.region;
-  json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"}, {"profile", name_of(region.profile)}, {"centre", Json::array(region.centre)}, {"reach", region.is_ball ? Json(region.reach[0]) : Json::array(region.reach)}}));
+  json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"},
+                                   {"profile", name_of(region.profile)},
+                                   {"centre", Json::array(region.centre)},
+                                   {"reach", region.is_ball ? Json(region.reach[0]) : Json::array(region.reach)}}));
   return json;
 }
 
@@ -30,15 +41,33 @@ Json settings_json(const Study& study) {
   const Domain& domain = study.domain;
   Json values = Json::object({});
   for (const auto& [name, value] : settings.model.values) values.add(name, value);
-  Json json = Json::object({{"model", study.model().file}, {"potential", study.model().states[study.model().potential].name}, {"set", values},
-                            {"preset", settings.paper_preset ? Json("paper") : Json()}, {"tissue", name_of(domain.tissue)}, {"end_time", study.end_time},
-                            {"from_time", settings.from_time}, {"rest_time", settings.rest_time}, {"threshold", study.threshold ? Json(study.threshold->level) : Json()}, {"stimulus", stimulus_json(study)},
-                            {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)}, {"substeps", settings.substeps}, {"gates_first", settings.gates_first}});
+  Json json = Json::object({{"model", study.model().file},
+                            {"potential", study.model().states[study.model().potential].name},
+                            {"set", values},
+                            {"preset", settings.paper_preset ? Json("paper") : Json()},
+                            {"tissue", name_of(domain.tissue)},
+                            {"end_time", study.end_time},
+                            {"from_time", settings.from_time},
+                            {"rest_time", settings.rest_time},
+                            {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
+                            {"stimulus", stimulus_json(study)},
+                            {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
+                            {"substeps", settings.substeps},
+                            {"gates_first", settings.gates_first}});
   if (domain.tissue == Tissue::Cell) return json;
-  json.add_all(Json::object({{"length", domain.length}, {"dx", study.space().spacing()}, {"nodes", study.space().nodes()}, {"diffusion", domain.diffusivity.along}, {"mass", name_of(domain.mass)},
-                             {"probes", Json::array(study.probes, [&](std::size_t node) { return to_json(study.space().position(node), domain.tissue == Tissue::Cable ? 1 : 3); })}}));
+  json.add_all(Json::object({{"length", domain.length},
+                             {"dx", study.space().spacing()},
+                             {"nodes", study.space().nodes()},
+                             {"diffusion", domain.diffusivity.along},
+                             {"mass", name_of(domain.mass)},
+                             {"probes", Json::array(study.probes, [&](std::size_t node) {
+                                return to_json(study.space().position(node), domain.tissue == Tissue::Cable ? 1 : 3);
+                              })}}));
   if (domain.tissue == Tissue::Mesh) {
-    json.add_all(Json::object({{"mesh", settings.mesh}, {"mesh_unit", settings.mesh_unit}, {"diffusion_across", domain.diffusivity.across}, {"fibre", settings.fibre ? Json::array(*settings.fibre) : Json()}}));
+    json.add_all(Json::object({{"mesh", settings.mesh},
+                               {"mesh_unit", settings.mesh_unit},
+                               {"diffusion_across", domain.diffusivity.across},
+                               {"fibre", settings.fibre ? Json::array(*settings.fibre) : Json()}}));
   }
   return json;
 }
@@ -52,31 +81,48 @@ std::string describe_tissue(const Study& study) {
   const Space& space = study.space();
   if (domain.tissue == Tissue::Cell) return fmt::format("one cell, {:g} ms", study.end_time);
   const auto [along, across] = domain.diffusivity;
-  const std::string diffusion = along == across ? fmt::format("D = {:.5g} cm^2/ms", along) : fmt::format("D = {:.5g} along and {:.5g} cm^2/ms across fibres", along, across);
-  if (domain.tissue == Tissue::Cable) return fmt::format("{:g} cm cable, dx = {:g} cm, {}{}, {:g} ms", domain.length, space.spacing(), diffusion, domain.mass == Mass::Consistent ? ", consistent mass" : "", study.end_time);
-  return fmt::format("{}D mesh {}, {} nodes about {:.3g} cm apart, {}, {} mass, {:g} ms", space.dimension(), domain.mesh()->name, space.nodes(), space.spacing(), diffusion, name_of(domain.mass), study.end_time);
+  const std::string diffusion = along == across
+                                    ? fmt::format("D = {:.5g} cm^2/ms", along)
+                                    : fmt::format("D = {:.5g} along and {:.5g} cm^2/ms across fibres", along, across);
+  if (domain.tissue == Tissue::Cable)
+    return fmt::format("{:g} cm cable, dx = {:g} cm, {}{}, {:g} ms", domain.length, space.spacing(), diffusion,
+                       domain.mass == Mass::Consistent ? ", consistent mass" : "", study.end_time);
+  return fmt::format("{}D mesh {}, {} nodes about {:.3g} cm apart, {}, {} mass, {:g} ms", space.dimension(),
+                     domain.mesh()->name, space.nodes(), space.spacing(), diffusion, name_of(domain.mass),
+                     study.end_time);
 }
 
 std::string describe_stimulus(const Study& study) {
   const Stimulus& stimulus = study.stimulus;
   if (stimulus.source == Source::File) return "the file's, " + study.model().stimulus;
   if (stimulus.amplitude == 0) return "none";
-  return fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms", stimulus.duration, name_of(stimulus.shape), stimulus.amplitude, potential_unit(study.model()), stimulus.start);
+  return fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms", stimulus.duration, name_of(stimulus.shape),
+                     stimulus.amplitude, potential_unit(study.model()), stimulus.start);
 }
 
 std::string describe(const Study& study, const Place& place) {
   const Tissue tissue = study.domain.tissue;
-  const std::string where = tissue == Tissue::Cell ? "" : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position) : fmt::format("{:.3g} cm from the stimulus, ", place.position);
-  return std::string(trim(fmt::format("t = {:.4g} ms, {}V = {:.3g} {}", place.time, where, place.potential, potential_unit(study.model()))));
+  const std::string where = tissue == Tissue::Cell    ? ""
+                            : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position)
+                                                      : fmt::format("{:.3g} cm from the stimulus, ", place.position);
+  return std::string(trim(fmt::format("t = {:.4g} ms, {}V = {:.3g} {}", place.time, where, place.potential,
+                                      potential_unit(study.model()))));
 }
 
 std::string describe(const Study& study, const Failure& failure) {
   using Kind = Failure::Kind;
   const std::size_t dimension = study.space().dimension();
-  if (failure.kind == Kind::NoWave) return dimension == 0 || !study.trajectory.propagates ? "the accurate solution fires, and this run does not" : "the accurate solution's wave passes " + describe_point(failure.position, dimension) + ", and this run's does not";
-  const std::string what = failure.kind == Kind::StepOscillation ? "oscillates from step to step" : failure.kind == Kind::GridOscillation ? "oscillates from node to node"
-                           : failure.kind == Kind::OutOfRange ? fmt::format("leaves its range ({:.3g})", failure.value) : "blows up";
-  return fmt::format("{} {} at t = {:.4g} ms{}", study.model().states[failure.state].name, what, failure.time, dimension == 0 ? "" : ", " + describe_point(failure.position, dimension));
+  if (failure.kind == Kind::NoWave)
+    return dimension == 0 || !study.trajectory.propagates
+               ? "the accurate solution fires, and this run does not"
+               : "the accurate solution's wave passes " + describe_point(failure.position, dimension) +
+                     ", and this run's does not";
+  const std::string what = failure.kind == Kind::StepOscillation   ? "oscillates from step to step"
+                           : failure.kind == Kind::GridOscillation ? "oscillates from node to node"
+                           : failure.kind == Kind::OutOfRange ? fmt::format("leaves its range ({:.3g})", failure.value)
+                                                              : "blows up";
+  return fmt::format("{} {} at t = {:.4g} ms{}", study.model().states[failure.state].name, what, failure.time,
+                     dimension == 0 ? "" : ", " + describe_point(failure.position, dimension));
 }
 
 std::string describe_cause(const Study& study, const Limit& limit) {
@@ -92,30 +138,53 @@ std::string describe_cause(const Study& study, const Limit& limit) {
 
 std::string describe_elements(const FastestMode& mode) {
   std::vector<std::string> parts;
-  for (const auto& [number, share, centre] : mode.elements) parts.push_back(fmt::format("element {} at {} ({:.2g}%)", number, describe_point(centre, 3), std::min(99.0, 100 * share)));
+  for (const auto& [number, share, centre] : mode.elements)
+    parts.push_back(
+        fmt::format("element {} at {} ({:.2g}%)", number, describe_point(centre, 3), std::min(99.0, 100 * share)));
   const bool is_local = !mode.elements.empty() && mode.elements[0].share > 0.1;
-  return fmt::format("The mesh's fastest diffusion mode decays at {:.5g}/ms. {}: {}.", mode.damping, is_local ? "Its energy lies in" : "No single element sets it; the largest shares of its energy are in", join(parts, "; "));
+  return fmt::format(
+      "The mesh's fastest diffusion mode decays at {:.5g}/ms. {}: {}.", mode.damping,
+      is_local ? "Its energy lies in" : "No single element sets it; the largest shares of its energy are in",
+      join(parts, "; "));
 }
 
-Json to_json(const Point& point, std::size_t dimension) { return dimension == 0 ? Json() : dimension == 1 ? Json(point[0]) : Json::array(point); }
+Json to_json(const Point& point, std::size_t dimension) {
+  return dimension == 0 ? Json() : dimension == 1 ? Json(point[0]) : Json::array(point);
+}
 
 Json to_json(const Study& study, const Place& place) {
-  return Json::object({{"state", study.model().states[place.state].name}, {"time", place.time}, {"position", study.domain.tissue == Tissue::Cell ? Json() : Json(place.position)}, {"potential", place.potential}});
+  return Json::object({{"state", study.model().states[place.state].name},
+                       {"time", place.time},
+                       {"position", study.domain.tissue == Tissue::Cell ? Json() : Json(place.position)},
+                       {"potential", place.potential}});
 }
 
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict) {
   if (!failure) return {};
-  constexpr auto kinds = std::to_array<std::string_view>({"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave"});
-  return Json::object({{"verdict", name_of(verdict)}, {"kind", kinds[static_cast<std::size_t>(failure->kind)]}, {"state", study.model().states[failure->state].name}, {"time", failure->time},
-                       {"position", to_json(failure->position, study.domain.tissue == Tissue::Mesh ? 3 : study.space().dimension())}, {"value", failure->value}, {"message", describe(study, *failure)}});
+  constexpr auto kinds =
+      std::to_array<std::string_view>({"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave"});
+  return Json::object(
+      {{"verdict", name_of(verdict)},
+       {"kind", kinds[static_cast<std::size_t>(failure->kind)]},
+       {"state", study.model().states[failure->state].name},
+       {"time", failure->time},
+       {"position", to_json(failure->position, study.domain.tissue == Tissue::Mesh ? 3 : study.space().dimension())},
+       {"value", failure->value},
+       {"message", describe(study, *failure)}});
 }
 
 Report start_report(const Study& study) {
   Report report{{fmt::format("{}: {}", study.model().name, describe_tissue(study))}, {}};
   for (const Simulator& simulator : simulators()) {
-    if (simulator.name == study.settings.simulator) report.lead.push_back(fmt::format("{} is taken to run {}: {}.", simulator.name, simulator.scheme, simulator.assumption));
+    if (simulator.name == study.settings.simulator)
+      report.lead.push_back(
+          fmt::format("{} is taken to run {}: {}.", simulator.name, simulator.scheme, simulator.assumption));
   }
-  report.json = Json::object({{"model", study.model().name}, {"settings", settings_json(study)}, {"fires", study.trajectory.fires}, {"propagates", study.domain.tissue == Tissue::Cell ? Json() : Json(study.trajectory.propagates)}});
+  report.json =
+      Json::object({{"model", study.model().name},
+                    {"settings", settings_json(study)},
+                    {"fires", study.trajectory.fires},
+                    {"propagates", study.domain.tissue == Tissue::Cell ? Json() : Json(study.trajectory.propagates)}});
   report.warnings = study.warnings;
   return report;
 }

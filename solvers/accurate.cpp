@@ -17,8 +17,16 @@ namespace {
 class CableProblem final : public StiffProblem {
  public:
   CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus)
-      : cell_(cell), stimulus_(stimulus), nodes_(cable.nodes()), stride_(nodes_ == 1 ? 1 : padded(nodes_)), diffusion_(cable.diffusion(1)), weights_(stimulus.weights(cable)),
-        newton_(cell, nodes_, cable.coupling()), inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)), entries_(cell.jacobian_pattern().size()), spread_(nodes_) {}
+      : cell_(cell),
+        stimulus_(stimulus),
+        nodes_(cable.nodes()),
+        stride_(nodes_ == 1 ? 1 : padded(nodes_)),
+        diffusion_(cable.diffusion(1)),
+        weights_(stimulus.weights(cable)),
+        newton_(cell, nodes_, cable.coupling()),
+        inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)),
+        entries_(cell.jacobian_pattern().size()),
+        spread_(nodes_) {}
 
   [[nodiscard]] Rows rows(double* values) const { return {values, stride_, cell_.size(), nodes_}; }
 
@@ -51,7 +59,8 @@ class CableProblem final : public StiffProblem {
     }
     diffusion_->apply(state.span(potential), spread_);
     const double applied = stimulus_.applied(time);
-    for (std::size_t node = 0; node < nodes_; ++node) slope[potential][node] += spread_[node] + applied * weights_[node];
+    for (std::size_t node = 0; node < nodes_; ++node)
+      slope[potential][node] += spread_[node] + applied * weights_[node];
   }
 
   void factor(double time, double* y, double gamma, bool renew) override {
@@ -60,7 +69,8 @@ class CableProblem final : public StiffProblem {
       load(rows(y), node);
       cell_.jacobian().evaluate(inputs_, entries_, workspace_);
       // The Jacobian only steers Newton's method here, so an infinite entry (of a root at 0) can be dropped.
-      std::replace_if(entries_.begin(), entries_.end(), [](double entry) { return !std::isfinite(entry); }, 0.0);
+      std::replace_if(
+          entries_.begin(), entries_.end(), [](double entry) { return !std::isfinite(entry); }, 0.0);
       newton_.set_jacobian(node, entries_);
     }
     newton_.factor(gamma);
@@ -84,13 +94,17 @@ class CableProblem final : public StiffProblem {
     solve(slope.data());
     for (std::size_t k = 0; k < slope.size(); ++k) {
       if (std::abs(slope[k]) < 1e30 && std::abs(y[k] += step * slope[k]) < 1e30) continue;
-      throw SolverError(fmt::format("{}: the model cannot be solved beyond t = {:.6g} ms, where {} runs away or becomes undefined", cell_.model().file, time, cell_.model().states[k / stride_].name));
+      throw SolverError(
+          fmt::format("{}: the model cannot be solved beyond t = {:.6g} ms, where {} runs away or becomes undefined",
+                      cell_.model().file, time, cell_.model().states[k / stride_].name));
     }
     return step == end - time ? end : time + step;
   }
 
  private:
-  double set_time(double time) { return inputs_[cell_.model().time_input()] = std::clamp(time, interval_.low, interval_.high); }
+  double set_time(double time) {
+    return inputs_[cell_.model().time_input()] = std::clamp(time, interval_.low, interval_.high);
+  }
   void load(const Rows& state, std::size_t node) {
     for (std::size_t i = 0; i < state.count; ++i) inputs_[i] = state[i][node];
   }
@@ -112,7 +126,10 @@ std::vector<double> negligible_sizes(const Model& model, std::span<const double>
   for (std::size_t i = 0; i < start.size(); ++i) {
     const Role role = model.states[i].role;
     const double size = std::abs(start[i]);
-    sizes.push_back(role == Role::Potential ? std::max(0.1, size / 10) : role == Role::Gate ? 1e-2 : size < 1e-12 ? 1e-5 : std::clamp(size / 10, 1e-9, 1e-2));
+    sizes.push_back(role == Role::Potential ? std::max(0.1, size / 10)
+                    : role == Role::Gate    ? 1e-2
+                    : size < 1e-12          ? 1e-5
+                                            : std::clamp(size / 10, 1e-9, 1e-2));
   }
   return sizes;
 }
@@ -120,7 +137,8 @@ std::vector<double> negligible_sizes(const Model& model, std::span<const double>
 /// A cable's steps follow its busiest node. Each recorded node keeps only those at which it has moved.
 class Recorder {
  public:
-  Recorder(const Model& model, std::size_t node, double position, std::vector<double> negligible) : model_(model), node_(node), sizes_(std::move(negligible)), state_(sizes_), slope_(sizes_) {
+  Recorder(const Model& model, std::size_t node, double position, std::vector<double> negligible)
+      : model_(model), node_(node), sizes_(std::move(negligible)), state_(sizes_), slope_(sizes_) {
     history_.position = position;
   }
 
@@ -144,9 +162,13 @@ class Recorder {
     const double elapsed = time - history_.times[last];
     for (std::size_t i = 0; i < state.count; ++i) {
       const double kept = history_.state(last)[i];
-      const double change = std::max({std::abs(state[i][node_] - kept), elapsed * std::abs(slope[i][node_]), elapsed * std::abs(history_.slope(last)[i])});
+      const double change = std::max({std::abs(state[i][node_] - kept), elapsed * std::abs(slope[i][node_]),
+                                      elapsed * std::abs(history_.slope(last)[i])});
       const Role role = model_.states[i].role;
-      if (change > 0.06 * (role == Role::Potential ? sizes_[i] : role == Role::Gate ? 1 : std::max(sizes_[i], std::abs(kept)))) return true;
+      if (change > 0.06 * (role == Role::Potential ? sizes_[i]
+                           : role == Role::Gate    ? 1
+                                                   : std::max(sizes_[i], std::abs(kept))))
+        return true;
     }
     return elapsed > 10;
   }
@@ -162,7 +184,8 @@ class Recorder {
 std::vector<double> interval_ends(const Cell& cell, const Stimulus& stimulus, double end_time) {
   const bool paced = stimulus.source == Stimulus::Source::File;
   std::vector<double> ends = switching_times(cell.model(), cell.inputs({}, 0, paced), end_time);
-  if (stimulus.source == Stimulus::Source::Applied) ends.insert(ends.end(), {stimulus.start, stimulus.start + stimulus.duration});
+  if (stimulus.source == Stimulus::Source::Applied)
+    ends.insert(ends.end(), {stimulus.start, stimulus.start + stimulus.duration});
   std::erase_if(ends, [&](double time) { return time < 1e-8 || time > end_time - 1e-8; });
   ends.push_back(end_time);
   std::sort(ends.begin(), ends.end());
@@ -172,7 +195,9 @@ std::vector<double> interval_ends(const Cell& cell, const Stimulus& stimulus, do
 
 }  // namespace
 
-std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start, double end_time, std::span<const std::size_t> nodes, double tolerance) {
+std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                 std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                 double tolerance) {
   const FlushDenormals flush;
   const Model& model = cell.model();
   CableProblem problem(cell, cable, stimulus);
@@ -183,7 +208,8 @@ std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Sti
   std::vector<Recorder> recorders;
   for (const std::size_t node : nodes) recorders.emplace_back(model, node, cable.position(node)[0], negligible);
   const auto record = [&](double time, double* slope, bool is_corner) {
-    for (Recorder& recorder : recorders) recorder.offer(time, problem.rows(cvode.state()), problem.rows(slope), is_corner);
+    for (Recorder& recorder : recorders)
+      recorder.offer(time, problem.rows(cvode.state()), problem.rows(slope), is_corner);
   };
   const auto record_corner = [&](double time) {
     problem.derivative(time, cvode.state(), buffer.data());
@@ -193,7 +219,8 @@ std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Sti
   const double longest_step = varies_smoothly_with_time(model) ? 0.25 : 10;
   double time = 0;
   for (const double end : interval_ends(cell, stimulus, end_time)) {
-    const double longest = stimulus.applied((time + end) / 2) != 0 ? std::min(longest_step, stimulus.duration / 10) : longest_step;
+    const double longest =
+        stimulus.applied((time + end) / 2) != 0 ? std::min(longest_step, stimulus.duration / 10) : longest_step;
     problem.confine_time(time, end);
     record_corner(time);
     for (std::size_t forced_steps = 250; time < end; forced_steps = std::min<std::size_t>(2 * forced_steps, 4000)) {

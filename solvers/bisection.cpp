@@ -13,7 +13,10 @@ namespace {
 class Search {
  public:
   Search(const Study& study, const Scheme& scheme, const BisectionOptions& options)
-      : study_(study), scheme_(scheme), options_(options), largest_(std::min(study.end_time, study.settings.max_dt.value_or(study.end_time / 10))) {}
+      : study_(study),
+        scheme_(scheme),
+        options_(options),
+        largest_(std::min(study.end_time, study.settings.max_dt.value_or(study.end_time / 10))) {}
 
   Bracket run() {
     const double start = std::min(options_.start, largest_);
@@ -29,7 +32,8 @@ class Search {
       bracket_.irregular = true;
     }
     descend();
-    if (bracket_.failed && bracket_.verdict != Verdict::NoWave) bracket_.failure = simulate(study_, scheme_, *bracket_.failed, {study_.settings.criterion}).failure;
+    if (bracket_.failed && bracket_.verdict != Verdict::NoWave)
+      bracket_.failure = simulate(study_, scheme_, *bracket_.failed, {study_.settings.criterion}).failure;
     return bracket_;
   }
 
@@ -40,7 +44,8 @@ class Search {
     std::sort(steps.begin(), steps.end());
     std::array<std::optional<Run>, 2> runs;
     const auto run = [&](std::size_t k) {
-      if (!outcomes_.contains(steps[k]) && (k == 0 || steps[1] != steps[0])) runs[k] = simulate(study_, scheme_, steps[k], {.criterion = study_.settings.criterion, .trace_failure = false});
+      if (!outcomes_.contains(steps[k]) && (k == 0 || steps[1] != steps[0]))
+        runs[k] = simulate(study_, scheme_, steps[k], {.criterion = study_.settings.criterion, .trace_failure = false});
     };
     const auto first_failed = [&] { return runs[0] && !meets(runs[0]->verdict, study_.settings.criterion); };
     if (study_.concurrent_runs() > 1) {
@@ -74,7 +79,10 @@ class Search {
   void descend() {
     while (bracket_.stable == 0) {
       if (*bracket_.failed < std::min(options_.start, largest_) / 100) {
-        throw SolverError(fmt::format("{} is {} at every step tried, down to {:.3g} ms, so the step is not the cause; check the stimulus and the mesh", scheme_.name, name_of(bracket_.verdict), *bracket_.failed));
+        throw SolverError(
+            fmt::format("{} is {} at every step tried, down to {:.3g} ms, so the step is not the cause; check the "
+                        "stimulus and the mesh",
+                        scheme_.name, name_of(bracket_.verdict), *bracket_.failed));
       }
       const double next = 0.8 * *bracket_.failed;
       attempt({next, next});
@@ -83,7 +91,8 @@ class Search {
 
   void climb() {
     constexpr double stride = 1.1;
-    while (!bracket_.failed && bracket_.stable < largest_) attempt({std::min(bracket_.stable * stride, largest_), std::min(bracket_.stable * stride * stride, largest_)});
+    while (!bracket_.failed && bracket_.stable < largest_)
+      attempt({std::min(bracket_.stable * stride, largest_), std::min(bracket_.stable * stride * stride, largest_)});
   }
 
   void narrow() {
@@ -103,6 +112,8 @@ class Search {
 
 }  // namespace
 
-Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions& options) { return Search(study, scheme, options).run(); }
+Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions& options) {
+  return Search(study, scheme, options).run();
+}
 
 }  // namespace dtcrit

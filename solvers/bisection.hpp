@@ -6,8 +6,8 @@ namespace dtcrit {
 
 /// Where a scheme first fails, coming from small steps.
 struct Bracket {
-  double stable = 0;             ///< the largest step seen to pass, with none seen to fail below it
-  std::optional<double> failed;  ///< empty if nothing failed up to the largest step allowed
+  double stable = 0;                  ///< the largest step seen to pass, with none seen to fail below it
+  std::optional<double> failed;       ///< empty if nothing failed up to the largest step allowed
   Verdict verdict = Verdict::Intact;  ///< of the failed run
   std::optional<Failure> failure;
   std::size_t runs = 0;
@@ -17,7 +17,7 @@ struct Bracket {
 
 struct BisectionOptions {
   double start = 0;  ///< a step that is expected to pass
-  
+
   std::function<void(const Bracket&)> progress{};
 };
 

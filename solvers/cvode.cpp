@@ -11,7 +11,9 @@
 namespace dtcrit {
 namespace {
 
-std::span<double> values_of(N_Vector vector) { return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))}; }
+std::span<double> values_of(N_Vector vector) {
+  return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
+}
 
 int derivative(double time, N_Vector y, N_Vector out, void* problem) {
   static_cast<StiffProblem*>(problem)->derivative(time, NV_DATA_S(y), NV_DATA_S(out));
@@ -24,7 +26,8 @@ int derivative(double time, N_Vector y, N_Vector out, void* problem) {
   return std::abs(probe) < 1e100 ? 0 : 1;
 }
 
-int factor(double time, N_Vector y, N_Vector /*slope*/, SUNMatrix /*matrix*/, int reusable, int* renewed, double gamma, void* problem, N_Vector /*work*/, N_Vector /*work*/, N_Vector /*work*/) {
+int factor(double time, N_Vector y, N_Vector /*slope*/, SUNMatrix /*matrix*/, int reusable, int* renewed, double gamma,
+           void* problem, N_Vector /*work*/, N_Vector /*work*/, N_Vector /*work*/) {
   *renewed = reusable == 0 ? 1 : 0;
   static_cast<StiffProblem*>(problem)->factor(time, NV_DATA_S(y), gamma, reusable == 0);
   return 0;
@@ -39,9 +42,12 @@ int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, 
 /// Most of CVODE's own time goes into these three, and Debian builds its versions without vectorisation.
 void use_vectorised_operations(N_Vector vector) {
   vector->ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(y), NV_DATA_S(z), [a, b](double p, double q) { return a * p + b * q; });
+    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(y), NV_DATA_S(z),
+                   [a, b](double p, double q) { return a * p + b * q; });
   };
-  vector->ops->nvscale = [](double a, N_Vector x, N_Vector z) { std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(z), [a](double p) { return a * p; }); };
+  vector->ops->nvscale = [](double a, N_Vector x, N_Vector z) {
+    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(z), [a](double p) { return a * p; });
+  };
   vector->ops->nvwrmsnorm = [](N_Vector x, N_Vector weights) {
     const std::span<const double> values = values_of(x);
     const double* const w = NV_DATA_S(weights);
@@ -68,10 +74,11 @@ struct Cvode::Memory {
   void* cvode = nullptr;
   double time = 0;
   double stop_time = 0;
-  
 };
 
-Cvode::Cvode(StiffProblem& problem, std::span<const double> start, double relative_tolerance, std::span<const double> absolute_tolerances) : memory_(std::make_unique<Memory>()) {
+Cvode::Cvode(StiffProblem& problem, std::span<const double> start, double relative_tolerance,
+             std::span<const double> absolute_tolerances)
+    : memory_(std::make_unique<Memory>()) {
   Memory& m = *memory_;
   require(SUNContext_Create({}, &m.context));
   m.state = N_VNew_Serial(static_cast<sunindextype>(start.size()), m.context);
@@ -132,7 +139,5 @@ double* Cvode::slope() const {
   require(CVodeGetDky(memory_->cvode, memory_->time, 1, memory_->slope));
   return NV_DATA_S(memory_->slope);
 }
-
-
 
 }  // namespace dtcrit

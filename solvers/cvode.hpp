@@ -3,7 +3,6 @@
 #include <memory>
 #include <span>
 
-
 namespace dtcrit {
 
 /// dy/dt = f(t, y), with its own linear algebra.
@@ -20,7 +19,8 @@ class StiffProblem {
 /// SUNDIALS' variable-order BDF integrator, a step at a time. The only file that touches SUNDIALS.
 class Cvode {
  public:
-  Cvode(StiffProblem& problem, std::span<const double> start, double relative_tolerance, std::span<const double> absolute_tolerances);
+  Cvode(StiffProblem& problem, std::span<const double> start, double relative_tolerance,
+        std::span<const double> absolute_tolerances);
   ~Cvode();
 
   /// Forgets the past, as is needed after a jump, and goes on from the current state.
@@ -32,7 +32,6 @@ class Cvode {
   [[nodiscard]] double* state() const;
   /// From the integrator's polynomial, which is smoother than f where the problem is stiff.
   [[nodiscard]] double* slope() const;
-  
 
  private:
   struct Memory;

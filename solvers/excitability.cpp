@@ -18,7 +18,8 @@ bool is_large(const Range& range) { return range.span() > (range.magnitude() < 5
 double polarity_of(const History& history, std::size_t potential, double from) {
   double steepest = 0;
   for (std::size_t k = 0; k < history.times.size(); ++k) {
-    if (history.times[k] >= from && std::abs(history.slope(k)[potential]) > std::abs(steepest)) steepest = history.slope(k)[potential];
+    if (history.times[k] >= from && std::abs(history.slope(k)[potential]) > std::abs(steepest))
+      steepest = history.slope(k)[potential];
   }
   return steepest < 0 ? -1 : 1;
 }
@@ -54,7 +55,8 @@ struct Response {
 /// Stimulates with a given charge, in mV.
 class Responses {
  public:
-  Responses(const Cell& cell, const Excitability& state, Stimulus stimulus) : cell_(cell), start_(state.start), stimulus_(stimulus) {
+  Responses(const Cell& cell, const Excitability& state, Stimulus stimulus)
+      : cell_(cell), start_(state.start), stimulus_(stimulus) {
     stimulus_.source = Stimulus::Source::Applied;
     stimulus_.start = 0;
     stimulus_.amplitude = 1;
@@ -82,12 +84,15 @@ class Responses {
     stimulus_.amplitude = amplitude(charge);
     const History history = solve_cell(cell_, stimulus_, start_, window_, probing_tolerance);
     const std::size_t potential = cell_.model().potential;
-    const auto own_push = [&](std::size_t k) { return std::max(0.0, sign * (history.slope(k)[potential] - stimulus_.applied(history.times[k]))); };
+    const auto own_push = [&](std::size_t k) {
+      return std::max(0.0, sign * (history.slope(k)[potential] - stimulus_.applied(history.times[k])));
+    };
     Response response;
     double regenerated = 0;
     for (std::size_t k = 1; k < history.times.size(); ++k) {
       regenerated += (history.times[k] - history.times[k - 1]) * std::min(own_push(k - 1), own_push(k));
-      if (const double excursion = sign * (history.state(k)[potential] - rest()); excursion > response.excursion) response = {excursion, regenerated};
+      if (const double excursion = sign * (history.state(k)[potential] - rest()); excursion > response.excursion)
+        response = {excursion, regenerated};
     }
     return response;
   }
@@ -108,7 +113,8 @@ std::optional<double> threshold_charge(Responses& responses, double sign) {
   const double proportion = std::max(0.0, responses.to(sign * weakest).regenerated / weakest);
   const auto fires = [&](double charge) {
     const auto [excursion, regenerated] = responses.to(charge);
-    return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 && regenerated > 2 * proportion * std::abs(charge);
+    return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 &&
+           regenerated > 2 * proportion * std::abs(charge);
   };
   for (int rung = 1; std::ldexp(weakest, rung) < 300; ++rung) {
     double strong = sign * std::ldexp(weakest, rung);
@@ -135,10 +141,12 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
       if (result.threshold && result.threshold->polarity != sign) continue;
       const auto charge = threshold_charge(responses, sign);
       // A pacemaker's response is graded, so it gets half of its own action potential's height.
-      if (!charge && result.threshold) result.amplitude = responses.amplitude(result.threshold->level - responses.rest());
+      if (!charge && result.threshold)
+        result.amplitude = responses.amplitude(result.threshold->level - responses.rest());
       if (!charge) continue;
       result.amplitude = responses.amplitude(2 * *charge);
-      if (!result.threshold) result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).excursion / 2, sign};
+      if (!result.threshold)
+        result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).excursion / 2, sign};
       break;
     }
   } catch (const SolverError&) {

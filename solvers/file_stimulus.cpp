@@ -10,7 +10,9 @@ std::optional<FilePulse> first_file_pulse(const Cell& cell, std::span<const doub
   const Model& model = cell.model();
   if (model.stimulus.empty()) return std::nullopt;
   const Interpreter slope(model.graph, {&model.states[model.potential].derivative, 1});
-  const auto effect = [&](double time) { return slope(cell.inputs(state, time, true))[0] - slope(cell.inputs(state, time, false))[0]; };
+  const auto effect = [&](double time) {
+    return slope(cell.inputs(state, time, true))[0] - slope(cell.inputs(state, time, false))[0];
+  };
   std::vector<double> ends = switching_times(model, cell.inputs(state, 0, true), horizon);
   const bool is_smooth = varies_smoothly_with_time(model);
   if (is_smooth && ends.empty()) {

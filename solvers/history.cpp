@@ -51,7 +51,8 @@ std::optional<double> History::activation(std::size_t index, const Threshold& th
 History History::delayed(double delay, double end) const {
   History result;
   result.position = position;
-  for (std::size_t k = 0; k < times.size() && (k == 0 || times[k] + delay <= end); ++k) result.append(times[k] + delay, state(k), slope(k));
+  for (std::size_t k = 0; k < times.size() && (k == 0 || times[k] + delay <= end); ++k)
+    result.append(times[k] + delay, state(k), slope(k));
   return result;
 }
 

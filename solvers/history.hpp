@@ -33,8 +33,12 @@ struct History {
   std::vector<double> slopes;
 
   void append(double time, std::span<const double> state, std::span<const double> slope);
-  [[nodiscard]] std::span<const double> state(std::size_t sample) const { return {values.data() + sample * states, states}; }
-  [[nodiscard]] std::span<const double> slope(std::size_t sample) const { return {slopes.data() + sample * states, states}; }
+  [[nodiscard]] std::span<const double> state(std::size_t sample) const {
+    return {values.data() + sample * states, states};
+  }
+  [[nodiscard]] std::span<const double> slope(std::size_t sample) const {
+    return {slopes.data() + sample * states, states};
+  }
   [[nodiscard]] std::vector<double> last_state() const { return state_at(times.back()); }
   [[nodiscard]] std::vector<double> state_at(double time) const;
   /// Of one state, over the samples from a time on.

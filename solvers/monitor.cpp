@@ -14,17 +14,19 @@ constexpr int oscillation_swings = 4;
 
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
 
-
 std::vector<std::size_t> choose_witnesses(const Study& study) {
   if (!study.trajectory.fires) return {};
   const Space& space = study.space();
   std::vector<double> distances(space.nodes());
-  for (std::size_t node = 0; study.trajectory.propagates && node < space.nodes(); ++node) distances[node] = study.stimulus.region.distance_outside(space.position(node));
+  for (std::size_t node = 0; study.trajectory.propagates && node < space.nodes(); ++node)
+    distances[node] = study.stimulus.region.distance_outside(space.position(node));
   // A wave at a quarter of the true speed is poor, but is still a wave.
   const auto [along, across] = study.domain.diffusivity;
   const double slowest = along == across ? 1 : std::sqrt(std::min(along, across) / std::max(along, across));
-  const double travelled = slowest * study.trajectory.velocity * (study.end_time - study.stimulus.start - study.stimulus.duration) / 4;
-  const double needed = std::min({travelled, study.trajectory.reach / 2, *std::max_element(distances.begin(), distances.end()) / 2});
+  const double travelled =
+      slowest * study.trajectory.velocity * (study.end_time - study.stimulus.start - study.stimulus.duration) / 4;
+  const double needed =
+      std::min({travelled, study.trajectory.reach / 2, *std::max_element(distances.begin(), distances.end()) / 2});
   std::vector<std::size_t> nodes;
   for (std::size_t node = 0; node < space.nodes(); ++node) {
     if (distances[node] >= needed) nodes.push_back(node);
@@ -55,7 +57,12 @@ StateLimits state_limits(const Study& study, std::size_t state) {
 }
 
 Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t threads)
-    : study_(study), threads_(threads), period_(every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))), previous_(study.cell.size(), study.space().nodes()), swings_(previous_), witnesses_(choose_witnesses(study)) {
+    : study_(study),
+      threads_(threads),
+      period_(every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
+      previous_(study.cell.size(), study.space().nodes()),
+      swings_(previous_),
+      witnesses_(choose_witnesses(study)) {
   for (std::size_t i = 0; i < study.cell.size(); ++i) {
     limits_.push_back(state_limits(study, i));
     std::fill_n(previous_.view()[i], study.space().nodes(), study.start[i]);
@@ -73,7 +80,9 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
   if (period_ > burst && phase != 0 && !is_last) return;
   if (verdict_ == Verdict::Intact && study_.domain.tissue == Tissue::Cable) inspect_grid(state, time);
   const double* const potential = state[study_.model().potential];
-  if (std::any_of(witnesses_.begin(), witnesses_.end(), [&](std::size_t node) { return study_.threshold->is_passed(potential[node]); })) witnesses_.clear();
+  if (std::any_of(witnesses_.begin(), witnesses_.end(),
+                  [&](std::size_t node) { return study_.threshold->is_passed(potential[node]); }))
+    witnesses_.clear();
 }
 
 /// A branch-free pass finds whether anything is amiss; only then does explain() look for what.
@@ -118,10 +127,14 @@ void Monitor::explain(const Rows& state, double time) {
       const bool out_of_range = !limits.sound.contains(value);
       if (!out_of_range && std::abs(swings_.view()[i][node]) < oscillation_swings) continue;
       if (unbounded) verdict = Verdict::Diverged;
-      const double excess = std::isnan(value) ? 1 : std::abs(value - (limits.sound.low + limits.sound.high) / 2) / limits.sound.span();
+      const double excess =
+          std::isnan(value) ? 1 : std::abs(value - (limits.sound.low + limits.sound.high) / 2) / limits.sound.span();
       if (excess <= largest) continue;
       largest = excess;
-      worst = {unbounded ? Kind::Unbounded : out_of_range ? Kind::OutOfRange : Kind::StepOscillation, i, time, study_.space().position(node), value};
+      worst = {unbounded      ? Kind::Unbounded
+               : out_of_range ? Kind::OutOfRange
+                              : Kind::StepOscillation,
+               i, time, study_.space().position(node), value};
     }
   }
   note(verdict, worst);
@@ -136,14 +149,17 @@ void Monitor::inspect_grid(const Rows& state, double time) {
     const double change = potential[node] - potential[node - 1];
     swings = std::abs(change) <= limits_[row].swing ? 0 : change * last < 0 ? swings + 1 : 1;
     last = change;
-    if (swings == oscillation_swings) return note(Verdict::Degraded, {Kind::GridOscillation, row, time, study_.space().position(node - 2), potential[node - 2]});
+    if (swings == oscillation_swings)
+      return note(Verdict::Degraded,
+                  {Kind::GridOscillation, row, time, study_.space().position(node - 2), potential[node - 2]});
   }
 }
 
 void Monitor::finish() {
   if (witnesses_.empty() || verdict_ == Verdict::Diverged) return;
   failure_.reset();
-  note(Verdict::NoWave, {Kind::NoWave, study_.model().potential, study_.end_time, study_.space().position(witnesses_[0]), study_.threshold->level});
+  note(Verdict::NoWave, {Kind::NoWave, study_.model().potential, study_.end_time,
+                         study_.space().position(witnesses_[0]), study_.threshold->level});
 }
 
 void Monitor::note(Verdict verdict, const Failure& failure) {

@@ -9,7 +9,9 @@ enum class Verdict { Intact, Degraded, NoWave, Diverged };
 
 std::string_view name_of(Verdict verdict);
 
-inline bool meets(Verdict verdict, Criterion criterion) { return verdict == Verdict::Intact || (verdict == Verdict::Degraded && criterion == Criterion::Bounded); }
+inline bool meets(Verdict verdict, Criterion criterion) {
+  return verdict == Verdict::Intact || (verdict == Verdict::Degraded && criterion == Criterion::Bounded);
+}
 
 /// The first thing to go wrong in a run.
 struct Failure {
@@ -45,8 +47,6 @@ class Monitor {
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
 
  private:
-  
-
   void inspect_states(const Rows& state, double time);
   void explain(const Rows& state, double time);
   void inspect_grid(const Rows& state, double time);
@@ -58,7 +58,7 @@ class Monitor {
   std::size_t step_ = 0;
   std::vector<StateLimits> limits_;
   Field previous_;
-  Field swings_;  ///< how many large changes in a row have alternated, with the sign of the last
+  Field swings_;                        ///< how many large changes in a row have alternated, with the sign of the last
   std::vector<std::size_t> witnesses_;  ///< nodes that only a wave can activate; emptied once one has
   Verdict verdict_ = Verdict::Intact;
   std::optional<Failure> failure_;

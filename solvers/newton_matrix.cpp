@@ -8,13 +8,18 @@ namespace dtcrit {
 namespace {
 
 void subtract_product(const Rows& out, const Rows& a, const Rows& b) {
-  assign(out, [](double y, double x, double z) { return y - x * z; }, out, a, b);
+  assign(
+      out, [](double y, double x, double z) { return y - x * z; }, out, a, b);
 }
 
 }  // namespace
 
 NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling)
-    : nodes_(nodes), coupling_(coupling), jacobian_(cell.jacobian_pattern().size(), nodes), inverse_pivots_(nodes), uppers_(nodes) {
+    : nodes_(nodes),
+      coupling_(coupling),
+      jacobian_(cell.jacobian_pattern().size(), nodes),
+      inverse_pivots_(nodes),
+      uppers_(nodes) {
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> slots;
   std::vector<std::set<std::size_t>> in_row(cell.size());
   std::vector<std::set<std::size_t>> in_column(cell.size());
@@ -30,10 +35,13 @@ NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling)
 
   // Markowitz's rule: next comes the state whose elimination fills in least.
   const std::size_t potential = cell.model().potential;
-  const auto cost = [&](std::size_t state) { return std::pair(state == potential, in_row[state].size() * in_column[state].size()); };
+  const auto cost = [&](std::size_t state) {
+    return std::pair(state == potential, in_row[state].size() * in_column[state].size());
+  };
   std::vector<std::size_t> remaining = cell.rows(Exponential::All);
   while (!remaining.empty()) {
-    const auto next = std::min_element(remaining.begin(), remaining.end(), [&](std::size_t a, std::size_t b) { return cost(a) < cost(b); });
+    const auto next = std::min_element(remaining.begin(), remaining.end(),
+                                       [&](std::size_t a, std::size_t b) { return cost(a) < cost(b); });
     Pivot pivot{*next, slot(*next, *next), {}, {}, {}};
     remaining.erase(next);
     for (const std::size_t row : in_column[pivot.state]) pivot.below.push_back({row, slot(row, pivot.state)});
@@ -56,16 +64,19 @@ void NewtonMatrix::set_jacobian(std::size_t node, std::span<const double> entrie
 void NewtonMatrix::factor(double gamma) {
   const Rows lu = factors_.view();
   const Rows jacobian = jacobian_.view();
-  assign(lu.rows(0, jacobian.count), [gamma](double entry) { return -gamma * entry; }, jacobian);
+  assign(
+      lu.rows(0, jacobian.count), [gamma](double entry) { return -gamma * entry; }, jacobian);
   assign(lu.rows(jacobian.count, lu.count - jacobian.count), [] { return 0.0; });
   for (const Pivot& pivot : pivots_) {
     const Rows diagonal = lu.rows(pivot.slot);
     if (&pivot == &pivots_.back()) break;
-    assign(diagonal, [](double entry) { return 1 / (1 + entry); }, diagonal);
+    assign(
+        diagonal, [](double entry) { return 1 / (1 + entry); }, diagonal);
     auto target = pivot.targets.begin();
     for (const Link& below : pivot.below) {
       assign(lu.rows(below.slot), std::multiplies(), lu.rows(below.slot), diagonal);
-      for (const Link& right : pivot.right) subtract_product(lu.rows(*target++), lu.rows(below.slot), lu.rows(right.slot));
+      for (const Link& right : pivot.right)
+        subtract_product(lu.rows(*target++), lu.rows(below.slot), lu.rows(right.slot));
     }
   }
   factor_along_cable(gamma * coupling_);
@@ -92,7 +103,8 @@ void NewtonMatrix::solve_along_cable(double* potential) const {
 void NewtonMatrix::solve(const Rows& values) {
   const Rows lu = factors_.view();
   for (const Pivot& pivot : pivots_) {
-    for (const Link& below : pivot.below) subtract_product(values.rows(below.state), lu.rows(below.slot), values.rows(pivot.state));
+    for (const Link& below : pivot.below)
+      subtract_product(values.rows(below.state), lu.rows(below.slot), values.rows(pivot.state));
   }
   solve_along_cable(values[pivots_.back().state]);
   for (auto pivot = pivots_.rbegin() + 1; pivot != pivots_.rend(); ++pivot) {

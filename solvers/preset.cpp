@@ -19,7 +19,8 @@ struct PaperCable {
 /// Most of these are inferred from the paper's tables; docs/verification.md says how.
 PaperCable paper_cable(const std::string& builtin, Purpose purpose) {
   const Region bump{true, {0.5, 0, 0}, {0.5, 0, 0}, Shape::Bump};
-  if (builtin == "mitchell-schaeffer") return {3.4586, 800, 1, 350, 0, 0.5, 1, {true, {5, 0, 0}, {5, 0, 0}, Shape::Bump}, {50, 80}};
+  if (builtin == "mitchell-schaeffer")
+    return {3.4586, 800, 1, 350, 0, 0.5, 1, {true, {5, 0, 0}, {5, 0, 0}, Shape::Bump}, {50, 80}};
   if (!builtin.starts_with("ten-tusscher")) return {0.024085, 100, 1.0 / 16, 400, 20'000, -30, 50, bump, {20, 50}};
   if (purpose == Purpose::Accuracy) return {0.024085, 5, 1.0 / 32, 12, 2000, -30, 50, bump, {1, 2.5}};
   return {0.024085, 100, 1.0 / 16, 300, 2000, -30, 50, bump, {1, 2.5}};
@@ -45,7 +46,8 @@ Settings apply_preset(Settings settings, const std::string& builtin, Purpose pur
   default_to(settings.dx, paper.dx);
   default_to(settings.end_time, paper.end_time);
   default_to(settings.stimulus_region, paper.region);
-  if (settings.probes.empty() && paper.probes[1] <= *settings.length) settings.probes = {{paper.probes[0]}, {paper.probes[1]}};
+  if (settings.probes.empty() && paper.probes[1] <= *settings.length)
+    settings.probes = {{paper.probes[0]}, {paper.probes[1]}};
   return settings;
 }
 

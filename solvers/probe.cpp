@@ -36,7 +36,9 @@ void Probe::finish() {
   const std::vector<double> samples(recent_.begin(), recent_.end());
   const std::size_t first_step = step_ + 1 - samples.size();
   const auto beyond = static_cast<double>(pending_->step - first_step);
-  const auto bracket = boost::math::tools::bisect([&](double x) { return interpolate_evenly(samples, x) - pending_->level; }, beyond - 1, beyond, [](double a, double b) { return b - a < 1e-13; });
+  const auto bracket =
+      boost::math::tools::bisect([&](double x) { return interpolate_evenly(samples, x) - pending_->level; }, beyond - 1,
+                                 beyond, [](double a, double b) { return b - a < 1e-13; });
   (activation_ ? repolarisation_ : activation_) = (static_cast<double>(first_step) + bracket.first) * dt_;
   pending_.reset();
 }

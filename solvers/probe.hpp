@@ -15,7 +15,8 @@ double interpolate_evenly(std::span<const double> values, double x);
 /// which would hide a scheme's own order.
 class Probe {
  public:
-  Probe(const Threshold& threshold, double dt, double start) : threshold_(threshold), dt_(dt), rest_(start), peak_(start), recent_{start} {}
+  Probe(const Threshold& threshold, double dt, double start)
+      : threshold_(threshold), dt_(dt), rest_(start), peak_(start), recent_{start} {}
 
   void add(double potential);
   /// Settles a crossing that came within the last steps.
@@ -23,7 +24,9 @@ class Probe {
 
   [[nodiscard]] std::optional<double> activation_time() const { return activation_; }
   /// From activation to 90% repolarisation.
-  [[nodiscard]] std::optional<double> duration() const { return repolarisation_ ? std::optional(*repolarisation_ - *activation_) : std::nullopt; }
+  [[nodiscard]] std::optional<double> duration() const {
+    return repolarisation_ ? std::optional(*repolarisation_ - *activation_) : std::nullopt;
+  }
 
  private:
   struct Crossing {

@@ -35,14 +35,16 @@ double not_negative(Text text, Quantity kind) {
 
 double fraction(Text text) {
   const double value = parse_positive(text, Fraction);
-  if (value >= 1 || value < 1e-12) throw InputError(fmt::format("'{}' must be a fraction between 1e-12 and 1, such as 0.01 or 1%", text));
+  if (value >= 1 || value < 1e-12)
+    throw InputError(fmt::format("'{}' must be a fraction between 1e-12 and 1, such as 0.01 or 1%", text));
   return value;
 }
 
 std::vector<double> along_and_across(Text text, Quantity kind) {
   std::vector<double> values;
   for (Text part : split(text, ',')) {
-    if (part == "0" && text.starts_with("0,")) throw InputError(fmt::format("'{}' must be positive (write decimals with a point)", text));
+    if (part == "0" && text.starts_with("0,"))
+      throw InputError(fmt::format("'{}' must be positive (write decimals with a point)", text));
     values.push_back(parse_positive(part, kind));
   }
   if (values.size() > 2) throw InputError("takes one value, or two: along and across the fibres");
@@ -183,7 +185,8 @@ std::string_view name_of(Metric metric) { return metric_names[static_cast<std::s
 
 std::size_t parse_count(const std::string& text, std::size_t most) {
   const double value = parse_quantity(text, Number);
-  if (value < 1 || value > static_cast<double>(most) || value != std::floor(value)) throw InputError(fmt::format("must be a whole number from 1 to {}, not {}", most, text));
+  if (value < 1 || value > static_cast<double>(most) || value != std::floor(value))
+    throw InputError(fmt::format("must be a whole number from 1 to {}, not {}", most, text));
   return static_cast<std::size_t>(value);
 }
 

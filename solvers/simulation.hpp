@@ -19,7 +19,7 @@ struct RunOptions {
 
 /// What is measured of a solution. Each is empty where the wave did not get that far.
 struct Measures {
-  std::vector<double> potential;  ///< at the end time
+  std::vector<double> potential;          ///< at the end time
   std::optional<double> activation_time;  ///< at the first probe
   std::optional<double> velocity;         ///< between the probes, in cm/ms
   std::optional<double> duration;         ///< APD90 at the first probe

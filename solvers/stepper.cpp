@@ -10,7 +10,13 @@ namespace dtcrit {
 class Stepper::Worker final : public Block {
  public:
   Worker(const Cell& cell, const Stimulus& stimulus, const Rows& weights, std::size_t block_size)
-      : cell_(cell), stimulus_(stimulus), weights_(weights), states_(cell.size()), potential_(cell.model().potential), time_input_(cell.model().time_input()), buffers_(4 * states_, block_size),
+      : cell_(cell),
+        stimulus_(stimulus),
+        weights_(weights),
+        states_(cell.size()),
+        potential_(cell.model().potential),
+        time_input_(cell.model().time_input()),
+        buffers_(4 * states_, block_size),
         inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)) {}
 
   void move_to(std::size_t begin, std::size_t end) {
@@ -77,19 +83,26 @@ class Stepper::Worker final : public Block {
   Prepared damping_;
 };
 
-Stepper::Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start, const Scheme& scheme, double dt, std::size_t threads)
-    : scheme_(scheme), dt_(dt), potential_row_(cell.model().potential),
+Stepper::Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start,
+                 const Scheme& scheme, double dt, std::size_t threads)
+    : scheme_(scheme),
+      dt_(dt),
+      potential_row_(cell.model().potential),
       // A block's state and derivatives together should fit the first-level cache.
       block_size_(std::min(padded(space.nodes()), std::max<std::size_t>(64, padded(1024 / cell.size())))),
-      diffusion_(space.diffusion(threads)), fields_(scheme.memory, Field(cell.size(), space.nodes())),
-      previous_rates_(scheme.remembers_rates ? cell.size() : 0, space.nodes()), spare_(1, space.nodes()), weights_(1, space.nodes()) {
+      diffusion_(space.diffusion(threads)),
+      fields_(scheme.memory, Field(cell.size(), space.nodes())),
+      previous_rates_(scheme.remembers_rates ? cell.size() : 0, space.nodes()),
+      spare_(1, space.nodes()),
+      weights_(1, space.nodes()) {
   for (Field& field : fields_) memory_.push_back(field.view());
   for (std::size_t i = 0; i < start.size(); ++i) std::fill_n(state()[i], padded(space.nodes()), start[i]);
   const std::vector<double> weights = stimulus.weights(space);
   std::copy(weights.begin(), weights.end(), weights_.view().data);
   // Below this much work in a step, waking threads costs more than it saves.
   const bool worth_threads = space.nodes() * cell.size() >= 8000;
-  while (workers_.size() < (worth_threads ? threads : 1)) workers_.push_back(std::make_unique<Worker>(cell, stimulus, weights_.view(), block_size_));
+  while (workers_.size() < (worth_threads ? threads : 1))
+    workers_.push_back(std::make_unique<Worker>(cell, stimulus, weights_.view(), block_size_));
   // Compiling here keeps it out of the timed steps, and out of threads that must not throw.
   static_cast<void>(cell.kernel(scheme.exponential));
   if (scheme.exponential != Exponential::None) static_cast<void>(cell.damping_kernel());
@@ -104,10 +117,11 @@ void Stepper::step() {
 }
 
 void Stepper::for_each_block(const std::function<void(Block&)>& visit) {
-  parallel_ranges(state().width, block_size_, workers_.size(), [&](std::size_t begin, std::size_t end, std::size_t thread) {
-    workers_[thread]->move_to(begin, end);
-    visit(*workers_[thread]);
-  });
+  parallel_ranges(state().width, block_size_, workers_.size(),
+                  [&](std::size_t begin, std::size_t end, std::size_t thread) {
+                    workers_[thread]->move_to(begin, end);
+                    visit(*workers_[thread]);
+                  });
 }
 
 }  // namespace dtcrit

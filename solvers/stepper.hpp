@@ -10,7 +10,8 @@ namespace dtcrit {
 class Stepper final : System {
  public:
   /// The arguments must outlive it.
-  Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start, const Scheme& scheme, double dt, std::size_t threads);
+  Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start,
+          const Scheme& scheme, double dt, std::size_t threads);
   ~Stepper() override;
 
   void step();
@@ -24,7 +25,9 @@ class Stepper final : System {
   void for_each_block(const std::function<void(Block&)>& visit) override;
   [[nodiscard]] Rows potential(const Rows& state) const override { return state.rows(potential_row_); }
   Rows spare_potential() override { return spare_.view(); }
-  void apply_diffusion(const Rows& potential, const Rows& out) override { diffusion_->apply(potential.span(), out.span()); }
+  void apply_diffusion(const Rows& potential, const Rows& out) override {
+    diffusion_->apply(potential.span(), out.span());
+  }
   void solve_diffusion(double weight, const Rows& potential) override { diffusion_->solve(weight, potential.span()); }
 
   const Scheme& scheme_;

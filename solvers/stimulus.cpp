@@ -20,11 +20,14 @@ double height(Shape shape, double s) {
 double Region::distance_outside(const Point& point) const {
   if (is_ball) return std::max(0.0, distance(point, centre) - reach[0]);
   Point beyond{};
-  for (std::size_t axis = 0; axis < 3; ++axis) beyond[axis] = std::max(0.0, std::abs(point[axis] - centre[axis]) - reach[axis]);
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    beyond[axis] = std::max(0.0, std::abs(point[axis] - centre[axis]) - reach[axis]);
   return distance(beyond, {});
 }
 
-double Region::weight(const Point& point) const { return distance_outside(point) > edge_tolerance ? 0 : height(profile, distance(point, centre) / reach[0]); }
+double Region::weight(const Point& point) const {
+  return distance_outside(point) > edge_tolerance ? 0 : height(profile, distance(point, centre) / reach[0]);
+}
 
 double Stimulus::applied(double time) const {
   const double elapsed = time - start;
@@ -33,12 +36,14 @@ double Stimulus::applied(double time) const {
 }
 
 double Stimulus::charge() const {
-  return boost::math::quadrature::gauss<double, 30>::integrate([this](double time) { return applied(time); }, start, start + duration);
+  return boost::math::quadrature::gauss<double, 30>::integrate([this](double time) { return applied(time); }, start,
+                                                               start + duration);
 }
 
 std::vector<double> Stimulus::weights(const Space& space) const {
   std::vector<double> result(space.nodes(), 1);
-  for (std::size_t node = 0; space.dimension() > 0 && node < result.size(); ++node) result[node] = region.weight(space.position(node));
+  for (std::size_t node = 0; space.dimension() > 0 && node < result.size(); ++node)
+    result[node] = region.weight(space.position(node));
   return result;
 }
 

@@ -56,7 +56,9 @@ struct Study {
   /// How many runs to have under way at once. A large tissue keeps the threads busy within one.
   [[nodiscard]] std::size_t concurrent_runs() const { return space().nodes() < 20'000 ? threads() : 1; }
   /// Whether the cell fires, or the tissue conducts.
-  [[nodiscard]] bool has_wave() const { return domain.tissue == Tissue::Cell ? trajectory.fires : trajectory.propagates; }
+  [[nodiscard]] bool has_wave() const {
+    return domain.tissue == Tissue::Cell ? trajectory.fires : trajectory.propagates;
+  }
 };
 
 /// Finds a stimulus and solves the trajectory. The settings must have their preset applied.

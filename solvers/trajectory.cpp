@@ -26,7 +26,11 @@ StandIn choose_stand_in(const Study& study) {
   double dx = std::max(study.space().spacing(), width / 5);
   if (domain.tissue == Tissue::Mesh) {
     const Point& reach = stimulus.region.reach;
-    stimulus.region = {true, {}, {stimulus.region.is_ball ? reach[0] : 2 * std::max(width, *std::min_element(reach.begin(), reach.end())), 0, 0}, stimulus.region.profile};
+    stimulus.region = {
+        true,
+        {},
+        {stimulus.region.is_ball ? reach[0] : 2 * std::max(width, *std::min_element(reach.begin(), reach.end())), 0, 0},
+        stimulus.region.profile};
   }
   const double edge = std::min(domain.length, stimulus.region.centre[0] + stimulus.region.reach[0]);
   const double longest = edge + std::max((domain.tissue == Tissue::Mesh ? 32 : 64) * width, 32 * dx);
@@ -34,18 +38,27 @@ StandIn choose_stand_in(const Study& study) {
   if (domain.length <= longest) dx = domain.length / intervals;
   const double length = intervals * dx;
 
-  const auto node_at = [&](double x) { return static_cast<std::size_t>(std::clamp(std::round(x / dx), 0.0, intervals)); };
+  const auto node_at = [&](double x) {
+    return static_cast<std::size_t>(std::clamp(std::round(x / dx), 0.0, intervals));
+  };
   const double begin = std::max(0.0, stimulus.region.centre[0] - stimulus.region.reach[0]);
   const double travelling = edge + 0.65 * (length - edge);
   std::set<std::size_t> nodes{0, node_at((edge + travelling) / 2), node_at(travelling), node_at(length)};
   for (int k = 0; k <= 8; ++k) nodes.insert(node_at(begin + (edge - begin) * k / 8));
   for (const double widths : {1, 2, 4, 8}) nodes.insert(node_at(std::min(travelling, edge + widths * width)));
   const std::size_t centre = *nodes.insert(node_at(stimulus.region.centre[0])).first;
-  return {Cable(length, static_cast<std::size_t>(intervals), width * width), stimulus, length, edge, centre, node_at(travelling), {nodes.begin(), nodes.end()}};
+  return {Cable(length, static_cast<std::size_t>(intervals), width * width),
+          stimulus,
+          length,
+          edge,
+          centre,
+          node_at(travelling),
+          {nodes.begin(), nodes.end()}};
 }
 
 /// Follows the wave outwards over the sites beyond the stimulus.
-void measure_wave(const Study& study, const StandIn& stand_in, std::optional<double> next_beat, Trajectory& trajectory) {
+void measure_wave(const Study& study, const StandIn& stand_in, std::optional<double> next_beat,
+                  Trajectory& trajectory) {
   std::optional<std::pair<double, double>> previous;
   const double needed = std::min(4 * study.domain.front_width(), (stand_in.length - stand_in.stimulus_edge) / 2);
   for (const History& site : trajectory.sites) {
@@ -54,7 +67,8 @@ void measure_wave(const Study& study, const StandIn& stand_in, std::optional<dou
     const auto time = site.activation(study.model().potential, *study.threshold);
     if (!time || (next_beat && *time > 0.9 * *next_beat)) break;
     // The sealed end fires early, which would flatter the velocity.
-    if (previous && *time > previous->second && (&site != &trajectory.sites.back() || trajectory.velocity == 0)) trajectory.velocity = (beyond - previous->first) / (*time - previous->second);
+    if (previous && *time > previous->second && (&site != &trajectory.sites.back() || trajectory.velocity == 0))
+      trajectory.velocity = (beyond - previous->first) / (*time - previous->second);
     previous = {beyond, *time};
     trajectory.reach = std::max(0.0, beyond);
   }
@@ -62,7 +76,8 @@ void measure_wave(const Study& study, const StandIn& stand_in, std::optional<dou
 }
 
 /// Moves the last two sites to where and when they stand for in the real tissue, and adds one that waits.
-void extend_to_full_length(const Study& study, const StandIn& stand_in, std::size_t travelling, Trajectory& trajectory) {
+void extend_to_full_length(const Study& study, const StandIn& stand_in, std::size_t travelling,
+                           Trajectory& trajectory) {
   const std::size_t potential = study.model().potential;
   const double extra = study.domain.length - stand_in.length;
   History& end = trajectory.sites.back();
@@ -87,12 +102,18 @@ void extend_to_full_length(const Study& study, const StandIn& stand_in, std::siz
 
 void solve_tissue(const Study& study, std::optional<double> next_beat, Trajectory& trajectory) {
   const StandIn stand_in = choose_stand_in(study);
-  trajectory.sites = solve_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes);
-  const auto site_of = [&](std::size_t node) { return static_cast<std::size_t>(std::find(stand_in.nodes.begin(), stand_in.nodes.end(), node) - stand_in.nodes.begin()); };
-  trajectory.key_sites = {site_of(stand_in.travelling_node), site_of(stand_in.stimulus_node), trajectory.sites.size() - 1};
+  trajectory.sites =
+      solve_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes);
+  const auto site_of = [&](std::size_t node) {
+    return static_cast<std::size_t>(std::find(stand_in.nodes.begin(), stand_in.nodes.end(), node) -
+                                    stand_in.nodes.begin());
+  };
+  trajectory.key_sites = {site_of(stand_in.travelling_node), site_of(stand_in.stimulus_node),
+                          trajectory.sites.size() - 1};
   if (!study.threshold) return;
   measure_wave(study, stand_in, next_beat, trajectory);
-  if (stand_in.length < study.domain.length * (1 - 1e-9)) extend_to_full_length(study, stand_in, trajectory.key_sites[0], trajectory);
+  if (stand_in.length < study.domain.length * (1 - 1e-9))
+    extend_to_full_length(study, stand_in, trajectory.key_sites[0], trajectory);
 }
 
 }  // namespace
@@ -113,7 +134,10 @@ Trajectory solve_trajectory(const Study& study, std::optional<double> next_beat)
     }
     trajectory.ranges.push_back(all);
   }
-  trajectory.fires = study.threshold && std::any_of(trajectory.sites.begin(), trajectory.sites.end(), [&](const History& site) { return site.activation(study.model().potential, *study.threshold); });
+  trajectory.fires =
+      study.threshold && std::any_of(trajectory.sites.begin(), trajectory.sites.end(), [&](const History& site) {
+        return site.activation(study.model().potential, *study.threshold);
+      });
   return trajectory;
 }
 

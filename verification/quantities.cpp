@@ -33,7 +33,8 @@ namespace {
 /// One case's view of the shared results.
 class Context {
  public:
-  Context(const SuiteCase& entry, std::size_t threads, Measurer::Results& results) : entry_(entry), results_(results), choice_(choose_schemes(entry.parsed_settings(), "fe")) {
+  Context(const SuiteCase& entry, std::size_t threads, Measurer::Results& results)
+      : entry_(entry), results_(results), choice_(choose_schemes(entry.parsed_settings(), "fe")) {
     choice_.settings.threads = threads;
   }
 
@@ -42,9 +43,11 @@ class Context {
   /// The trajectory is shared by all cases with the same tissue; the other settings are this case's.
   [[nodiscard]] Study study(Purpose purpose = Purpose::Stability) const {
     const Settings& own = choice_.settings;
-    Study shared = *results_.studies.get(key(SettingGroup::Tissue) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
-      return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own) : prepare_study(read_model(entry_.model), own);
-    });
+    Study shared =
+        *results_.studies.get(key(SettingGroup::Tissue) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
+          return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own)
+                                              : prepare_study(read_model(entry_.model), own);
+        });
     shared.settings = apply_preset(own, is_builtin_model(entry_.model) ? lower_case(entry_.model) : "", purpose);
     return shared;
   }
@@ -57,32 +60,42 @@ class Context {
   }
 
   [[nodiscard]] const Run& run(Purpose purpose = Purpose::Stability) const {
-    return *results_.runs.get(key(SettingGroup::Step) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] { return simulate(study(purpose), choice_.schemes[0], *choice_.settings.dt, {.trace_failure = false}); });
+    return *results_.runs.get(key(SettingGroup::Step) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
+      return simulate(study(purpose), choice_.schemes[0], *choice_.settings.dt, {.trace_failure = false});
+    });
   }
 
   /// Each case gets the coarsest reference that is good enough for it, whatever others have needed.
   [[nodiscard]] std::optional<double> error(Metric metric) const {
-    const auto shared = results_.references.get(key(SettingGroup::Tissue), [&] { return Measurer::Results::SharedReference{study(Purpose::Accuracy)}; });
+    const auto shared = results_.references.get(
+        key(SettingGroup::Tissue), [&] { return Measurer::Results::SharedReference{study(Purpose::Accuracy)}; });
     const Run& own = run(Purpose::Accuracy);
     std::unique_lock lock(*shared->mutex);
     if (!shared->reference) shared->reference.emplace(shared->study, HUGE_VAL);
     Reference reference = *shared->reference;
     lock.unlock();
-    for (int round = 0; round < 2; ++round) reference.refine_until(metric, reference.errors_of(own)[metric].value_or(HUGE_VAL) / 50, choice_.settings.max_seconds);
+    for (int round = 0; round < 2; ++round)
+      reference.refine_until(metric, reference.errors_of(own)[metric].value_or(HUGE_VAL) / 50,
+                             choice_.settings.max_seconds);
     return reference.errors_of(own)[metric];
   }
 
   [[nodiscard]] std::optional<double> order(Metric metric) const {
-    return results_.convergences.get(key(SettingGroup::Advice), [&] {
-      const Study own = study(Purpose::Accuracy);
-      return converge(own, choice_.schemes, first_steps(own, choice_.schemes));
-    })->schemes[0].order[metric];
+    return results_.convergences
+        .get(key(SettingGroup::Advice),
+             [&] {
+               const Study own = study(Purpose::Accuracy);
+               return converge(own, choice_.schemes, first_steps(own, choice_.schemes));
+             })
+        ->schemes[0]
+        .order[metric];
   }
 
  private:
   /// The model, and the settings of every group up to this one.
   [[nodiscard]] std::string key(SettingGroup last) const {
-    std::string text = fmt::format("{}\n{}\n", entry_.model, choice_.settings.mass ? name_of(*choice_.settings.mass) : "");
+    std::string text =
+        fmt::format("{}\n{}\n", entry_.model, choice_.settings.mass ? name_of(*choice_.settings.mass) : "");
     for (const SettingKey& setting : setting_keys()) {
       for (const auto& [name, value] : entry_.settings) {
         if (name == setting.name && setting.group <= last) text += fmt::format("{}={}\n", name, value);
@@ -110,7 +123,8 @@ constexpr auto definitions = std::to_array<Definition>({
     {"lambda_min_initial", Needs::Nothing, [](C c) -> Value { return inspect(c.cell()).lambda_min; }},
     {"lambda_min", Needs::Nothing, [](C c) -> Value { return analyze(c.study(), {}).lambda_min.value; }},
     {"lambda_min_rl", Needs::Nothing, [](C c) -> Value { return analyze(c.study(), {}).lambda_min_rl.value; }},
-    {"dt_theory", Needs::Scheme, [](C c) {
+    {"dt_theory", Needs::Scheme,
+     [](C c) {
        const auto theory = c.steps(false).theory;
        return theory ? Value(theory->dt) : std::nullopt;
      }},
@@ -136,24 +150,28 @@ const Definition& definition_of(const std::string& quantity) {
     if (names.emplace_back(definition.name) == quantity) return definition;
   }
   const std::string nearest = suggestion(quantity, names);
-  throw InputError(fmt::format("there is no quantity '{}'{}", quantity, nearest.empty() ? "; the quantities are " + join(names, ", ") : nearest));
+  throw InputError(fmt::format("there is no quantity '{}'{}", quantity,
+                               nearest.empty() ? "; the quantities are " + join(names, ", ") : nearest));
 }
 
 }  // namespace
 
 bool is_verdict_name(const std::string& text) {
   constexpr std::array verdicts{Verdict::Intact, Verdict::Degraded, Verdict::NoWave, Verdict::Diverged};
-  return text == name_of(Criterion::Bounded) || std::any_of(verdicts.begin(), verdicts.end(), [&](Verdict verdict) { return text == name_of(verdict); });
+  return text == name_of(Criterion::Bounded) ||
+         std::any_of(verdicts.begin(), verdicts.end(), [&](Verdict verdict) { return text == name_of(verdict); });
 }
 
 void check_quantity(const SuiteCase& entry) {
   const Definition& definition = definition_of(entry.quantity);
   const Settings settings = entry.parsed_settings();
   if (definition.needs != Needs::Nothing) choose_one_scheme(settings);
-  if (definition.needs == Needs::SchemeAndStep && !settings.dt) throw InputError(fmt::format("the quantity {} needs the setting dt", entry.quantity));
+  if (definition.needs == Needs::SchemeAndStep && !settings.dt)
+    throw InputError(fmt::format("the quantity {} needs the setting dt", entry.quantity));
   const bool is_verdict = definition.measure == nullptr;
   if (is_verdict ? entry.expected || entry.minimum || entry.maximum : !entry.expected_verdict.empty()) {
-    throw InputError(fmt::format("the quantity {} must be expected to be {}", entry.quantity, is_verdict ? "intact, degraded, bounded, no-wave or diverged" : "a number"));
+    throw InputError(fmt::format("the quantity {} must be expected to be {}", entry.quantity,
+                                 is_verdict ? "intact, degraded, bounded, no-wave or diverged" : "a number"));
   }
 }
 
@@ -165,7 +183,10 @@ Measured Measurer::measure(const SuiteCase& entry) {
   const Definition& definition = definition_of(entry.quantity);
   if (definition.measure == nullptr) return std::string(name_of(context.run().verdict));
   if (const auto value = definition.measure(context)) return *value;
-  throw SolverError(fmt::format("{} has no value here: a run diverged, no wave reached the probes, nothing limits the step, or the reference is too coarse", entry.quantity));
+  throw SolverError(
+      fmt::format("{} has no value here: a run diverged, no wave reached the probes, nothing limits the step, or the "
+                  "reference is too coarse",
+                  entry.quantity));
 }
 
 }  // namespace dtcrit

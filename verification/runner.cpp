@@ -15,10 +15,13 @@ using Status = Outcome::Status;
 
 bool agrees(const SuiteCase& entry, const Measured& measured) {
   if (const auto* verdict = std::get_if<std::string>(&measured)) {
-    return *verdict == entry.expected_verdict || (entry.expected_verdict == "bounded" && (*verdict == "intact" || *verdict == "degraded"));
+    return *verdict == entry.expected_verdict ||
+           (entry.expected_verdict == "bounded" && (*verdict == "intact" || *verdict == "degraded"));
   }
   const double value = std::get<double>(measured);
-  const bool near = !entry.expected || std::abs(value - *entry.expected) <= entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*entry.expected));
+  const bool near =
+      !entry.expected || std::abs(value - *entry.expected) <=
+                             entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*entry.expected));
   return near && value >= entry.minimum.value_or(-HUGE_VAL) && value <= entry.maximum.value_or(HUGE_VAL);
 }
 
@@ -26,7 +29,9 @@ void run_case(Measurer& measurer, Outcome& outcome) {
   const auto start = std::chrono::steady_clock::now();
   try {
     outcome.measured = measurer.measure(outcome.entry);
-    outcome.status = !outcome.entry.known_gap.empty() ? Status::KnownGap : agrees(outcome.entry, *outcome.measured) ? Status::Passed : Status::Failed;
+    outcome.status = !outcome.entry.known_gap.empty()           ? Status::KnownGap
+                     : agrees(outcome.entry, *outcome.measured) ? Status::Passed
+                                                                : Status::Failed;
   } catch (const std::runtime_error& error) {
     outcome.error = error.what();
   }
@@ -44,7 +49,8 @@ std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options) 
   std::vector<Outcome> outcomes;
   for (const SuiteCase& entry : suite.cases) {
     if ((entry.is_full_tier && !options.full) || entry.name.find(options.only) == std::string::npos) continue;
-    if (!entry.has_expectation() && !options.recording) throw InputError(entry.where, "this case has no expected value; write one, or run with --record");
+    if (!entry.has_expectation() && !options.recording)
+      throw InputError(entry.where, "this case has no expected value; write one, or run with --record");
     outcomes.push_back({entry});
   }
   if (outcomes.empty()) throw InputError({suite.file}, "no case is selected; see --only and --full");
@@ -63,10 +69,13 @@ std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes)
   std::string text;
   std::size_t copied = 0;
   for (const auto& [entry, status, measured, error, seconds] : outcomes) {
-    if (!measured) throw SolverError(fmt::format("{}: nothing is recorded, as '{}' could not be measured: {}", entry.where.text(), entry.name, error));
+    if (!measured)
+      throw SolverError(fmt::format("{}: nothing is recorded, as '{}' could not be measured: {}", entry.where.text(),
+                                    entry.name, error));
     if (!entry.is_recordable()) continue;
     const auto* verdict = std::get_if<std::string>(&*measured);
-    const std::string value = verdict != nullptr ? fmt::format(R"("{}")", *verdict) : fmt::format("{:.10g}", std::get<double>(*measured));
+    const std::string value =
+        verdict != nullptr ? fmt::format(R"("{}")", *verdict) : fmt::format("{:.10g}", std::get<double>(*measured));
     text += suite.text.substr(copied, entry.slot.begin - copied) + entry.slot.before + value + entry.slot.after;
     copied = entry.slot.end;
   }

@@ -22,7 +22,7 @@ struct Outcome {
 
 struct SuiteOptions {
   bool full = false;
-  std::string only{};  ///< run just the cases whose name contains this
+  std::string only{};      ///< run just the cases whose name contains this
   bool recording = false;  ///< cases need no expected value
   std::size_t threads = 1;
   /// May be called from several threads at once.

@@ -22,20 +22,29 @@ class SuiteReader {
 
   void read(const toml::table& root) {
     const auto format = root["format"].value<int>();
-    if (!format) throw InputError({suite_.file, 1}, fmt::format("is not a suite: it must start with format = {}", suite_format));
-    if (*format != suite_format) fail(*root.get("format"), fmt::format("format {} is not one that this dtcrit reads (it reads {})", *format, suite_format));
+    if (!format)
+      throw InputError({suite_.file, 1}, fmt::format("is not a suite: it must start with format = {}", suite_format));
+    if (*format != suite_format)
+      fail(*root.get("format"),
+           fmt::format("format {} is not one that this dtcrit reads (it reads {})", *format, suite_format));
     for (const auto& [key, node] : root) {
-      if (key == "case") read_cases(node, {});
-      else if (key == "group") read_groups(node);
-      else if (key != "format") fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
+      if (key == "case")
+        read_cases(node, {});
+      else if (key == "group")
+        read_groups(node);
+      else if (key != "format")
+        fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
     }
     if (suite_.cases.empty()) throw InputError({suite_.file}, "has no [[case]]");
-    std::stable_sort(suite_.cases.begin(), suite_.cases.end(), [](const SuiteCase& a, const SuiteCase& b) { return a.slot.begin < b.slot.begin; });
+    std::stable_sort(suite_.cases.begin(), suite_.cases.end(),
+                     [](const SuiteCase& a, const SuiteCase& b) { return a.slot.begin < b.slot.begin; });
   }
 
  private:
   [[nodiscard]] Location where(const toml::node& node) const { return {suite_.file, node.source().begin.line}; }
-  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const { throw InputError(where(node), cause); }
+  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const {
+    throw InputError(where(node), cause);
+  }
 
   [[nodiscard]] const toml::array& tables(const toml::node& node) const {
     if (!node.is_array_of_tables()) fail(node, "expected a list of tables, as [[case]] gives");
@@ -84,7 +93,9 @@ class SuiteReader {
     return join(parts, ",");
   }
 
-  [[nodiscard]] std::string path_from(const std::string& text) const { return (folder_ / text).lexically_normal().string(); }
+  [[nodiscard]] std::string path_from(const std::string& text) const {
+    return (folder_ / text).lexically_normal().string();
+  }
 
   void read_settings(const toml::node& node, SuiteCase& into) const {
     if (!node.is_table()) fail(node, "settings must be a table, such as { dx = 0.025, scheme = \"fbe\" }");
@@ -94,7 +105,10 @@ class SuiteReader {
         const std::string text = text_of(entry.second);
         if (key != "set") std::erase_if(into.settings, [&](const auto& inherited) { return inherited.first == key; });
         for (const std::string& value : key == "set" ? split(text, ',') : std::vector{text}) {
-          Settings().set(key, into.settings.emplace_back(key, key == "mesh" && !is_generated_mesh(value) ? path_from(value) : value).second);
+          Settings().set(
+              key,
+              into.settings.emplace_back(key, key == "mesh" && !is_generated_mesh(value) ? path_from(value) : value)
+                  .second);
         }
       });
     }
@@ -102,30 +116,50 @@ class SuiteReader {
 
   void read_field(const std::string& key, const std::string& text, SuiteCase& into) const {
     const auto number = [&] { return parse_quantity(text, Quantity::Number); };
-    if (key == "name") into.name += (into.name.empty() ? "" : ": ") + text;
-    else if (key == "model") into.model = is_builtin_model(text) ? text : path_from(text);
-    else if (key == "quantity") into.quantity = text;
-    else if (key == "expected" && is_verdict_name(text)) into.expected_verdict = text;
-    else if (key == "expected") into.expected = number();
-    else if (key == "tolerance") into.tolerance = parse_positive(text, Quantity::Fraction);
-    else if (key == "absolute_tolerance") into.absolute_tolerance = parse_positive(text, Quantity::Number);
-    else if (key == "minimum") into.minimum = number();
-    else if (key == "maximum") into.maximum = number();
-    else if (key == "source") into.source = text;
-    else if (key == "known_gap") into.known_gap = text;
-    else if (key == "tier" && (text == "quick" || text == "full")) into.is_full_tier = text == "full";
-    else if (key == "tier") throw InputError(R"(the tier is "quick" or "full")");
-    else throw InputError(fmt::format("unknown key '{}'{}", key, suggestion(key, words("name model settings quantity expected tolerance absolute_tolerance minimum maximum source known_gap tier"))));
+    if (key == "name")
+      into.name += (into.name.empty() ? "" : ": ") + text;
+    else if (key == "model")
+      into.model = is_builtin_model(text) ? text : path_from(text);
+    else if (key == "quantity")
+      into.quantity = text;
+    else if (key == "expected" && is_verdict_name(text))
+      into.expected_verdict = text;
+    else if (key == "expected")
+      into.expected = number();
+    else if (key == "tolerance")
+      into.tolerance = parse_positive(text, Quantity::Fraction);
+    else if (key == "absolute_tolerance")
+      into.absolute_tolerance = parse_positive(text, Quantity::Number);
+    else if (key == "minimum")
+      into.minimum = number();
+    else if (key == "maximum")
+      into.maximum = number();
+    else if (key == "source")
+      into.source = text;
+    else if (key == "known_gap")
+      into.known_gap = text;
+    else if (key == "tier" && (text == "quick" || text == "full"))
+      into.is_full_tier = text == "full";
+    else if (key == "tier")
+      throw InputError(R"(the tier is "quick" or "full")");
+    else
+      throw InputError(fmt::format("unknown key '{}'{}", key,
+                                   suggestion(key, words("name model settings quantity expected tolerance "
+                                                         "absolute_tolerance minimum maximum source known_gap tier"))));
     if (key == "tolerance") into.absolute_tolerance.reset();
-    if (key == "tolerance" && into.tolerance >= 1) throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
+    if (key == "tolerance" && into.tolerance >= 1)
+      throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
   }
 
   void read_fields(const toml::table& table, SuiteCase& into, bool is_group) const {
-    if (table.contains("tolerance") && table.contains("absolute_tolerance")) fail(table, "give tolerance or absolute_tolerance, not both");
+    if (table.contains("tolerance") && table.contains("absolute_tolerance"))
+      fail(table, "give tolerance or absolute_tolerance, not both");
     for (const auto& entry : table) {
       const std::string key(entry.first.str());
-      if (key == "settings") read_settings(entry.second, into);
-      else if (key != "case" || !is_group) located(entry.second, [&] { read_field(key, text_of(entry.second), into); });
+      if (key == "settings")
+        read_settings(entry.second, into);
+      else if (key != "case" || !is_group)
+        located(entry.second, [&] { read_field(key, text_of(entry.second), into); });
     }
   }
 
@@ -141,7 +175,8 @@ class SuiteReader {
   }
 
   [[nodiscard]] SuiteCase::Slot slot_in(const toml::table& table) const {
-    if (const toml::node* own = table.get("expected")) return {offset_of(own->source().begin), offset_of(own->source().end), "", ""};
+    if (const toml::node* own = table.get("expected"))
+      return {offset_of(own->source().begin), offset_of(own->source().end), "", ""};
     const std::size_t start = offset_of(table.source().begin);
     if (table.is_inline()) return {start + 1, start + 1, " expected = ", table.empty() ? " " : ","};
     const std::size_t line_end = std::min(suite_.text.find('\n', start), suite_.text.size());
@@ -165,7 +200,8 @@ Suite parse_suite(std::string text, const std::filesystem::path& file) {
   try {
     SuiteReader(suite, file.parent_path()).read(toml::parse(suite.text));
   } catch (const toml::parse_error& error) {
-    throw InputError({suite.file, error.source().begin.line}, fmt::format("is not valid TOML: {}", error.description()));
+    throw InputError({suite.file, error.source().begin.line},
+                     fmt::format("is not valid TOML: {}", error.description()));
   }
   return suite;
 }

@@ -22,8 +22,10 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
       entries[k] = batch_entry(files[k], study, analyze(study, choice.schemes));
     } catch (const std::runtime_error& error) {
       entries[k] = {files[k], error.what()};
-      if (int clear = exit_done; dynamic_cast<const SolverError*>(&error) != nullptr) status.compare_exchange_strong(clear, exit_failed);
-      else status = exit_bad_input;
+      if (int clear = exit_done; dynamic_cast<const SolverError*>(&error) != nullptr)
+        status.compare_exchange_strong(clear, exit_failed);
+      else
+        status = exit_bad_input;
     }
     call.progress(fmt::format("{} of {} models", ++done, files.size()));
   });

@@ -10,14 +10,17 @@
 namespace dtcrit {
 namespace {
 
-AtSpacing bisect_at(const Invocation& call, const ModelSource& source, const SchemeChoice& choice, std::optional<double> dx) {
+AtSpacing bisect_at(const Invocation& call, const ModelSource& source, const SchemeChoice& choice,
+                    std::optional<double> dx) {
   Settings settings = choice.settings;
   if (dx) settings.dx = dx;
   const Study study = prepare_study(source, settings);
   Analysis analysis = analyze(study, choice.schemes);
-  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 8);
+  call.warn_if_long(
+      study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 8);
   observe(study, choice.schemes, analysis, [&](const std::string& scheme, const Bracket& bracket) {
-    call.progress(fmt::format("{}: {} runs, passes at {:.5g}{}", scheme, bracket.runs, bracket.stable, bracket.failed ? fmt::format(", fails at {:.5g}", *bracket.failed) : ""));
+    call.progress(fmt::format("{}: {} runs, passes at {:.5g}{}", scheme, bracket.runs, bracket.stable,
+                              bracket.failed ? fmt::format(", fails at {:.5g}", *bracket.failed) : ""));
   });
   return {study.space().spacing(), bisection_report(study, analysis), analysis};
 }
@@ -29,7 +32,8 @@ int run(const Invocation& call) {
     call.deliver(bisect_at(call, source, choice, std::nullopt).report);
     return exit_done;
   }
-  if (choice.settings.tissue == Tissue::Cell || (!choice.settings.mesh.empty() && !is_generated_mesh(choice.settings.mesh))) {
+  if (choice.settings.tissue == Tissue::Cell ||
+      (!choice.settings.mesh.empty() && !is_generated_mesh(choice.settings.mesh))) {
     throw InputError("--plot and --against-dx vary dx, so they need a cable or a built-in mesh");
   }
   std::vector<double> spacings;
@@ -52,7 +56,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command bisect_command() {
-  Command command = model_command("bisect", "The observed critical step, found by running each scheme", {SettingGroup::Bisection}, run);
+  Command command = model_command("bisect", "The observed critical step, found by running each scheme",
+                                  {SettingGroup::Bisection}, run);
   command.options = {{"against-dx", "A,B,C", "Repeat at these spacings (with --plot: dx, its half and its quarter)"}};
   command.plots = true;
   return command;

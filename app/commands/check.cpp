@@ -17,6 +17,9 @@ int run(const Invocation& call) {
 
 }  // namespace
 
-Command check_command() { return model_command("check", "Is this step safe in this scheme or simulator? Exits 0 or 1", {SettingGroup::Step}, run); }
+Command check_command() {
+  return model_command("check", "Is this step safe in this scheme or simulator? Exits 0 or 1", {SettingGroup::Step},
+                       run);
+}
 
 }  // namespace dtcrit

@@ -10,7 +10,9 @@ int run(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
   const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
   const std::vector<double> first = first_steps(study, choice.schemes);
-  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return std::ldexp(first[k], -static_cast<int>(study.settings.halvings)); }, 3);
+  call.warn_if_long(
+      study, choice.schemes,
+      [&](std::size_t k) { return std::ldexp(first[k], -static_cast<int>(study.settings.halvings)); }, 3);
   call.progress("running the reference and the halvings");
   const Convergence convergence = converge(study, choice.schemes, first);
   call.deliver(convergence_report(study, convergence));
@@ -21,7 +23,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command converge_command() {
-  Command command = model_command("converge", "Errors and observed orders as the step is halved", {SettingGroup::Step, SettingGroup::Convergence}, run);
+  Command command = model_command("converge", "Errors and observed orders as the step is halved",
+                                  {SettingGroup::Step, SettingGroup::Convergence}, run);
   command.plots = true;
   return command;
 }

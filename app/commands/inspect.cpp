@@ -14,7 +14,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command inspect_command() {
-  Command command = model_command("inspect", "How a model was read: its potential, stimulus, gates and initial state", {}, run);
+  Command command =
+      model_command("inspect", "How a model was read: its potential, stimulus, gates and initial state", {}, run);
   command.groups = {SettingGroup::Model};
   return command;
 }

@@ -12,20 +12,26 @@ namespace {
 std::string roff(std::string_view text) { return "\\&" + replace_all(replace_all(text, "\\", "\\e"), "-", "\\-"); }
 
 std::string man_page() {
-  std::string page = fmt::format(".TH DTCRIT 1 \"\" \"dtcrit {}\"\n.SH NAME\ndtcrit \\- critical time\\-steps for heart tissue simulations\n.SH SYNOPSIS\n.B dtcrit\n.I command\n"
-                                 ".RI [ model ]\n.RI [ options ]\n.SH DESCRIPTION\nReads an ionic model in CellML or Myokit format, and tells how large a time\\-step each scheme allows.\n"
-                                 "Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\n.SH COMMANDS\n", version());
+  std::string page = fmt::format(
+      ".TH DTCRIT 1 \"\" \"dtcrit {}\"\n.SH NAME\ndtcrit \\- critical time\\-steps for heart tissue simulations\n.SH "
+      "SYNOPSIS\n.B dtcrit\n.I command\n"
+      ".RI [ model ]\n.RI [ options ]\n.SH DESCRIPTION\nReads an ionic model in CellML or Myokit format, and tells how "
+      "large a time\\-step each scheme allows.\n"
+      "Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\n.SH COMMANDS\n",
+      version());
   std::map<std::string, std::string> shared;
   for (const Command& command : all_commands()) {
     page += fmt::format(".SS {} {}\n{}.\n", command.name, command.argument, roff(command.summary));
     for (const Option& option : command.all_options()) {
-      const std::string entry = fmt::format(".TP\n.B {} {}\n{}\n", roff("--" + option.name), roff(option.placeholder), roff(option.help));
+      const std::string entry =
+          fmt::format(".TP\n.B {} {}\n{}\n", roff("--" + option.name), roff(option.placeholder), roff(option.help));
       std::string& section = option.heading == "Model" || option.heading == "Tissue" ? shared[option.heading] : page;
       if (&section == &page || section.find(entry) == std::string::npos) section += entry;
     }
   }
   return page + ".SH MODEL OPTIONS\n" + shared["Model"] + ".SH TISSUE OPTIONS\n" + shared["Tissue"] +
-         ".SH EXIT STATUS\n0 if done, 1 if a check failed or a simulation diverged, 2 for bad usage or input.\n.SH SEE ALSO\nThe manual, in share/doc/dtcrit.\n";
+         ".SH EXIT STATUS\n0 if done, 1 if a check failed or a simulation diverged, 2 for bad usage or input.\n.SH SEE "
+         "ALSO\nThe manual, in share/doc/dtcrit.\n";
 }
 
 template <class Range>
@@ -38,10 +44,13 @@ std::string names_in(const Range& range) {
 
 std::string bash_completion() {
   std::string cases;
-  for (const Command& command : all_commands()) cases += fmt::format("    {}) options='--{}' ;;\n", command.name, replace_all(names_in(command.all_options()), " ", " --"));
+  for (const Command& command : all_commands())
+    cases += fmt::format("    {}) options='--{}' ;;\n", command.name,
+                         replace_all(names_in(command.all_options()), " ", " --"));
   std::string choices;
   for (const SettingKey& key : setting_keys()) {
-    if (key.placeholder == lower_case(key.placeholder) && !key.placeholder.empty()) choices += fmt::format("    --{}) words='{}' ;;\n", key.name, replace_all(key.placeholder, "|", " "));
+    if (key.placeholder == lower_case(key.placeholder) && !key.placeholder.empty())
+      choices += fmt::format("    --{}) words='{}' ;;\n", key.name, replace_all(key.placeholder, "|", " "));
   }
   return fmt::format(R"(_dtcrit() {{
   local current=${{COMP_WORDS[COMP_CWORD]}} options words='{}'
@@ -57,20 +66,26 @@ std::string bash_completion() {
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }}
 complete -o default -F _dtcrit dtcrit
-)", names_in(builtin_models()), cases, names_in(SchemeCatalogue().all()), names_in(simulators()), choices, names_in(all_commands()));
+)",
+                     names_in(builtin_models()), cases, names_in(SchemeCatalogue().all()), names_in(simulators()),
+                     choices, names_in(all_commands()));
 }
 
 int run(const Invocation& call) {
   const std::string& kind = call.operands()[0];
   if (kind != "man" && kind != "bash") throw InputError(fmt::format("'{}' is not one of man, bash", kind));
   const std::string text = kind == "man" ? man_page() : bash_completion();
-  if (call.has("output")) write_file(call.value("output"), text);
-  else call.write(text);
+  if (call.has("output"))
+    write_file(call.value("output"), text);
+  else
+    call.write(text);
   return exit_done;
 }
 
 }  // namespace
 
-Command manual_command() { return {"manual", "Print the man page or the shell completion", "KIND", "man or bash", 1, 1, {}, {}, false, run}; }
+Command manual_command() {
+  return {"manual", "Print the man page or the shell completion", "KIND", "man or bash", 1, 1, {}, {}, false, run};
+}
 
 }  // namespace dtcrit

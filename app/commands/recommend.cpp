@@ -10,7 +10,8 @@ int run(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
   const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
   const Analysis analysis = analyze(study, choice.schemes);
-  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 10);
+  call.warn_if_long(
+      study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 10);
   call.progress("searching for each scheme's step");
   const Advice advice = recommend(study, choice.schemes, analysis, call.has("plot"));
   call.deliver(advice_report(study, advice));
@@ -21,7 +22,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command recommend_command() {
-  Command command = model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Advice}, run);
+  Command command =
+      model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Advice}, run);
   command.plots = true;
   return command;
 }

@@ -15,17 +15,21 @@ namespace {
 std::vector<double> parse_diffusion_numbers(const std::string& list) {
   std::vector<double> numbers;
   for (const std::string& text : split(list.empty() ? "0" : list, ',')) {
-    if (numbers.emplace_back(parse_quantity(text, Quantity::Number)) < 0 || numbers.back() > 100) throw InputError("each must be from 0 to 100");
+    if (numbers.emplace_back(parse_quantity(text, Quantity::Number)) < 0 || numbers.back() > 100)
+      throw InputError("each must be from 0 to 100");
   }
   return numbers;
 }
 
 int run(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
-  if (call.operands().empty() == choice.settings.dt.has_value()) throw InputError("a model's eigenvalues need both MODEL and --dt");
+  if (call.operands().empty() == choice.settings.dt.has_value())
+    throw InputError("a model's eigenvalues need both MODEL and --dt");
   const std::vector<double> numbers = call.parsed("diffusion-number", parse_diffusion_numbers);
   std::vector<StabilityRegion> regions(choice.schemes.size() * numbers.size());
-  parallel_jobs(regions.size(), choice.settings.thread_count(), [&](std::size_t k) { regions[k] = stability_region(choice.schemes[k / numbers.size()], numbers[k % numbers.size()]); });
+  parallel_jobs(regions.size(), choice.settings.thread_count(), [&](std::size_t k) {
+    regions[k] = stability_region(choice.schemes[k / numbers.size()], numbers[k % numbers.size()]);
+  });
   Report report = regions_report(regions);
   Figure figure = regions_figure(regions);
   if (!call.operands().empty()) {
@@ -42,9 +46,11 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command regions_command() {
-  Command command = model_command("regions", "Stability regions, alone or under a model's eigenvalues", {SettingGroup::Step}, run);
+  Command command =
+      model_command("regions", "Stability regions, alone or under a model's eigenvalues", {SettingGroup::Step}, run);
   command.fewest_arguments = 0;
-  command.options = {{"diffusion-number", "A,B", "Values of D dt / dx^2 at which to find the sawtooth mode's region (0)"}};
+  command.options = {
+      {"diffusion-number", "A,B", "Values of D dt / dx^2 at which to find the sawtooth mode's region (0)"}};
   command.plots = true;
   return command;
 }

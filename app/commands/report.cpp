@@ -17,7 +17,8 @@ int run(const Invocation& call) {
   const std::string path = call.value("output", "report.html");
   require_writable(path);
 
-  call.warn_if_long(study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, call.has("bisect") ? 10 : 2);
+  call.warn_if_long(
+      study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, call.has("bisect") ? 10 : 2);
   call.progress("running the schemes");
   if (call.has("bisect")) observe(study, choice.schemes, analysis);
   std::optional<AdvisedStudy> advised;
@@ -40,8 +41,11 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command report_command() {
-  Command command = model_command("report", "One HTML page with the answer, plots and tables", {SettingGroup::Advice, SettingGroup::Bisection}, run);
-  command.options = {{"output", "FILE", "The page (report.html)", "Output"}, {"bisect", "", "Add the observed steps"}, {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
+  Command command = model_command("report", "One HTML page with the answer, plots and tables",
+                                  {SettingGroup::Advice, SettingGroup::Bisection}, run);
+  command.options = {{"output", "FILE", "The page (report.html)", "Output"},
+                     {"bisect", "", "Add the observed steps"},
+                     {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
   return command;
 }
 

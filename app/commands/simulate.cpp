@@ -14,14 +14,18 @@ namespace {
 /// Keeps what the files and the plot need of a run.
 class Recording {
  public:
-  Recording(const Invocation& call, const Study& study) : study_(study), trace_{{}, std::vector<std::vector<double>>(study.probes.size())} {
+  Recording(const Invocation& call, const Study& study)
+      : study_(study), trace_{{}, std::vector<std::vector<double>>(study.probes.size())} {
     const auto interval = [&](const std::string& option, double otherwise) {
-      return call.has(option) ? call.parsed(option, [](const std::string& text) { return parse_positive(text, Quantity::Time); }) : otherwise;
+      return call.has(option)
+                 ? call.parsed(option, [](const std::string& text) { return parse_positive(text, Quantity::Time); })
+                 : otherwise;
     };
     trace_interval_ = interval("trace-every", study.end_time / 10'000);
     frame_interval_ = interval("vtk-every", study.end_time / 20);
     // Profiles are of use while the wave is still on the cable.
-    const double crossed = study.trajectory.propagates ? study.stimulus.start + study.domain.length / study.trajectory.velocity : HUGE_VAL;
+    const double crossed =
+        study.trajectory.propagates ? study.stimulus.start + study.domain.length / study.trajectory.velocity : HUGE_VAL;
     profile_interval_ = std::min(study.end_time, 0.9 * crossed) / profile_count;
     if (call.has("trace")) require_writable(call.value("trace"));
     if (call.has("vtk")) frames_.emplace(call.value("vtk"), study);
@@ -39,10 +43,13 @@ class Recording {
     };
     if (is_due(next_sample_, trace_interval_)) {
       trace_.times.push_back(time);
-      for (std::size_t p = 0; p < study_.probes.size(); ++p) trace_.potentials[p].push_back(potential[study_.probes[p]]);
+      for (std::size_t p = 0; p < study_.probes.size(); ++p)
+        trace_.potentials[p].push_back(potential[study_.probes[p]]);
     }
     if (frames_ && is_due(next_frame_, frame_interval_)) frames_->add_frame(time, potential);
-    if (study_.domain.tissue == Tissue::Cable && profiles_.size() < profile_count && is_due(next_profile_, profile_interval_) && time > 0) profiles_.push_back({time, {potential.begin(), potential.end()}});
+    if (study_.domain.tissue == Tissue::Cable && profiles_.size() < profile_count &&
+        is_due(next_profile_, profile_interval_) && time > 0)
+      profiles_.push_back({time, {potential.begin(), potential.end()}});
   }
 
   void finish(const Run& run) const {
@@ -66,11 +73,14 @@ int run(const Invocation& call) {
   if (!choice.settings.dt) throw InputError("simulate needs --dt");
   const double dt = *choice.settings.dt;
   const Study study = prepare_study(read_model(call.operands()[0]), choice.settings);
-  call.warn_if_long(study, choice.schemes, [&](std::size_t) { return dt; }, 1);
+  call.warn_if_long(
+      study, choice.schemes, [&](std::size_t) { return dt; }, 1);
 
   Recording recording(call, study);
-  RunOptions options{.map_activation = call.has("vtk") || (call.has("plot") && study.space().dimension() == 2), .observe_every = recording.interval()};
-  if (call.has("trace") || call.has("vtk") || call.has("plot")) options.observe = [&](double time, std::span<const double> potential) { recording.observe(time, potential); };
+  RunOptions options{.map_activation = call.has("vtk") || (call.has("plot") && study.space().dimension() == 2),
+                     .observe_every = recording.interval()};
+  if (call.has("trace") || call.has("vtk") || call.has("plot"))
+    options.observe = [&](double time, std::span<const double> potential) { recording.observe(time, potential); };
   options.progress = [&](double fraction) { call.progress(fmt::format("{:.0f}%", 100 * fraction)); };
   const Run result = simulate(study, scheme, dt, options);
 
@@ -84,9 +94,12 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command simulate_command() {
-  Command command = model_command("simulate", "Run one scheme with one step, and judge the result", {SettingGroup::Step}, run);
-  command.options = {{"trace", "FILE", "Write the potential at the probes as CSV", "Output"}, {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
-                     {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"}, {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
+  Command command =
+      model_command("simulate", "Run one scheme with one step, and judge the result", {SettingGroup::Step}, run);
+  command.options = {{"trace", "FILE", "Write the potential at the probes as CSV", "Output"},
+                     {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
+                     {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},
+                     {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
   command.plots = true;
   return command;
 }

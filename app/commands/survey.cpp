@@ -20,10 +20,12 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command survey_command() {
-  Command command = model_command("survey", "Theoretical, safe and observed steps over a folder of models", {SettingGroup::Bisection}, run);
+  Command command = model_command("survey", "Theoretical, safe and observed steps over a folder of models",
+                                  {SettingGroup::Bisection}, run);
   command.argument_help = "folders or model files";
   command.most_arguments = SIZE_MAX;
-  command.options = {{"output", "FILE", "A row for each model, as CSV. The same command resumes an unfinished file", "Output"}};
+  command.options = {
+      {"output", "FILE", "A row for each model, as CSV. The same command resumes an unfinished file", "Output"}};
   return command;
 }
 

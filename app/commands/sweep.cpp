@@ -17,21 +17,28 @@ Population population_of(const Invocation& call) {
   if (call.has("table")) population.add_table(read_text(call.value("table")), call.value("table"));
   if (call.has("sample") != call.has("samples")) throw InputError("--sample and --samples go together");
   if (call.has("sample")) {
-    const std::size_t count = call.parsed("samples", [](const std::string& text) { return parse_count(text, limits::sweep_cases); });
-    const std::size_t seed = call.parsed("seed", [](const std::string& text) { return text == "0" ? 0 : parse_count(text.empty() ? "1" : text, UINT32_MAX); });
+    const std::size_t count =
+        call.parsed("samples", [](const std::string& text) { return parse_count(text, limits::sweep_cases); });
+    const std::size_t seed = call.parsed("seed", [](const std::string& text) {
+      return text == "0" ? 0 : parse_count(text.empty() ? "1" : text, UINT32_MAX);
+    });
     call.parsed("sample", [&](const std::string&) { population.add_sample(call.values("sample"), count, seed); });
   }
-  for (const std::string& grid : call.values("grid")) call.parsed("grid", [&](const std::string&) { population.add_grid(grid); });
+  for (const std::string& grid : call.values("grid"))
+    call.parsed("grid", [&](const std::string&) { population.add_grid(grid); });
   return population;
 }
 
 int run(const Invocation& call) {
-  const Sweep sweep(expand_folders(call.operands()), population_of(call), choose_schemes(call.settings(), "fe,fbe,rl-fe,rl-fbe"), call.has("bisect"));
+  const Sweep sweep(expand_folders(call.operands()), population_of(call),
+                    choose_schemes(call.settings(), "fe,fbe,rl-fe,rl-fbe"), call.has("bisect"));
   const auto summary = execute_sweep(call, sweep, false);
   if (!summary) return exit_done;
   // When the rows have standard output, they must stay plain CSV.
-  if (call.has("output")) call.print(sweep_report(sweep, *summary));
-  else call.remark(sweep_report(sweep, *summary));
+  if (call.has("output"))
+    call.print(sweep_report(sweep, *summary));
+  else
+    call.remark(sweep_report(sweep, *summary));
   return summary->failed == 0 ? exit_done : exit_failed;
 }
 
@@ -49,32 +56,46 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
 
   SweepSummary summary;
   std::optional<SweepFile> file;
-  if (call.has("output")) file.emplace(call.value("output"), rows, [&](const CaseResult& result) { summary.add(result, is_survey); });
-  else if (!is_survey) call.write(rows.header());
+  if (call.has("output"))
+    file.emplace(call.value("output"), rows, [&](const CaseResult& result) { summary.add(result, is_survey); });
+  else if (!is_survey)
+    call.write(rows.header());
   const std::size_t resumed = summary.cases;
-  if (resumed > 0) call.warn(fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));
+  if (resumed > 0)
+    call.warn(
+        fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));
 
-  const std::size_t threads = cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();
+  const std::size_t threads =
+      cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();
   const auto start = std::chrono::steady_clock::now();
   cluster.lead(resumed, sweep.size(), threads, compute, [&](const std::string& line) {
-    if (file) file->append(line);
-    else if (!is_survey) call.write(line);
+    if (file)
+      file->append(line);
+    else if (!is_survey)
+      call.write(line);
     summary.add(rows.parse(line, {}), is_survey);
     const auto done = static_cast<double>(summary.cases - resumed);
-    const double hours = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / 3600 / done * static_cast<double>(sweep.size() - summary.cases);
-    if (summary.cases - resumed == 2 * threads * cluster.ranks() && hours > 1) call.warn(fmt::format("at this rate the sweep will take about {:.0f} more hour(s)", hours));
+    const double hours = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / 3600 / done *
+                         static_cast<double>(sweep.size() - summary.cases);
+    if (summary.cases - resumed == 2 * threads * cluster.ranks() && hours > 1)
+      call.warn(fmt::format("at this rate the sweep will take about {:.0f} more hour(s)", hours));
     call.progress(fmt::format("{} of {} cases", summary.cases, sweep.size()));
   });
   return summary;
 }
 
 Command sweep_command() {
-  Command command = model_command("sweep", "Critical steps over a population of parameter values or models", {SettingGroup::Bisection}, run);
+  Command command = model_command("sweep", "Critical steps over a population of parameter values or models",
+                                  {SettingGroup::Bisection}, run);
   command.most_arguments = SIZE_MAX;
-  command.options = {{"grid", "NAME=VALUES", "A,B,C or LOW:HIGH:COUNT. NAME is a variable, scale:VARIABLE, dx, length or diffusion"},
-                     {"sample", "NAME=RANGE", "Draw at random from LOW:HIGH, LOW:HIGH:log or MEAN:SD:normal"}, {"samples", "N", "How many members to draw"}, {"seed", "N", "Of the draws (1)"},
-                     {"table", "FILE", "A CSV file with a column for each name and a row for each member"}, {"bisect", "", "Add the observed steps"},
-                     {"output", "FILE", "The rows, as CSV. The same command resumes an unfinished file", "Output"}};
+  command.options = {
+      {"grid", "NAME=VALUES", "A,B,C or LOW:HIGH:COUNT. NAME is a variable, scale:VARIABLE, dx, length or diffusion"},
+      {"sample", "NAME=RANGE", "Draw at random from LOW:HIGH, LOW:HIGH:log or MEAN:SD:normal"},
+      {"samples", "N", "How many members to draw"},
+      {"seed", "N", "Of the draws (1)"},
+      {"table", "FILE", "A CSV file with a column for each name and a row for each member"},
+      {"bisect", "", "Add the observed steps"},
+      {"output", "FILE", "The rows, as CSV. The same command resumes an unfinished file", "Output"}};
   return command;
 }
 

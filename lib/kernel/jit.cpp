@@ -32,10 +32,13 @@ MachineCode::MachineCode(const std::string& ir, const char* function) {
   static const bool has_target = LLVMInitializeNativeTarget() == 0 && LLVMInitializeNativeAsmPrinter() == 0;
   if (!has_target) throw std::logic_error("LLVM cannot generate code for this processor");
 
-  const std::unique_ptr<LLVMOrcOpaqueThreadSafeContext, decltype(&LLVMOrcDisposeThreadSafeContext)> context(LLVMOrcCreateNewThreadSafeContext(), LLVMOrcDisposeThreadSafeContext);
+  const std::unique_ptr<LLVMOrcOpaqueThreadSafeContext, decltype(&LLVMOrcDisposeThreadSafeContext)> context(
+      LLVMOrcCreateNewThreadSafeContext(), LLVMOrcDisposeThreadSafeContext);
   LLVMModuleRef module = nullptr;
   char* message = nullptr;
-  if (LLVMParseIRInContext(LLVMOrcThreadSafeContextGetContext(context.get()), LLVMCreateMemoryBufferWithMemoryRangeCopy(ir.data(), ir.size(), "kernel"), &module, &message) != 0) {
+  if (LLVMParseIRInContext(LLVMOrcThreadSafeContextGetContext(context.get()),
+                           LLVMCreateMemoryBufferWithMemoryRangeCopy(ir.data(), ir.size(), "kernel"), &module,
+                           &message) != 0) {
     throw std::logic_error("LLVM: " + take(message));
   }
 
@@ -44,9 +47,11 @@ MachineCode::MachineCode(const std::string& ir, const char* function) {
   session_.reset(jit, [](LLVMOrcLLJITRef owned) { LLVMConsumeError(LLVMOrcDisposeLLJIT(owned)); });
   // On processors without vector rounding, floor becomes a call into the C library.
   LLVMOrcDefinitionGeneratorRef process_symbols = nullptr;
-  check(LLVMOrcCreateDynamicLibrarySearchGeneratorForProcess(&process_symbols, LLVMOrcLLJITGetGlobalPrefix(jit), nullptr, nullptr));
+  check(LLVMOrcCreateDynamicLibrarySearchGeneratorForProcess(&process_symbols, LLVMOrcLLJITGetGlobalPrefix(jit),
+                                                             nullptr, nullptr));
   LLVMOrcJITDylibAddGenerator(LLVMOrcLLJITGetMainJITDylib(jit), process_symbols);
-  check(LLVMOrcLLJITAddLLVMIRModule(jit, LLVMOrcLLJITGetMainJITDylib(jit), LLVMOrcCreateNewThreadSafeModule(module, context.get())));
+  check(LLVMOrcLLJITAddLLVMIRModule(jit, LLVMOrcLLJITGetMainJITDylib(jit),
+                                    LLVMOrcCreateNewThreadSafeModule(module, context.get())));
   LLVMOrcExecutorAddress address = 0;
   check(LLVMOrcLLJITLookup(jit, &address, function));
   entry_ = std::bit_cast<void*>(address);

@@ -2,9 +2,7 @@
 
 #include <fmt/core.h>
 
-
 #include <algorithm>
-
 
 #include "lib/kernel/vector_ir.hpp"
 
@@ -12,13 +10,18 @@ namespace dtcrit {
 namespace {
 
 using Value = VectorIr::Value;
-using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, double* out, std::size_t out_stride, std::size_t nodes);
+using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, double* out,
+                       std::size_t out_stride, std::size_t nodes);
 
 /// Translates the body of the loop over nodes.
 class Translator {
  public:
   Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms)
-      : graph_(graph), varying_(graph.depends_on(0, varying_inputs)), ir_(width), values_(graph.size()), uniforms_(uniforms) {}
+      : graph_(graph),
+        varying_(graph.depends_on(0, varying_inputs)),
+        ir_(width),
+        values_(graph.size()),
+        uniforms_(uniforms) {}
 
   /// Computes every Exp (or Log) among `nodes` whose argument needs no other, in a small loop over a table.
   /// Written out one by one, each would fight the rest of the model for registers, and spill its constants.
@@ -28,25 +31,34 @@ class Translator {
     for (const NodeId id : nodes) {
       const Node node = graph_[id];
       if (!varying_[id] || !values_[id].empty()) continue;
-      const bool blocked = std::any_of(node.used().begin(), node.used().end(), [&](NodeId operand) { return waits[operand]; });
+      const bool blocked =
+          std::any_of(node.used().begin(), node.used().end(), [&](NodeId operand) { return waits[operand]; });
       if (node.op == op && !blocked) ready.push_back(id);
       waits[id] = blocked || node.op == op;
     }
     if (ready.size() < 3) return;
     const std::string table = fmt::format("table{}", static_cast<int>(op));
     const std::string& type = ir_.type();
-    const auto slot = [&](const auto& index) { return ir_.emit(fmt::format("getelementptr {0}, {0}* %{1}, i64 {2}", type, table, index)); };
+    const auto slot = [&](const auto& index) {
+      return ir_.emit(fmt::format("getelementptr {0}, {0}* %{1}, i64 {2}", type, table, index));
+    };
     tables_ += fmt::format("%{} = alloca {}, i64 {}, align 64\n", table, type, ready.size());
     for (std::size_t k = 0; k < ready.size(); ++k) {
       define(graph_[ready[k]].operands[0]);
       const Value argument = number(graph_[ready[k]].operands[0]);
       ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, argument, tabulated_[ready[k]] = slot(k)));
     }
-    ir_.line(fmt::format("br label %{0}_start\n{0}_start:\nbr label %{0}_loop\n{0}_loop:\n%{0}_k = phi i64 [0, %{0}_start], [%{0}_next, %{0}_loop]", table));
+    ir_.line(
+        fmt::format("br label %{0}_start\n{0}_start:\nbr label %{0}_loop\n{0}_loop:\n%{0}_k = phi i64 [0, %{0}_start], "
+                    "[%{0}_next, %{0}_loop]",
+                    table));
     const Value place = slot("%" + table + "_k");
     const Value result = ir_.operation(op, ir_.emit(fmt::format("load {0}, {0}* {1}", type, place)), "", "");
     ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, result, place));
-    ir_.line(fmt::format("%{0}_next = add i64 %{0}_k, 1\n%{0}_more = icmp ult i64 %{0}_next, {1}\nbr i1 %{0}_more, label %{0}_loop, label %{0}_end\n{0}_end:", table, ready.size()));
+    ir_.line(
+        fmt::format("%{0}_next = add i64 %{0}_k, 1\n%{0}_more = icmp ult i64 %{0}_next, {1}\nbr i1 %{0}_more, label "
+                    "%{0}_loop, label %{0}_end\n{0}_end:",
+                    table, ready.size()));
   }
 
   /// What the tables need at the start of the function.
@@ -90,13 +102,16 @@ class Translator {
   Value compute(NodeId id) {
     const Node node = graph_[id];
     if (tabulated_.contains(id)) return ir_.emit(fmt::format("load {0}, {0}* {1}", ir_.type(), tabulated_[id]));
-    if (node.op == Op::Input) return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), address("in", node.input())));
-    if (const auto exponent = graph_.constant_value(node.operands[1]); node.op == Op::Power && exponent && std::abs(*exponent) < 1024) {
+    if (node.op == Op::Input)
+      return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), address("in", node.input())));
+    if (const auto exponent = graph_.constant_value(node.operands[1]);
+        node.op == Op::Power && exponent && std::abs(*exponent) < 1024) {
       return ir_.fractional_power(number(node.operands[0]), *exponent);
     }
     std::array<Value, 3> operands;
     for (std::size_t k = 0; k < arity(node.op); ++k) {
-      const bool takes_mask = node.op == Op::Not || node.op == Op::And || node.op == Op::Or || (node.op == Op::Select && k == 0);
+      const bool takes_mask =
+          node.op == Op::Not || node.op == Op::And || node.op == Op::Or || (node.op == Op::Select && k == 0);
       operands[k] = takes_mask ? mask(node.operands[k]) : number(node.operands[k]);
     }
     return ir_.operation(node.op, operands[0], operands[1], operands[2]);
@@ -122,7 +137,8 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
   for (const Op op : {Op::Log, Op::Exp}) translator.tabulate(op, graph.reachable(outputs));
   for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
-  for (const NodeId id : graph.reachable(outputs)) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
+  for (const NodeId id : graph.reachable(outputs))
+    counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
   return fmt::format(R"(
 define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %out, i64 %out_stride, i64 %nodes)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
@@ -140,10 +156,12 @@ br i1 %more, label %loop, label %end
 end:
 ret void
 }}
-{})", translator.tables(), translator.ir().text(), width, translator.ir().declarations());
+{})",
+                     translator.tables(), translator.ir().text(), width, translator.ir().declarations());
 }
 
-void Kernel::prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const {
+void Kernel::prepare(std::span<const double> inputs, std::vector<double>& uniforms,
+                     std::vector<double>& workspace) const {
   uniforms.resize(uniform_nodes_.size());
   uniform_values_.evaluate(inputs, uniforms, workspace);
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cstddef>
 #include <array>
+#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -20,8 +20,12 @@ struct Rows {
   std::size_t width = 0;
 
   [[nodiscard]] double* operator[](std::size_t index) const { return data + index * stride; }
-  [[nodiscard]] Rows rows(std::size_t first, std::size_t number = 1) const { return {(*this)[first], stride, number, width}; }
-  [[nodiscard]] Rows columns(std::size_t begin, std::size_t end) const { return {data + begin, stride, count, end - begin}; }
+  [[nodiscard]] Rows rows(std::size_t first, std::size_t number = 1) const {
+    return {(*this)[first], stride, number, width};
+  }
+  [[nodiscard]] Rows columns(std::size_t begin, std::size_t end) const {
+    return {data + begin, stride, count, end - begin};
+  }
   [[nodiscard]] std::span<double> span(std::size_t index = 0) const { return {(*this)[index], width}; }
 };
 
@@ -38,7 +42,8 @@ void assign(const Rows& out, Formula formula, const Inputs&... in) {
 }
 
 inline void copy_rows(const Rows& out, const Rows& in) {
-  assign(out, [](double x) { return x; }, in);
+  assign(
+      out, [](double x) { return x; }, in);
 }
 
 /// out += factor * in

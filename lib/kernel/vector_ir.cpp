@@ -11,7 +11,6 @@ namespace {
 
 using Value = VectorIr::Value;
 
-
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 double apply_to_lane(int op, double a, double b) { return apply(static_cast<Op>(op), a, b, 0); }
@@ -19,7 +18,10 @@ double apply_to_lane(int op, double a, double b) { return apply(static_cast<Op>(
 }  // namespace
 
 VectorIr::VectorIr(std::size_t width)
-    : width_(width), doubles_(fmt::format("<{} x double>", width)), integers_(fmt::format("<{} x i64>", width)), masks_(fmt::format("<{} x i1>", width)) {}
+    : width_(width),
+      doubles_(fmt::format("<{} x double>", width)),
+      integers_(fmt::format("<{} x i64>", width)),
+      masks_(fmt::format("<{} x i1>", width)) {}
 
 Value VectorIr::emit(const std::string& instruction) {
   Value result = fmt::format("%v{}", next_value_++);
@@ -33,7 +35,9 @@ Value VectorIr::repeated(const std::string& element) const {
   return list + ">";
 }
 
-Value VectorIr::constant(double value) const { return repeated(fmt::format("double 0x{:016X}", std::bit_cast<std::uint64_t>(value))); }
+Value VectorIr::constant(double value) const {
+  return repeated(fmt::format("double 0x{:016X}", std::bit_cast<std::uint64_t>(value)));
+}
 
 Value VectorIr::broadcast(const Value& scalar) {
   const Value first = emit(fmt::format("insertelement {} undef, double {}, i32 0", doubles_, scalar));
@@ -41,30 +45,43 @@ Value VectorIr::broadcast(const Value& scalar) {
 }
 
 // 'contract' allows fused multiply-adds and nothing else: NaN and infinity keep their meaning.
-Value VectorIr::arithmetic(const char* name, const Value& a, const Value& b) { return emit(fmt::format("{} contract {} {}, {}", name, doubles_, a, b)); }
+Value VectorIr::arithmetic(const char* name, const Value& a, const Value& b) {
+  return emit(fmt::format("{} contract {} {}, {}", name, doubles_, a, b));
+}
 Value VectorIr::on_bits(const char* name, const Value& bits, std::uint64_t operand) {
   return emit(fmt::format("{} {} {}, {}", name, integers_, bits, repeated(fmt::format("i64 {}", operand))));
 }
 Value VectorIr::bits_of(const Value& x) { return emit(fmt::format("bitcast {} {} to {}", doubles_, x, integers_)); }
-Value VectorIr::from_bits(const Value& bits) { return emit(fmt::format("bitcast {} {} to {}", integers_, bits, doubles_)); }
-Value VectorIr::compare(const char* predicate, const Value& a, const Value& b) { return emit(fmt::format("fcmp {} {} {}, {}", predicate, doubles_, a, b)); }
-Value VectorIr::choose(const Value& mask, const Value& a, const Value& b) { return emit(fmt::format("select {0} {1}, {2} {3}, {2} {4}", masks_, mask, doubles_, a, b)); }
-Value VectorIr::intrinsic(const char* name, const Value& x) { return emit(fmt::format("call {0} @llvm.{1}.v{2}f64({0} {3})", doubles_, name, width_, x)); }
+Value VectorIr::from_bits(const Value& bits) {
+  return emit(fmt::format("bitcast {} {} to {}", integers_, bits, doubles_));
+}
+Value VectorIr::compare(const char* predicate, const Value& a, const Value& b) {
+  return emit(fmt::format("fcmp {} {} {}, {}", predicate, doubles_, a, b));
+}
+Value VectorIr::choose(const Value& mask, const Value& a, const Value& b) {
+  return emit(fmt::format("select {0} {1}, {2} {3}, {2} {4}", masks_, mask, doubles_, a, b));
+}
+Value VectorIr::intrinsic(const char* name, const Value& x) {
+  return emit(fmt::format("call {0} @llvm.{1}.v{2}f64({0} {3})", doubles_, name, width_, x));
+}
 
 std::string VectorIr::declarations() const {
   std::string text;
-  for (const char* name : {"sqrt", "fabs", "floor"}) text += fmt::format("declare {0} @llvm.{1}.v{2}f64({0})\n", doubles_, name, width_);
+  for (const char* name : {"sqrt", "fabs", "floor"})
+    text += fmt::format("declare {0} @llvm.{1}.v{2}f64({0})\n", doubles_, name, width_);
   return text;
 }
 
 /// For operations too rare in cell models to deserve vector code.
 Value VectorIr::lane_by_lane(Op op, const Value& a, const Value& b) {
-  const Value function = emit(fmt::format("inttoptr i64 {} to double (i32, double, double)*", std::bit_cast<std::uintptr_t>(&apply_to_lane)));
+  const Value function = emit(
+      fmt::format("inttoptr i64 {} to double (i32, double, double)*", std::bit_cast<std::uintptr_t>(&apply_to_lane)));
   Value result = "undef";
   for (std::size_t lane = 0; lane < width_; ++lane) {
     const Value x = emit(fmt::format("extractelement {} {}, i32 {}", doubles_, a, lane));
     const Value y = arity(op) > 1 ? emit(fmt::format("extractelement {} {}, i32 {}", doubles_, b, lane)) : x;
-    const Value value = emit(fmt::format("call double {}(i32 {}, double {}, double {})", function, static_cast<int>(op), x, y));
+    const Value value =
+        emit(fmt::format("call double {}(i32 {}, double {}, double {})", function, static_cast<int>(op), x, y));
     result = emit(fmt::format("insertelement {} {}, double {}, i32 {}", doubles_, result, value, lane));
   }
   return result;
@@ -76,7 +93,8 @@ Value VectorIr::polynomial(const Value& x, const std::vector<double>& coefficien
   std::array<Value, 2> halves;
   for (std::size_t k = coefficients.size(); k-- > 0;) {
     Value& half = halves[k % 2];
-    half = half.empty() ? constant(coefficients[k]) : arithmetic("fadd", arithmetic("fmul", half, square), constant(coefficients[k]));
+    half = half.empty() ? constant(coefficients[k])
+                        : arithmetic("fadd", arithmetic("fmul", half, square), constant(coefficients[k]));
   }
   return arithmetic("fadd", arithmetic("fmul", halves[1], x), halves[0]);
 }
@@ -92,7 +110,9 @@ Value VectorIr::exponential(const Value& x) {
   const Value shifted = arithmetic("fadd", scaled, shifter);
   const Value f = arithmetic("fsub", scaled, arithmetic("fsub", shifted, shifter));
   const Value power = from_bits(on_bits("shl", bits_of(shifted), 52));
-  const Value slope = polynomial(f, {0.6931471805599462, 0.24022650695910097, 0.05550410866465165, 0.009618129107606887, 0.001333355820079878, 0.00015403530441738847, 1.5252672922171308e-05, 1.3215442586429446e-06, 1.020590594966105e-07, 7.0725862145606216e-09});
+  const Value slope = polynomial(f, {0.6931471805599462, 0.24022650695910097, 0.05550410866465165, 0.009618129107606887,
+                                     0.001333355820079878, 0.00015403530441738847, 1.5252672922171308e-05,
+                                     1.3215442586429446e-06, 1.020590594966105e-07, 7.0725862145606216e-09});
   return arithmetic("fmul", arithmetic("fadd", arithmetic("fmul", slope, f), constant(1)), power);
 }
 
@@ -109,8 +129,10 @@ Value VectorIr::logarithm(const Value& x) {
   for (std::size_t k = 0; k < series.size(); ++k) series[k] = 2 / static_cast<double>(2 * k + 1);
   const Value fraction = arithmetic("fmul", s, polynomial(arithmetic("fmul", s, s), series));
   const Value regular = arithmetic("fadd", arithmetic("fmul", n, constant(std::numbers::ln2)), fraction);
-  const Value not_positive = choose(compare("oeq", x, constant(0)), constant(-infinity), constant(std::numeric_limits<double>::quiet_NaN()));
-  return choose(compare("ogt", x, constant(0)), choose(compare("olt", x, constant(infinity)), regular, x), not_positive);
+  const Value not_positive =
+      choose(compare("oeq", x, constant(0)), constant(-infinity), constant(std::numeric_limits<double>::quiet_NaN()));
+  return choose(compare("ogt", x, constant(0)), choose(compare("olt", x, constant(infinity)), regular, x),
+                not_positive);
 }
 
 Value VectorIr::operation(Op op, const Value& a, const Value& b, const Value& c) {

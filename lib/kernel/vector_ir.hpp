@@ -24,7 +24,9 @@ class VectorIr {
   Value to_mask(const Value& number) { return compare("une", number, constant(0)); }
   Value to_number(const Value& mask) { return choose(mask, constant(1), constant(0)); }
   /// x^y for a constant y that is not an integer.
-  Value fractional_power(const Value& x, double y) { return exponential(arithmetic("fmul", logarithm(x), constant(y))); }
+  Value fractional_power(const Value& x, double y) {
+    return exponential(arithmetic("fmul", logarithm(x), constant(y)));
+  }
 
   [[nodiscard]] const std::string& type() const { return doubles_; }
   /// The instructions so far, and the declarations that they need.

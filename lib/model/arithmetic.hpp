@@ -10,7 +10,7 @@ namespace dtcrit {
 template <class T>
 concept Operand = std::same_as<T, Expr> || std::is_arithmetic_v<T>;
 template <class A, class B>
-concept Operands = Operand<A> && Operand<B> && (std::same_as<A, Expr> || std::same_as<B, Expr>);
+concept Operands = Operand<A> && Operand<B> &&(std::same_as<A, Expr> || std::same_as<B, Expr>);
 
 inline Expr in_graph(Graph& /*graph*/, Expr x) { return x; }
 inline Expr in_graph(Graph& graph, double x) { return graph.constant(x); }
@@ -61,7 +61,8 @@ struct Exprel {
 /// Below |x| = 1/16 the Taylor series to x^8 is exact to round-off; above it, exp(x) - 1 loses 4 bits at most.
 inline Exprel exprel_parts(Expr x) {
   Expr series = x.graph().constant(1.0 / 362880);
-  for (const double factorial : {40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0}) series = series * x + 1 / factorial;
+  for (const double factorial : {40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0})
+    series = series * x + 1 / factorial;
   const Expr small = abs(x) < 0.0625;
   return {select(small, series, exp(x) - 1), select(small, 1, x)};
 }

@@ -12,7 +12,9 @@
 namespace dtcrit {
 namespace {
 
-bool is_commutative(Op op) { return op == Op::Add || op == Op::Multiply || op == Op::Equal || op == Op::And || op == Op::Or; }
+bool is_commutative(Op op) {
+  return op == Op::Add || op == Op::Multiply || op == Op::Equal || op == Op::And || op == Op::Or;
+}
 
 NodeId integer_power(Graph& graph, NodeId base, unsigned exponent) {
   if (exponent == 0) return graph.constant(1).id();
@@ -69,7 +71,8 @@ std::size_t Graph::NodeIdentity::operator()(const Node& node) const {
 }
 
 bool Graph::NodeIdentity::operator()(const Node& a, const Node& b) const {
-  return a.op == b.op && a.operands == b.operands && std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value);
+  return a.op == b.op && a.operands == b.operands &&
+         std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value);
 }
 
 NodeId Graph::intern(const Node& node) {
@@ -154,8 +157,9 @@ std::vector<bool> Graph::depends_on(std::size_t first, std::size_t last) const {
   for (NodeId id = 0; id < size(); ++id) {
     const Node& node = nodes_[id];
     const auto used = node.used();
-    depends[id] = node.op == Op::Input ? node.input() >= first && node.input() < last
-                                       : std::any_of(used.begin(), used.end(), [&](NodeId operand) { return depends[operand]; });
+    depends[id] = node.op == Op::Input
+                      ? node.input() >= first && node.input() < last
+                      : std::any_of(used.begin(), used.end(), [&](NodeId operand) { return depends[operand]; });
   }
   return depends;
 }

@@ -14,9 +14,31 @@ using NodeId = std::uint32_t;
 
 /// Conditions are numbers: 1 for true and 0 for false.
 enum class Op : std::uint8_t {
-  Constant, Input,
-  Negate, Exp, Log, Sqrt, Abs, Floor, Sin, Cos, Tan, Asin, Acos, Atan, Not,
-  Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, And, Or,
+  Constant,
+  Input,
+  Negate,
+  Exp,
+  Log,
+  Sqrt,
+  Abs,
+  Floor,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Not,
+  Add,
+  Subtract,
+  Multiply,
+  Divide,
+  Power,
+  Less,
+  LessEqual,
+  Equal,
+  And,
+  Or,
   Select
 };
 

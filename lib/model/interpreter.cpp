@@ -27,7 +27,8 @@ Interpreter::Interpreter(const Graph& graph, std::span<const NodeId> outputs) {
   for (const NodeId id : outputs) output_slots_.push_back(slot[id]);
 }
 
-void Interpreter::evaluate(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const {
+void Interpreter::evaluate(std::span<const double> inputs, std::span<double> outputs,
+                           std::vector<double>& workspace) const {
   workspace.resize(std::max(workspace.size(), constants_.size() + inputs_.size() + instructions_.size()));
   double* const values = workspace.data();
   double* next = std::copy(constants_.begin(), constants_.end(), values);

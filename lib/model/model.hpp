@@ -52,9 +52,9 @@ struct Model {
 /// What a user may say about a model beyond its file.
 struct ModelOptions {
   std::string potential;
-  std::string stimulus;                                 ///< a variable's name, or "none"
+  std::string stimulus;                                ///< a variable's name, or "none"
   std::vector<std::pair<std::string, double>> values;  ///< of constants or initial states, in the file's units
-  std::vector<std::string> free_parameters;             ///< left as inputs, so that one compilation serves many values
+  std::vector<std::string> free_parameters;            ///< left as inputs, so that one compilation serves many values
 };
 
 }  // namespace dtcrit

@@ -21,7 +21,8 @@ std::size_t ModelSource::find(const std::string& wanted) const {
     }
   }
   if (matching_names.size() == 1) return match;
-  if (matching_names.empty()) throw InputError({file}, fmt::format("has no variable '{}'{}", wanted, suggestion(wanted, names)));
+  if (matching_names.empty())
+    throw InputError({file}, fmt::format("has no variable '{}'{}", wanted, suggestion(wanted, names)));
   throw InputError({file}, fmt::format("'{}' could be any of {}", wanted, join(matching_names, ", ")));
 }
 

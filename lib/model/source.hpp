@@ -38,7 +38,9 @@ struct ModelSource {
   static std::size_t variable_of(std::size_t input) { return input / 2; }
   static bool is_rate(std::size_t input) { return input % 2 == 1; }
 
-  [[nodiscard]] std::size_t owner(std::size_t variable) const { return variables[variable].alias_of.value_or(variable); }
+  [[nodiscard]] std::size_t owner(std::size_t variable) const {
+    return variables[variable].alias_of.value_or(variable);
+  }
   /// The variable with this full name, or with this last part if only one has it. Throws InputError.
   [[nodiscard]] std::size_t find(const std::string& wanted) const;
 };

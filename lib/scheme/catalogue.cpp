@@ -15,16 +15,29 @@ constexpr std::size_t schemes_in_paper = 9;
 }  // namespace
 
 SchemeCatalogue::SchemeCatalogue()
-    : schemes_{forward_euler(), forward_backward_euler(), rush_larsen_fbe(), sbdf2(), rush_larsen_cnab(false), strang_rk2(), strang_rk4(),
-               deferred_correction(2), deferred_correction(3), rush_larsen_fe(), rush_larsen_cnab(true), generalised_rush_larsen_1(), generalised_rush_larsen_2()} {
+    : schemes_{forward_euler(),
+               forward_backward_euler(),
+               rush_larsen_fbe(),
+               sbdf2(),
+               rush_larsen_cnab(false),
+               strang_rk2(),
+               strang_rk4(),
+               deferred_correction(2),
+               deferred_correction(3),
+               rush_larsen_fe(),
+               rush_larsen_cnab(true),
+               generalised_rush_larsen_1(),
+               generalised_rush_larsen_2()} {
   for (const Exponential cell_step : {Exponential::None, Exponential::Gates, Exponential::All}) {
-    for (const auto diffusion : {ImplicitDiffusion::BackwardEuler, ImplicitDiffusion::CrankNicolson}) add(godunov(cell_step, diffusion));
+    for (const auto diffusion : {ImplicitDiffusion::BackwardEuler, ImplicitDiffusion::CrankNicolson})
+      add(godunov(cell_step, diffusion));
   }
 }
 
 void SchemeCatalogue::add(Scheme scheme) {
   scheme.name = lower_case(scheme.name);
-  if (!scheme.step || scheme.memory == 0) throw InputError(fmt::format("the scheme '{}' needs a step function and a memory of at least 1", scheme.name));
+  if (!scheme.step || scheme.memory == 0)
+    throw InputError(fmt::format("the scheme '{}' needs a step function and a memory of at least 1", scheme.name));
   if (std::any_of(schemes_.begin(), schemes_.end(), [&](const Scheme& other) { return other.name == scheme.name; })) {
     throw InputError(fmt::format("there is a scheme '{}' already", scheme.name));
   }
@@ -38,18 +51,22 @@ const Scheme& SchemeCatalogue::find(const std::string& name) const {
     names.push_back(scheme.name);
   }
   const std::string nearest = suggestion(name, names);
-  throw InputError(fmt::format("there is no scheme '{}'{}", name, nearest.empty() ? "; the schemes are " + join(names, ", ") : nearest));
+  throw InputError(fmt::format("there is no scheme '{}'{}", name,
+                               nearest.empty() ? "; the schemes are " + join(names, ", ") : nearest));
 }
 
 std::vector<Scheme> SchemeCatalogue::select(const std::string& list) const {
   std::vector<Scheme> chosen;
   const auto choose = [&](const Scheme& scheme) {
-    if (std::none_of(chosen.begin(), chosen.end(), [&](const Scheme& other) { return other.name == scheme.name; })) chosen.push_back(scheme);
+    if (std::none_of(chosen.begin(), chosen.end(), [&](const Scheme& other) { return other.name == scheme.name; }))
+      chosen.push_back(scheme);
   };
   for (const std::string& name : split(lower_case(list), ',')) {
     if (name != "all" && name != "paper" && name != "unsplit") choose(find(name));
     for (std::size_t i = 0; i < schemes_.size(); ++i) {
-      if (name == "all" || (name == "paper" && i < schemes_in_paper) || (name == "unsplit" && !schemes_[i].with_options)) choose(schemes_[i]);
+      if (name == "all" || (name == "paper" && i < schemes_in_paper) ||
+          (name == "unsplit" && !schemes_[i].with_options))
+        choose(schemes_[i]);
     }
   }
   return chosen;

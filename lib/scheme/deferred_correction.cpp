@@ -8,7 +8,22 @@ namespace {
 /// differences of the level below, so each level runs one step ahead of the next.
 ///
 /// Every level keeps its newest value and backward differences of it, in these slots.
-enum Slot : std::size_t { Solution, P, P1, P2, PSlope, C, C1, PCSlope, P3, C2, D, OldPCSlope, SlotsForOrder3, SlotsForOrder2 = P3 };
+enum Slot : std::size_t {
+  Solution,
+  P,
+  P1,
+  P2,
+  PSlope,
+  C,
+  C1,
+  PCSlope,
+  P3,
+  C2,
+  D,
+  OldPCSlope,
+  SlotsForOrder3,
+  SlotsForOrder2 = P3
+};
 
 class Levels {
  public:
@@ -16,34 +31,46 @@ class Levels {
 
   /// P(n) -> P(n+1). Leaves f(P(n-1)) in PCSlope, for the correction.
   void predict(double time) const {
-    advance(P, P1, [&](Block& block, const Rows& p) {
-      const Rows f = block.derivative(p, time);
-      if (third_order_) copy_rows(at(block, OldPCSlope), at(block, PCSlope));
-      copy_rows(at(block, PCSlope), at(block, PSlope));
-      copy_rows(at(block, PSlope), f);
-      if (third_order_) copy_rows(at(block, P3), at(block, P2));
-      copy_rows(at(block, P2), at(block, P1));
-      copy_rows(at(block, P1), p);
-      add_scaled(p, step_.dt, f);
-    }, [&](Block& block) {
-      subtract_from(at(block, P2), at(block, P1));
-      if (third_order_) subtract_from(at(block, P3), at(block, P2));
-    });
+    advance(
+        P, P1,
+        [&](Block& block, const Rows& p) {
+          const Rows f = block.derivative(p, time);
+          if (third_order_) copy_rows(at(block, OldPCSlope), at(block, PCSlope));
+          copy_rows(at(block, PCSlope), at(block, PSlope));
+          copy_rows(at(block, PSlope), f);
+          if (third_order_) copy_rows(at(block, P3), at(block, P2));
+          copy_rows(at(block, P2), at(block, P1));
+          copy_rows(at(block, P1), p);
+          add_scaled(p, step_.dt, f);
+        },
+        [&](Block& block) {
+          subtract_from(at(block, P2), at(block, P1));
+          if (third_order_) subtract_from(at(block, P3), at(block, P2));
+        });
   }
 
   /// C(n-1) -> C(n), from P(n+1). Leaves f(P(n) + C(n-1)) in PCSlope.
   void correct(double time) const {
-    advance(C, C1, [&](Block& block, const Rows& c) {
-      const Rows guess = block.scratch(0);
-      assign(guess, [](double p, double p1, double old) { return p - p1 + old; }, at(block, P), at(block, P1), c);
-      const Rows f = block.derivative(guess, time);
-      if (third_order_) copy_rows(at(block, C2), at(block, C1));
-      copy_rows(at(block, C1), c);
-      assign(c, [dt = step_.dt](double old, double p2, double slope, double below) { return old - p2 / 2 + dt * (slope - below); }, c, at(block, P2), f, at(block, PCSlope));
-      copy_rows(at(block, PCSlope), f);
-    }, [&](Block& block) {
-      if (third_order_) subtract_from(at(block, C2), at(block, C1));
-    });
+    advance(
+        C, C1,
+        [&](Block& block, const Rows& c) {
+          const Rows guess = block.scratch(0);
+          assign(
+              guess, [](double p, double p1, double old) { return p - p1 + old; }, at(block, P), at(block, P1), c);
+          const Rows f = block.derivative(guess, time);
+          if (third_order_) copy_rows(at(block, C2), at(block, C1));
+          copy_rows(at(block, C1), c);
+          assign(
+              c,
+              [dt = step_.dt](double old, double p2, double slope, double below) {
+                return old - p2 / 2 + dt * (slope - below);
+              },
+              c, at(block, P2), f, at(block, PCSlope));
+          copy_rows(at(block, PCSlope), f);
+        },
+        [&](Block& block) {
+          if (third_order_) subtract_from(at(block, C2), at(block, C1));
+        });
   }
 
   /// D(n-2) -> D(n-1), from P(n+1) and C(n). The time is t(n-1); the paper misprints t(n), which costs two orders.
@@ -51,11 +78,17 @@ class Levels {
     step_.system.for_each_block([&](Block& block) {
       const Rows y = at(block, Solution);
       const Rows d = at(block, D);
-      assign(y, [](double p, double p1, double p2, double c, double c1) { return p - 2 * p1 + p2 + c - c1; }, at(block, P), at(block, P1), at(block, P2), at(block, C), at(block, C1));
+      assign(
+          y, [](double p, double p1, double p2, double c, double c1) { return p - 2 * p1 + p2 + c - c1; }, at(block, P),
+          at(block, P1), at(block, P2), at(block, C), at(block, C1));
       const Rows guess = block.scratch(0);
       assign(guess, std::plus(), y, d);
-      assign(d, [dt = step_.dt](double old, double c2, double p3, double slope, double below) { return old - c2 / 2 + p3 / 6 + dt * (slope - below); },
-             d, at(block, C2), at(block, P3), block.derivative(guess, time), at(block, OldPCSlope));
+      assign(
+          d,
+          [dt = step_.dt](double old, double c2, double p3, double slope, double below) {
+            return old - c2 / 2 + p3 / 6 + dt * (slope - below);
+          },
+          d, at(block, C2), at(block, P3), block.derivative(guess, time), at(block, OldPCSlope));
     });
     step_.system.solve_diffusion(step_.dt, step_.system.potential(step_.memory[D]));
     step_.system.for_each_block([&](Block& block) { add_scaled(at(block, Solution), 1, at(block, D)); });
@@ -63,7 +96,9 @@ class Levels {
 
   void sum_two_levels() const {
     step_.system.for_each_block([&](Block& block) {
-      assign(at(block, Solution), [](double p, double p1, double c) { return p - p1 + c; }, at(block, P), at(block, P1), at(block, C));
+      assign(
+          at(block, Solution), [](double p, double p1, double c) { return p - p1 + c; }, at(block, P), at(block, P1),
+          at(block, C));
     });
   }
 
@@ -101,16 +136,23 @@ void deferred_correction_step(const Step& step, int order) {
   }
   levels.predict(ahead(order - 1));
   levels.correct(ahead(order - 1));
-  if (order == 3) levels.correct_again(ahead(1));
-  else levels.sum_two_levels();
+  if (order == 3)
+    levels.correct_again(ahead(1));
+  else
+    levels.sum_two_levels();
 }
 
 }  // namespace
 
 Scheme deferred_correction(int order) {
-  return {.name = order == 3 ? "dc3" : "dc2", .description = order == 3 ? "third-order deferred correction of fbe" : "second-order deferred correction of fbe",
-          .citation = "Kress and Gustafsson (2002)", .order = order, .evaluations = static_cast<std::size_t>(order), .memory = order == 3 ? SlotsForOrder3 : SlotsForOrder2,
-          .step = [order](const Step& step) { deferred_correction_step(step, order); }};
+  return {
+      .name = order == 3 ? "dc3" : "dc2",
+      .description = order == 3 ? "third-order deferred correction of fbe" : "second-order deferred correction of fbe",
+      .citation = "Kress and Gustafsson (2002)",
+      .order = order,
+      .evaluations = static_cast<std::size_t>(order),
+      .memory = order == 3 ? SlotsForOrder3 : SlotsForOrder2,
+      .step = [order](const Step& step) { deferred_correction_step(step, order); }};
 }
 
 }  // namespace dtcrit

@@ -10,7 +10,11 @@ namespace {
 class ModeSystem final : public System, Block {
  public:
   ModeSystem(const Scheme& scheme, const FourierMode& mode, std::size_t columns)
-      : scheme_(scheme), mode_(mode), states_(mode.jacobian.size), columns_(columns), storage_((scheme.memory + Extras) * states_ * columns) {
+      : scheme_(scheme),
+        mode_(mode),
+        states_(mode.jacobian.size),
+        columns_(columns),
+        storage_((scheme.memory + Extras) * states_ * columns) {
     for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
     if (scheme.remembers_rates) fill_rates(field(PreviousRates), scheme.exponential);
   }
@@ -19,13 +23,17 @@ class ModeSystem final : public System, Block {
   void step(double dt, bool is_first) { scheme_.step({*this, memory_, field(PreviousRates), 0, dt, is_first}); }
 
   void for_each_block(const std::function<void(Block&)>& visit) override { visit(*this); }
-  [[nodiscard]] Rows potential(const Rows& state) const override { return state.rows(mode_.potential, mode_.potential_rows); }
+  [[nodiscard]] Rows potential(const Rows& state) const override {
+    return state.rows(mode_.potential, mode_.potential_rows);
+  }
   Rows spare_potential() override { return potential(field(Spare)); }
   void apply_diffusion(const Rows& potential, const Rows& out) override {
-    assign(out, [factor = -mode_.damping](double u) { return factor * u; }, potential);
+    assign(
+        out, [factor = -mode_.damping](double u) { return factor * u; }, potential);
   }
   void solve_diffusion(double weight, const Rows& potential) override {
-    assign(potential, [factor = 1 / (1 + weight * mode_.damping)](double u) { return factor * u; }, potential);
+    assign(
+        potential, [factor = 1 / (1 + weight * mode_.damping)](double u) { return factor * u; }, potential);
   }
 
  private:
@@ -34,11 +42,13 @@ class ModeSystem final : public System, Block {
   Rows field(std::size_t index) { return {storage_.data() + index * states_ * columns_, columns_, states_, columns_}; }
 
   [[nodiscard]] bool is_exponential(std::size_t row, Exponential which) const {
-    return which == Exponential::All || (which == Exponential::Gates && std::find(mode_.gates.begin(), mode_.gates.end(), row) != mode_.gates.end());
+    return which == Exponential::All ||
+           (which == Exponential::Gates && std::find(mode_.gates.begin(), mode_.gates.end(), row) != mode_.gates.end());
   }
 
   void fill_rates(const Rows& rates, Exponential which) const {
-    for (std::size_t row = 0; row < states_; ++row) std::fill_n(rates[row], columns_, is_exponential(row, which) ? mode_.jacobian(row, row) : 0);
+    for (std::size_t row = 0; row < states_; ++row)
+      std::fill_n(rates[row], columns_, is_exponential(row, which) ? mode_.jacobian(row, row) : 0);
   }
 
   [[nodiscard]] Rows of(const Rows& whole) const override { return whole; }
@@ -49,7 +59,8 @@ class ModeSystem final : public System, Block {
     std::fill_n(reaction.derivative.data, states_ * columns_, 0.0);
     for (std::size_t row = 0; row < states_; ++row) {
       for (std::size_t column = 0; column < states_; ++column) {
-        if (const double entry = mode_.jacobian(row, column); entry != 0) add_scaled(reaction.derivative.rows(row), entry, state.rows(column));
+        if (const double entry = mode_.jacobian(row, column); entry != 0)
+          add_scaled(reaction.derivative.rows(row), entry, state.rows(column));
       }
     }
     if (which != Exponential::None) fill_rates(reaction.rate, which);
@@ -59,7 +70,10 @@ class ModeSystem final : public System, Block {
   void damp(const Reaction& reaction, double dt, Exponential which) override {
     for (std::size_t row = 0; row < states_; ++row) {
       const double exponent = is_exponential(row, which) ? reaction.rate[row][0] * dt : 0;
-      if (exponent != 0) assign(reaction.derivative.rows(row), [factor = std::expm1(exponent) / exponent](double f) { return factor * f; }, reaction.derivative.rows(row));
+      if (exponent != 0)
+        assign(
+            reaction.derivative.rows(row), [factor = std::expm1(exponent) / exponent](double f) { return factor * f; },
+            reaction.derivative.rows(row));
     }
   }
 
@@ -83,7 +97,8 @@ Matrix Matrix::restricted(std::span<const std::size_t> kept) const {
 
 FourierMode FourierMode::scalar(std::complex<double> lambda, double damping) {
   Matrix jacobian(lambda.imag() == 0 ? 1 : 2);
-  jacobian.values = jacobian.size == 1 ? std::vector{lambda.real()} : std::vector{lambda.real(), -lambda.imag(), lambda.imag(), lambda.real()};
+  jacobian.values = jacobian.size == 1 ? std::vector{lambda.real()}
+                                       : std::vector{lambda.real(), -lambda.imag(), lambda.imag(), lambda.real()};
   return {jacobian, {}, 0, jacobian.size, damping};
 }
 
@@ -98,7 +113,8 @@ Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, doubl
   return result;
 }
 
-std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt, std::size_t steps) {
+std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
+                                std::size_t steps) {
   ModeSystem system(scheme, mode, 1);
   double* const state = system.memory()[0].data;
   std::copy(start.begin(), start.end(), state);

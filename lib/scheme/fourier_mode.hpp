@@ -36,6 +36,7 @@ struct FourierMode {
 Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, double dt);
 
 /// Runs the scheme on the mode, start-up included, and returns the last state.
-std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt, std::size_t steps);
+std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
+                                std::size_t steps);
 
 }  // namespace dtcrit

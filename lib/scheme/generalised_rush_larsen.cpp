@@ -11,7 +11,9 @@ void exponential_midpoint_step(Block& block, const Rows& y, double time, double 
   copy_rows(middle, y);
   euler_step(block, middle, time, dt / 2, Exponential::All);
   const Reaction reaction = block.react(middle, time + dt / 2, Exponential::All);
-  assign(reaction.derivative, [](double f, double a, double old, double half) { return f + a * (old - half); }, reaction.derivative, reaction.rate, y, middle);
+  assign(
+      reaction.derivative, [](double f, double a, double old, double half) { return f + a * (old - half); },
+      reaction.derivative, reaction.rate, y, middle);
   block.damp(reaction, dt, Exponential::All);
   add_scaled(y, dt, reaction.derivative);
 }
@@ -19,16 +21,24 @@ void exponential_midpoint_step(Block& block, const Rows& y, double time, double 
 }  // namespace
 
 Scheme generalised_rush_larsen_1() {
-  return {.name = "grl1", .description = "generalised Rush-Larsen cells, backward Euler diffusion", .citation = "Marsh, Torabi Ziaratgahi and Spiteri (2012)", .exponential = Exponential::All,
+  return {.name = "grl1",
+          .description = "generalised Rush-Larsen cells, backward Euler diffusion",
+          .citation = "Marsh, Torabi Ziaratgahi and Spiteri (2012)",
+          .exponential = Exponential::All,
           .step = [](const Step& step) { imex_euler_step(step, Exponential::All); }};
 }
 
 Scheme generalised_rush_larsen_2() {
-  return {.name = "grl2", .description = "second-order generalised Rush-Larsen between two Crank-Nicolson half steps", .citation = "Sundnes, Artebrant, Skavhaug and Tveito (2009)",
-          .order = 2, .evaluations = 2, .exponential = Exponential::All,
+  return {.name = "grl2",
+          .description = "second-order generalised Rush-Larsen between two Crank-Nicolson half steps",
+          .citation = "Sundnes, Artebrant, Skavhaug and Tveito (2009)",
+          .order = 2,
+          .evaluations = 2,
+          .exponential = Exponential::All,
           .step = [](const Step& step) {
             crank_nicolson_step(step, step.dt / 2);
-            step.system.for_each_block([&](Block& block) { exponential_midpoint_step(block, block.of(step.state()), step.time, step.dt); });
+            step.system.for_each_block(
+                [&](Block& block) { exponential_midpoint_step(block, block.of(step.state()), step.time, step.dt); });
             crank_nicolson_step(step, step.dt / 2);
           }};
 }

@@ -26,19 +26,28 @@ void advance_cells(const Step& step, Block& block, Exponential which, const Spli
 }  // namespace
 
 Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const SplittingOptions& options) {
-  constexpr std::array<std::pair<const char*, const char*>, 3> cell_names{{{"fe", "forward Euler"}, {"rl", "Rush-Larsen"}, {"grl1", "generalised Rush-Larsen"}}};
+  constexpr std::array<std::pair<const char*, const char*>, 3> cell_names{
+      {{"fe", "forward Euler"}, {"rl", "Rush-Larsen"}, {"grl1", "generalised Rush-Larsen"}}};
   const auto [short_name, long_name] = cell_names[static_cast<std::size_t>(cell_step)];
   const bool backward = diffusion == ImplicitDiffusion::BackwardEuler;
   return {.name = fmt::format("godunov-{}-{}", short_name, backward ? "be" : "cn"),
-          .description = fmt::format("Godunov splitting, {} cells{}{}, {} diffusion", long_name, options.substeps > 1 ? fmt::format(" in {} substeps", options.substeps) : "",
-                                     options.gates_first ? ", gates first" : "", backward ? "backward Euler" : "Crank-Nicolson"),
-          .citation = "Godunov (1959)", .evaluations = options.substeps + (options.gates_first ? 1 : 0), .exponential = cell_step,
-          .step = [=](const Step& step) {
-            step.system.for_each_block([&](Block& block) { advance_cells(step, block, cell_step, options); });
-            if (backward) step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
-            else crank_nicolson_step(step, step.dt);
-          },
-          .splitting = options, .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); }};
+          .description =
+              fmt::format("Godunov splitting, {} cells{}{}, {} diffusion", long_name,
+                          options.substeps > 1 ? fmt::format(" in {} substeps", options.substeps) : "",
+                          options.gates_first ? ", gates first" : "", backward ? "backward Euler" : "Crank-Nicolson"),
+          .citation = "Godunov (1959)",
+          .evaluations = options.substeps + (options.gates_first ? 1 : 0),
+          .exponential = cell_step,
+          .step =
+              [=](const Step& step) {
+                step.system.for_each_block([&](Block& block) { advance_cells(step, block, cell_step, options); });
+                if (backward)
+                  step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
+                else
+                  crank_nicolson_step(step, step.dt);
+              },
+          .splitting = options,
+          .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); }};
 }
 
 }  // namespace dtcrit

@@ -14,11 +14,14 @@ void explicit_euler_step(const Step& step, Exponential which) {
 }
 
 void imex_euler_step(const Step& step, Exponential which) {
-  step.system.for_each_block([&](Block& block) { euler_step(block, block.of(step.state()), step.time, step.dt, which); });
+  step.system.for_each_block(
+      [&](Block& block) { euler_step(block, block.of(step.state()), step.time, step.dt, which); });
   step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
 }
 
-void begin_crank_nicolson(const Step& step) { copy_rows(step.system.spare_potential(), step.system.potential(step.state())); }
+void begin_crank_nicolson(const Step& step) {
+  copy_rows(step.system.spare_potential(), step.system.potential(step.state()));
+}
 
 void end_crank_nicolson(const Step& step, double dt) {
   const Rows potential = step.system.potential(step.state());
@@ -32,7 +35,8 @@ void strang_step(const Step& step, CellStep advance_cells) {
   const double half = step.dt / 2;
   step.system.for_each_block([&](Block& block) { advance_cells(block, block.of(step.state()), step.time, half); });
   crank_nicolson_step(step, step.dt);
-  step.system.for_each_block([&](Block& block) { advance_cells(block, block.of(step.state()), step.time + half, half); });
+  step.system.for_each_block(
+      [&](Block& block) { advance_cells(block, block.of(step.state()), step.time + half, half); });
 }
 
 }  // namespace dtcrit

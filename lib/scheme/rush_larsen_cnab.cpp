@@ -34,8 +34,14 @@ void advance_cells(const Step& step, Block& block, bool guarded) {
 
 Scheme rush_larsen_cnab(bool guarded) {
   return {.name = guarded ? "rl-cnab-guarded" : "rl-cnab",
-          .description = guarded ? "rl-cnab, first order where an extrapolated rate is positive" : "second-order Rush-Larsen with Crank-Nicolson and Adams-Bashforth",
-          .citation = "Perego and Veneziani (2009)", .order = 2, .memory = 2, .exponential = Exponential::Gates, .remembers_rates = true, .guards_rates = guarded,
+          .description = guarded ? "rl-cnab, first order where an extrapolated rate is positive"
+                                 : "second-order Rush-Larsen with Crank-Nicolson and Adams-Bashforth",
+          .citation = "Perego and Veneziani (2009)",
+          .order = 2,
+          .memory = 2,
+          .exponential = Exponential::Gates,
+          .remembers_rates = true,
+          .guards_rates = guarded,
           .step = [guarded](const Step& step) {
             begin_crank_nicolson(step);
             step.system.for_each_block([&](Block& block) { advance_cells(step, block, guarded); });

@@ -5,7 +5,8 @@ namespace dtcrit {
 namespace {
 
 void set_stage(const Rows& stage, const Rows& y, double length, const Rows& slope) {
-  assign(stage, [length](double value, double f) { return value + length * f; }, y, slope);
+  assign(
+      stage, [length](double value, double f) { return value + length * f; }, y, slope);
 }
 
 void midpoint_step(Block& block, const Rows& y, double time, double dt) {
@@ -30,12 +31,20 @@ void classical_runge_kutta_step(Block& block, const Rows& y, double time, double
 }  // namespace
 
 Scheme strang_rk2() {
-  return {.name = "cn-rk2", .description = "Strang splitting, Crank-Nicolson and the midpoint rule", .citation = "Strang (1968)", .order = 2, .evaluations = 4,
+  return {.name = "cn-rk2",
+          .description = "Strang splitting, Crank-Nicolson and the midpoint rule",
+          .citation = "Strang (1968)",
+          .order = 2,
+          .evaluations = 4,
           .step = [](const Step& step) { strang_step(step, midpoint_step); }};
 }
 
 Scheme strang_rk4() {
-  return {.name = "cn-rk4", .description = "Strang splitting, Crank-Nicolson and classical Runge-Kutta", .citation = "Strang (1968)", .order = 2, .evaluations = 8,
+  return {.name = "cn-rk4",
+          .description = "Strang splitting, Crank-Nicolson and classical Runge-Kutta",
+          .citation = "Strang (1968)",
+          .order = 2,
+          .evaluations = 8,
           .step = [](const Step& step) { strang_step(step, classical_runge_kutta_step); }};
 }
 

@@ -17,7 +17,8 @@ void apply_stencil(double side, double middle, std::span<const double> u, std::s
 /// to keep the processor busy; by symmetry both halves have the same factors.
 class StencilSolver {
  public:
-  StencilSolver(double side, double middle, std::size_t nodes) : side_(side), middle_(middle), inverse_pivots_(nodes / 2), uppers_(nodes / 2) {
+  StencilSolver(double side, double middle, std::size_t nodes)
+      : side_(side), middle_(middle), inverse_pivots_(nodes / 2), uppers_(nodes / 2) {
     for (std::size_t i = 0; i < uppers_.size(); ++i) {
       inverse_pivots_[i] = 1 / (middle - (i == 0 ? 0 : side * uppers_[i - 1]));
       uppers_[i] = (i == 0 ? 2 : 1) * side * inverse_pivots_[i];
@@ -57,7 +58,8 @@ class StencilSolver {
 
 class CableDiffusion final : public Diffusion {
  public:
-  CableDiffusion(std::size_t nodes, double coupling, Mass mass) : coupling_(coupling), mass_side_(mass == Mass::Lumped ? 0 : 1.0 / 6), spare_(mass == Mass::Lumped ? 0 : nodes) {}
+  CableDiffusion(std::size_t nodes, double coupling, Mass mass)
+      : coupling_(coupling), mass_side_(mass == Mass::Lumped ? 0 : 1.0 / 6), spare_(mass == Mass::Lumped ? 0 : nodes) {}
 
   void apply(std::span<const double> u, std::span<double> out) override {
     if (u.size() == 1) {
@@ -94,9 +96,13 @@ class CableDiffusion final : public Diffusion {
 
 }  // namespace
 
-std::unique_ptr<Diffusion> Cable::diffusion(std::size_t /*threads*/) const { return std::make_unique<CableDiffusion>(nodes(), coupling(), mass_); }
+std::unique_ptr<Diffusion> Cable::diffusion(std::size_t /*threads*/) const {
+  return std::make_unique<CableDiffusion>(nodes(), coupling(), mass_);
+}
 
-FastestMode Cable::fastest_mode(std::size_t /*threads*/) const { return {(mass_ == Mass::Lumped ? 4 : 12) * coupling(), {}}; }
+FastestMode Cable::fastest_mode(std::size_t /*threads*/) const {
+  return {(mass_ == Mass::Lumped ? 4 : 12) * coupling(), {}};
+}
 
 double Cable::l2_norm(std::span<const double> u) const {
   if (intervals_ == 0) return std::abs(u[0]);

@@ -9,7 +9,10 @@ namespace dtcrit {
 class Cable final : public Space {
  public:
   Cable(double length, std::size_t intervals, double diffusivity, Mass mass = Mass::Lumped)
-      : intervals_(intervals), dx_(intervals == 0 ? 0 : length / static_cast<double>(intervals)), diffusivity_(diffusivity), mass_(mass) {}
+      : intervals_(intervals),
+        dx_(intervals == 0 ? 0 : length / static_cast<double>(intervals)),
+        diffusivity_(diffusivity),
+        mass_(mass) {}
   static Cable single_cell() { return {0, 0, 0}; }
 
   [[nodiscard]] std::size_t nodes() const override { return intervals_ + 1; }

@@ -37,7 +37,8 @@ SparsePattern pattern_of(const Mesh& mesh) {
 
 class FiniteElements::Operator final : public Diffusion {
  public:
-  Operator(const FiniteElements& space, std::size_t threads) : space_(space), threads_(threads), change_(space.nodes()) {}
+  Operator(const FiniteElements& space, std::size_t threads)
+      : space_(space), threads_(threads), change_(space.nodes()) {}
 
   void apply(std::span<const double> u, std::span<double> out) override {
     space_.stiffness_.multiply(u, out, threads_);
@@ -66,12 +67,16 @@ class FiniteElements::Operator final : public Diffusion {
     if (known) return *known;
     const bool lumped = space_.mass_kind_ == Mass::Lumped;
     SparseMatrix matrix = space_.stiffness_;
-    for (std::size_t k = 0; k < matrix.values.size(); ++k) matrix.values[k] = weight * matrix.values[k] + (lumped ? 0 : space_.mass_.values[k]);
-    for (std::size_t i = 0; lumped && i < matrix.size(); ++i) matrix.values[matrix.index(i, i)] += space_.lumped_mass_[i];
+    for (std::size_t k = 0; k < matrix.values.size(); ++k)
+      matrix.values[k] = weight * matrix.values[k] + (lumped ? 0 : space_.mass_.values[k]);
+    for (std::size_t i = 0; lumped && i < matrix.size(); ++i)
+      matrix.values[matrix.index(i, i)] += space_.lumped_mass_[i];
     // Factors fill in slowly in 2D and quickly in 3D, while the number of iterations hardly grows with size.
     constexpr std::array<std::size_t, 3> largest_to_factor{100'000'000, 50'000, 1'500};
     constexpr double tolerance = 1e-8;
-    known = matrix.size() <= largest_to_factor[space_.dimension() - 1] ? direct_solver(matrix) : conjugate_gradients(std::move(matrix), tolerance, threads_);
+    known = matrix.size() <= largest_to_factor[space_.dimension() - 1]
+                ? direct_solver(matrix)
+                : conjugate_gradients(std::move(matrix), tolerance, threads_);
     return *known;
   }
 
@@ -81,7 +86,8 @@ class FiniteElements::Operator final : public Diffusion {
   std::map<double, std::unique_ptr<LinearSolver>> solvers_;
 };
 
-FiniteElements::FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass) : mesh_(std::move(mesh)), diffusivity_(diffusivity), mass_kind_(mass), lumped_mass_(mesh_.points.size()) {
+FiniteElements::FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass)
+    : mesh_(std::move(mesh)), diffusivity_(diffusivity), mass_kind_(mass), lumped_mass_(mesh_.points.size()) {
   // A zero vector marks tissue without fibres, which then conducts as across them.
   for (Point& fibre : mesh_.fibres) fibre = dot(fibre, fibre) > 0 ? normalised(fibre) : fibre;
   stiffness_.pattern = std::make_shared<SparsePattern>(pattern_of(mesh_));
@@ -122,7 +128,9 @@ Point FiniteElements::gradient(std::size_t element, const Simplex& simplex, std:
   return sum;
 }
 
-std::unique_ptr<Diffusion> FiniteElements::diffusion(std::size_t threads) const { return std::make_unique<Operator>(*this, threads); }
+std::unique_ptr<Diffusion> FiniteElements::diffusion(std::size_t threads) const {
+  return std::make_unique<Operator>(*this, threads);
+}
 
 FastestMode FiniteElements::fastest_mode(std::size_t threads) const {
   std::call_once(fastest_mode_found_, [&] { fastest_mode_ = find_fastest_mode(threads); });
@@ -130,7 +138,8 @@ FastestMode FiniteElements::fastest_mode(std::size_t threads) const {
 }
 
 FastestMode FiniteElements::find_fastest_mode(std::size_t threads) const {
-  const Eigenpair mode = mass_kind_ == Mass::Lumped ? largest_eigenpair(stiffness_, lumped_mass_, threads) : largest_eigenpair(stiffness_, mass_, threads);
+  const Eigenpair mode = mass_kind_ == Mass::Lumped ? largest_eigenpair(stiffness_, lumped_mass_, threads)
+                                                    : largest_eigenpair(stiffness_, mass_, threads);
   constexpr std::size_t named = 3;
   std::vector<std::pair<double, std::size_t>> largest;
   double total = 0;
@@ -146,7 +155,8 @@ FastestMode FiniteElements::find_fastest_mode(std::size_t threads) const {
     if (energy < 0.1 * largest[0].first) break;
     Point centre{};
     for (const std::uint32_t corner : mesh_.element(e)) {
-      for (std::size_t axis = 0; axis < 3; ++axis) centre[axis] += mesh_.points[corner][axis] / static_cast<double>(mesh_.dimension + 1);
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        centre[axis] += mesh_.points[corner][axis] / static_cast<double>(mesh_.dimension + 1);
     }
     result.elements.push_back({mesh_.number(e), energy / total, centre});
   }

@@ -32,7 +32,8 @@ template <class Solver>
 Eigenpair converge(Solver& solver) {
   solver.init();
   solver.compute(Spectra::SortRule::LargestAlge, 300, 1e-3);
-  if (solver.info() != Spectra::CompInfo::Successful) throw SolverError("the largest eigenvalue of the mesh's diffusion operator did not converge");
+  if (solver.info() != Spectra::CompInfo::Successful)
+    throw SolverError("the largest eigenvalue of the mesh's diffusion operator did not converge");
   const Eigen::MatrixXd vectors = solver.eigenvectors();
   return {solver.eigenvalues()[0], {vectors.data(), vectors.data() + vectors.rows()}};
 }
@@ -41,14 +42,19 @@ Eigenpair converge(Solver& solver) {
 
 Eigenpair largest_eigenpair(const SparseMatrix& stiffness, std::span<const double> lumped_mass, std::size_t threads) {
   std::vector<double> scale(lumped_mass.size());
-  std::transform(lumped_mass.begin(), lumped_mass.end(), scale.begin(), [](double mass) { return 1 / std::sqrt(mass); });
-  const auto scaled = [&](std::span<const double> in, std::span<double> out) { std::transform(in.begin(), in.end(), scale.begin(), out.begin(), std::multiplies()); };
+  std::transform(lumped_mass.begin(), lumped_mass.end(), scale.begin(),
+                 [](double mass) { return 1 / std::sqrt(mass); });
+  const auto scaled = [&](std::span<const double> in, std::span<double> out) {
+    std::transform(in.begin(), in.end(), scale.begin(), out.begin(), std::multiplies());
+  };
   std::vector<double> work(scale.size());
-  Operator symmetric{scale.size(), [&](std::span<const double> in, std::span<double> out) {
-    scaled(in, work);
-    stiffness.multiply(work, out, threads);
-    scaled(out, out);
-  }, {}};
+  Operator symmetric{scale.size(),
+                     [&](std::span<const double> in, std::span<double> out) {
+                       scaled(in, work);
+                       stiffness.multiply(work, out, threads);
+                       scaled(out, out);
+                     },
+                     {}};
   Spectra::SymEigsSolver<Operator> solver(symmetric, 1, symmetric.basis_size());
   Eigenpair pair = converge(solver);
   scaled(pair.vector, pair.vector);
@@ -57,13 +63,17 @@ Eigenpair largest_eigenpair(const SparseMatrix& stiffness, std::span<const doubl
 
 Eigenpair largest_eigenpair(const SparseMatrix& stiffness, const SparseMatrix& mass, std::size_t threads) {
   const auto inverse = conjugate_gradients(mass, 1e-6, threads);
-  Operator left{stiffness.size(), [&](std::span<const double> in, std::span<double> out) { stiffness.multiply(in, out, threads); }, {}};
-  Operator right{mass.size(), [&](std::span<const double> in, std::span<double> out) { mass.multiply(in, out, threads); },
+  Operator left{stiffness.size(),
+                [&](std::span<const double> in, std::span<double> out) { stiffness.multiply(in, out, threads); },
+                {}};
+  Operator right{mass.size(),
+                 [&](std::span<const double> in, std::span<double> out) { mass.multiply(in, out, threads); },
                  [&](std::span<const double> in, std::span<double> out) {
                    std::copy(in.begin(), in.end(), out.begin());
                    inverse->solve(out);
                  }};
-  Spectra::SymGEigsSolver<Operator, Operator, Spectra::GEigsMode::RegularInverse> solver(left, right, 1, left.basis_size());
+  Spectra::SymGEigsSolver<Operator, Operator, Spectra::GEigsMode::RegularInverse> solver(left, right, 1,
+                                                                                         left.basis_size());
   return converge(solver);
 }
 

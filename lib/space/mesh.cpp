@@ -13,7 +13,9 @@
 namespace dtcrit {
 namespace {
 
-Point cross(const Point& a, const Point& b) { return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]}; }
+Point cross(const Point& a, const Point& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
 
 void drop_unused_nodes(Mesh& mesh) {
   std::vector<std::uint32_t> renumbered(mesh.points.size());
@@ -25,7 +27,8 @@ void drop_unused_nodes(Mesh& mesh) {
     renumbered[node] = kept++;
   }
   if (kept == mesh.points.size()) return;
-  mesh.warnings.push_back(fmt::format("{}: {} unused node(s) belong to no element, and are left out", mesh.name, mesh.points.size() - kept));
+  mesh.warnings.push_back(fmt::format("{}: {} unused node(s) belong to no element, and are left out", mesh.name,
+                                      mesh.points.size() - kept));
   mesh.points.resize(kept);
   for (std::uint32_t& corner : mesh.corners) corner = renumbered[corner];
 }
@@ -36,21 +39,33 @@ void check_elements(Mesh& mesh) {
   double edges = 0;
   for (std::size_t e = 0; e < mesh.elements(); ++e) {
     const Simplex simplex = simplex_of(mesh, e);
-    if (!(simplex.measure > 1e-12 * std::pow(simplex.longest_edge, static_cast<double>(mesh.dimension))) || !std::isfinite(simplex.measure)) {
-      throw InputError({mesh.name}, fmt::format("element {} is flat: its corners enclose no {}", mesh.number(e), mesh.dimension == 3 ? "volume" : mesh.dimension == 2 ? "area" : "length"));
+    if (!(simplex.measure > 1e-12 * std::pow(simplex.longest_edge, static_cast<double>(mesh.dimension))) ||
+        !std::isfinite(simplex.measure)) {
+      throw InputError({mesh.name}, fmt::format("element {} is flat: its corners enclose no {}", mesh.number(e),
+                                                mesh.dimension == 3   ? "volume"
+                                                : mesh.dimension == 2 ? "area"
+                                                                      : "length"));
     }
     if (const std::size_t side = simplex.inverted ? 1 : 0; oriented[side]++ == 0) first[side] = mesh.number(e);
     edges += simplex.longest_edge;
   }
-  const bool planar = std::all_of(mesh.points.begin(), mesh.points.end(), [&](const Point& point) { return point[2] == mesh.points[0][2]; });
-  if (const std::size_t fewer = oriented[0] < oriented[1] ? 0 : 1; oriented[fewer] > 0 && (mesh.dimension == 3 || (mesh.dimension == 2 && planar))) {
-    mesh.warnings.push_back(fmt::format("{}: {} element(s) are inverted relative to the rest, first element {}; the order of corners is ignored, but check that the mesh does not fold over itself", mesh.name, oriented[fewer], first[fewer]));
+  const bool planar = std::all_of(mesh.points.begin(), mesh.points.end(),
+                                  [&](const Point& point) { return point[2] == mesh.points[0][2]; });
+  if (const std::size_t fewer = oriented[0] < oriented[1] ? 0 : 1;
+      oriented[fewer] > 0 && (mesh.dimension == 3 || (mesh.dimension == 2 && planar))) {
+    mesh.warnings.push_back(
+        fmt::format("{}: {} element(s) are inverted relative to the rest, first element {}; the order of corners is "
+                    "ignored, but check that the mesh does not fold over itself",
+                    mesh.name, oriented[fewer], first[fewer]));
   }
   const auto [low, high] = bounds_of(mesh.points.size(), [&](std::size_t node) { return mesh.points[node]; });
   const double extent = distance(low, high);
   const double edge = edges / static_cast<double>(mesh.elements());
   if (extent > 50 || extent < 0.02 || edge > 0.2 || edge < 2e-4) {
-    mesh.warnings.push_back(fmt::format("{}: the mesh is {:.3g} cm across with edges of {:.3g} cm, which is implausible for heart tissue; check --mesh-unit", mesh.name, extent, edge));
+    mesh.warnings.push_back(
+        fmt::format("{}: the mesh is {:.3g} cm across with edges of {:.3g} cm, which is implausible for heart tissue; "
+                    "check --mesh-unit",
+                    mesh.name, extent, edge));
   }
 }
 
@@ -63,10 +78,13 @@ Simplex simplex_of(const Mesh& mesh, std::size_t element) {
   Simplex simplex;
   std::array<Point, 3> edges{};
   for (std::size_t k = 1; k < corners.size(); ++k) {
-    for (std::size_t axis = 0; axis < 3; ++axis) edges[k - 1][axis] = mesh.points[corners[k]][axis] - mesh.points[corners[0]][axis];
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      edges[k - 1][axis] = mesh.points[corners[k]][axis] - mesh.points[corners[0]][axis];
     simplex.longest_edge = std::max(simplex.longest_edge, std::sqrt(dot(edges[k - 1], edges[k - 1])));
   }
-  if (mesh.dimension == 1) edges[1] = normalised(cross(edges[0], std::abs(edges[0][0]) > std::abs(edges[0][1]) ? Point{0, 1, 0} : Point{1, 0, 0}));
+  if (mesh.dimension == 1)
+    edges[1] =
+        normalised(cross(edges[0], std::abs(edges[0][0]) > std::abs(edges[0][1]) ? Point{0, 1, 0} : Point{1, 0, 0}));
   if (mesh.dimension < 3) edges[2] = normalised(cross(edges[0], edges[1]));
   const double determinant = dot(edges[0], cross(edges[1], edges[2]));
   simplex.measure = std::abs(determinant) / (mesh.dimension == 3 ? 6 : static_cast<double>(mesh.dimension));
@@ -81,7 +99,9 @@ Simplex simplex_of(const Mesh& mesh, std::size_t element) {
   return simplex;
 }
 
-bool is_generated_mesh(std::string_view name) { return name.starts_with("rectangle:") || name.starts_with("box:") || name.starts_with("unstructured:"); }
+bool is_generated_mesh(std::string_view name) {
+  return name.starts_with("rectangle:") || name.starts_with("box:") || name.starts_with("unstructured:");
+}
 
 Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing) {
   if (is_generated_mesh(name)) return generate_mesh(name, spacing);

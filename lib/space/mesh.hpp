@@ -18,7 +18,9 @@ struct Mesh {
   std::vector<std::string> warnings;
 
   [[nodiscard]] std::size_t elements() const { return corners.size() / (dimension + 1); }
-  [[nodiscard]] std::span<const std::uint32_t> element(std::size_t index) const { return {corners.data() + index * (dimension + 1), dimension + 1}; }
+  [[nodiscard]] std::span<const std::uint32_t> element(std::size_t index) const {
+    return {corners.data() + index * (dimension + 1), dimension + 1};
+  }
   [[nodiscard]] std::size_t number(std::size_t index) const { return numbers.empty() ? index : numbers[index]; }
 };
 

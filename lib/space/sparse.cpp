@@ -22,7 +22,8 @@ class Cholesky final : public LinearSolver {
     const auto size = static_cast<Eigen::Index>(matrix.size());
     Eigen::SparseMatrix<double> assembled(size, size);
     assembled.setFromTriplets(entries.begin(), entries.end());
-    if (factors_.compute(assembled).info() != Eigen::Success) throw SolverError("the mesh's matrix could not be factored");
+    if (factors_.compute(assembled).info() != Eigen::Success)
+      throw SolverError("the mesh's matrix could not be factored");
   }
 
   void solve(std::span<double> values) override {
@@ -40,19 +41,29 @@ class Cholesky final : public LinearSolver {
 class ConjugateGradients final : public LinearSolver {
  public:
   ConjugateGradients(SparseMatrix matrix, double tolerance, std::size_t threads)
-      : matrix_(std::move(matrix)), tolerance_(tolerance), threads_(threads), scale_(matrix_.size()), x_(scale_), residual_(scale_), direction_(scale_), product_(scale_), previous_(scale_) {
+      : matrix_(std::move(matrix)),
+        tolerance_(tolerance),
+        threads_(threads),
+        scale_(matrix_.size()),
+        x_(scale_),
+        residual_(scale_),
+        direction_(scale_),
+        product_(scale_),
+        previous_(scale_) {
     const SparsePattern& pattern = *matrix_.pattern;
-    for (std::size_t row = 0; row < scale_.size(); ++row) scale_[row] = 1 / std::sqrt(matrix_.values[matrix_.index(row, row)]);
+    for (std::size_t row = 0; row < scale_.size(); ++row)
+      scale_[row] = 1 / std::sqrt(matrix_.values[matrix_.index(row, row)]);
     for (std::size_t row = 0; row < scale_.size(); ++row) {
-      for (std::size_t k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) matrix_.values[k] *= scale_[row] * scale_[pattern.columns[k]];
+      for (std::size_t k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k)
+        matrix_.values[k] *= scale_[row] * scale_[pattern.columns[k]];
     }
   }
 
   void solve(std::span<double> values) override {
     const double target = tolerance_ * tolerance_ * sum([&](std::size_t i) {
-      values[i] *= scale_[i];
-      return values[i] * values[i];
-    });
+                            values[i] *= scale_[i];
+                            return values[i] * values[i];
+                          });
     if (!std::isfinite(target)) return;  // a diverged run, which its monitor reports
     // previous_ holds the matrix times x_, so the best multiple of x_ costs no product.
     const double energy = sum([&](std::size_t i) { return x_[i] * previous_[i]; });
@@ -102,7 +113,8 @@ class ConjugateGradients final : public LinearSolver {
 
 std::size_t SparseMatrix::index(std::size_t row, std::size_t column) const {
   const std::uint32_t* const columns = pattern->columns.data();
-  return static_cast<std::size_t>(std::lower_bound(columns + pattern->starts[row], columns + pattern->starts[row + 1], column) - columns);
+  return static_cast<std::size_t>(
+      std::lower_bound(columns + pattern->starts[row], columns + pattern->starts[row + 1], column) - columns);
 }
 
 double SparseMatrix::multiply(std::span<const double> x, std::span<double> out, std::size_t threads) const {

@@ -90,8 +90,10 @@ std::string write_and_close(int descriptor, std::string_view content, bool flush
   std::string failure;
   while (!content.empty() && failure.empty()) {
     const ssize_t written = write(descriptor, content.data(), content.size());
-    if (written >= 0) content.remove_prefix(static_cast<std::size_t>(written));
-    else if (errno != EINTR) failure = last_error();
+    if (written >= 0)
+      content.remove_prefix(static_cast<std::size_t>(written));
+    else if (errno != EINTR)
+      failure = last_error();
   }
   if (failure.empty() && flush_to_disk && fsync(descriptor) != 0) failure = last_error();
   if (close(descriptor) != 0 && failure.empty()) failure = last_error();
@@ -102,7 +104,7 @@ std::string replace_file(const fs::path& target, std::string_view content) {
   const HeldSignals held;
   const fs::path partial = target.parent_path() / fmt::format(".dtcrit-{}-{}.partial", getpid(), gettid());
   const int descriptor = open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (struct stat old {}; descriptor >= 0 && stat(target.c_str(), &old) == 0) fchmod(descriptor, old.st_mode);
+  if (struct stat old{}; descriptor >= 0 && stat(target.c_str(), &old) == 0) fchmod(descriptor, old.st_mode);
   std::string failure = write_and_close(descriptor, content, true);
   if (failure.empty() && rename(partial.c_str(), target.c_str()) != 0) failure = last_error();
   if (!failure.empty() && descriptor >= 0) unlink(partial.c_str());
@@ -125,7 +127,8 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
     in.read(chunk.data(), chunk.size());
     bytes.append(chunk.data(), static_cast<std::size_t>(in.gcount()));
   }
-  if (size > max_bytes || bytes.size() > max_bytes) throw InputError(where, fmt::format("is larger than the limit of {} MiB", max_bytes >> 20U));
+  if (size > max_bytes || bytes.size() > max_bytes)
+    throw InputError(where, fmt::format("is larger than the limit of {} MiB", max_bytes >> 20U));
   if (in.bad()) throw InputError(where, "cannot be read: " + last_error());
   return bytes;
 }

@@ -51,7 +51,7 @@ void parallel_jobs(std::size_t count, std::size_t threads, const std::function<v
 #pragma omp taskloop grainsize(1) shared(guarded)
     for (std::size_t index = 0; index < count; ++index) guarded(index);
   } else {
-#pragma omp parallel for schedule(dynamic) num_threads(static_cast<int>(threads))
+#pragma omp parallel for schedule(dynamic) num_threads(static_cast <int>(threads))
     for (std::size_t index = 0; index < count; ++index) guarded(index);
   }
   for (const std::exception_ptr& failure : failures) {
@@ -66,7 +66,7 @@ void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
     for (std::size_t begin = 0; begin < count; begin += grain) body(begin, std::min(count, begin + grain), 0);
     return;
   }
-#pragma omp parallel num_threads(static_cast<int>(threads))
+#pragma omp parallel num_threads(static_cast <int>(threads))
   {
     const FlushDenormals flush;
     const auto thread = static_cast<std::size_t>(omp_get_thread_num());
@@ -75,10 +75,12 @@ void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
   }
 }
 
-double parallel_sum(std::size_t count, std::size_t threads, const std::function<double(std::size_t, std::size_t)>& body) {
+double parallel_sum(std::size_t count, std::size_t threads,
+                    const std::function<double(std::size_t, std::size_t)>& body) {
   constexpr std::size_t grain = 1024;
   std::vector<double> parts((count + grain - 1) / grain);
-  parallel_ranges(count, grain, threads, [&](std::size_t begin, std::size_t end, std::size_t) { parts[begin / grain] = body(begin, end); });
+  parallel_ranges(count, grain, threads,
+                  [&](std::size_t begin, std::size_t end, std::size_t) { parts[begin / grain] = body(begin, end); });
   return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 

@@ -18,7 +18,8 @@ void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
                      const std::function<void(std::size_t, std::size_t, std::size_t)>& body);
 
 /// The sum of body(begin, end) over fixed ranges, added in order: the same for any number of threads.
-double parallel_sum(std::size_t count, std::size_t threads, const std::function<double(std::size_t, std::size_t)>& body);
+double parallel_sum(std::size_t count, std::size_t threads,
+                    const std::function<double(std::size_t, std::size_t)>& body);
 
 /// While it lives, this thread treats denormal numbers as zero. Decaying gates and the tails of implicit
 /// solves reach them, and arithmetic on them can be a hundred times slower.

@@ -14,7 +14,8 @@
 
 namespace dtcrit {
 
-void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& folder, const std::string& package) {
+void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& folder,
+                 const std::string& package) {
   const TemporaryFolder scratch;
   const std::filesystem::path log = std::filesystem::absolute(scratch.path() / "log");
   std::vector<std::string> owned = arguments;
@@ -31,7 +32,8 @@ void run_program(const std::vector<std::string>& arguments, const std::filesyste
   const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
-    throw InputError(fmt::format("{} cannot be run ({}); install it, on Debian as the package {}", arguments[0], std::generic_category().message(error), package));
+    throw InputError(fmt::format("{} cannot be run ({}); install it, on Debian as the package {}", arguments[0],
+                                 std::generic_category().message(error), package));
   }
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
@@ -39,7 +41,8 @@ void run_program(const std::vector<std::string>& arguments, const std::filesyste
   if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return;
   const std::string printed = join(words(read_text(log)), " ");
   constexpr std::size_t shown = 300;
-  throw InputError(fmt::format("{} failed with {} {}: {}", arguments[0], WIFEXITED(status) ? "status" : "signal", WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status),
+  throw InputError(fmt::format("{} failed with {} {}: {}", arguments[0], WIFEXITED(status) ? "status" : "signal",
+                               WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status),
                                printed.substr(printed.size() > shown ? printed.size() - shown : 0)));
 }
 

@@ -8,6 +8,7 @@ namespace dtcrit {
 
 /// Runs a program from PATH in a folder, with no shell and no input. If it is missing or fails, throws
 /// InputError with what it printed, and names the Debian package that provides it.
-void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& folder, const std::string& package);
+void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& folder,
+                 const std::string& package);
 
 }  // namespace dtcrit

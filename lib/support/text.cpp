@@ -79,7 +79,8 @@ std::string replace_all(std::string_view text, std::string_view from, std::strin
 
 std::string single_line(std::string_view text) {
   std::string result(text);
-  std::replace_if(result.begin(), result.end(), [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
+  std::replace_if(
+      result.begin(), result.end(), [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
   return result;
 }
 
@@ -104,7 +105,8 @@ std::string suggestion(std::string_view misspelt, const std::vector<std::string>
     const std::string candidate = lower_case(name.substr(0, 200));
     const std::string last_part = candidate.substr(candidate.rfind('.') + 1);
     std::size_t distance = std::min(edit_distance(wanted, candidate), edit_distance(wanted, last_part));
-    if (wanted.size() >= 3 && candidate.find(wanted) != std::string::npos) distance = std::min<std::size_t>(distance, 1);
+    if (wanted.size() >= 3 && candidate.find(wanted) != std::string::npos)
+      distance = std::min<std::size_t>(distance, 1);
     if (distance <= 1 + wanted.size() / 3) near.emplace_back(distance, name);
   }
   std::stable_sort(near.begin(), near.end(), [](const auto& a, const auto& b) { return a.first < b.first; });

@@ -1,6 +1,5 @@
 #include <benchmark/benchmark.h>
 
-
 #include <cstdlib>
 
 #include "lib/support/files.hpp"
@@ -13,12 +12,15 @@ namespace {
 
 void command(benchmark::State& state, const char* text) {
   const char* corpus = std::getenv("DTCRIT_CORPUS");
-  if (corpus == nullptr && std::string_view(text).find("CORPUS") != std::string_view::npos) return state.SkipWithError("DTCRIT_CORPUS is not set");
+  if (corpus == nullptr && std::string_view(text).find("CORPUS") != std::string_view::npos)
+    return state.SkipWithError("DTCRIT_CORPUS is not set");
   while (state.KeepRunning()) {
     const TemporaryFolder folder;
     // GNU time forks afresh; a child of this process would report this process's peak memory as its own.
     std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", DTCRIT_PROGRAM};
-    for (const std::string& word : words(text)) arguments.push_back(corpus == nullptr ? word : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
+    for (const std::string& word : words(text))
+      arguments.push_back(corpus == nullptr ? word
+                                            : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
     run_program(arguments, folder.path(), "time");
     state.counters["MB"] = parse_number(read_text(folder.path() / "memory")).value_or(0) / 1024;
   }

@@ -19,7 +19,8 @@ class Collector : public benchmark::BenchmarkReporter {
     for (const Run& run : runs) {
       if (run.error_occurred) fmt::print(stderr, "{} is skipped: {}\n", run.run_name.function_name, run.error_message);
       if (run.run_type != Run::RT_Iteration || run.error_occurred) continue;
-      Result result{run.real_accumulated_time / static_cast<double>(run.iterations), {run.counters.begin(), run.counters.end()}};
+      Result result{run.real_accumulated_time / static_cast<double>(run.iterations),
+                    {run.counters.begin(), run.counters.end()}};
       if (result.counters.contains("per")) result.seconds /= result.counters["per"];
       Result& best = results_.try_emplace(run.run_name.function_name, result).first->second;
       if (result.seconds < best.seconds) best = result;
@@ -41,28 +42,64 @@ using R = const Result&;
 void print_steps(const Collector& results) {
   for (const std::string model : {"beeler-reuter", "ten-tusscher-2004"}) {
     const std::string compiled = "compiled_step/" + model;
-    results.with([&](R plain, R own) { fmt::print("{}: {:.1f} times the plain loop ({:.1f} against {:.0f} ns a node and step)\n", model, plain.seconds / own.seconds, 1e9 * own.seconds, 1e9 * plain.seconds); }, "plain_step/" + model, compiled);
-    results.with([&](R floor, R own) {
-      fmt::print("{}: {:.2f} times the cost of its {} exp, {} log and {} divisions alone\n", model, own.seconds / floor.seconds, floor.counters.at("exp"), floor.counters.at("log"), floor.counters.at("div"));
-    }, "costly_operations/" + model, compiled);
-    results.with([&](R small, R large) { fmt::print("{}: {:.2f} times the time a node at 160,000 nodes as at 1,600\n", model, large.seconds / small.seconds); }, compiled, compiled + "-long");
+    results.with(
+        [&](R plain, R own) {
+          fmt::print("{}: {:.1f} times the plain loop ({:.1f} against {:.0f} ns a node and step)\n", model,
+                     plain.seconds / own.seconds, 1e9 * own.seconds, 1e9 * plain.seconds);
+        },
+        "plain_step/" + model, compiled);
+    results.with(
+        [&](R floor, R own) {
+          fmt::print("{}: {:.2f} times the cost of its {} exp, {} log and {} divisions alone\n", model,
+                     own.seconds / floor.seconds, floor.counters.at("exp"), floor.counters.at("log"),
+                     floor.counters.at("div"));
+        },
+        "costly_operations/" + model, compiled);
+    results.with(
+        [&](R small, R large) {
+          fmt::print("{}: {:.2f} times the time a node at 160,000 nodes as at 1,600\n", model,
+                     large.seconds / small.seconds);
+        },
+        compiled, compiled + "-long");
   }
 }
 
 void print_commands(const Collector& results) {
   for (const std::string name : {"cell-beeler-reuter", "cell-ten-tusscher", "cell-ohara-rudy", "cable-ohara-rudy"}) {
-    results.with([&](R run) { fmt::print("file to answer, {}: {:.2f} s, {:.0f} MB\n", name, run.seconds, run.counters.at("MB")); }, "command/" + name);
+    results.with(
+        [&](R run) {
+          fmt::print("file to answer, {}: {:.2f} s, {:.0f} MB\n", name, run.seconds, run.counters.at("MB"));
+        },
+        "command/" + name);
   }
   for (const std::string name : {"bisect", "bisect-one-scheme", "sweep", "mesh-run"}) {
-    results.with([&](R one, R two) { fmt::print("two threads, {}: {:.2f} times as fast ({:.1f} s on one)\n", name, one.seconds / two.seconds, one.seconds); }, "command/" + name + "-1", "command/" + name + "-2");
+    results.with(
+        [&](R one, R two) {
+          fmt::print("two threads, {}: {:.2f} times as fast ({:.1f} s on one)\n", name, one.seconds / two.seconds,
+                     one.seconds);
+        },
+        "command/" + name + "-1", "command/" + name + "-2");
   }
-  results.with([](R few, R many) { fmt::print("memory with 20 times the steps: {:.2f} times\n", many.counters.at("MB") / few.counters.at("MB")); }, "command/steps-few", "command/steps-many");
-  results.with([](R few, R many) { fmt::print("memory with 10 times the cases: {:.2f} times\n", many.counters.at("MB") / few.counters.at("MB")); }, "command/sweep-2", "command/sweep-long");
+  results.with(
+      [](R few, R many) {
+        fmt::print("memory with 20 times the steps: {:.2f} times\n", many.counters.at("MB") / few.counters.at("MB"));
+      },
+      "command/steps-few", "command/steps-many");
+  results.with(
+      [](R few, R many) {
+        fmt::print("memory with 10 times the cases: {:.2f} times\n", many.counters.at("MB") / few.counters.at("MB"));
+      },
+      "command/sweep-2", "command/sweep-long");
   for (const std::string mass : {"lumped", "consistent"}) {
-    results.with([&](R small, R large) {
-      fmt::print("explicit limit, {} mass, 1,030,301 nodes: {:.1f} s and {:.0f} MB, which is {:.1f} and {:.1f} times that of 103,823 nodes\n", mass, large.seconds, large.counters.at("MB"), large.seconds / small.seconds,
-                 large.counters.at("MB") / small.counters.at("MB"));
-    }, "command/limit-" + mass + "-small", "command/limit-" + mass + "-large");
+    results.with(
+        [&](R small, R large) {
+          fmt::print(
+              "explicit limit, {} mass, 1,030,301 nodes: {:.1f} s and {:.0f} MB, which is {:.1f} and {:.1f} times that "
+              "of 103,823 nodes\n",
+              mass, large.seconds, large.counters.at("MB"), large.seconds / small.seconds,
+              large.counters.at("MB") / small.counters.at("MB"));
+        },
+        "command/limit-" + mass + "-small", "command/limit-" + mass + "-large");
   }
 }
 

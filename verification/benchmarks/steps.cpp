@@ -49,7 +49,8 @@ void plain_step(benchmark::State& state, const char* model) {
     plain.step();
   }
   for (std::size_t node = 0; node < nodes; ++node) {
-    if (!(std::abs(plain.potential(node) - stepper.state()[0][node]) < 1e-8)) return state.SkipWithError("the plain loop solves other equations");
+    if (!(std::abs(plain.potential(node) - stepper.state()[0][node]) < 1e-8))
+      return state.SkipWithError("the plain loop solves other equations");
   }
   while (state.KeepRunning()) plain.step();
   count_nodes(state, nodes);
@@ -62,8 +63,12 @@ void costly_operations(benchmark::State& state, const char* model) {
   std::vector<NodeId> outputs;
   for (const Op op : {Op::Exp, Op::Log, Op::Sqrt, Op::Divide}) {
     const std::size_t count = cell.kernel(Exponential::None).count(op);
-    for (std::size_t k = 0; k < count; ++k) outputs.push_back(graph.make(op, graph.input(k).id(), graph.input(k + 1).id()).id());
-    state.counters[op == Op::Exp ? "exp" : op == Op::Log ? "log" : op == Op::Sqrt ? "sqrt" : "div"] = static_cast<double>(count);
+    for (std::size_t k = 0; k < count; ++k)
+      outputs.push_back(graph.make(op, graph.input(k).id(), graph.input(k + 1).id()).id());
+    state.counters[op == Op::Exp    ? "exp"
+                   : op == Op::Log  ? "log"
+                   : op == Op::Sqrt ? "sqrt"
+                                    : "div"] = static_cast<double>(count);
   }
   constexpr std::size_t nodes = 32;
   Field in(outputs.size() + 1, nodes);

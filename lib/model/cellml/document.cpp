@@ -25,7 +25,8 @@ std::string percent_decoded(const std::string& link) {
   for (std::size_t at = 0; at < link.size(); ++at) {
     unsigned code = 0;
     const char* digits = link.data() + at + 1;
-    const bool escaped = link[at] == '%' && at + 2 < link.size() && std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2;
+    const bool escaped =
+        link[at] == '%' && at + 2 < link.size() && std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2;
     path += escaped ? static_cast<char>(code) : link[at];
     if (escaped) at += 2;
   }
@@ -62,7 +63,8 @@ void index_hierarchy(Document& document, const Element& holder, const std::strin
       for (std::string ancestor = parent; !ancestor.empty(); ancestor = document.parent_of(ancestor)) {
         if (ancestor == name) invalid(*reference, fmt::format("the component '{}' encapsulates itself", name));
       }
-      if (!document.parents.try_emplace(name, parent).second) invalid(*reference, fmt::format("the component '{}' is encapsulated twice", name));
+      if (!document.parents.try_emplace(name, parent).second)
+        invalid(*reference, fmt::format("the component '{}' is encapsulated twice", name));
     }
     index_hierarchy(document, *reference, name, encapsulates);
   }
@@ -72,8 +74,12 @@ void index_groups(Document& document) {
   for (const Element* group : document.root.all("encapsulation")) index_hierarchy(document, *group, "", true);
   for (const Element* group : document.root.all("group")) {
     const auto relationships = group->all("relationship_ref");
-    if (relationships.empty() || group->all("component_ref").empty()) invalid(*group, "<group> needs a <relationship_ref> and a <component_ref>");
-    index_hierarchy(document, *group, "", std::any_of(relationships.begin(), relationships.end(), [](const Element* reference) { return (*reference)["relationship"] == "encapsulation"; }));
+    if (relationships.empty() || group->all("component_ref").empty())
+      invalid(*group, "<group> needs a <relationship_ref> and a <component_ref>");
+    index_hierarchy(document, *group, "",
+                    std::any_of(relationships.begin(), relationships.end(), [](const Element* reference) {
+                      return (*reference)["relationship"] == "encapsulation";
+                    }));
   }
 }
 
@@ -82,11 +88,13 @@ void index_connections(Document& document) {
   for (const Element* connection : document.root.all("connection")) {
     const auto ends = document.is_version_2() ? std::vector{connection} : connection->all("map_components");
     if (ends.size() != 1) invalid(*connection, "<connection> needs exactly one <map_components>");
-    if (!document.is_version_2() && connection->all("map_variables").empty()) invalid(*connection, "<connection> needs a <map_variables>");
+    if (!document.is_version_2() && connection->all("map_variables").empty())
+      invalid(*connection, "<connection> needs a <map_variables>");
     const std::string first = component_named_by(document, *ends[0], "component_1");
     const std::string second = component_named_by(document, *ends[0], "component_2");
     if (first == second) invalid(*ends[0], fmt::format("the component '{}' is connected to itself", first));
-    if (!pairs.insert(std::minmax(first, second)).second) invalid(*ends[0], fmt::format("'{}' and '{}' are connected twice", first, second));
+    if (!pairs.insert(std::minmax(first, second)).second)
+      invalid(*ends[0], fmt::format("'{}' and '{}' are connected twice", first, second));
     document.connections.push_back({connection, first, second});
   }
 }
@@ -118,16 +126,22 @@ const Document& Documents::import(const Element& element, const fs::path& import
   if (!link) invalid(element, "<import> needs the attribute 'xlink:href'");
   const std::string local = link->starts_with("file:///") ? link->substr(7) : *link;
   if (local.find("://") != std::string::npos || local.starts_with("//")) {
-    throw InputError(element.where, fmt::format("the import '{}' is remote, and is never fetched; save it beside the model and name that copy", *link));
+    throw InputError(
+        element.where,
+        fmt::format("the import '{}' is remote, and is never fetched; save it beside the model and name that copy",
+                    *link));
   }
   const fs::path file = (importer.parent_path() / percent_decoded(local)).lexically_normal();
   if (std::find(loading_.begin(), loading_.end(), identity_of(file)) != loading_.end()) {
     throw InputError(element.where, fmt::format("the import '{}' is circular", *link));
   }
-  if (loading_.size() > limits::import_depth) throw InputError(element.where, fmt::format("imports are nested deeper than the limit of {}", limits::import_depth));
+  if (loading_.size() > limits::import_depth)
+    throw InputError(element.where,
+                     fmt::format("imports are nested deeper than the limit of {}", limits::import_depth));
   if (const auto found = loaded_.find(identity_of(file)); found != loaded_.end()) return *found->second;
   if (std::error_code ignored; !fs::is_regular_file(file, ignored)) {
-    throw InputError(element.where, fmt::format("the import '{}' is missing: there is no file {}", *link, file.string()));
+    throw InputError(element.where,
+                     fmt::format("the import '{}' is missing: there is no file {}", *link, file.string()));
   }
   return add(read_text(file), file);
 }

@@ -75,7 +75,8 @@ Assignments assign_equations(Graph& graph, const std::vector<Equation>& equation
   }
   // The rest lack a value or form a loop. Taking them as written lets the caller name which.
   for (std::size_t e = 0; e < equations.size(); ++e) {
-    for (const auto& [side, other] : {std::pair{equations[e].left, equations[e].right}, {equations[e].right, equations[e].left}}) {
+    for (const auto& [side, other] :
+         {std::pair{equations[e].left, equations[e].right}, {equations[e].right, equations[e].left}}) {
       if (used[e] || graph[side].op != Op::Input) continue;
       const auto unknown = unknown_of(graph[side].input());
       if (unknown && open[e].contains(*unknown)) assign(e, graph[side].input(), other);

@@ -58,8 +58,11 @@ constexpr auto version_2_rules = std::to_array<Rule>({
 
 /// Attributes with a fixed set of values.
 constexpr auto choices = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"public_interface", "in out none"}, {"private_interface", "in out none"},
-    {"interface", "public private public_and_private none"}, {"base_units", "yes no"}, {"reversible", "yes no"},
+    {"public_interface", "in out none"},
+    {"private_interface", "in out none"},
+    {"interface", "public private public_and_private none"},
+    {"base_units", "yes no"},
+    {"reversible", "yes no"},
     {"relationship", "encapsulation containment"},
 });
 
@@ -68,8 +71,11 @@ bool listed(std::string_view list, const std::string& word) {
 }
 
 bool is_identifier(const std::string& name) {
-  const auto alphanumeric = [](char c) { return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
-  return std::any_of(name.begin(), name.end(), alphanumeric) && std::all_of(name.begin(), name.end(), [&](char c) { return c == '_' || alphanumeric(c); });
+  const auto alphanumeric = [](char c) {
+    return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+  };
+  return std::any_of(name.begin(), name.end(), alphanumeric) &&
+         std::all_of(name.begin(), name.end(), [&](char c) { return c == '_' || alphanumeric(c); });
 }
 
 bool is_cellml(std::string_view space) { return space == cellml_1_0 || space == cellml_1_1 || space == cellml_2_0; }
@@ -91,18 +97,22 @@ void check_attributes(const Element& element, const Rule& rule) {
   for (const auto& [space, name, value] : element.attributes) {
     if (!space.empty() && !is_cellml(space) && space != mathml_space) continue;
     if (!space.empty() || (!listed(rule.required, name) && !listed(rule.optional, name))) {
-      invalid(element, fmt::format("<{}> cannot have the attribute '{}'{}", element.name, name, space.empty() ? suggestion(name, words(rule.optional)) : " with a prefix"));
+      invalid(element, fmt::format("<{}> cannot have the attribute '{}'{}", element.name, name,
+                                   space.empty() ? suggestion(name, words(rule.optional)) : " with a prefix"));
     }
     // The model's own name is only ever shown, so any text will do.
-    if (name == "name" && element.name != "model" && !is_identifier(value)) invalid(element, fmt::format("'{}' is not a valid name", value));
+    if (name == "name" && element.name != "model" && !is_identifier(value))
+      invalid(element, fmt::format("'{}' is not a valid name", value));
     for (const auto& [attribute, values] : choices) {
-      if (attribute == name && !listed(values, value)) invalid(element, fmt::format("{} is '{}', but must be one of: {}", name, value, values));
+      if (attribute == name && !listed(values, value))
+        invalid(element, fmt::format("{} is '{}', but must be one of: {}", name, value, values));
     }
   }
 }
 
 void check_element(const Element& element, const std::string& parent) {
-  const Rule& rule = element.space == cellml_2_0 ? rule_for(version_2_rules, parent, element.name) : rule_for(version_1_rules, parent, element.name);
+  const Rule& rule = element.space == cellml_2_0 ? rule_for(version_2_rules, parent, element.name)
+                                                 : rule_for(version_1_rules, parent, element.name);
   check_attributes(element, rule);
   for (const std::string& text : element.texts) {
     if (!trim(text).empty()) invalid(element, fmt::format("<{}> cannot contain text", element.name));
@@ -110,7 +120,9 @@ void check_element(const Element& element, const std::string& parent) {
   for (const Element& child : element.children) {
     // Other namespaces are extensions, but <math> or <variable> in the wrong one must not be dropped quietly.
     const bool allowed = listed(rule.children, child.name);
-    if (!is_cellml(child.space) && child.space != mathml_space && !child.space.empty() && !(allowed && child.name == "math")) continue;
+    if (!is_cellml(child.space) && child.space != mathml_space && !child.space.empty() &&
+        !(allowed && child.name == "math"))
+      continue;
     if (!allowed) invalid(child, fmt::format("<{}> cannot be inside <{}>", child.name, element.name));
     const std::string_view expected = child.name == "math" ? mathml_space : element.space;
     if (child.space != expected) invalid(child, fmt::format("<{}> must be in the namespace {}", child.name, expected));
@@ -122,7 +134,9 @@ void check_element(const Element& element, const std::string& parent) {
 
 void check_grammar(const Element& root) {
   if (root.name != "model" || !is_cellml(root.space)) {
-    throw InputError(root.where, fmt::format("is XML but not CellML 1.0, 1.1 or 2.0: its root is <{}> in the namespace '{}'", root.name, root.space));
+    throw InputError(root.where,
+                     fmt::format("is XML but not CellML 1.0, 1.1 or 2.0: its root is <{}> in the namespace '{}'",
+                                 root.name, root.space));
   }
   check_element(root, "");
 }

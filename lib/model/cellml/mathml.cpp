@@ -29,20 +29,32 @@ Expr factorial(Expr x) {
 }
 
 constexpr auto constants = std::to_array<std::pair<std::string_view, double>>({
-    {"pi", std::numbers::pi}, {"exponentiale", std::numbers::e}, {"true", 1}, {"false", 0},
-    {"notanumber", not_a_number}, {"infinity", std::numeric_limits<double>::infinity()},
+    {"pi", std::numbers::pi},
+    {"exponentiale", std::numbers::e},
+    {"true", 1},
+    {"false", 0},
+    {"notanumber", not_a_number},
+    {"infinity", std::numeric_limits<double>::infinity()},
 });
 
 constexpr auto functions = std::to_array<std::pair<std::string_view, Expr (*)(Expr)>>({
     {"minus", [](Expr x) { return -x; }},
     {"not", [](Expr x) { return !x; }},
-    {"exp", exp}, {"ln", log}, {"abs", abs}, {"floor", floor}, {"ceiling", ceil}, {"factorial", factorial},
-    {"sin", sin}, {"cos", cos},
+    {"exp", exp},
+    {"ln", log},
+    {"abs", abs},
+    {"floor", floor},
+    {"ceiling", ceil},
+    {"factorial", factorial},
+    {"sin", sin},
+    {"cos", cos},
     {"tan", [](Expr x) { return unary(Op::Tan, x); }},
     {"sec", [](Expr x) { return 1 / cos(x); }},
     {"csc", [](Expr x) { return 1 / sin(x); }},
     {"cot", [](Expr x) { return cos(x) / sin(x); }},
-    {"sinh", sinh}, {"cosh", cosh}, {"tanh", tanh},
+    {"sinh", sinh},
+    {"cosh", cosh},
+    {"tanh", tanh},
     {"sech", [](Expr x) { return 1 / cosh(x); }},
     {"csch", [](Expr x) { return 1 / sinh(x); }},
     {"coth", [](Expr x) { return cosh(x) / sinh(x); }},
@@ -52,7 +64,9 @@ constexpr auto functions = std::to_array<std::pair<std::string_view, Expr (*)(Ex
     {"arcsec", [](Expr x) { return unary(Op::Acos, 1 / x); }},
     {"arccsc", [](Expr x) { return unary(Op::Asin, 1 / x); }},
     {"arccot", [](Expr x) { return unary(Op::Atan, 1 / x); }},
-    {"arcsinh", asinh}, {"arccosh", acosh}, {"arctanh", atanh},
+    {"arcsinh", asinh},
+    {"arccosh", acosh},
+    {"arctanh", atanh},
     {"arcsech", [](Expr x) { return acosh(1 / x); }},
     {"arccsch", [](Expr x) { return asinh(1 / x); }},
     {"arccoth", [](Expr x) { return atanh(1 / x); }},
@@ -89,10 +103,12 @@ constexpr auto operators = std::to_array<Operator>({
 });
 
 std::optional<Expr> combine(const Operator& op, const std::vector<Expr>& operands) {
-  if (operands.size() < (op.shape == Shape::Fold ? 1U : 2U) || (op.shape == Shape::Pair && operands.size() > 2)) return std::nullopt;
+  if (operands.size() < (op.shape == Shape::Fold ? 1U : 2U) || (op.shape == Shape::Pair && operands.size() > 2))
+    return std::nullopt;
   Expr result = operands[0];
   for (std::size_t i = 1; i < operands.size(); ++i) {
-    result = op.shape == Shape::Chain && i > 1 ? result && op.build(operands[i - 1], operands[i]) : op.build(result, operands[i]);
+    result = op.shape == Shape::Chain && i > 1 ? result && op.build(operands[i - 1], operands[i])
+                                               : op.build(result, operands[i]);
   }
   return result;
 }
@@ -162,7 +178,8 @@ class MathReader {
     for (const auto& [name, value] : constants) {
       if (name == element.name) return context_.graph.constant(value);
     }
-    throw InputError(element.where, fmt::format("<{}> is not an expression in CellML's subset of MathML", element.name));
+    throw InputError(element.where,
+                     fmt::format("<{}> is not an expression in CellML's subset of MathML", element.name));
   }
 
  private:
@@ -175,7 +192,8 @@ class MathReader {
   Expr piecewise(const Element& element) {
     const auto pieces = element.all("piece");
     const auto otherwise = element.all("otherwise");
-    if (element.children.empty() || otherwise.size() > 1 || pieces.size() + otherwise.size() != element.children.size()) {
+    if (element.children.empty() || otherwise.size() > 1 ||
+        pieces.size() + otherwise.size() != element.children.size()) {
       invalid(element, "<piecewise> must hold <piece> elements and at most one <otherwise>");
     }
     Expr result = otherwise.empty() ? context_.graph.constant(not_a_number) : only_child(*otherwise[0]);
@@ -189,7 +207,8 @@ class MathReader {
 
   Expr derivative(const Element& apply) {
     const auto bound = apply.all("bvar");
-    if (bound.size() != 1 || bound[0]->all("ci").size() != 1) invalid(apply, "<diff> needs one <bvar> that names a variable");
+    if (bound.size() != 1 || bound[0]->all("ci").size() != 1)
+      invalid(apply, "<diff> needs one <bvar> that names a variable");
     for (const Element* holder : {&apply, bound[0]}) {
       for (const Element* degree : holder->all("degree")) {
         if (!only_child(*degree).is(1)) context_.unsupported(*degree, "a derivative of higher order");
@@ -213,8 +232,10 @@ class MathReader {
     std::optional<Expr> qualifier;
     for (std::size_t i = 1; i < apply.children.size(); ++i) {
       const Element& child = apply.children[i];
-      if ((name == "root" && child.name == "degree") || (name == "log" && child.name == "logbase")) qualifier = only_child(child);
-      else operands.push_back(expression(child));
+      if ((name == "root" && child.name == "degree") || (name == "log" && child.name == "logbase"))
+        qualifier = only_child(child);
+      else
+        operands.push_back(expression(child));
     }
     if (operands.size() == 1) {
       if (name == "root") return root(operands[0], qualifier.value_or(context_.graph.constant(2)));
@@ -227,7 +248,8 @@ class MathReader {
       if (op.name != name) continue;
       if (const auto result = combine(op, operands)) return *result;
     }
-    throw InputError(apply.where, fmt::format("<{}> of {} operand(s) is not in CellML's subset of MathML", name, operands.size()));
+    throw InputError(apply.where,
+                     fmt::format("<{}> of {} operand(s) is not in CellML's subset of MathML", name, operands.size()));
   }
 
   const MathContext& context_;

@@ -28,14 +28,16 @@ class NetworkBuilder {
   }
 
   /// Adds `top` under the name `alias`, with all that it encapsulates; an empty `top` is the whole document.
-  std::map<std::string, std::size_t> expand(const Document& document, const std::string& top, const std::string& alias) {
+  std::map<std::string, std::size_t> expand(const Document& document, const std::string& top,
+                                            const std::string& alias) {
     units_.check_definitions({&document});
     std::map<std::string, std::size_t> added;
     for (const std::string& name : document.component_order) {
       if (!descends_from(document, name, top)) continue;
       const std::string shown = top.empty() ? name : name == top ? alias : unused_name(name, alias);
       const auto& [element, imported_from] = document.components.at(name);
-      added[name] = imported_from == nullptr ? add_component(shown, {&document, element}) : import(*element, *imported_from, shown);
+      added[name] = imported_from == nullptr ? add_component(shown, {&document, element})
+                                             : import(*element, *imported_from, shown);
     }
     for (const Connection& connection : document.connections) {
       if (added.contains(connection.first_component) && added.contains(connection.second_component)) {
@@ -53,23 +55,30 @@ class NetworkBuilder {
   std::size_t import(const Element& element, const Document& from, const std::string& alias) {
     const std::string wanted = element["component_ref"];
     if (!from.components.contains(wanted)) {
-      invalid(element, fmt::format("{} has no component '{}'{}", from.root.where.file, wanted, suggestion(wanted, from.component_order)));
+      invalid(element, fmt::format("{} has no component '{}'{}", from.root.where.file, wanted,
+                                   suggestion(wanted, from.component_order)));
     }
     return expand(from, wanted, alias).at(wanted);
   }
 
   std::size_t add_component(const std::string& name, const UnitScope& scope) {
     const std::size_t index = network_.components.size();
-    if (index >= limits::components) throw InputError(scope.component->where, fmt::format("the model has more than the limit of {} components", limits::components));
+    if (index >= limits::components)
+      throw InputError(scope.component->where,
+                       fmt::format("the model has more than the limit of {} components", limits::components));
     units_.check_definitions(scope);
     NetworkComponent component{name, scope, {}};
     for (const Element* element : scope.component->all("variable")) {
       const Element& declaration = *element;
       const std::size_t next = network_.variables.size();
-      if (!component.variables.try_emplace(declaration["name"], next).second) invalid(declaration, fmt::format("the variable '{}' is declared twice", declaration["name"]));
-      const NetworkVariable& variable = network_.variables.emplace_back(NetworkVariable{element, index, units_.named(declaration["units"], scope, declaration), next});
-      if (declaration["public_interface"] == "in" && declaration["private_interface"] == "in") invalid(declaration, "a variable cannot be 'in' on both interfaces");
-      if (variable.is_received() && declaration.attribute("initial_value")) invalid(declaration, "an 'in' variable cannot have an initial value");
+      if (!component.variables.try_emplace(declaration["name"], next).second)
+        invalid(declaration, fmt::format("the variable '{}' is declared twice", declaration["name"]));
+      const NetworkVariable& variable = network_.variables.emplace_back(
+          NetworkVariable{element, index, units_.named(declaration["units"], scope, declaration), next});
+      if (declaration["public_interface"] == "in" && declaration["private_interface"] == "in")
+        invalid(declaration, "a variable cannot be 'in' on both interfaces");
+      if (variable.is_received() && declaration.attribute("initial_value"))
+        invalid(declaration, "an 'in' variable cannot have an initial value");
     }
     network_.components.push_back(std::move(component));
     return index;
@@ -88,7 +97,8 @@ class NetworkBuilder {
     const bool first_is_parent = document.parent_of(second_name) == first_name;
     const bool second_is_parent = document.parent_of(first_name) == second_name;
     if (!first_is_parent && !second_is_parent && document.parent_of(first_name) != document.parent_of(second_name)) {
-      invalid(*element, fmt::format("'{}' and '{}' are hidden from each other by encapsulation", first_name, second_name));
+      invalid(*element,
+              fmt::format("'{}' and '{}' are hidden from each other by encapsulation", first_name, second_name));
     }
     for (const Element* map : element->all("map_variables")) {
       const std::size_t a = network_.find(first, (*map)["variable_1"], *map);
@@ -103,7 +113,9 @@ class NetworkBuilder {
         }
       }
       if (!network_.variables[a].unit.converts_to(network_.variables[b].unit)) {
-        throw InputError(map->where, fmt::format("{} are connected, but '{}' cannot be converted to '{}'", both, (*network_.variables[a].element)["units"], (*network_.variables[b].element)["units"]));
+        throw InputError(map->where, fmt::format("{} are connected, but '{}' cannot be converted to '{}'", both,
+                                                 (*network_.variables[a].element)["units"],
+                                                 (*network_.variables[b].element)["units"]));
       }
       const std::size_t a_root = representative(a);
       const std::size_t b_root = representative(b);
@@ -115,7 +127,8 @@ class NetworkBuilder {
     const Element& element = *network_.variables[variable].element;
     if (element["interface"].find(side) != std::string::npos) return side;
     std::string direction = element[side + "_interface"];
-    if (direction != "in" && direction != "out") invalid(map, fmt::format("{} is connected, but has no {} interface", network_.name_of(variable), side));
+    if (direction != "in" && direction != "out")
+      invalid(map, fmt::format("{} is connected, but has no {} interface", network_.name_of(variable), side));
     return direction;
   }
 
@@ -137,7 +150,8 @@ std::size_t Network::find(std::size_t component, const std::string& name, const 
   std::vector<std::string> known;
   known.reserve(declared.size());
   for (const auto& entry : declared) known.push_back(entry.first);
-  invalid(user, fmt::format("the component '{}' has no variable '{}'{}", components[component].name, name, suggestion(name, known)));
+  invalid(user, fmt::format("the component '{}' has no variable '{}'{}", components[component].name, name,
+                            suggestion(name, known)));
 }
 
 Network build_network(const Document& document, UnitResolver& units) { return NetworkBuilder(units).run(document); }

@@ -13,7 +13,9 @@ struct NetworkVariable {
   std::size_t quantity;  ///< the same for all variables that are connected to each other
 
   /// CellML 1 only: it gets its value through a connection, so no equation here may define it.
-  [[nodiscard]] bool is_received() const { return (*element)["public_interface"] == "in" || (*element)["private_interface"] == "in"; }
+  [[nodiscard]] bool is_received() const {
+    return (*element)["public_interface"] == "in" || (*element)["private_interface"] == "in";
+  }
 };
 
 struct NetworkComponent {

@@ -20,7 +20,8 @@ Expr convert(Expr value, const Unit& from, const Unit& to) {
 /// the others are its aliases.
 class Reader {
  public:
-  Reader(std::string_view text, const std::string& file) : documents_(text, file), network_(build_network(documents_.main(), units_)) {
+  Reader(std::string_view text, const std::string& file)
+      : documents_(text, file), network_(build_network(documents_.main(), units_)) {
     source_.file = file;
     source_.name = documents_.main().root["name"];
   }
@@ -32,7 +33,8 @@ class Reader {
     solve_equations();
     if (unsupported_) throw InputError(unsupported_->first, unsupported_->second);
     link_aliases();
-    for (const auto& [term, mark] : {std::pair{"membrane_voltage", &source_.potential}, {"membrane_stimulus_current", &source_.stimulus}}) {
+    for (const auto& [term, mark] :
+         {std::pair{"membrane_voltage", &source_.potential}, {"membrane_stimulus_current", &source_.stimulus}}) {
       if (const auto variable = annotated_variable(network_, term)) *mark = source_.owner(*variable);
     }
     return std::move(source_);
@@ -55,7 +57,8 @@ class Reader {
 
   /// Valid CellML that cannot be solved is refused only once the whole file is known to be valid.
   void refuse_later(const Element& element, const std::string& what) {
-    if (!unsupported_) unsupported_ = {element.where, fmt::format("is not a cell model that dtcrit can solve: it has {}", what)};
+    if (!unsupported_)
+      unsupported_ = {element.where, fmt::format("is not a cell model that dtcrit can solve: it has {}", what)};
   }
 
   void declare_variables() {
@@ -75,23 +78,29 @@ class Reader {
   /// The source's rates are per unit of the model's time, and a component may count time in other units.
   Expr derivative(std::size_t state, std::size_t time, const Element& element) {
     if (!source_.time) source_.time = quantity(time).owner;
-    if (!is_time(time)) refuse_later(element, fmt::format("derivatives with respect to both {} and {}", network_.name_of(*source_.time), network_.name_of(time)));
+    if (!is_time(time))
+      refuse_later(element, fmt::format("derivatives with respect to both {} and {}", network_.name_of(*source_.time),
+                                        network_.name_of(time)));
     quantity(state).is_state = true;
     return source_.rate_of(state) * (unit(time).factor / unit(*source_.time).factor);
   }
 
   void read_mathematics(std::size_t index) {
     const UnitScope& scope = network_.components[index].scope;
-    for (const Element* reaction : scope.component->all("reaction")) refuse_later(*reaction, "a <reaction>; write its rates as equations");
-    for (const Element* reset : scope.component->all("reset")) refuse_later(*reset, fmt::format("a <reset> of '{}'", (*reset)["variable"]));
-    const auto variable = [&](const Element& name) { return network_.find(index, std::string(trim(join(name.texts, " "))), name); };
+    for (const Element* reaction : scope.component->all("reaction"))
+      refuse_later(*reaction, "a <reaction>; write its rates as equations");
+    for (const Element* reset : scope.component->all("reset"))
+      refuse_later(*reset, fmt::format("a <reset> of '{}'", (*reset)["variable"]));
+    const auto variable = [&](const Element& name) {
+      return network_.find(index, std::string(trim(join(name.texts, " "))), name);
+    };
     const MathContext context{
-        source_.graph,
-        [&](const Element& name) { return source_.value_of(variable(name)); },
+        source_.graph, [&](const Element& name) { return source_.value_of(variable(name)); },
         [&](const Element& name, const Element& time) { return derivative(variable(name), variable(time), time); },
         [&](const Element& number) {
           // A number's units convert nothing, but a file that lacks them is not CellML.
-          const auto named = std::find_if(number.attributes.begin(), number.attributes.end(), [](const Attribute& a) { return a.name == "units"; });
+          const auto named = std::find_if(number.attributes.begin(), number.attributes.end(),
+                                          [](const Attribute& a) { return a.name == "units"; });
           if (named == number.attributes.end()) invalid(number, "<cn> needs the attribute 'cellml:units'");
           units_.named(named->value, scope, number);
         },
@@ -107,7 +116,9 @@ class Reader {
       const auto& [element, component, own_unit, unused] = network_.variables[v];
       const auto text = element->attribute("initial_value");
       if (!text) continue;
-      if (quantity(v).initialised) invalid(*element, fmt::format("{} and {} are connected, and both have an initial value", network_.name_of(*quantity(v).initialised), network_.name_of(v)));
+      if (quantity(v).initialised)
+        invalid(*element, fmt::format("{} and {} are connected, and both have an initial value",
+                                      network_.name_of(*quantity(v).initialised), network_.name_of(v)));
       quantity(v).initialised = v;
       quantity(v).owner = v;
       const auto& siblings = network_.components[component].variables;
@@ -115,23 +126,27 @@ class Reader {
         quantity(v).initial = source_.graph.constant(*number).id();
       } else if (const auto named = siblings.find(std::string(trim(*text))); named != siblings.end()) {
         const Unit& given = unit(named->second);
-        quantity(v).initial = convert(source_.value_of(named->second), given.converts_to(own_unit) ? given : own_unit, own_unit).id();
+        quantity(v).initial =
+            convert(source_.value_of(named->second), given.converts_to(own_unit) ? given : own_unit, own_unit).id();
       } else {
-        invalid(*element, fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text));
+        invalid(*element,
+                fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text));
       }
     }
   }
 
   void solve_equations() {
-    const Assignments assignments = assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
-      const std::size_t v = ModelSource::variable_of(input);
-      const bool given = quantity(v).is_state || quantity(v).initialised || is_time(v);
-      return given && !ModelSource::is_rate(input) ? std::nullopt : std::optional(network_.variables[v].quantity);
-    });
+    const Assignments assignments =
+        assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
+          const std::size_t v = ModelSource::variable_of(input);
+          const bool given = quantity(v).is_state || quantity(v).initialised || is_time(v);
+          return given && !ModelSource::is_rate(input) ? std::nullopt : std::optional(network_.variables[v].quantity);
+        });
     for (const auto& [equation, input, value] : assignments.solved) {
       const std::size_t v = ModelSource::variable_of(input);
       const Element& element = *equations_[equation].element;
-      if (network_.variables[v].is_received()) invalid(element, fmt::format("this equation defines {}, which is an 'in' variable", network_.name_of(v)));
+      if (network_.variables[v].is_received())
+        invalid(element, fmt::format("this equation defines {}, which is an 'in' variable", network_.name_of(v)));
       quantity(v).owner = v;
       source_.variables[v].definition = value;
       source_.variables[v].where = element.where;
@@ -145,8 +160,11 @@ class Reader {
         continue;
       }
       const Node side = source_.graph[left];
-      const std::string subject = side.op == Op::Input ? network_.name_of(ModelSource::variable_of(side.input())) : "every variable in it";
-      throw InputError(element->where, fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
+      const std::string subject =
+          side.op == Op::Input ? network_.name_of(ModelSource::variable_of(side.input())) : "every variable in it";
+      throw InputError(
+          element->where,
+          fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
     }
   }
 
@@ -162,7 +180,8 @@ class Reader {
       }
       variable.is_state = shared.is_state;
       if (!shared.initialised) continue;
-      (shared.is_state ? variable.initial : variable.definition) = convert(source_.graph.at(shared.initial), unit(*shared.initialised), unit(v)).id();
+      (shared.is_state ? variable.initial : variable.definition) =
+          convert(source_.graph.at(shared.initial), unit(*shared.initialised), unit(v)).id();
     }
   }
 

@@ -14,9 +14,9 @@ namespace dtcrit::cellml {
 namespace {
 
 constexpr auto prefixes = std::to_array<std::pair<std::string_view, int>>({
-    {"yotta", 24}, {"zetta", 21}, {"exa", 18}, {"peta", 15}, {"tera", 12}, {"giga", 9}, {"mega", 6},
-    {"kilo", 3}, {"hecto", 2}, {"deka", 1}, {"deca", 1}, {"deci", -1}, {"centi", -2}, {"milli", -3},
-    {"micro", -6}, {"nano", -9}, {"pico", -12}, {"femto", -15}, {"atto", -18}, {"zepto", -21}, {"yocto", -24},
+    {"yotta", 24}, {"zetta", 21}, {"exa", 18},   {"peta", 15},   {"tera", 12},  {"giga", 9},    {"mega", 6},
+    {"kilo", 3},   {"hecto", 2},  {"deka", 1},   {"deca", 1},    {"deci", -1},  {"centi", -2},  {"milli", -3},
+    {"micro", -6}, {"nano", -9},  {"pico", -12}, {"femto", -15}, {"atto", -18}, {"zepto", -21}, {"yocto", -24},
 });
 
 double prefix_of(const Element& unit) {
@@ -49,7 +49,8 @@ Unit UnitResolver::named(const std::string& name, const UnitScope& scope, const 
   }
   if (const auto found = scope.document->units.find(name); found != scope.document->units.end()) {
     const auto& [element, imported_from] = found->second;
-    return imported_from == nullptr ? defined_by(*element, {scope.document}) : named((*element)["units_ref"], {imported_from}, *element);
+    return imported_from == nullptr ? defined_by(*element, {scope.document})
+                                    : named((*element)["units_ref"], {imported_from}, *element);
   }
   if (const auto unit = si_unit(name)) return *unit;
   std::vector<std::string> known;
@@ -62,7 +63,8 @@ void UnitResolver::check_definitions(const UnitScope& scope) {
   for (const Element* units : (scope.component != nullptr ? *scope.component : scope.document->root).all("units")) {
     const std::string name = (*units)["name"];
     const bool dropped_in_version_2 = name == "celsius" || name == "liter" || name == "meter";
-    if (si_unit(name) && !(dropped_in_version_2 && scope.document->is_version_2())) invalid(*units, fmt::format("the standard unit '{}' cannot be redefined", name));
+    if (si_unit(name) && !(dropped_in_version_2 && scope.document->is_version_2()))
+      invalid(*units, fmt::format("the standard unit '{}' cannot be redefined", name));
     if (!names.insert(name).second) invalid(*units, fmt::format("the units '{}' are defined twice", name));
     defined_by(*units, scope);
   }
@@ -73,7 +75,8 @@ Unit UnitResolver::defined_by(const Element& units, const UnitScope& scope) {
   if (std::find(resolving_.begin(), resolving_.end(), &units) != resolving_.end()) {
     invalid(units, fmt::format("the units '{}' are defined in terms of themselves", units["name"]));
   }
-  if (resolving_.size() > limits::nesting_depth) throw InputError(units.where, fmt::format("units are nested deeper than the limit of {}", limits::nesting_depth));
+  if (resolving_.size() > limits::nesting_depth)
+    throw InputError(units.where, fmt::format("units are nested deeper than the limit of {}", limits::nesting_depth));
   const auto factors = units.all("unit");
   if (units["base_units"] == "yes" && !factors.empty()) invalid(units, "base units cannot contain <unit>");
   resolving_.push_back(&units);
@@ -91,8 +94,12 @@ Unit UnitResolver::defined_by(const Element& units, const UnitScope& scope) {
 Unit UnitResolver::factor_of(const Element& unit, const UnitScope& scope, bool alone) {
   const double exponent = number_of(unit, "exponent", 1);
   const double offset = number_of(unit, "offset", 0);
-  if (offset != 0 && (!alone || exponent != 1)) invalid(unit, "a unit with an offset must stand alone, with exponent 1");
-  Unit result = named(unit["units"], scope, unit).scaled(prefix_of(unit)).power(exponent).scaled(number_of(unit, "multiplier", 1));
+  if (offset != 0 && (!alone || exponent != 1))
+    invalid(unit, "a unit with an offset must stand alone, with exponent 1");
+  Unit result = named(unit["units"], scope, unit)
+                    .scaled(prefix_of(unit))
+                    .power(exponent)
+                    .scaled(number_of(unit, "multiplier", 1));
   if (offset != 0) result.shift -= result.factor * offset;
   return result;
 }

@@ -16,11 +16,19 @@ std::string to_string(const xmlChar* text) { return text == nullptr ? "" : reint
 std::string space_of(const xmlNs* space) { return space == nullptr ? "" : to_string(space->href); }
 
 Element convert(const xmlNode& node, const std::string& file, std::size_t depth) {
-  Element element{space_of(node.ns), to_string(node.name), {file, static_cast<std::size_t>(std::max(0L, xmlGetLineNo(&node)))}, {}, {}, {""}};
-  if (depth > limits::nesting_depth) throw InputError(element.where, fmt::format("elements are nested deeper than the limit of {}", limits::nesting_depth));
+  Element element{space_of(node.ns),
+                  to_string(node.name),
+                  {file, static_cast<std::size_t>(std::max(0L, xmlGetLineNo(&node)))},
+                  {},
+                  {},
+                  {""}};
+  if (depth > limits::nesting_depth)
+    throw InputError(element.where,
+                     fmt::format("elements are nested deeper than the limit of {}", limits::nesting_depth));
   for (const xmlAttr* attribute = node.properties; attribute != nullptr; attribute = attribute->next) {
     const xmlNode* value = attribute->children;
-    element.attributes.push_back({space_of(attribute->ns), to_string(attribute->name), value == nullptr ? "" : to_string(value->content)});
+    element.attributes.push_back(
+        {space_of(attribute->ns), to_string(attribute->name), value == nullptr ? "" : to_string(value->content)});
   }
   for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
     if (child->type == XML_ELEMENT_NODE) {
@@ -67,13 +75,16 @@ std::vector<const Element*> Element::all(std::string_view wanted) const {
 
 Element parse_xml(std::string_view text, const std::string& file) {
   if (const std::size_t at = text.find("<!ENTITY"); at != std::string_view::npos) {
-    const auto line = static_cast<std::size_t>(std::count(text.begin(), text.begin() + static_cast<std::ptrdiff_t>(at), '\n'));
+    const auto line =
+        static_cast<std::size_t>(std::count(text.begin(), text.begin() + static_cast<std::ptrdiff_t>(at), '\n'));
     throw InputError({file, line + 1}, "XML entity declarations are not supported");
   }
   // White space before the XML declaration is a common slip that changes nothing. Moving it keeps line numbers.
   std::string tidy(text);
-  if (const std::size_t start = tidy.find('<'), end = tidy.find("?>"); trim(text).starts_with("<?xml") && end != std::string::npos) {
-    std::rotate(tidy.begin(), tidy.begin() + static_cast<std::ptrdiff_t>(start), tidy.begin() + static_cast<std::ptrdiff_t>(end + 2));
+  if (const std::size_t start = tidy.find('<'), end = tidy.find("?>");
+      trim(text).starts_with("<?xml") && end != std::string::npos) {
+    std::rotate(tidy.begin(), tidy.begin() + static_cast<std::ptrdiff_t>(start),
+                tidy.begin() + static_cast<std::ptrdiff_t>(end + 2));
   }
   xmlInitParser();
   const std::unique_ptr<xmlParserCtxt, decltype(&xmlFreeParserCtxt)> context(xmlNewParserCtxt(), xmlFreeParserCtxt);
@@ -82,14 +93,18 @@ Element parse_xml(std::string_view text, const std::string& file) {
   context->sax->serror = keep_first_error;
   constexpr int options = XML_PARSE_NONET | XML_PARSE_BIG_LINES | XML_PARSE_HUGE | XML_PARSE_IGNORE_ENC;
   const std::unique_ptr<xmlDoc, decltype(&xmlFreeDoc)> document(
-      xmlCtxtReadMemory(context.get(), tidy.data(), static_cast<int>(tidy.size()), nullptr, "UTF-8", options), xmlFreeDoc);
+      xmlCtxtReadMemory(context.get(), tidy.data(), static_cast<int>(tidy.size()), nullptr, "UTF-8", options),
+      xmlFreeDoc);
   if (!document || xmlDocGetRootElement(document.get()) == nullptr) {
     const bool ends_early = !trim(text).ends_with("model>");
-    throw InputError({file, error.line}, fmt::format("is not well-formed XML{}: {}", ends_early ? " (is it truncated?)" : "", error.message));
+    throw InputError({file, error.line}, fmt::format("is not well-formed XML{}: {}",
+                                                     ends_early ? " (is it truncated?)" : "", error.message));
   }
   return convert(*xmlDocGetRootElement(document.get()), file, 0);
 }
 
-void invalid(const Element& element, const std::string& cause) { throw InputError(element.where, "invalid CellML: " + cause); }
+void invalid(const Element& element, const std::string& cause) {
+  throw InputError(element.where, "invalid CellML: " + cause);
+}
 
 }  // namespace dtcrit::cellml

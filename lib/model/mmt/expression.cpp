@@ -40,8 +40,17 @@ constexpr auto infix_operators = std::to_array<Infix>({
 });
 
 constexpr auto unary_functions = std::to_array<std::pair<std::string_view, Op>>({
-    {"sqrt", Op::Sqrt}, {"sin", Op::Sin}, {"cos", Op::Cos}, {"tan", Op::Tan}, {"asin", Op::Asin}, {"acos", Op::Acos},
-    {"atan", Op::Atan}, {"exp", Op::Exp}, {"log", Op::Log}, {"floor", Op::Floor}, {"abs", Op::Abs},
+    {"sqrt", Op::Sqrt},
+    {"sin", Op::Sin},
+    {"cos", Op::Cos},
+    {"tan", Op::Tan},
+    {"asin", Op::Asin},
+    {"acos", Op::Acos},
+    {"atan", Op::Atan},
+    {"exp", Op::Exp},
+    {"log", Op::Log},
+    {"floor", Op::Floor},
+    {"abs", Op::Abs},
 });
 
 std::optional<Expr> builtin_call(std::string_view name, const std::vector<Expr>& x) {
@@ -66,10 +75,12 @@ class Parser {
 
   Expr expression(int above_precedence, std::size_t depth) {
     if (depth > limits::nesting_depth) {
-      throw InputError(cursor_.where(), fmt::format("the expression is nested deeper than the limit of {}", limits::nesting_depth));
+      throw InputError(cursor_.where(),
+                       fmt::format("the expression is nested deeper than the limit of {}", limits::nesting_depth));
     }
     Expr left = operand(depth);
-    while (const Infix* infix = accept_infix(above_precedence)) left = infix->build(left, expression(infix->precedence, depth + 1));
+    while (const Infix* infix = accept_infix(above_precedence))
+      left = infix->build(left, expression(infix->precedence, depth + 1));
     return left;
   }
 

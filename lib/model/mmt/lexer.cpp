@@ -71,13 +71,15 @@ class Lexer {
     const std::size_t line = line_;
     if (is_letter(at(0))) {
       std::size_t length = 1;
-      while (is_letter(at(length)) || is_digit(at(length)) || (at(length) == '.' && is_letter(at(length + 1)))) ++length;
+      while (is_letter(at(length)) || is_digit(at(length)) || (at(length) == '.' && is_letter(at(length + 1))))
+        ++length;
       return {Kind::Name, take(length), line};
     }
     if (is_digit(at(0)) || (at(0) == '.' && is_digit(at(1)))) return {Kind::Number, take(number_length()), line};
     if (at(0) == '[') return {Kind::Bracketed, read_bracketed(), line};
     if (at(0) == ':') return {Kind::Text, read_meta_text(), line};
-    for (const std::string_view symbol : {"==", "!=", "<=", ">=", "//", "**", "+", "-", "*", "/", "%", "^", "<", ">", "=", "(", ")", ","}) {
+    for (const std::string_view symbol :
+         {"==", "!=", "<=", ">=", "//", "**", "+", "-", "*", "/", "%", "^", "<", ">", "=", "(", ")", ","}) {
       if (rest_.starts_with(symbol)) return {Kind::Symbol, take(symbol.size()), line};
     }
     std::size_t length = 1;
@@ -132,7 +134,9 @@ class Lexer {
 
 std::vector<Statement> tokenize(std::string_view text, const std::string& file) { return Lexer(text, file).run(); }
 
-const Token& Cursor::peek(std::size_t ahead) const { return (*tokens_)[std::min(position_ + ahead, tokens_->size() - 1)]; }
+const Token& Cursor::peek(std::size_t ahead) const {
+  return (*tokens_)[std::min(position_ + ahead, tokens_->size() - 1)];
+}
 
 const Token& Cursor::next() {
   const Token& token = peek();
@@ -156,7 +160,9 @@ const Token& Cursor::expect(Kind kind, std::string_view description) {
 }
 
 void Cursor::fail_expecting(std::string_view description) const {
-  const std::string found = peek().kind == Kind::End ? "the end of the line" : peek().kind == Kind::Text ? "':'" : "'" + peek().text + "'";
+  const std::string found = peek().kind == Kind::End    ? "the end of the line"
+                            : peek().kind == Kind::Text ? "':'"
+                                                        : "'" + peek().text + "'";
   throw InputError(where(), fmt::format("expected {}, but found {}", description, found));
 }
 

@@ -23,11 +23,14 @@ bool is_section(const Statement& statement) {
 /// Declares every name first and reads the expressions afterwards, because order does not matter in a file.
 class Reader {
  public:
-  Reader(std::string_view text, const std::string& file) : file_(file), statements_(tokenize(text, file)) { source_.file = file; }
+  Reader(std::string_view text, const std::string& file) : file_(file), statements_(tokenize(text, file)) {
+    source_.file = file;
+  }
 
   ModelSource run() {
     if (statements_.empty() || !is_section(statements_[0]) || statements_[0].tokens[0].text != "[model]") {
-      throw InputError({file_, statements_.empty() ? 0 : statements_[0].tokens[0].line}, "a Myokit model must start with [[model]]");
+      throw InputError({file_, statements_.empty() ? 0 : statements_[0].tokens[0].line},
+                       "a Myokit model must start with [[model]]");
     }
     const auto model_end = std::find_if(statements_.begin() + 1, statements_.end(), is_section);
     for (auto statement = statements_.begin() + 1; statement != model_end; ++statement) declare(*statement);
@@ -50,7 +53,9 @@ class Reader {
     std::size_t index;
   };
 
-  [[noreturn]] void fail(const Token& token, const std::string& cause) const { throw InputError({file_, token.line}, cause); }
+  [[noreturn]] void fail(const Token& token, const std::string& cause) const {
+    throw InputError({file_, token.line}, cause);
+  }
 
   void declare(const Statement& statement) {
     Cursor cursor(statement, file_);
@@ -75,7 +80,8 @@ class Reader {
   void open_component(Cursor& cursor) {
     const Token& header = cursor.next();
     cursor.expect_end();
-    if (header.text.empty() || header.text.find('.') != std::string::npos) fail(header, fmt::format("'{}' is not a component name", header.text));
+    if (header.text.empty() || header.text.find('.') != std::string::npos)
+      fail(header, fmt::format("'{}' is not a component name", header.text));
     if (std::find(components_.begin(), components_.end(), header.text) != components_.end()) {
       fail(header, fmt::format("the component '{}' is defined twice", header.text));
     }
@@ -102,13 +108,15 @@ class Reader {
   }
 
   void claim(const std::string& full_name, const Token& token) const {
-    if (by_name_.contains(full_name) || aliases_.contains(full_name)) fail(token, fmt::format("'{}' is defined twice", full_name));
+    if (by_name_.contains(full_name) || aliases_.contains(full_name))
+      fail(token, fmt::format("'{}' is defined twice", full_name));
   }
 
   void declare_aliases(Cursor& cursor) {
     do {
       const Token& target = cursor.expect(Kind::Name, "component.variable");
-      const std::string local = cursor.accept("as") ? cursor.expect(Kind::Name, "a name").text : target.text.substr(target.text.rfind('.') + 1);
+      const std::string local = cursor.accept("as") ? cursor.expect(Kind::Name, "a name").text
+                                                    : target.text.substr(target.text.rfind('.') + 1);
       claim(component_ + "." + local, target);
       aliases_[component_ + "." + local] = target;
     } while (cursor.accept(","));
@@ -120,9 +128,13 @@ class Reader {
     const Token& name = cursor.expect(Kind::Name, "a variable's name");
     if (is_state) cursor.expect(")");
     cursor.expect("=");
-    if (name.text.find('.') != std::string::npos) fail(name, fmt::format("'{}' cannot be defined here: initial values belong before the first component", name.text));
-    if (is_state && !open_.empty()) fail(name, fmt::format("the state '{}' cannot be nested in another variable", name.text));
-    if (open_.size() >= limits::nesting_depth) fail(name, fmt::format("variables are nested deeper than the limit of {}", limits::nesting_depth));
+    if (name.text.find('.') != std::string::npos)
+      fail(name,
+           fmt::format("'{}' cannot be defined here: initial values belong before the first component", name.text));
+    if (is_state && !open_.empty())
+      fail(name, fmt::format("the state '{}' cannot be nested in another variable", name.text));
+    if (open_.size() >= limits::nesting_depth)
+      fail(name, fmt::format("variables are nested deeper than the limit of {}", limits::nesting_depth));
     Variable variable;
     variable.name = (open_.empty() ? component_ : source_.variables[open_.back().index].name) + "." + name.text;
     variable.where = {file_, name.line};
@@ -143,7 +155,8 @@ class Reader {
     }
     while (cursor.accept("bind") || cursor.accept("label")) {
       const Token& mark = cursor.expect(Kind::Name, "a name");
-      if (!marks_.try_emplace(mark.text, variable).second) fail(mark, fmt::format("the label or binding '{}' is used twice", mark.text));
+      if (!marks_.try_emplace(mark.text, variable).second)
+        fail(mark, fmt::format("the label or binding '{}' is used twice", mark.text));
     }
     if (cursor.peek().kind == Kind::Text) cursor.next();
     cursor.expect_end();
@@ -165,7 +178,8 @@ class Reader {
 
   Expr call(Graph& graph, const Token& name, const std::vector<Expr>& arguments, std::size_t depth) {
     const auto found = functions_.find({name.text, arguments.size()});
-    if (found == functions_.end()) fail(name, fmt::format("there is no function '{}' of {} argument(s)", name.text, arguments.size()));
+    if (found == functions_.end())
+      fail(name, fmt::format("there is no function '{}' of {} argument(s)", name.text, arguments.size()));
     Function& function = found->second;
     if (function.being_parsed) fail(name, fmt::format("the function '{}' calls itself", name.text));
     if (!function.parsed) parse_function(function, depth);
@@ -173,14 +187,16 @@ class Reader {
   }
 
   void parse_function(Function& function, std::size_t depth) {
-    const Names names{
-        [&](const Token& name) {
-          const auto found = std::find(function.parameters.begin(), function.parameters.end(), name.text);
-          if (found == function.parameters.end()) fail(name, fmt::format("'{}' is not a parameter of this function", name.text));
-          return function_graph_.input(static_cast<std::size_t>(found - function.parameters.begin()));
-        },
-        [&](const Token& name) -> Expr { fail(name, "dot() cannot be used in a function"); },
-        [&](const Token& name, const std::vector<Expr>& arguments, std::size_t inner) { return call(function_graph_, name, arguments, inner); }};
+    const Names names{[&](const Token& name) {
+                        const auto found = std::find(function.parameters.begin(), function.parameters.end(), name.text);
+                        if (found == function.parameters.end())
+                          fail(name, fmt::format("'{}' is not a parameter of this function", name.text));
+                        return function_graph_.input(static_cast<std::size_t>(found - function.parameters.begin()));
+                      },
+                      [&](const Token& name) -> Expr { fail(name, "dot() cannot be used in a function"); },
+                      [&](const Token& name, const std::vector<Expr>& arguments, std::size_t inner) {
+                        return call(function_graph_, name, arguments, inner);
+                      }};
     function.being_parsed = true;
     function.parsed = parse_expression(function.body, function_graph_, names, depth).id();
     function.body.expect_end();
@@ -188,21 +204,24 @@ class Reader {
   }
 
   NodeId read_expression(Cursor& cursor, const std::string& scope) {
-    const Names names{
-        [&](const Token& name) { return source_.value_of(lookup(name, scope)); },
-        [&](const Token& name) {
-          const std::size_t state = lookup(name, scope);
-          if (!source_.variables[state].is_state) fail(name, fmt::format("dot() needs a state, and '{}' is not one", name.text));
-          return source_.rate_of(state);
-        },
-        [&](const Token& name, const std::vector<Expr>& arguments, std::size_t depth) { return call(source_.graph, name, arguments, depth); }};
+    const Names names{[&](const Token& name) { return source_.value_of(lookup(name, scope)); },
+                      [&](const Token& name) {
+                        const std::size_t state = lookup(name, scope);
+                        if (!source_.variables[state].is_state)
+                          fail(name, fmt::format("dot() needs a state, and '{}' is not one", name.text));
+                        return source_.rate_of(state);
+                      },
+                      [&](const Token& name, const std::vector<Expr>& arguments, std::size_t depth) {
+                        return call(source_.graph, name, arguments, depth);
+                      }};
     return parse_expression(cursor, source_.graph, names).id();
   }
 
   void define(std::size_t index, Cursor& cursor) {
     Variable& variable = source_.variables[index];
     // In "time = 0 [s]" the literal's unit is the only statement of the variable's.
-    if (!variable.is_state && cursor.peek(1).kind == Kind::Bracketed && cursor.peek(2).kind != Kind::Symbol && !variable.unit) {
+    if (!variable.is_state && cursor.peek(1).kind == Kind::Bracketed && cursor.peek(2).kind != Kind::Symbol &&
+        !variable.unit) {
       variable.unit = parse_unit(cursor.peek(1).text);
     }
     variable.definition = read_expression(cursor, variable.name);
@@ -229,7 +248,8 @@ class Reader {
     source_.potential = marked("membrane_potential");
     source_.stimulus = marked("pace") ? marked("pace") : marked("stimulus_current");
     for (const auto& [variable, unit] : unknown_units_) {
-      if (variable == source_.time || source_.variables[variable].is_state) fail(unit, fmt::format("the unit [{}] is not known", unit.text));
+      if (variable == source_.time || source_.variables[variable].is_state)
+        fail(unit, fmt::format("the unit [{}] is not known", unit.text));
     }
     if (sections.empty()) return;
     const Token& header = sections[0].tokens[0];

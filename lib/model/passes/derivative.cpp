@@ -43,11 +43,16 @@ int degree(const Graph& graph, NodeId root, std::size_t input, bool branches_cou
     for (std::size_t k = 0; k < arity(node.op); ++k) of[k] = degrees[node.operands[k]];
     const int highest = std::max({of[0], of[1], of[2]});
     int& result = degrees[id];
-    if (node.op == Op::Input) result = node.input() == input ? 1 : 0;
-    else if (node.op == Op::Multiply) result = std::min(2, of[0] + of[1]);
-    else if (node.op == Op::Divide) result = of[1] > 0 ? 2 : of[0];
-    else if (node.op == Op::Add || node.op == Op::Subtract || node.op == Op::Negate || node.op == Op::Select) result = highest;
-    else result = highest > 0 && (branches_count || !is_condition(node.op)) ? 2 : 0;
+    if (node.op == Op::Input)
+      result = node.input() == input ? 1 : 0;
+    else if (node.op == Op::Multiply)
+      result = std::min(2, of[0] + of[1]);
+    else if (node.op == Op::Divide)
+      result = of[1] > 0 ? 2 : of[0];
+    else if (node.op == Op::Add || node.op == Op::Subtract || node.op == Op::Negate || node.op == Op::Select)
+      result = highest;
+    else
+      result = highest > 0 && (branches_count || !is_condition(node.op)) ? 2 : 0;
   }
   return degrees[root];
 }
@@ -64,7 +69,8 @@ std::vector<NodeId> differentiate(Graph& graph, std::span<const NodeId> roots, s
     if (!depends[id]) continue;
     const Node node = graph[id];
     const auto slope = [&](std::size_t k) { return graph.at(k < arity(node.op) ? slopes[node.operands[k]] : zero); };
-    const Expr result = node.op == Op::Input ? graph.constant(1) : chain_rule(graph.at(id), slope(0), slope(1), slope(2));
+    const Expr result =
+        node.op == Op::Input ? graph.constant(1) : chain_rule(graph.at(id), slope(0), slope(1), slope(2));
     slopes[id] = result.is(0) ? zero : result.id();
   }
   std::vector<NodeId> result;
@@ -82,6 +88,8 @@ std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root) {
 }
 
 bool is_affine(const Graph& graph, NodeId root, std::size_t input) { return degree(graph, root, input, false) <= 1; }
-bool is_globally_affine(const Graph& graph, NodeId root, std::size_t input) { return degree(graph, root, input, true) <= 1; }
+bool is_globally_affine(const Graph& graph, NodeId root, std::size_t input) {
+  return degree(graph, root, input, true) <= 1;
+}
 
 }  // namespace dtcrit

@@ -7,7 +7,9 @@ namespace dtcrit {
 /// Exact partial derivatives with respect to one input. A piecewise expression is differentiated branch by
 /// branch, so a jump contributes nothing.
 std::vector<NodeId> differentiate(Graph& graph, std::span<const NodeId> roots, std::size_t input);
-inline NodeId differentiate(Graph& graph, NodeId root, std::size_t input) { return differentiate(graph, {&root, 1}, input)[0]; }
+inline NodeId differentiate(Graph& graph, NodeId root, std::size_t input) {
+  return differentiate(graph, {&root, 1}, input)[0];
+}
 
 /// The indices of the inputs that an expression uses, in order.
 std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root);

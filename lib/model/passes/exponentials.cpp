@@ -10,15 +10,18 @@
 namespace dtcrit {
 namespace {
 
-constexpr int highest_power = 400;       // multiplies the base's round-off
-constexpr int exponential_cost = 14;     // in multiplications
+constexpr int highest_power = 400;    // multiplies the base's round-off
+constexpr int exponential_cost = 14;  // in multiplications
 
 /// The slope in the potential of an exponent that is gentle enough to be split without overflow.
 std::optional<double> gentle_slope(const LinearForm& exponent, NodeId potential) {
   const auto term = exponent.terms.find(potential);
-  if (term == exponent.terms.end() || !(std::abs(term->second) <= 0.55) || !(std::abs(exponent.constant) < 90)) return std::nullopt;
+  if (term == exponent.terms.end() || !(std::abs(term->second) <= 0.55) || !(std::abs(exponent.constant) < 90))
+    return std::nullopt;
   // V - E_K is as gentle as V.
-  const bool like_potentials = std::all_of(exponent.terms.begin(), exponent.terms.end(), [&](const auto& other) { return std::abs(other.second) == std::abs(term->second); });
+  const bool like_potentials = std::all_of(exponent.terms.begin(), exponent.terms.end(), [&](const auto& other) {
+    return std::abs(other.second) == std::abs(term->second);
+  });
   return like_potentials ? std::optional(term->second) : std::nullopt;
 }
 
@@ -27,7 +30,8 @@ class PowerChain {
  public:
   void add(int power) {
     if (power == 1 || factors_.contains(power)) return;
-    int first = std::max(power / 2, factors_.lower_bound(power) == factors_.begin() ? 1 : std::prev(factors_.lower_bound(power))->first);
+    int first = std::max(
+        power / 2, factors_.lower_bound(power) == factors_.begin() ? 1 : std::prev(factors_.lower_bound(power))->first);
     for (const auto& entry : factors_) {
       if (factors_.contains(power - entry.first) || power - entry.first == 1) first = entry.first;
     }
@@ -40,7 +44,8 @@ class PowerChain {
 
   [[nodiscard]] std::map<int, NodeId> build(Expr base) const {
     std::map<int, NodeId> powers{{1, base.id()}};
-    for (const auto& [power, first] : factors_) powers[power] = base.graph().make(Op::Multiply, powers[first], powers[power - first]).id();
+    for (const auto& [power, first] : factors_)
+      powers[power] = base.graph().make(Op::Multiply, powers[first], powers[power - first]).id();
     return powers;
   }
 
@@ -56,7 +61,8 @@ struct Exponential {
 
 std::optional<int> multiple_of(double slope, double base) {
   const double power = std::round(slope / base);
-  if (power < 1 || power > highest_power || std::abs(power * base - slope) > 1e-15 * std::abs(slope)) return std::nullopt;
+  if (power < 1 || power > highest_power || std::abs(power * base - slope) > 1e-15 * std::abs(slope))
+    return std::nullopt;
   return static_cast<int>(power);
 }
 
@@ -114,7 +120,9 @@ std::vector<NodeId> share_exponentials(Graph& graph, std::span<const NodeId> roo
       });
     }
   }
-  return graph.rewrite(roots, [&](NodeId old, Expr rebuilt) { return replacements.contains(old) ? graph.at(replacements[old]) : rebuilt; });
+  return graph.rewrite(roots, [&](NodeId old, Expr rebuilt) {
+    return replacements.contains(old) ? graph.at(replacements[old]) : rebuilt;
+  });
 }
 
 std::vector<bool> may_saturate(const Graph& graph, NodeId potential) {
@@ -123,7 +131,9 @@ std::vector<bool> may_saturate(const Graph& graph, NodeId potential) {
   for (NodeId id = 0; id < graph.size(); ++id) {
     const Node node = graph[id];
     const auto used = node.used();
-    result[id] = node.op == Op::Exp ? !gentle_slope(forms[used[0]], potential) : std::any_of(used.begin(), used.end(), [&](NodeId operand) { return result[operand]; });
+    result[id] = node.op == Op::Exp
+                     ? !gentle_slope(forms[used[0]], potential)
+                     : std::any_of(used.begin(), used.end(), [&](NodeId operand) { return result[operand]; });
   }
   return result;
 }

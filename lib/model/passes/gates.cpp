@@ -23,7 +23,8 @@ class GateTest {
     std::erase_if(drivers, [&](std::size_t input) { return input == state || input >= model_.states.size(); });
     if (drivers == std::vector{model_.potential}) {
       // With a constant rate and a linear drive it is a recovery variable, as in FitzHugh-Nagumo.
-      return !is_globally_affine(graph_, derivative(state), model_.potential) || graph_.depends_on(0, model_.states.size())[rate];
+      return !is_globally_affine(graph_, derivative(state), model_.potential) ||
+             graph_.depends_on(0, model_.states.size())[rate];
     }
     const bool fed_by_a_pool = std::any_of(drivers.begin(), drivers.end(), [&](std::size_t driver) {
       return driver != model_.potential && affine_[driver] && is_globally_affine(graph_, derivative(state), driver);
@@ -44,7 +45,8 @@ class GateTest {
     const std::vector<bool> later = graph_.depends_on(state + 1, model_.states.size());
     const std::vector<NodeId> terms = graph_.reachable(std::array{derivative(state)});
     return std::any_of(terms.begin(), terms.end(), [&](NodeId id) {
-      return own[id] && (earlier[id] || later[id]) && !is_condition(graph_[id].op) && std::binary_search(elsewhere.begin(), elsewhere.end(), id);
+      return own[id] && (earlier[id] || later[id]) && !is_condition(graph_[id].op) &&
+             std::binary_search(elsewhere.begin(), elsewhere.end(), id);
     });
   }
 
@@ -72,7 +74,8 @@ void mark_gates(const ModelSource& source, InlinedModel& inlined, const std::vec
     if (!test.is_gate(i, variable.unit && !variable.unit->is_dimensionless())) continue;
     model.states[i].role = Role::Gate;
     if (inputs[i] < -0.02 || inputs[i] > 1.02) {
-      model.warnings.push_back(fmt::format("{}: the gate {} starts at {:g}, outside [0, 1]", variable.where.text(), variable.name, inputs[i]));
+      model.warnings.push_back(fmt::format("{}: the gate {} starts at {:g}, outside [0, 1]", variable.where.text(),
+                                           variable.name, inputs[i]));
     }
   }
 }

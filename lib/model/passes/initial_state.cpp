@@ -12,7 +12,8 @@ namespace {
 /// Exponentials saturate, so an overflow shows as an absurd size rather than as infinity.
 bool is_sound(double value) { return std::abs(value) < 1e100; }
 
-[[noreturn]] void refuse(const ModelSource& source, const InlinedModel& inlined, std::size_t state, const std::vector<double>& inputs) {
+[[noreturn]] void refuse(const ModelSource& source, const InlinedModel& inlined, std::size_t state,
+                         const std::vector<double>& inputs) {
   const Graph& graph = inlined.model.graph;
   const NodeId derivative = inlined.model.states[state].derivative;
   const std::vector<NodeId> used = graph.reachable({&derivative, 1});
@@ -30,8 +31,12 @@ bool is_sound(double value) { return std::abs(value) < 1e100; }
       value = values[k];
     }
   }
-  throw InputError(culprit->where, fmt::format("the equation of {} cannot be evaluated at the initial state: {} {}", inlined.model.states[state].name, subject,
-                                               std::isnan(value) ? "is not a number (0/0, a negative logarithm, or no piece of a piecewise applies)" : "overflows"));
+  throw InputError(
+      culprit->where,
+      fmt::format("the equation of {} cannot be evaluated at the initial state: {} {}",
+                  inlined.model.states[state].name, subject,
+                  std::isnan(value) ? "is not a number (0/0, a negative logarithm, or no piece of a piecewise applies)"
+                                    : "overflows"));
 }
 
 }  // namespace
@@ -47,7 +52,9 @@ std::vector<double> check_initial_state(const ModelSource& source, const Inlined
   }
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     inputs[i] = Interpreter(model.graph, {&model.states[i].initial, 1})(inputs)[0];
-    if (!is_sound(inputs[i])) throw InputError(source.variables[inlined.state_variables[i]].where, fmt::format("the initial value of {} is not a finite number", model.states[i].name));
+    if (!is_sound(inputs[i]))
+      throw InputError(source.variables[inlined.state_variables[i]].where,
+                       fmt::format("the initial value of {} is not a finite number", model.states[i].name));
   }
   const std::vector<double> derivatives = Interpreter(model.graph, model.derivatives())(inputs);
   for (std::size_t i = 0; i < derivatives.size(); ++i) {

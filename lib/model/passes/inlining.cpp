@@ -15,7 +15,8 @@ namespace {
 
 class Inliner {
  public:
-  Inliner(const ModelSource& source, const ModelOptions& options) : source_(source), options_(options), resolved_(2 * source.variables.size()), on_path_(resolved_.size()) {}
+  Inliner(const ModelSource& source, const ModelOptions& options)
+      : source_(source), options_(options), resolved_(2 * source.variables.size()), on_path_(resolved_.size()) {}
 
   InlinedModel run() {
     model().name = source_.name.empty() ? std::filesystem::path(source_.file).stem().string() : source_.name;
@@ -30,11 +31,15 @@ class Inliner {
     }
     for (std::size_t v = 0; v < source_.variables.size(); ++v) result_.values.push_back(resolved_[2 * v]);
     for (const auto& entry : replaced_) {
-      if (!resolved_[2 * entry.first]) model().warnings.push_back(fmt::format("{} is not used by any equation, so its value changes nothing", source_.variables[entry.first].name));
+      if (!resolved_[2 * entry.first])
+        model().warnings.push_back(fmt::format("{} is not used by any equation, so its value changes nothing",
+                                               source_.variables[entry.first].name));
     }
     for (const std::string& name : options_.free_parameters) {
       const Variable& variable = source_.variables[source_.owner(source_.find(name))];
-      result_.parameter_defaults.push_back(variable.is_state ? initial_value(source_.owner(source_.find(name))) : variable.definition ? inlined(*variable.definition) : graph().constant(0).id());
+      result_.parameter_defaults.push_back(variable.is_state     ? initial_value(source_.owner(source_.find(name)))
+                                           : variable.definition ? inlined(*variable.definition)
+                                                                 : graph().constant(0).id());
     }
     return std::move(result_);
   }
@@ -50,8 +55,11 @@ class Inliner {
       model().states.push_back({source_.variables[v].name});
       result_.state_variables.push_back(v);
     }
-    if (model().states.empty()) throw InputError({source_.file}, "is not a cell model: it has no differential equations");
-    if (model().states.size() > limits::states) throw InputError({source_.file}, fmt::format("has {} states, more than the limit of {}", model().states.size(), limits::states));
+    if (model().states.empty())
+      throw InputError({source_.file}, "is not a cell model: it has no differential equations");
+    if (model().states.size() > limits::states)
+      throw InputError({source_.file},
+                       fmt::format("has {} states, more than the limit of {}", model().states.size(), limits::states));
     if (source_.time) resolved_[2 * *source_.time] = graph().input(model().time_input()).id();
   }
 
@@ -74,7 +82,8 @@ class Inliner {
     const bool named = !options_.stimulus.empty() && options_.stimulus != "none";
     stimulus_ = named ? source_.owner(source_.find(options_.stimulus)) : source_.stimulus;
     if (stimulus_ && source_.variables[*stimulus_].is_state) {
-      throw InputError(source_.variables[*stimulus_].where, fmt::format("{} is a state, and cannot be the stimulus", source_.variables[*stimulus_].name));
+      throw InputError(source_.variables[*stimulus_].where,
+                       fmt::format("{} is a state, and cannot be the stimulus", source_.variables[*stimulus_].name));
     }
     if (options_.stimulus == "none") stimulus_.reset();
     if (stimulus_) model().stimulus = source_.variables[*stimulus_].name;
@@ -82,7 +91,9 @@ class Inliner {
 
   NodeId initial_value(std::size_t v) {
     const Variable& state = source_.variables[v];
-    if (!state.initial) throw InputError(state.where, fmt::format("is not a complete cell model: the state {} has no initial value", state.name));
+    if (!state.initial)
+      throw InputError(state.where,
+                       fmt::format("is not a complete cell model: the state {} has no initial value", state.name));
     const NodeId value = inlined(*state.initial);
     for (const NodeId id : graph().reachable({&value, 1})) {
       if (graph()[id].op == Op::Input && graph()[id].input() < model().parameter_input(0)) {
@@ -110,7 +121,9 @@ class Inliner {
     const Variable& variable = source_.variables[v];
     if (ModelSource::is_rate(input) && variable.alias_of) return {2 * *variable.alias_of + 1};
     if (!ModelSource::is_rate(input) && replaced_.contains(v)) return {};
-    if (!variable.definition) throw InputError(variable.where, fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
+    if (!variable.definition)
+      throw InputError(variable.where,
+                       fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
     return inputs_of(*variable.definition);
   }
 
@@ -119,7 +132,9 @@ class Inliner {
     const Variable& variable = source_.variables[v];
     if (ModelSource::is_rate(input)) {
       if (!variable.alias_of) return inlined(*variable.definition);
-      return (graph().at(resolve(2 * *variable.alias_of + 1)) * (source_.variables[*variable.alias_of].unit->factor / variable.unit->factor)).id();
+      return (graph().at(resolve(2 * *variable.alias_of + 1)) *
+              (source_.variables[*variable.alias_of].unit->factor / variable.unit->factor))
+          .id();
     }
     const NodeId value = replaced_.contains(v) ? replaced_[v] : inlined(*variable.definition);
     return v == stimulus_ ? select(graph().input(model().stimulus_input()), graph().at(value), 0).id() : value;
@@ -148,7 +163,8 @@ class Inliner {
     return *resolved_[wanted];
   }
 
-  [[noreturn]] void refuse_loop(const std::vector<std::pair<std::size_t, std::vector<std::size_t>>>& path, std::size_t again) const {
+  [[noreturn]] void refuse_loop(const std::vector<std::pair<std::size_t, std::vector<std::size_t>>>& path,
+                                std::size_t again) const {
     std::vector<std::string> names;
     bool in_loop = false;
     for (const auto& step : path) {
@@ -156,7 +172,8 @@ class Inliner {
       const Variable& variable = source_.variables[ModelSource::variable_of(step.first)];
       if (in_loop && !variable.alias_of) names.push_back(variable.name);
     }
-    throw InputError(source_.variables[source_.owner(ModelSource::variable_of(again))].where, "an algebraic loop, which dtcrit does not solve, runs through " + join(names, ", "));
+    throw InputError(source_.variables[source_.owner(ModelSource::variable_of(again))].where,
+                     "an algebraic loop, which dtcrit does not solve, runs through " + join(names, ", "));
   }
 
   const ModelSource& source_;
@@ -170,6 +187,8 @@ class Inliner {
 
 }  // namespace
 
-InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options) { return Inliner(source, options).run(); }
+InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options) {
+  return Inliner(source, options).run();
+}
 
 }  // namespace dtcrit

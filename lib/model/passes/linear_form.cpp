@@ -37,13 +37,20 @@ const LinearForm& LinearForms::operator[](NodeId id) {
     const Node node = graph_[next];
     const auto [a, b, unused] = node.operands;
     LinearForm form;
-    if (node.op == Op::Constant) form.constant = node.value;
-    else if (node.op == Op::Negate) form = form.plus(forms_[a], -1);
-    else if (node.op == Op::Add || node.op == Op::Subtract) form = forms_[a].plus(forms_[b], node.op == Op::Add ? 1 : -1);
-    else if (node.op == Op::Multiply && forms_[a].terms.empty()) form = form.plus(forms_[b], forms_[a].constant);
-    else if (node.op == Op::Multiply && forms_[b].terms.empty()) form = form.plus(forms_[a], forms_[b].constant);
-    else if (node.op == Op::Divide && forms_[b].terms.empty()) form = form.plus(forms_[a], 1 / forms_[b].constant);
-    else form.terms[next] = 1;
+    if (node.op == Op::Constant)
+      form.constant = node.value;
+    else if (node.op == Op::Negate)
+      form = form.plus(forms_[a], -1);
+    else if (node.op == Op::Add || node.op == Op::Subtract)
+      form = forms_[a].plus(forms_[b], node.op == Op::Add ? 1 : -1);
+    else if (node.op == Op::Multiply && forms_[a].terms.empty())
+      form = form.plus(forms_[b], forms_[a].constant);
+    else if (node.op == Op::Multiply && forms_[b].terms.empty())
+      form = form.plus(forms_[a], forms_[b].constant);
+    else if (node.op == Op::Divide && forms_[b].terms.empty())
+      form = form.plus(forms_[a], 1 / forms_[b].constant);
+    else
+      form.terms[next] = 1;
     forms_.push_back(form.terms.size() <= most_terms ? form : LinearForm{{{next, 1}}, 0});
   }
   return forms_[id];

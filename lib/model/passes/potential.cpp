@@ -15,8 +15,8 @@ struct Evidence {
   bool in_volts = false;
   bool usual_name = false;
   bool stimulated = false;
-  bool nonlinear = false;    ///< in itself, as the currents make it; gates are linear
-  std::size_t gated = 0;     ///< states whose rates are a nonlinear function of this state alone
+  bool nonlinear = false;  ///< in itself, as the currents make it; gates are linear
+  std::size_t gated = 0;   ///< states whose rates are a nonlinear function of this state alone
   std::size_t affected = 0;
 
   [[nodiscard]] bool is_plausible() const { return in_volts || usual_name || stimulated || gated > 0; }
@@ -46,7 +46,9 @@ std::vector<Evidence> gather_evidence(const ModelSource& source, InlinedModel& i
   }
   for (std::size_t i = 0; i < count; ++i) {
     for (const std::size_t driver : drivers[i]) ++evidence[driver].affected;
-    if (drivers[i].size() == 1 && !evidence[i].nonlinear && !is_globally_affine(model.graph, model.states[i].derivative, drivers[i][0])) ++evidence[drivers[i][0]].gated;
+    if (drivers[i].size() == 1 && !evidence[i].nonlinear &&
+        !is_globally_affine(model.graph, model.states[i].derivative, drivers[i][0]))
+      ++evidence[drivers[i][0]].gated;
   }
   return evidence;
 }
@@ -57,21 +59,28 @@ std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, con
   const auto& states = inlined.state_variables;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < states.size() && i < 8; ++i) names.push_back(inlined.model.states[i].name);
-  const std::string advice = fmt::format("name a state with --potential ({}{})", join(names, ", "), states.size() > names.size() ? ", ..." : "");
+  const std::string advice = fmt::format("name a state with --potential ({}{})", join(names, ", "),
+                                         states.size() > names.size() ? ", ..." : "");
 
   if (const auto chosen = named.empty() ? source.potential : source.owner(source.find(named))) {
     const auto found = std::find(states.begin(), states.end(), *chosen);
     if (found == states.end()) {
-      throw InputError(source.variables[*chosen].where, fmt::format("the membrane potential {} has no differential equation; {}", source.variables[*chosen].name, advice));
+      throw InputError(source.variables[*chosen].where,
+                       fmt::format("the membrane potential {} has no differential equation; {}",
+                                   source.variables[*chosen].name, advice));
     }
     return static_cast<std::size_t>(found - states.begin());
   }
 
   std::vector<Evidence> evidence = gather_evidence(source, inlined);
-  const auto weaker = [](const Evidence& a, const Evidence& b) { return std::pair(a.is_plausible(), a.rank()) < std::pair(b.is_plausible(), b.rank()); };
+  const auto weaker = [](const Evidence& a, const Evidence& b) {
+    return std::pair(a.is_plausible(), a.rank()) < std::pair(b.is_plausible(), b.rank());
+  };
   const auto best = std::max_element(evidence.begin(), evidence.end(), weaker);
-  if (!best->is_plausible()) throw InputError({source.file}, "is not a cell model, or does not mark its membrane potential; " + advice);
-  if (std::count_if(evidence.begin(), evidence.end(), [&](const Evidence& other) { return !weaker(other, *best); }) > 1) {
+  if (!best->is_plausible())
+    throw InputError({source.file}, "is not a cell model, or does not mark its membrane potential; " + advice);
+  if (std::count_if(evidence.begin(), evidence.end(), [&](const Evidence& other) { return !weaker(other, *best); }) >
+      1) {
     throw InputError({source.file}, "more than one state could be the membrane potential; " + advice);
   }
   return static_cast<std::size_t>(best - evidence.begin());

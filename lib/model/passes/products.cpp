@@ -18,7 +18,8 @@ struct Fraction {
 
 }  // namespace
 
-std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots, std::size_t varying_inputs, NodeId potential) {
+std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots, std::size_t varying_inputs,
+                                     NodeId potential) {
   const Expr one = graph.constant(1);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
   const std::vector<bool> saturating = may_saturate(graph, potential);
@@ -33,7 +34,8 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
   for (auto id = order.rbegin(); id != order.rend(); ++id) {
     const Node node = graph[*id];
     const bool divides = node.op == Op::Divide && varying[node.operands[1]];
-    if (!divides && !(is_divided[*id] && (node.op == Op::Multiply || node.op == Op::Divide || node.op == Op::Negate))) continue;
+    if (!divides && !(is_divided[*id] && (node.op == Op::Multiply || node.op == Op::Divide || node.op == Op::Negate)))
+      continue;
     for (const NodeId operand : node.used()) is_divided[operand] = true;
   }
 
@@ -46,7 +48,8 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
       const Fraction& fraction = fractions.at(operand);
       // A shared divisor such as a time constant 1 / (a + b) is always worth inverting.
       const bool inverts_freely = node.op == Op::Divide && k == 1 && fraction.numerator.is(1);
-      const bool may_open = !varying[operand] || inverts_freely || (uses[operand] == 1 && (fraction.denominator.is(1) || !fragile[operand]));
+      const bool may_open = !varying[operand] || inverts_freely ||
+                            (uses[operand] == 1 && (fraction.denominator.is(1) || !fragile[operand]));
       return may_open ? fraction : Fraction{one, fraction.value(), one};
     };
     Fraction result{one, rebuilt, one};
@@ -60,7 +63,8 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
     } else if (node.op == Op::Multiply) {
       const Fraction a = opened(0);
       const Fraction b = opened(1);
-      result = {a.coefficient * b.coefficient, a.numerator * b.numerator, a.denominator * b.denominator, a.factors + b.factors};
+      result = {a.coefficient * b.coefficient, a.numerator * b.numerator, a.denominator * b.denominator,
+                a.factors + b.factors};
       fragile[old] = fragile[node.operands[0]] || fragile[node.operands[1]];
     } else if (node.op == Op::Divide) {
       const Fraction a = opened(0);
@@ -72,9 +76,13 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
       // Few factors keep it far from overflow.
       const Fraction a = opened(0);
       const Fraction b = opened(1);
-      const bool merges = (a.factors > 0 && b.factors > 0) || (a.factors + b.factors > 0 && uses[old] == 1 && is_divided[old]);
+      const bool merges =
+          (a.factors > 0 && b.factors > 0) || (a.factors + b.factors > 0 && uses[old] == 1 && is_divided[old]);
       if (merges && a.factors + b.factors <= 3) {
-        result = {one, binary(node.op, a.coefficient * a.numerator * b.denominator, b.coefficient * b.numerator * a.denominator), a.denominator * b.denominator, a.factors + b.factors};
+        result = {
+            one,
+            binary(node.op, a.coefficient * a.numerator * b.denominator, b.coefficient * b.numerator * a.denominator),
+            a.denominator * b.denominator, a.factors + b.factors};
       }
     }
     return fractions.emplace(old, result).first->second.value();

@@ -19,10 +19,12 @@ struct Vanishing {
 std::optional<Vanishing> as_vanishing(Graph& graph, LinearForms& forms, NodeId id) {
   if (graph[id].op != Op::Add && graph[id].op != Op::Subtract) return std::nullopt;
   const LinearForm& form = forms[id];
-  const bool all_exponentials = std::all_of(form.terms.begin(), form.terms.end(), [&](const auto& term) { return graph[term.first].op == Op::Exp; });
+  const bool all_exponentials = std::all_of(form.terms.begin(), form.terms.end(),
+                                            [&](const auto& term) { return graph[term.first].op == Op::Exp; });
   if (!all_exponentials || form.terms.size() != (form.constant == 0 ? 2 : 1)) return std::nullopt;
   const auto [first, c] = *form.terms.begin();
-  const auto [second, d] = form.constant == 0 ? *form.terms.rbegin() : std::pair<const NodeId, double>(first, form.constant);
+  const auto [second, d] =
+      form.constant == 0 ? *form.terms.rbegin() : std::pair<const NodeId, double>(first, form.constant);
   if (!(c * d < 0)) return std::nullopt;
   const Expr argument = graph.at(first).operand(0) + std::log(-c / d);
   if (form.constant != 0) return Vanishing{graph.constant(-d), argument};
@@ -39,7 +41,8 @@ void collect_zeros(Expr product, LinearForms& forms, std::vector<NodeId>& zeros)
     if (node.op == Op::Multiply && node.operands[1] != node.operands[0]) pending.push_back(node.operands[1]);
     if (node.op == Op::Multiply || node.op == Op::Divide || node.op == Op::Negate) {
       pending.push_back(node.operands[0]);
-    } else if (node.op != Op::Constant && std::none_of(zeros.begin(), zeros.end(), [&](NodeId zero) { return forms[id].ratio_to(forms[zero]); })) {
+    } else if (node.op != Op::Constant &&
+               std::none_of(zeros.begin(), zeros.end(), [&](NodeId zero) { return forms[id].ratio_to(forms[zero]); })) {
       zeros.push_back(id);
     }
   }
@@ -83,14 +86,17 @@ class Cancellation {
 
     if (const auto vanishing = as_vanishing(graph_, forms_, id); vanishing && vanishing->argument.id() != id) {
       const Parts argument = parts(vanishing->argument.id());
-      if (argument.order > 0) return {value, vanishing->factor * argument.regular * exprel(argument.value), argument.order};
+      if (argument.order > 0)
+        return {value, vanishing->factor * argument.regular * exprel(argument.value), argument.order};
     }
     if (node.op == Op::Negate) return {value, -a.regular, a.order};
-    if ((node.op == Op::Add || node.op == Op::Subtract) && a.order == b.order) return {value, binary(node.op, a.regular, b.regular), a.order};
+    if ((node.op == Op::Add || node.op == Op::Subtract) && a.order == b.order)
+      return {value, binary(node.op, a.regular, b.regular), a.order};
     if (node.op != Op::Multiply && node.op != Op::Divide) return {value, value};
     const int b_order = node.op == Op::Multiply ? b.order : -b.order;
     const Expr regular = binary(node.op, a.regular, b.regular);
-    return {a.order * b_order < 0 ? regular * pow(graph_.at(zero_), a.order + b_order) : value, regular, a.order + b_order};
+    return {a.order * b_order < 0 ? regular * pow(graph_.at(zero_), a.order + b_order) : value, regular,
+            a.order + b_order};
   }
 
   Graph& graph_;

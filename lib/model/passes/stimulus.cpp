@@ -21,15 +21,19 @@ void separate_unmarked_stimulus(const ModelSource& source, InlinedModel& inlined
     const NodeId id = pending.extract(std::prev(pending.end())).value();
     if (!timed[id]) continue;
     const Node node = graph[id];
-    const bool scales = (node.op == Op::Multiply && (fixed(node.operands[0]) || fixed(node.operands[1]))) || (node.op == Op::Divide && fixed(node.operands[1]));
-    if (scales || node.op == Op::Add || node.op == Op::Subtract || node.op == Op::Negate) pending.insert(node.used().begin(), node.used().end());
-    else if (!stateful[id] && node.op != Op::Input) terms.insert(id);
+    const bool scales = (node.op == Op::Multiply && (fixed(node.operands[0]) || fixed(node.operands[1]))) ||
+                        (node.op == Op::Divide && fixed(node.operands[1]));
+    if (scales || node.op == Op::Add || node.op == Op::Subtract || node.op == Op::Negate)
+      pending.insert(node.used().begin(), node.used().end());
+    else if (!stateful[id] && node.op != Op::Input)
+      terms.insert(id);
   }
   if (terms.empty()) return;
 
   model.stimulus = "a term of " + model.states[model.potential].name;
   for (std::size_t v = 0; v < source.variables.size(); ++v) {
-    if (inlined.values[v] && terms.contains(*inlined.values[v]) && !source.variables[v].alias_of) model.stimulus = source.variables[v].name;
+    if (inlined.values[v] && terms.contains(*inlined.values[v]) && !source.variables[v].alias_of)
+      model.stimulus = source.variables[v].name;
   }
   model.set_derivatives(graph.rewrite(model.derivatives(), [&](NodeId old, Expr rebuilt) {
     return terms.contains(old) ? select(graph.input(model.stimulus_input()), rebuilt, 0) : rebuilt;
@@ -81,8 +85,10 @@ bool varies_smoothly_with_time(const Model& model) {
   for (const NodeId id : model.graph.reachable(roots)) {
     const Node node = model.graph[id];
     const auto used = node.used();
-    if (node.op == Op::Input) smooth[id] = node.input() == model.time_input();
-    else if (!is_condition(node.op) && node.op != Op::Floor) smooth[id] = std::any_of(used.begin(), used.end(), [&](NodeId operand) { return smooth[operand]; });
+    if (node.op == Op::Input)
+      smooth[id] = node.input() == model.time_input();
+    else if (!is_condition(node.op) && node.op != Op::Floor)
+      smooth[id] = std::any_of(used.begin(), used.end(), [&](NodeId operand) { return smooth[operand]; });
   }
   return std::any_of(roots.begin(), roots.end(), [&](NodeId root) { return smooth[root]; });
 }

@@ -20,8 +20,13 @@ struct ElementType {
 };
 
 constexpr auto element_types = std::to_array<ElementType>({
-    {"ln", 1, 2, "line"}, {"tr", 2, 3, "triangle"}, {"qd", 2, 4, "quadrangle"}, {"tt", 3, 4, "tetrahedron"},
-    {"py", 3, 5, "pyramid"}, {"pr", 3, 6, "prism"}, {"hx", 3, 8, "hexahedron"},
+    {"ln", 1, 2, "line"},
+    {"tr", 2, 3, "triangle"},
+    {"qd", 2, 4, "quadrangle"},
+    {"tt", 3, 4, "tetrahedron"},
+    {"py", 3, 5, "pyramid"},
+    {"pr", 3, 6, "prism"},
+    {"hx", 3, 8, "hexahedron"},
 });
 
 Scanner open(const fs::path& path) { return {read_text(path, limits::mesh_file_bytes), path.string()}; }
@@ -45,12 +50,16 @@ std::size_t read_elements(const fs::path& path, Mesh& mesh) {
   const std::size_t count = in.plausible(in.integer());
   for (std::size_t number = 0; number < count; ++number) {
     const std::string_view code = in.word();
-    const auto* type = std::find_if(element_types.begin(), element_types.end(), [lower = lower_case(code)](const ElementType& known) { return known.code == lower; });
-    if (type == element_types.end()) in.fail(fmt::format("element {} is of the unknown type '{}'", number, code.substr(0, 20)));
+    const auto* type =
+        std::find_if(element_types.begin(), element_types.end(),
+                     [lower = lower_case(code)](const ElementType& known) { return known.code == lower; });
+    if (type == element_types.end())
+      in.fail(fmt::format("element {} is of the unknown type '{}'", number, code.substr(0, 20)));
     std::array<std::uint32_t, 8> corners{};
     for (std::size_t k = 0; k < type->nodes; ++k) {
       const std::size_t node = in.integer();
-      if (node >= mesh.points.size()) in.fail(fmt::format("element {} uses node {}, which does not exist (nodes count from 0)", number, node));
+      if (node >= mesh.points.size())
+        in.fail(fmt::format("element {} uses node {}, which does not exist (nodes count from 0)", number, node));
       corners[k] = static_cast<std::uint32_t>(node);
     }
     in.line();  // the region's tag, which is optional
@@ -58,7 +67,8 @@ std::size_t read_elements(const fs::path& path, Mesh& mesh) {
   }
   expect_end(in, count, "elements");
   if (const std::size_t skipped = elements.finish(path.string()); skipped > 0) {
-    mesh.warnings.push_back(fmt::format("{}: {} element(s) of a lower dimension than the rest are left out", path.string(), skipped));
+    mesh.warnings.push_back(
+        fmt::format("{}: {} element(s) of a lower dimension than the rest are left out", path.string(), skipped));
   }
   return count;
 }
@@ -86,7 +96,8 @@ std::optional<CarpFiles> find_carp_files(const fs::path& name) {
   const fs::path stem = is_part ? fs::path(name).replace_extension() : name;
   const CarpFiles files{sibling(stem, ".pts", ".PTS"), sibling(stem, ".elem", ".ELEM"), sibling(stem, ".lon", ".LON")};
   std::error_code ignored;
-  return is_part || (!fs::is_regular_file(name, ignored) && fs::exists(files.points, ignored)) ? std::optional(files) : std::nullopt;
+  return is_part || (!fs::is_regular_file(name, ignored) && fs::exists(files.points, ignored)) ? std::optional(files)
+                                                                                               : std::nullopt;
 }
 
 Mesh read_carp(const CarpFiles& files) {

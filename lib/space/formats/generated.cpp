@@ -37,7 +37,8 @@ Mesh grid(const std::vector<double>& sizes, double spacing) {
     step[axis] = sizes[axis] / static_cast<double>(cells[axis]);
   }
   for_each_index(nodes, [&](const Index& at) {
-    mesh.points.push_back({step[0] * static_cast<double>(at[0]), step[1] * static_cast<double>(at[1]), step[2] * static_cast<double>(at[2])});
+    mesh.points.push_back({step[0] * static_cast<double>(at[0]), step[1] * static_cast<double>(at[1]),
+                           step[2] * static_cast<double>(at[2])});
   });
   const Index strides{1, nodes[0], nodes[0] * nodes[1]};
   std::vector<std::size_t> axes(sizes.size());
@@ -73,10 +74,16 @@ void sort_nodes_in_layers(Mesh& mesh, double spacing) {
 
 Mesh unstructured(const std::vector<double>& sizes, double spacing) {
   const TemporaryFolder folder;
-  const std::string shape = sizes.size() == 2 ? fmt::format("Rectangle(1) = {{0, 0, 0, {}, {}}};", sizes[0], sizes[1]) : fmt::format("Box(1) = {{0, 0, 0, {}, {}, {}}};", sizes[0], sizes[1], sizes[2]);
+  const std::string shape = sizes.size() == 2
+                                ? fmt::format("Rectangle(1) = {{0, 0, 0, {}, {}}};", sizes[0], sizes[1])
+                                : fmt::format("Box(1) = {{0, 0, 0, {}, {}, {}}};", sizes[0], sizes[1], sizes[2]);
   // Delaunay, because the default frontal method gives an almost regular lattice.
-  write_file(folder.path() / "shape.geo", fmt::format("SetFactory(\"OpenCASCADE\");\n{0}\nMesh.Algorithm = 5;\nMesh.CharacteristicLengthMin = {1};\nMesh.CharacteristicLengthMax = {1};\n", shape, spacing));
-  run_program({"gmsh", "shape.geo", fmt::format("-{}", sizes.size()), "-format", "msh41", "-bin", "-o", "shape.msh"}, folder.path(), "gmsh");
+  write_file(folder.path() / "shape.geo",
+             fmt::format("SetFactory(\"OpenCASCADE\");\n{0}\nMesh.Algorithm = 5;\nMesh.CharacteristicLengthMin = "
+                         "{1};\nMesh.CharacteristicLengthMax = {1};\n",
+                         shape, spacing));
+  run_program({"gmsh", "shape.geo", fmt::format("-{}", sizes.size()), "-format", "msh41", "-bin", "-o", "shape.msh"},
+              folder.path(), "gmsh");
   Mesh mesh = read_gmsh(read_bytes(folder.path() / "shape.msh", limits::mesh_file_bytes), "gmsh's output");
   sort_nodes_in_layers(mesh, spacing);
   return mesh;
@@ -89,12 +96,16 @@ Mesh generate_mesh(const std::string& description, double spacing) {
   std::vector<double> sizes;
   double nodes = 1;
   try {
-    for (const std::string& size : split(description.substr(kind.size() + 1), 'x')) nodes *= sizes.emplace_back(parse_positive(size, Quantity::Length)) / spacing + 1;
+    for (const std::string& size : split(description.substr(kind.size() + 1), 'x'))
+      nodes *= sizes.emplace_back(parse_positive(size, Quantity::Length)) / spacing + 1;
   } catch (const InputError& error) {
     throw InputError({description}, error.what());
   }
-  if ((sizes.size() != 2 || kind == "box") && (sizes.size() != 3 || kind == "rectangle")) throw InputError({description}, "write rectangle:AxB, box:AxBxC, or unstructured: with two or three sizes");
-  if (nodes > static_cast<double>(limits::nodes)) throw InputError({description}, fmt::format("would have {:.3g} nodes, more than the limit of {}", nodes, limits::nodes));
+  if ((sizes.size() != 2 || kind == "box") && (sizes.size() != 3 || kind == "rectangle"))
+    throw InputError({description}, "write rectangle:AxB, box:AxBxC, or unstructured: with two or three sizes");
+  if (nodes > static_cast<double>(limits::nodes))
+    throw InputError({description},
+                     fmt::format("would have {:.3g} nodes, more than the limit of {}", nodes, limits::nodes));
   Mesh mesh = kind == "unstructured" ? unstructured(sizes, spacing) : grid(sizes, spacing);
   mesh.name = description;
   return mesh;

@@ -19,9 +19,10 @@ struct ElementType {
 
 /// By Gmsh's type number, from 1.
 constexpr auto element_types = std::to_array<ElementType>({
-    {1, 2, "line"}, {2, 3, "triangle"}, {2, 4, "quadrangle"}, {3, 4, "tetrahedron"}, {3, 8, "hexahedron"}, {3, 6, "prism"}, {3, 5, "pyramid"},
-    {1, 3, "line"}, {2, 6, "triangle"}, {2, 9, "quadrangle"}, {3, 10, "tetrahedron"}, {3, 27, "hexahedron"}, {3, 18, "prism"}, {3, 14, "pyramid"},
-    {0, 1, "point"}, {2, 8, "quadrangle"}, {3, 20, "hexahedron"}, {3, 15, "prism"}, {3, 13, "pyramid"},
+    {1, 2, "line"},         {2, 3, "triangle"},    {2, 4, "quadrangle"}, {3, 4, "tetrahedron"}, {3, 8, "hexahedron"},
+    {3, 6, "prism"},        {3, 5, "pyramid"},     {1, 3, "line"},       {2, 6, "triangle"},    {2, 9, "quadrangle"},
+    {3, 10, "tetrahedron"}, {3, 27, "hexahedron"}, {3, 18, "prism"},     {3, 14, "pyramid"},    {0, 1, "point"},
+    {2, 8, "quadrangle"},   {3, 20, "hexahedron"}, {3, 15, "prism"},     {3, 13, "pyramid"},
 });
 
 /// Text may have been saved in any encoding, but binary data must not be touched.
@@ -32,24 +33,31 @@ std::string decoded_unless_binary(std::string bytes) {
 
 class GmshReader {
  public:
-  GmshReader(std::string bytes, const std::string& file) : in_(decoded_unless_binary(std::move(bytes)), file), file_(file) {}
+  GmshReader(std::string bytes, const std::string& file)
+      : in_(decoded_unless_binary(std::move(bytes)), file), file_(file) {}
 
   Mesh run() {
     read_format();
     while (!in_.at_end()) {
       const std::string section(in_.word());
-      if (!section.starts_with('$')) in_.fail(fmt::format("expected a section such as $Nodes, but found '{}'", section.substr(0, 40)));
+      if (!section.starts_with('$'))
+        in_.fail(fmt::format("expected a section such as $Nodes, but found '{}'", section.substr(0, 40)));
       in_.line();
       const std::string end = "$End" + section.substr(1);
-      if (section == "$Nodes") read_nodes();
-      else if (section == "$Elements") read_elements();
+      if (section == "$Nodes")
+        read_nodes();
+      else if (section == "$Elements")
+        read_elements();
       if (section == "$ElementData") read_fibres();
-      if (section != "$Nodes" && section != "$Elements") in_.skip_past(end);
-      else if (in_.word() != end) in_.fail(fmt::format("expected {}: the section holds more than it announces", end));
+      if (section != "$Nodes" && section != "$Elements")
+        in_.skip_past(end);
+      else if (in_.word() != end)
+        in_.fail(fmt::format("expected {}: the section holds more than it announces", end));
     }
     elements_.finish(file_);
     for (std::size_t e = 0; e < mesh_.numbers.size() && !fibres_.empty(); ++e) {
-      if (!fibres_.contains(mesh_.numbers[e])) in_.fail(fmt::format("element {} has no fibre direction", mesh_.numbers[e]));
+      if (!fibres_.contains(mesh_.numbers[e]))
+        in_.fail(fmt::format("element {} has no fibre direction", mesh_.numbers[e]));
       mesh_.fibres.push_back(fibres_[mesh_.numbers[e]]);
     }
     return std::move(mesh_);
@@ -57,14 +65,17 @@ class GmshReader {
 
  private:
   void read_format() {
-    if (in_.at_end() || in_.word() != "$MeshFormat") in_.fail("is not a mesh: a Gmsh file starts with $MeshFormat, and an openCARP mesh is a .pts and an .elem file");
+    if (in_.at_end() || in_.word() != "$MeshFormat")
+      in_.fail("is not a mesh: a Gmsh file starts with $MeshFormat, and an openCARP mesh is a .pts and an .elem file");
     const std::string version(in_.word());
-    if (version != "4.1" && !version.starts_with('2')) in_.fail(fmt::format("Gmsh format {} is not supported; save as 2.2 or 4.1", version.substr(0, 20)));
+    if (version != "4.1" && !version.starts_with('2'))
+      in_.fail(fmt::format("Gmsh format {} is not supported; save as 2.2 or 4.1", version.substr(0, 20)));
     version_4_ = version == "4.1";
     binary_ = in_.integer() == 1;
     const std::size_t word_size = in_.integer();
     in_.line();
-    if (binary_ && (word_size != 8 || in_.raw<std::int32_t>() != 1)) in_.fail("this binary file is from a big-endian or 32-bit machine; save it as text");
+    if (binary_ && (word_size != 8 || in_.raw<std::int32_t>() != 1))
+      in_.fail("this binary file is from a big-endian or 32-bit machine; save it as text");
     in_.skip_past("$EndMeshFormat");
   }
 
@@ -84,7 +95,8 @@ class GmshReader {
   }
 
   void name_node(std::size_t number) {
-    if (!indices_.try_emplace(number, static_cast<std::uint32_t>(indices_.size())).second) in_.fail(fmt::format("node {} is defined twice", number));
+    if (!indices_.try_emplace(number, static_cast<std::uint32_t>(indices_.size())).second)
+      in_.fail(fmt::format("node {} is defined twice", number));
   }
 
   void read_nodes() {
@@ -106,7 +118,10 @@ class GmshReader {
   }
 
   void read_corners(std::size_t number, std::size_t type_number) {
-    if (type_number < 1 || type_number > element_types.size()) in_.fail(fmt::format("element {} is of Gmsh's type {}; only linear intervals, triangles and tetrahedra are supported", number, type_number));
+    if (type_number < 1 || type_number > element_types.size())
+      in_.fail(
+          fmt::format("element {} is of Gmsh's type {}; only linear intervals, triangles and tetrahedra are supported",
+                      number, type_number));
     const ElementType& type = element_types[type_number - 1];
     std::array<std::uint32_t, 27> corners{};
     for (std::size_t k = 0; k < type.nodes; ++k) {

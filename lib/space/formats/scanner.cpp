@@ -46,12 +46,14 @@ std::size_t Scanner::integer() {
   const std::string_view text = word();
   std::size_t value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) fail(fmt::format("'{}' is not a whole number of 0 or more", text.substr(0, 40)));
+  if (error != std::errc() || end != text.data() + text.size())
+    fail(fmt::format("'{}' is not a whole number of 0 or more", text.substr(0, 40)));
   return value;
 }
 
 std::size_t Scanner::plausible(std::size_t count) const {
-  if (count > content_.size() - position_) fail(fmt::format("the file is too short for the {} entries that it announces (is it truncated?)", count));
+  if (count > content_.size() - position_)
+    fail(fmt::format("the file is too short for the {} entries that it announces (is it truncated?)", count));
   return count;
 }
 
@@ -66,7 +68,8 @@ void Scanner::fail(const std::string& cause) const {
   throw InputError({file_, 1 + static_cast<std::size_t>(std::count(content_.begin(), last_read, '\n'))}, cause);
 }
 
-void ElementCollector::add(std::size_t number, std::size_t dimension, std::span<const std::uint32_t> corners, std::string_view kind) {
+void ElementCollector::add(std::size_t number, std::size_t dimension, std::span<const std::uint32_t> corners,
+                           std::string_view kind) {
   ++seen_;
   if (dimension == 0 || dimension < mesh_.dimension) return;
   if (dimension > mesh_.dimension) {
@@ -84,8 +87,10 @@ void ElementCollector::add(std::size_t number, std::size_t dimension, std::span<
 }
 
 std::size_t ElementCollector::finish(const std::string& file) const {
-  if (!unsupported_.empty()) throw InputError({file}, unsupported_ + "; only linear intervals, triangles and tetrahedra are supported");
-  if (mesh_.points.size() > limits::nodes) throw InputError({file}, fmt::format("has more than the limit of {} nodes", limits::nodes));
+  if (!unsupported_.empty())
+    throw InputError({file}, unsupported_ + "; only linear intervals, triangles and tetrahedra are supported");
+  if (mesh_.points.size() > limits::nodes)
+    throw InputError({file}, fmt::format("has more than the limit of {} nodes", limits::nodes));
   return seen_ - mesh_.numbers.size();
 }
 

@@ -1,0 +1,56 @@
+# The library for other programs, the installed files, and the Debian package.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# One shared library keeps LLVM, SUNDIALS and the rest out of its users' builds.
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+add_library(dtcrit SHARED "${PROJECT_BINARY_DIR}/empty.cpp")
+add_library(dtcrit::dtcrit ALIAS dtcrit)
+set(embeddable dtcrit_lib dtcrit_solvers dtcrit_analysis)
+foreach(layer IN LISTS embeddable)
+  set_property(TARGET dtcrit PROPERTY LINK_LIBRARY_OVERRIDE_${layer} WHOLE_ARCHIVE)
+endforeach()
+target_link_libraries(dtcrit PRIVATE ${embeddable})
+target_compile_features(dtcrit PUBLIC cxx_std_20)
+target_compile_options(dtcrit INTERFACE -fopenmp-simd)
+target_include_directories(dtcrit INTERFACE
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}>"
+  "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR};${CMAKE_INSTALL_INCLUDEDIR}/dtcrit>")
+set_target_properties(dtcrit PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+install(TARGETS dtcrit_program)
+install(TARGETS dtcrit EXPORT dtcrit)
+install(DIRECTORY include/dtcrit TYPE INCLUDE)
+install(DIRECTORY lib solvers analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit"
+        FILES_MATCHING PATTERN "*.hpp" PATTERN builtin EXCLUDE)
+install(EXPORT dtcrit NAMESPACE dtcrit:: FILE dtcritConfig.cmake DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/dtcrit")
+write_basic_package_version_file(dtcritConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES "${PROJECT_BINARY_DIR}/dtcritConfigVersion.cmake" DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/dtcrit")
+
+# The man page and the completion come from the program's own table of options.
+add_custom_command(OUTPUT dtcrit.1 dtcrit.bash
+  COMMAND dtcrit_program manual man --output dtcrit.1
+  COMMAND dtcrit_program manual bash --output dtcrit.bash
+  DEPENDS dtcrit_program VERBATIM)
+add_custom_target(dtcrit_manual ALL DEPENDS dtcrit.1 dtcrit.bash)
+install(FILES "${PROJECT_BINARY_DIR}/dtcrit.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(FILES "${PROJECT_BINARY_DIR}/dtcrit.bash" DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME dtcrit)
+install(FILES README.md CITATION.cff TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY docs examples TYPE DOC)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The dtcrit contributors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gmsh, fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin")
+include(CPack)

@@ -1,0 +1,11 @@
+# Without DTCRIT_FUZZ the targets are still declared, so that the linter knows how they compile.
+add_custom_target(dtcrit_fuzzers)
+foreach(parser mmt cellml mesh table)
+  add_executable(fuzz_${parser} EXCLUDE_FROM_ALL ${parser}.cpp)
+  target_link_libraries(fuzz_${parser} PRIVATE dtcrit_verification)
+  set_target_properties(fuzz_${parser} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+  if(DTCRIT_FUZZ)
+    target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(dtcrit_fuzzers fuzz_${parser})
+  endif()
+endforeach()

@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(dtcrit_tests ${sources})
+target_link_libraries(dtcrit_tests PRIVATE dtcrit_commands GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
+target_compile_definitions(dtcrit_tests PRIVATE DTCRIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The work is done in the libraries; optimising the tests themselves only slows the build.
+target_compile_options(dtcrit_tests PRIVATE -O0)
+# Tests run side by side, so an idle thread should sleep and not spin.
+gtest_discover_tests(dtcrit_tests TEST_FILTER "-Corpus.*" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit ENVIRONMENT OMP_WAIT_POLICY=passive)
+gtest_discover_tests(dtcrit_tests TEST_FILTER "Corpus.*" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS corpus ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+add_test(NAME Paper.QuickTier COMMAND dtcrit_program verify)
+add_test(NAME Examples.Suite COMMAND dtcrit_program verify "${PROJECT_SOURCE_DIR}/examples/suite.toml")
+set_tests_properties(Paper.QuickTier PROPERTIES PROCESSORS 2)
+
+set(process_tests killed_sweep_resumes full_disk_keeps_files interrupt_keeps_baseline completion_and_man_page)
+if(DTCRIT_MPI AND MPI_CXX_FOUND)
+  list(APPEND process_tests mpi_sweep_equals_serial)
+endif()
+foreach(name IN LISTS process_tests)
+  add_test(NAME Process.${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/process_test.sh" $<TARGET_FILE:dtcrit_program> ${name})
+endforeach()
+
+add_test(NAME Examples.CriticalStep COMMAND critical_step)
+add_test(NAME Examples.OwnModel COMMAND own_model)
+add_test(NAME Examples.OwnScheme COMMAND own_scheme)
+set_tests_properties(Examples.CriticalStep PROPERTIES PASS_REGULAR_EXPRESSION "fbe: safe 0.023[0-9]* ms, observed 0.024")
+set_tests_properties(Examples.OwnModel PROPERTIES PASS_REGULAR_EXPRESSION "propagates: 1, fe is safe up to 0.18")
+set_tests_properties(Examples.OwnScheme PROPERTIES PASS_REGULAR_EXPRESSION "real-axis limit 4; a run at 0.047[0-9]* ms is intact")
+add_test(NAME Examples.InstalledPackage COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh" "${PROJECT_BINARY_DIR}")

@@ -1,0 +1,217 @@
+#include <cstdlib>
+#include <nlohmann/json.hpp>
+
+#include "analysis/critical_steps.hpp"
+#include "analysis/inspection.hpp"
+#include "lib/model/load.hpp"
+#include "lib/scheme/catalogue.hpp"
+#include "lib/support/csv.hpp"
+#include "lib/support/text.hpp"
+#include "verification/tests/support.hpp"
+
+/// Tests on other people's files, which are not part of this project.
+namespace dtcrit::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Corpus : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (std::getenv("DTCRIT_CORPUS") == nullptr)
+      GTEST_SKIP() << "DTCRIT_CORPUS is not set, so the published models are not tested";
+  }
+
+  static std::string path(const std::string& name) { return (fs::path(std::getenv("DTCRIT_CORPUS")) / name).string(); }
+
+  /// Every model that the reference gives an eigenvalue and a potential for.
+  static void for_each_cell(const std::function<void(const ModelSource&, const nlohmann::json&)>& visit) {
+    const nlohmann::json reference = nlohmann::json::parse(read_text(path("models/reference.json")));
+    int visited = 0;
+    for (const auto& item : reference.items()) {
+      if (item.value()["potential"].is_null() || item.value()["lambda_min_initial"].is_null()) continue;
+      SCOPED_TRACE(item.key());
+      visit(read_model(path("models/" + item.key())), item.value());
+      ++visited;
+    }
+    EXPECT_EQ(visited, 83);
+  }
+
+  static std::map<std::string, std::string> refusals_in(const std::string& folder) {
+    std::map<std::string, std::string> messages;
+    for (const auto& entry : fs::directory_iterator(path("cellml-conformance/" + folder))) {
+      const std::string file = entry.path().string();
+      messages[entry.path().stem().string()] = replace_all(refusal([&] { build_model(read_model(file)); }), file, "");
+    }
+    return messages;
+  }
+};
+
+TEST_F(Corpus, InitialStatesDerivativesAndGatesMatch) {
+  for_each_cell([](const ModelSource& source, const nlohmann::json& expected) {
+    const Cell cell(build_model(source));
+    const Model& model = cell.model();
+    const Inspection found = inspect(cell);
+    EXPECT_EQ(model.states[model.potential].name, expected["potential"]);
+    EXPECT_NEAR(found.lambda_min / expected["lambda_min_initial"].get<double>(), 1, 1e-6);
+    ASSERT_EQ(model.states.size(), expected["states"].size());
+    const std::vector<std::string> gates = expected["gates_at_least"];
+    for (std::size_t i = 0; i < model.states.size(); ++i) {
+      const State& state = model.states[i];
+      const std::vector<double> values = expected["states"].at(state.name);
+      EXPECT_DOUBLE_EQ(found.initial[i], values[0]) << state.name;
+      EXPECT_NEAR(found.derivatives[i], values[1], 1e-7 * (std::abs(values[1]) + values[2])) << state.name;
+      EXPECT_TRUE(state.role == Role::Gate || std::find(gates.begin(), gates.end(), state.name) == gates.end())
+          << state.name;
+    }
+  });
+}
+
+TEST_F(Corpus, LambdaMinOfABeatMatches) {
+  for_each_cell([](const ModelSource& source, const nlohmann::json& expected) {
+    const Study study = prepare_study(source, settings_of("--tissue cell --threads 1"));
+    if (expected.contains("beat"))
+      EXPECT_NEAR(analyze(study, {}).lambda_min.value / expected["beat"]["lambda_min"].get<double>(), 1, 0.01);
+    else
+      EXPECT_FALSE(study.warnings.empty());
+  });
+}
+
+TEST_F(Corpus, CompiledModelsEqualTheInterpreterAlongABeat) {
+  for_each_cell([](const ModelSource& source, const nlohmann::json& /*expected*/) {
+    const Study study = prepare_study(source, settings_of("--tissue cell --threads 1"));
+    const History& beat = study.trajectory.sites[0];
+    const std::size_t states = study.cell.size();
+    Field in(states, beat.times.size());
+    Field out(states, beat.times.size());
+    for (std::size_t k = 0; k < beat.values.size(); ++k) in.view()[k % states][k / states] = beat.values[k];
+    std::vector<double> uniforms;
+    std::vector<double> workspace;
+    study.cell.kernel(Exponential::None).prepare(study.cell.inputs({}), uniforms, workspace);
+    study.cell.kernel(Exponential::None).run(in.view(), uniforms, out.view());
+    for (std::size_t k = 0; k < beat.times.size(); k += 5) {
+      const std::vector<double> slopes = study.cell.derivatives()(study.cell.inputs(beat.state(k)));
+      for (std::size_t i = 0; i < states; ++i)
+        ASSERT_NEAR(out.view()[i][k], slopes[i],
+                    1e-9 * (std::abs(slopes[i]) + study.trajectory.ranges[i].magnitude()) + 1e-13)
+            << i;
+    }
+  });
+}
+
+TEST_F(Corpus, EveryCableGivesASafeStepOrAReason) {
+  const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-fe,rl-cnab");
+  int propagating = 0;
+  for_each_cell([&](const ModelSource& source, const nlohmann::json& /*expected*/) {
+    const Study study = prepare_study(source, settings_of("--length 0.3 --end-time 80 --threads 1"));
+    EXPECT_TRUE(study.trajectory.propagates || !study.warnings.empty());
+    propagating += study.trajectory.propagates ? 1 : 0;
+    const Analysis analysis = analyze(study, schemes);
+    for (std::size_t k = 0; k < schemes.size(); ++k) {
+      // The stiffest are left to the survey.
+      if (analysis.schemes[k].safe.dt < 1e-3) continue;
+      EXPECT_EQ(name_of(simulate(study, schemes[k], analysis.schemes[k].safe.dt).verdict), "intact") << schemes[k].name;
+    }
+  });
+  EXPECT_EQ(propagating, 80);
+}
+
+TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
+  EXPECT_TRUE(
+      contains(run("inspect", {path("models/cellml/bernus_wilders_zemlin_verschelde_panfilov_2002.cellml")}).errors,
+               "beta_f overflows"));
+  EXPECT_TRUE(contains(run("inspect", {path("models/mmt/logistic.mmt")}).errors, "--potential"));
+  const auto stiffness = [](const std::string& name) {
+    return run("analyze --tissue cell --format json", {path("models/" + name)}).number("/lambda_min/value");
+  };
+  EXPECT_NEAR(stiffness("cellml2/hodgkin_huxley_1952_dae.cellml"), stiffness("cellml2/hodgkin_huxley_1952.cellml"),
+              1e-3);
+  EXPECT_NEAR(stiffness("cellml2/noble_1962.cellml"), -9.8, 0.05);
+  const auto initial = [](const std::string& model) {
+    return run("inspect --format json", {model}).number("/states/0/derivative");
+  };
+  EXPECT_NEAR(initial("ten-tusscher-2006"), initial(path("models/cellml/ten_tusscher_model_2006_epi.cellml")), 1e-12);
+  EXPECT_NEAR(run("analyze ten-tusscher-2006 --tissue cell --format json").number("/lambda_min/value") /
+                  stiffness("cellml/ten_tusscher_model_2006_epi.cellml"),
+              1, 0.002);
+}
+
+TEST_F(Corpus, SimulationsAgreeWithAnIndependentSolver) {
+  const std::vector<CsvRecord> rows = parse_csv(read_text(path("paper/cable-runs.tsv")), '\t', "cable-runs.tsv");
+  ASSERT_EQ(rows.size(), 26);
+  for (const CsvRecord& row : std::span(rows).subspan(1)) {
+    std::vector<std::string> arguments{row.fields[0]};
+    for (std::size_t c = 1; c < 8; ++c)
+      arguments.insert(arguments.end(), {"--" + replace_all(rows[0].fields[c], "_", "-"), row.fields[c]});
+    const Result result = run("simulate --preset paper --format json", arguments);
+    for (std::size_t c = 8; c < 11; ++c)
+      EXPECT_NEAR(result.number("/" + rows[0].fields[c]) / *parse_number(row.fields[c]), 1, 1e-5)
+          << row.line << ' ' << c;
+  }
+}
+
+TEST_F(Corpus, NoValidCellmlIsCalledInvalid) {
+  for (const auto& [name, message] : refusals_in("valid")) {
+    EXPECT_EQ(message.find("invalid"), std::string::npos) << name << message;
+    EXPECT_TRUE(message == "nothing was refused" || contains(message, "cell model")) << name << message;
+  }
+}
+
+TEST_F(Corpus, InvalidCellmlIsRefusedWhereTheFaultCouldMatter) {
+  // Faults in metadata, extensions, the model's own name, containment and reactions change no equation that is solved.
+  const std::vector<std::string> harmless{"2.4.3.",
+                                          "8.4.1.",
+                                          "3.4.1.2.",
+                                          "6.4.2.",
+                                          "6.4.3.2.",
+                                          "7.4.",
+                                          "4.4.1.math_not_math_reaction",
+                                          "3.4.3.7.variable_with_initial_value_variable"};
+  int named = 0;
+  for (const auto& [name, message] : refusals_in("invalid")) {
+    const bool is_named = message.find("cell model") == std::string::npos && message != "nothing was refused";
+    named += is_named ? 1 : 0;
+    EXPECT_TRUE(is_named || std::any_of(harmless.begin(), harmless.end(),
+                                        [&name = name](const std::string& prefix) { return name.starts_with(prefix); }))
+        << name << message;
+  }
+  EXPECT_EQ(named, 0);
+  for (const auto& [name, message] : refusals_in("overdefined")) EXPECT_TRUE(contains(message, "overdefined")) << name;
+  for (const auto& [name, message] : refusals_in("unit_conversion_inconvertible"))
+    EXPECT_TRUE(contains(message, "cannot be converted")) << name;
+}
+
+TEST_F(Corpus, UnitConversionsAndNumbersHaveTheRightValues) {
+  const std::string units = "unit_conversion_convertible/5.2.7.unit_conversion_";
+  const std::string numbers = "numbers/4.2.3_2.";
+  for (const auto& [file, variable, expected] : std::vector<std::tuple<std::string, std::string, double>>{
+           {units + "different_names_same_unit", "C.x", 3},
+           {units + "dimensionless_exponent", "B.y", 3},
+           {units + "dimensionless_multiplier_1", "B.y", 2},
+           {units + "dimensionless_multiplier_2", "B.y", 1e6},
+           {units + "dimensionless_offset", "B.y", 2},
+           {units + "less_obvious", "B.y", 1e-3},
+           {units + "multiplier", "B.x", 7.62},
+           {units + "offset", "B.x", 35 * 2.54 / 3},
+           {units + "prefix", "B.y", 3e-9},
+           {numbers + "1.mathml_numbers_real", "A.real", 1.2},
+           {numbers + "2.mathml_numbers_integer", "A.integer", 12},
+           {numbers + "4.mathml_numbers_integer_base", "A.integer_base_16", 0x123DEF},
+           {numbers + "5.mathml_numbers_e_notation", "A.e_notation", 0.01},
+           {numbers + "6.mathml_numbers_rational", "A.rational", 2.0 / 3}}) {
+    // The files have no state, so one is added whose derivative is the variable.
+    ModelSource source = read_model(path("cellml-conformance/" + file + ".cellml"));
+    source.potential = source.variables.size();
+    source.variables.push_back({"probe",
+                                {},
+                                std::nullopt,
+                                source.value_of(source.find(variable)).id(),
+                                source.graph.constant(0).id(),
+                                true,
+                                std::nullopt});
+    EXPECT_NEAR(inspect(Cell(build_model(source))).derivatives[0] / expected, 1, 1e-12) << file;
+  }
+}
+
+}  // namespace
+}  // namespace dtcrit::test
