@@ -42,7 +42,8 @@ Limit safe_limit(const Study& study, const Scheme& scheme, const std::optional<L
                  const ExcessGrowth& growth, const LargeChanges& changes) {
   Limit safe{study.end_time / 10, Limit::Cause::EndTime};
   // A brief peak of stiffness gets no credit for being brief: its height is what a run gets least right.
-  if (theory && safety_margin * theory->dt < safe.dt) safe = {safety_margin * theory->dt, theory->cause, theory->place};
+  if (const double share = safety_margin * calm_share(scheme); theory && share * theory->dt < safe.dt)
+    safe = {share * theory->dt, theory->cause, theory->place};
   safe = changes.limit(scheme, safe);
   if (const auto linear = growth.limit(scheme, safe.dt / safety_margin)) {
     safe = *linear;

@@ -105,7 +105,8 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
 /// An upstroke jolts the potential by much of its range. The jolt must not be too large, and the mode that
 /// it excites must die out rather than merely not grow.
 Limit LargeChanges::potential_limit(const Scheme& scheme) const {
-  const auto reach = real_axis_limit(scheme);
+  std::optional<double> reach = real_axis_limit(scheme);
+  if (reach) *reach *= calm_share(scheme);
   const double span = study_.trajectory.ranges[study_.model().potential].span();
   const Limit jolt{upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
                    Limit::Cause::Overshoot, steepest_.place};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/math/tools/roots.hpp>
 #include <map>
+#include <numbers>
 
 namespace dtcrit {
 namespace {
@@ -93,6 +94,15 @@ std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_num
     inside = next;
   }
   return std::nullopt;
+}
+
+double calm_share(const Scheme& scheme) {
+  const double limit = real_axis_limit(scheme).value_or(0);
+  const IsStable is_calm = [&](Complex z) {
+    const std::vector<double> sizes = run_on_mode(scheme, FourierMode::scalar(z), std::array{1.0}, 1, 100);
+    return *std::max_element(sizes.begin(), sizes.end()) <= std::numbers::e;
+  };
+  return is_calm(-limit) ? 1 : crossing(is_calm, 0, -limit).real() / -limit;
 }
 
 bool StabilityRegion::has_boundary_of(const StabilityRegion& other) const {

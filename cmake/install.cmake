@@ -3,14 +3,9 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 # One shared library keeps LLVM, SUNDIALS and the rest out of its users' builds.
-file(CONFIGURE OUTPUT empty.cpp CONTENT "")
-add_library(dtcrit SHARED "${PROJECT_BINARY_DIR}/empty.cpp")
+add_library(dtcrit SHARED $<TARGET_OBJECTS:dtcrit_lib> $<TARGET_OBJECTS:dtcrit_solvers> $<TARGET_OBJECTS:dtcrit_analysis>)
 add_library(dtcrit::dtcrit ALIAS dtcrit)
-set(embeddable dtcrit_lib dtcrit_solvers dtcrit_analysis)
-foreach(layer IN LISTS embeddable)
-  set_property(TARGET dtcrit PROPERTY LINK_LIBRARY_OVERRIDE_${layer} WHOLE_ARCHIVE)
-endforeach()
-target_link_libraries(dtcrit PRIVATE ${embeddable})
+target_link_libraries(dtcrit PRIVATE dtcrit_analysis)
 target_compile_features(dtcrit PUBLIC cxx_std_20)
 target_compile_options(dtcrit INTERFACE -fopenmp-simd)
 target_include_directories(dtcrit INTERFACE

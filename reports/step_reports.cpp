@@ -86,9 +86,8 @@ std::vector<std::string> remedies(const Study& study, const StepCheck& check) {
     lines.push_back(fmt::format("remeshing around element {}", check.analysis.fastest_mode.elements[0].number));
   }
   if (check.coarser_dx)
-    lines.push_back(
-        fmt::format("a coarser mesh: a spacing of about {:.3g} cm or more, if that still resolves the front",
-                    1.005 * *check.coarser_dx));
+    lines.push_back(fmt::format(
+        "a coarser mesh: a spacing of about {:.3g} cm or more, if that still resolves the front", *check.coarser_dx));
   return lines;
 }
 

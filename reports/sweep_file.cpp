@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "lib/support/csv.hpp"
+#include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
 #include "reports/report.hpp"
 
@@ -15,8 +16,6 @@ namespace {
 
 constexpr std::size_t sweep_format = 1;
 constexpr const char* advice = "; choose another --output, or remove the file to start afresh";
-
-std::string last_error() { return std::generic_category().message(errno); }
 
 }  // namespace
 

@@ -2,9 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "lib/model/arithmetic.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
+
+Expr convert(Expr value, const Unit& from, const Unit& to) {
+  return value * (from.factor / to.factor) + (from.shift - to.shift) / to.factor;
+}
 
 std::size_t ModelSource::find(const std::string& wanted) const {
   std::vector<std::string> names;

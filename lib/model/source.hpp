@@ -21,6 +21,9 @@ struct Variable {
   std::optional<std::size_t> alias_of;
 };
 
+/// The same quantity in another unit of its kind.
+Expr convert(Expr value, const Unit& from, const Unit& to);
+
 /// A model as its file states it: named variables in the file's own units. Readers produce it.
 struct ModelSource {
   std::string name;

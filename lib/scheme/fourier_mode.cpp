@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace dtcrit {
 namespace {
@@ -118,8 +119,12 @@ std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, s
   ModeSystem system(scheme, mode, 1);
   double* const state = system.memory()[0].data;
   std::copy(start.begin(), start.end(), state);
-  for (std::size_t n = 0; n < steps; ++n) system.step(dt, n == 0);
-  return {state, state + start.size()};
+  std::vector<double> lengths(steps);
+  for (std::size_t n = 0; n < steps; ++n) {
+    system.step(dt, n == 0);
+    lengths[n] = std::sqrt(std::inner_product(state, state + start.size(), state, 0.0));
+  }
+  return lengths;
 }
 
 }  // namespace dtcrit

@@ -35,7 +35,7 @@ struct FourierMode {
 /// step function on every unit vector.
 Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, double dt);
 
-/// Runs the scheme on the mode, start-up included, and returns the last state.
+/// Runs the scheme on the mode, start-up included, and returns the state's length after each step.
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
                                 std::size_t steps);
 

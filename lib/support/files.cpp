@@ -18,8 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string last_error() { return std::generic_category().message(errno); }
-
 void append_utf8(std::string& text, char32_t code) {
   const unsigned continuations = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   constexpr std::array<unsigned, 4> lead{0x00, 0xC0, 0xE0, 0xF0};
@@ -112,6 +110,8 @@ std::string replace_file(const fs::path& target, std::string_view content) {
 }
 
 }  // namespace
+
+std::string last_error() { return std::generic_category().message(errno); }
 
 std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
   const Location where{path.string()};

@@ -8,6 +8,9 @@
 
 namespace dtcrit {
 
+/// The cause of the system call that has just failed.
+std::string last_error();
+
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes = limits::text_file_bytes);
 
 /// UTF-8 with "\n" line ends, from UTF-8 or UTF-16 (with or without a byte-order mark) or Latin-1.

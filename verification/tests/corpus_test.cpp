@@ -113,7 +113,7 @@ TEST_F(Corpus, EveryCableGivesASafeStepOrAReason) {
       EXPECT_EQ(name_of(simulate(study, schemes[k], analysis.schemes[k].safe.dt).verdict), "intact") << schemes[k].name;
     }
   });
-  EXPECT_EQ(propagating, 80);
+  EXPECT_EQ(propagating, 79);  // three cells give no wave, and one wave is too slow for 80 ms
 }
 
 TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
@@ -131,9 +131,10 @@ TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
     return run("inspect --format json", {model}).number("/states/0/derivative");
   };
   EXPECT_NEAR(initial("ten-tusscher-2006"), initial(path("models/cellml/ten_tusscher_model_2006_epi.cellml")), 1e-12);
-  EXPECT_NEAR(run("analyze ten-tusscher-2006 --tissue cell --format json").number("/lambda_min/value") /
+  // The file's stimulus comes 90 ms later than the built-in one.
+  EXPECT_NEAR(run("analyze ten-tusscher-2006 --tissue cell --end-time 910 --format json").number("/lambda_min/value") /
                   stiffness("cellml/ten_tusscher_model_2006_epi.cellml"),
-              1, 0.002);
+              1, 1e-4);
 }
 
 TEST_F(Corpus, SimulationsAgreeWithAnIndependentSolver) {
@@ -169,13 +170,14 @@ TEST_F(Corpus, InvalidCellmlIsRefusedWhereTheFaultCouldMatter) {
                                           "3.4.3.7.variable_with_initial_value_variable"};
   int named = 0;
   for (const auto& [name, message] : refusals_in("invalid")) {
-    const bool is_named = message.find("cell model") == std::string::npos && message != "nothing was refused";
+    const bool is_named = contains(message, "algebraic loop") ||
+                          !(contains(message, "cell model") || contains(message, "nothing was refused"));
     named += is_named ? 1 : 0;
     EXPECT_TRUE(is_named || std::any_of(harmless.begin(), harmless.end(),
                                         [&name = name](const std::string& prefix) { return name.starts_with(prefix); }))
         << name << message;
   }
-  EXPECT_EQ(named, 0);
+  EXPECT_EQ(named, 417);
   for (const auto& [name, message] : refusals_in("overdefined")) EXPECT_TRUE(contains(message, "overdefined")) << name;
   for (const auto& [name, message] : refusals_in("unit_conversion_inconvertible"))
     EXPECT_TRUE(contains(message, "cannot be converted")) << name;

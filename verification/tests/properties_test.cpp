@@ -155,8 +155,8 @@ TEST(Properties, ARunGrowsExactlyWhenTheSpectralRadiusExceedsOne) {
       const double radius = spectral_radius(amplification_matrix(scheme, mode, dt));
       if (std::abs(radius - 1) < 0.01) continue;
       const auto steps = static_cast<std::size_t>(std::ceil(60 / std::abs(std::log(radius))));
-      const std::vector<double> end = run_on_mode(scheme, mode, std::array{1.0, 0.7, -0.4}, dt, steps);
-      EXPECT_EQ(std::hypot(end[0], end[1], end[2]) > 1, radius > 1) << scheme.name << ' ' << round;
+      const double length = run_on_mode(scheme, mode, std::array{1.0, 0.7, -0.4}, dt, steps).back();
+      EXPECT_EQ(length > 1, radius > 1) << scheme.name << ' ' << round;
       ++seen[radius > 1 ? 1 : 0];
     }
     EXPECT_GE(std::min(seen[0], seen[1]), 5) << scheme.name;

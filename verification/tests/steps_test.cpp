@@ -20,7 +20,7 @@ std::string warnings_of(const Study& study) { return join(study.warnings, "\n");
 TEST(Trajectories, TheAccurateCableAgreesWithAFineRun) {
   const Study study = study_of("beeler-reuter", "--length 0.6 --end-time 10");
   const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
-  const Run run = simulate(study, scheme("cn-rk4"), 0.002);
+  const auto run = simulate(study, scheme("cn-rk4"), 0.002);
   EXPECT_NEAR(site.last_state()[0], run.measures.potential[study.space().nearest_node({site.position, 0, 0})], 0.02);
 }
 
@@ -79,7 +79,7 @@ TEST(Trajectories, SaysWhyTheFilesStimulusGivesNoBeat) {
 }
 
 TEST(Trajectories, ASelfFiringCellStillGetsATravellingFront) {
-  const Study study = study_of("beeler-reuter", "--set gNaC=0.022");
+  const Study study = study_of("beeler-reuter", "--set gK1=0.05");
   EXPECT_TRUE(contains(warnings_of(study), "fires by itself"));
   EXPECT_TRUE(study.trajectory.propagates);
 }
@@ -94,7 +94,7 @@ TEST(Verdicts, EachIsGivenWhereItIsDue) {
 
 TEST(Verdicts, AFailureNamesTheFirstStateToGoWrong) {
   const Study study = study_of("ten-tusscher-2004", "--end-time 10");
-  const Run run = simulate(study, scheme("fbe"), 0.004);
+  const auto run = simulate(study, scheme("fbe"), 0.004);
   EXPECT_EQ(run.verdict, Verdict::Diverged);
   EXPECT_EQ(study.model().states[run.failure->state].name, "ina.m");
   EXPECT_LT(run.failure->time, 0.03);
@@ -180,9 +180,11 @@ TEST(Check, ItsAdviceWorks) {
   const Scheme split = scheme("godunov-fe-be");
   EXPECT_TRUE(
       check_step(study, split.with_options({check_step(study, split, 0.1).substeps.value(), false}), 0.1).is_safe);
-  const double dx = check_step(study, scheme("rl-fe"), 0.25).coarser_dx.value();
+  const Study fine = study_of("beeler-reuter", "--end-time 30 --dx 0.005");
+  const double dx = check_step(fine, scheme("rl-fe"), 0.1).coarser_dx.value();
   EXPECT_TRUE(
-      check_step(study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", dx)), scheme("rl-fe"), 0.25).is_safe);
+      check_step(study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", dx)), scheme("rl-fe"), 0.1).is_safe);
+  EXPECT_FALSE(check_step(fine, scheme("rl-fe"), 0.5).coarser_dx);  // the upstroke forbids this step at any spacing
 }
 
 TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
@@ -195,7 +197,7 @@ TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
     const double size = *errors_between(study.space(), truth,
                                         {std::vector<double>(truth.potential.size()), 0, 0, 0})[study.settings.metric];
     const auto is_good = [&](const std::string& name, double dt) {
-      const Run run = simulate(study, scheme(name), dt);
+      const auto run = simulate(study, scheme(name), dt);
       return run.verdict == Verdict::Intact &&
              errors_between(study.space(), run.measures, truth)[study.settings.metric].value_or(HUGE_VAL) <=
                  0.005 * size;

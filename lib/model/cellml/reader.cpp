@@ -12,10 +12,6 @@
 namespace dtcrit::cellml {
 namespace {
 
-Expr convert(Expr value, const Unit& from, const Unit& to) {
-  return value * (from.factor / to.factor) + (from.shift - to.shift) / to.factor;
-}
-
 /// Each variable of the network becomes one of the source. Among connected variables one is the owner, and
 /// the others are its aliases.
 class Reader {

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "lib/model/arithmetic.hpp"
+#include "lib/model/passes/derivative.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
 
@@ -70,7 +71,7 @@ class Inliner {
     if (owner == source_.time) throw InputError({source_.file}, fmt::format("'{}' is time, and cannot be set", name));
     const Unit from = source_.variables[named].unit.value_or(Unit{});
     const Unit to = source_.variables[owner].unit.value_or(Unit{});
-    replaced_[owner] = (value * (from.factor / to.factor) + (from.shift - to.shift) / to.factor).id();
+    replaced_[owner] = convert(value, from, to).id();
   }
 
   void apply_options() {
@@ -103,15 +104,6 @@ class Inliner {
     return value;
   }
 
-  /// The source's inputs that an expression uses.
-  [[nodiscard]] std::vector<std::size_t> inputs_of(NodeId root) const {
-    std::vector<std::size_t> inputs;
-    for (const NodeId id : source_.graph.reachable({&root, 1})) {
-      if (source_.graph[id].op == Op::Input) inputs.push_back(source_.graph[id].input());
-    }
-    return inputs;
-  }
-
   NodeId inlined(NodeId root) {
     return graph().copy(source_.graph, root, [&](std::size_t input) { return graph().at(resolve(input)); }).id();
   }
@@ -124,7 +116,7 @@ class Inliner {
     if (!variable.definition)
       throw InputError(variable.where,
                        fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
-    return inputs_of(*variable.definition);
+    return inputs_of(source_.graph, *variable.definition);
   }
 
   NodeId build(std::size_t input) {

@@ -90,8 +90,11 @@ class Cancellation {
         return {value, vanishing->factor * argument.regular * exprel(argument.value), argument.order};
     }
     if (node.op == Op::Negate) return {value, -a.regular, a.order};
-    if ((node.op == Op::Add || node.op == Op::Subtract) && a.order == b.order)
-      return {value, binary(node.op, a.regular, b.regular), a.order};
+    if ((node.op == Op::Add || node.op == Op::Subtract) && a.order * b.order > 0) {
+      const int order = std::min(a.order, b.order);
+      const auto rest = [&](const Parts& term) { return term.regular * pow(graph_.at(zero_), term.order - order); };
+      return {value, binary(node.op, rest(a), rest(b)), order};
+    }
     if (node.op != Op::Multiply && node.op != Op::Divide) return {value, value};
     const int b_order = node.op == Op::Multiply ? b.order : -b.order;
     const Expr regular = binary(node.op, a.regular, b.regular);
