@@ -6,6 +6,7 @@
 #include <set>
 
 #include "analysis/excess_growth.hpp"
+#include "analysis/exchange.hpp"
 #include "analysis/large_changes.hpp"
 #include "analysis/regions.hpp"
 #include "lib/support/parallel.hpp"
@@ -39,12 +40,17 @@ std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme,
 }
 
 Limit safe_limit(const Study& study, const Scheme& scheme, const std::optional<Limit>& theory,
-                 const ExcessGrowth& growth, const LargeChanges& changes) {
+                 std::span<const std::size_t> sites, const ExcessGrowth& growth, const LargeChanges& changes) {
   Limit safe{study.end_time / 10, Limit::Cause::EndTime};
   // A brief peak of stiffness gets no credit for being brief: its height is what a run gets least right.
   if (const double share = safety_margin * calm_share(scheme); theory && share * theory->dt < safe.dt)
     safe = {share * theory->dt, theory->cause, theory->place};
   safe = changes.limit(scheme, safe);
+  if (scheme.exponential == Exponential::All) {
+    const auto substeps = static_cast<double>(scheme.splitting.substeps);
+    if (const Limit exchange = exchange_limit(study, sites, safe.dt / substeps); exchange.dt < safe.dt / substeps)
+      safe = {substeps * exchange.dt, exchange.cause, exchange.place};
+  }
   if (const auto linear = growth.limit(scheme, safe.dt / safety_margin)) {
     safe = *linear;
     safe.dt *= safety_margin;
@@ -102,7 +108,7 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   analysis.schemes.resize(schemes.size());
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
     const auto theory = theoretical_limit(study, schemes[k], spectra, damping);
-    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, growth, changes),
+    analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, sites, growth, changes),
                            std::nullopt};
   });
   return analysis;

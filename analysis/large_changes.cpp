@@ -7,20 +7,27 @@
 namespace dtcrit {
 namespace {
 
-// Set once, on the published models of docs/safe-step.md, and the same for every model and scheme.
+// Set on the published models of docs/safe-step.md, and the same for every model.
 constexpr double upstroke_fraction = 0.46;  // of the potential's range, that one step may cross
 constexpr double conductance_margin = 0.85;
 constexpr double diffusion_margin = 0.98;
 constexpr double extrapolation_margin = 0.7;
+constexpr double guarded_margin = 0.6;
+constexpr double gates_first_margin = 0.85;  // a current from gates that have moved on is stronger
 
 /// For z = dt a < 0, the factor by which a state's distance from its steady value alternates; 0 if it does not.
 class AlternatingFactor {
  public:
   AlternatingFactor(const Scheme& scheme, double reach) : spacing_(reach / 32), factors_(66) {
     for (std::size_t k = 0; k < factors_.size(); ++k) {
-      for (const Complex value :
-           eigenvalues(amplification_matrix(scheme, FourierMode::scalar(-spacing_ * static_cast<double>(k)), 1))) {
+      const FourierMode mode = FourierMode::scalar(-spacing_ * static_cast<double>(k));
+      for (const Complex value : eigenvalues(amplification_matrix(scheme, mode, 1))) {
         if (value.real() < 0) factors_[k] = std::max(factors_[k], std::abs(value));
+      }
+      // With a repeated eigenvalue, the distance can grow again before it dies out.
+      const std::vector<double> sizes = run_on_mode(scheme, mode, std::array{1.0}, 1, factors_[k] < 1 ? 20 : 0);
+      for (std::size_t n = 1; n < sizes.size(); ++n) {
+        if (sizes[n] > sizes[n - 1]) factors_[k] = std::max(factors_[k], sizes[n]);
       }
     }
   }
@@ -102,13 +109,31 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
   if (holds > 0) limit = {margin * holds, cause, *place};
 }
 
+Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
+  const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
+                                bool /*is_first*/, double dt) {
+    if (!is_gate(course)) return false;
+    // Where a guard would act on the true wave, a run's rate may stay just short of it.
+    const double exponent = std::min(dt * (1.5 * now.a - 0.5 * before.a), guarded ? 0 : HUGE_VAL);
+    const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) *
+                          (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
+    // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
+    const double spread = 0.05 * std::exp(std::max(0.0, exponent));
+    return !course.limits.sound.contains(now.y + change - spread) ||
+           !course.limits.sound.contains(now.y + change + spread);
+  };
+  tighten(ceiling, Limit::Cause::RateFlip, guarded ? guarded_margin : extrapolation_margin, {1, leaves_range});
+  return ceiling;
+}
+
 /// An upstroke jolts the potential by much of its range. The jolt must not be too large, and the mode that
 /// it excites must die out rather than merely not grow.
 Limit LargeChanges::potential_limit(const Scheme& scheme) const {
   std::optional<double> reach = real_axis_limit(scheme);
   if (reach) *reach *= calm_share(scheme);
   const double span = study_.trajectory.ranges[study_.model().potential].span();
-  const Limit jolt{upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
+  const Limit jolt{(scheme.splitting.gates_first ? gates_first_margin : 1) * upstroke_fraction *
+                       std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
                    Limit::Cause::Overshoot, steepest_.place};
   const double own = reach ? conductance_.value / conductance_margin : 0;
   const double diffusion = scheme.explicit_diffusion ? damping_ / diffusion_margin : 0;
@@ -120,9 +145,10 @@ Limit LargeChanges::potential_limit(const Scheme& scheme) const {
 
 Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
   const auto lower_to = [&](const Limit& other) { ceiling = other.dt < ceiling.dt ? other : ceiling; };
-  if (study_.stimulus.amplitude != 0) lower_to({study_.stimulus.duration / 2, Limit::Cause::Stimulus});
+  // The stimulus must be sampled at three times at least. A scheme of many stages samples it twice in a step.
+  if (study_.stimulus.amplitude != 0)
+    lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 3), Limit::Cause::Stimulus});
   if (study_.trajectory.fires) lower_to(potential_limit(scheme));
-  const auto is_gate = [&](const Course& course) { return study_.model().states[course.state].role == Role::Gate; };
 
   if (const auto reach = real_axis_limit(scheme); reach > 0) {
     const AlternatingFactor alternating(scheme, *reach);
@@ -133,6 +159,7 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
                const double factor = alternating(dt * now.a);
                const double steady = -now.b / now.a;
                const double lag = before.y - steady;
+
                // A state that starts far from its steady value rings; the fourth swing must be small.
                if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing)
                  return true;
@@ -140,21 +167,11 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
                       !course.limits.sound.contains(steady - 1.5 * factor * lag);
              }});
   }
-  if (scheme.remembers_rates) {
-    tighten(
-        ceiling, Limit::Cause::RateFlip, extrapolation_margin,
-        {1, [&](const Course& course, const Linearised& before, const Linearised& now, bool /*is_first*/, double dt) {
-           const double exponent = dt * (1.5 * now.a - 0.5 * before.a);
-           if (!is_gate(course) || (exponent > 0 && scheme.guards_rates)) return false;
-           const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) *
-                                 (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
-           // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
-           const double spread = 0.05 * std::exp(std::max(0.0, exponent));
-           return !course.limits.sound.contains(now.y + change - spread) ||
-                  !course.limits.sound.contains(now.y + change + spread);
-         }});
-  }
-  return ceiling;
+  if (!scheme.remembers_rates) return ceiling;
+  // A guard cannot make a step less safe.
+  const Limit plain = extrapolation_limit(ceiling, false);
+  const Limit guarded = scheme.guards_rates ? extrapolation_limit(ceiling, true) : plain;
+  return guarded.dt > plain.dt ? guarded : plain;
 }
 
 }  // namespace dtcrit

@@ -35,6 +35,11 @@ class LargeChanges {
   [[nodiscard]] std::optional<Place> first_fault(const Test& test, double dt) const;
   /// Lowers the limit until a step larger by 1 / margin passes the test everywhere.
   void tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const;
+  /// Lowers the ceiling until no gate leaves its range by an extrapolated rate. `guarded` caps that rate at 0.
+  [[nodiscard]] Limit extrapolation_limit(Limit ceiling, bool guarded) const;
+  [[nodiscard]] bool is_gate(const Course& course) const {
+    return study_.model().states[course.state].role == Role::Gate;
+  }
   [[nodiscard]] Limit potential_limit(const Scheme& scheme) const;
   [[nodiscard]] Place place_of(const History& history, std::size_t sample, std::size_t state) const;
 

@@ -11,6 +11,7 @@ struct Limit {
     Diffusion,
     Overshoot,  ///< one step would carry the place's state too far
     RateFlip,   ///< an extrapolated gate rate turns positive
+    Exchange,   ///< the place's state swaps its content with another within one step
     Stimulus,   ///< longer steps could miss it
     EndTime,    ///< nothing else limits the step
   };

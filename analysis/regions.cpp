@@ -100,7 +100,8 @@ double calm_share(const Scheme& scheme) {
   const double limit = real_axis_limit(scheme).value_or(0);
   const IsStable is_calm = [&](Complex z) {
     const std::vector<double> sizes = run_on_mode(scheme, FourierMode::scalar(z), std::array{1.0}, 1, 100);
-    return *std::max_element(sizes.begin(), sizes.end()) <= std::numbers::e;
+    const auto [lowest_stage, highest_stage] = stage_range(scheme, z.real());
+    return std::max({*std::max_element(sizes.begin(), sizes.end()), -lowest_stage, highest_stage}) <= std::numbers::e;
   };
   return is_calm(-limit) ? 1 : crossing(is_calm, 0, -limit).real() / -limit;
 }

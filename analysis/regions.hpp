@@ -14,8 +14,8 @@ double growth_factor(const Scheme& scheme, Complex z, double diffusion_number = 
 /// How far the region reaches along the negative real axis. Empty if it holds all of it.
 std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_number = 0);
 
-/// The share of that limit, at most 1, within which a run on the test equation never exceeds e times its start.
-/// It is below 1 where R has a repeated eigenvalue, so that errors grow polynomially before they decay.
+/// The share of that limit, at most 1, within which neither a run on the test equation nor a stage of its first
+/// step exceeds e times its start. Repeated eigenvalues of R and large stages bring it below 1.
 double calm_share(const Scheme& scheme);
 
 using Curve = std::vector<Complex>;

@@ -3,22 +3,24 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 # One shared library keeps LLVM, SUNDIALS and the rest out of its users' builds.
-add_library(dtcrit SHARED $<TARGET_OBJECTS:dtcrit_lib> $<TARGET_OBJECTS:dtcrit_solvers> $<TARGET_OBJECTS:dtcrit_analysis>)
-add_library(dtcrit::dtcrit ALIAS dtcrit)
-target_link_libraries(dtcrit PRIVATE dtcrit_analysis)
-target_compile_features(dtcrit PUBLIC cxx_std_20)
-target_compile_options(dtcrit INTERFACE -fopenmp-simd)
-target_include_directories(dtcrit INTERFACE
+add_library(dtcrit_library SHARED $<TARGET_OBJECTS:dtcrit_lib> $<TARGET_OBJECTS:dtcrit_solvers>
+                                  $<TARGET_OBJECTS:dtcrit_analysis>)
+add_library(dtcrit::dtcrit ALIAS dtcrit_library)
+target_link_libraries(dtcrit_library PRIVATE dtcrit_analysis)
+target_compile_features(dtcrit_library PUBLIC cxx_std_20)
+target_compile_options(dtcrit_library INTERFACE -fopenmp-simd)
+target_include_directories(dtcrit_library INTERFACE
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR};${CMAKE_INSTALL_INCLUDEDIR}/dtcrit>")
-set_target_properties(dtcrit PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(dtcrit_library PROPERTIES OUTPUT_NAME dtcrit EXPORT_NAME dtcrit VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
 install(TARGETS dtcrit_program)
-install(TARGETS dtcrit EXPORT dtcrit)
+install(TARGETS dtcrit_library EXPORT dtcrit)
 install(DIRECTORY include/dtcrit TYPE INCLUDE)
 install(DIRECTORY lib solvers analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit"
         FILES_MATCHING PATTERN "*.hpp" PATTERN builtin EXCLUDE)

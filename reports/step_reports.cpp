@@ -17,8 +17,8 @@ std::optional<double> step_of(const std::optional<Limit>& limit) {
 bool has_place(const Limit& limit) { return limit.cause != Cause::Stimulus && limit.cause != Cause::EndTime; }
 
 Json limit_json(const Study& study, const Limit& limit) {
-  constexpr auto causes =
-      std::to_array<std::string_view>({"mode", "diffusion", "overshoot", "rate-flip", "stimulus", "end-time"});
+  constexpr auto causes = std::to_array<std::string_view>(
+      {"mode", "diffusion", "overshoot", "rate-flip", "exchange", "stimulus", "end-time"});
   Json json = Json::object(
       {{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", limited_by(limit, study.model())}});
   if (has_place(limit)) json.add_all(to_json(study, limit.place));

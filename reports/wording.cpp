@@ -130,6 +130,7 @@ std::string describe_cause(const Study& study, const Limit& limit) {
   switch (limit.cause) {
     case Limit::Cause::Overshoot: return name + " overshoots";
     case Limit::Cause::RateFlip: return name + "'s extrapolated rate";
+    case Limit::Cause::Exchange: return name + "'s fast exchange";
     case Limit::Cause::Stimulus: return "the stimulus's duration";
     case Limit::Cause::EndTime: return "nothing (a tenth of the end time)";
     default: return name;

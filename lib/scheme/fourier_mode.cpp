@@ -21,6 +21,9 @@ class ModeSystem final : public System, Block {
   }
 
   [[nodiscard]] const std::vector<Rows>& memory() const { return memory_; }
+  /// Of the first state in the first column, wherever the model has been evaluated.
+  [[nodiscard]] std::pair<double, double> evaluated_range() const { return evaluated_; }
+
   void step(double dt, bool is_first) { scheme_.step({*this, memory_, field(PreviousRates), 0, dt, is_first}); }
 
   void for_each_block(const std::function<void(Block&)>& visit) override { visit(*this); }
@@ -56,6 +59,7 @@ class ModeSystem final : public System, Block {
   Rows scratch(std::size_t slot) override { return field(Scratch + slot); }
 
   Reaction react(const Rows& state, double /*time*/, Exponential which) override {
+    evaluated_ = {std::min(evaluated_.first, state[0][0]), std::max(evaluated_.second, state[0][0])};
     const Reaction reaction{field(Derivative), field(Rate)};
     std::fill_n(reaction.derivative.data, states_ * columns_, 0.0);
     for (std::size_t row = 0; row < states_; ++row) {
@@ -84,6 +88,7 @@ class ModeSystem final : public System, Block {
   std::size_t columns_;
   std::vector<double> storage_;
   std::vector<Rows> memory_;
+  std::pair<double, double> evaluated_{HUGE_VAL, -HUGE_VAL};
 };
 
 }  // namespace
@@ -112,6 +117,14 @@ Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, doubl
   system.step(dt, false);
   for (std::size_t i = 0; i < result.size; ++i) std::copy_n(row(i), result.size, &result(i, 0));
   return result;
+}
+
+std::pair<double, double> stage_range(const Scheme& scheme, double z) {
+  const FourierMode mode = FourierMode::scalar(z);
+  ModeSystem system(scheme, mode, 1);
+  system.memory()[0][0][0] = 1;
+  system.step(1, true);
+  return system.evaluated_range();
 }
 
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,

@@ -35,6 +35,9 @@ struct FourierMode {
 /// step function on every unit vector.
 Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, double dt);
 
+/// The lowest and the highest value at which the first step of a run on dy/dt = z y, from 1, evaluates the model.
+std::pair<double, double> stage_range(const Scheme& scheme, double z);
+
 /// Runs the scheme on the mode, start-up included, and returns the state's length after each step.
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
                                 std::size_t steps);

@@ -139,6 +139,18 @@ TEST(SafeStep, IsNotDrivenToZeroByEigenvaluesOnTheImaginaryAxis) {
   EXPECT_NEAR(steps_of(study, "fe").safe.dt, 0.02, 0.001);
 }
 
+TEST(SafeStep, KeepsGeneralisedRushLarsenFromLosingAFastExchange) {
+  const Study study = study_of_text(
+      mmt("c.V = 1\nc.closed = 1\nc.open = 0",
+          "dot(V) = -V * open / 100\ndot(closed) = 100 * (open - closed)\ndot(open) = 100 * (closed - open)"),
+      "--tissue cell --end-time 50");
+  // The loop's gain over one step is (1 - exp(-100 dt))^2.
+  const double half_returns = -std::log(1 - std::sqrt(0.5)) / 100;
+  const Limit limit = steps_of(study, "grl1").safe;
+  EXPECT_EQ(limit.cause, Limit::Cause::Exchange);
+  EXPECT_NEAR(limit.dt, half_returns, 0.011 * half_returns);
+}
+
 TEST(SafeStep, EverySchemeIsIntactAtItOnEveryBuiltInModel) {
   std::vector<Scheme> schemes = SchemeCatalogue().all();
   schemes.insert(schemes.end(),
