@@ -132,12 +132,12 @@ Limit LargeChanges::potential_limit(const Scheme& scheme) const {
   std::optional<double> reach = real_axis_limit(scheme);
   if (reach) *reach *= calm_share(scheme);
   const double span = study_.trajectory.ranges[study_.model().potential].span();
-  const Limit jolt{(scheme.splitting.gates_first ? gates_first_margin : 1) * upstroke_fraction *
-                       std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
+  const double margin = scheme.splitting.gates_first ? gates_first_margin : 1;
+  const Limit jolt{margin * upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
                    Limit::Cause::Overshoot, steepest_.place};
   const double own = reach ? conductance_.value / conductance_margin : 0;
   const double diffusion = scheme.explicit_diffusion ? damping_ / diffusion_margin : 0;
-  const Limit ringing{reach.value_or(2) / (own + diffusion),
+  const Limit ringing{margin * reach.value_or(2) / (own + diffusion),
                       diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode,
                       conductance_.place};
   return ringing.dt < jolt.dt ? ringing : jolt;
@@ -145,9 +145,9 @@ Limit LargeChanges::potential_limit(const Scheme& scheme) const {
 
 Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
   const auto lower_to = [&](const Limit& other) { ceiling = other.dt < ceiling.dt ? other : ceiling; };
-  // The stimulus must be sampled at three times at least. A scheme of many stages samples it twice in a step.
+  // The stimulus must be sampled at four times at least. A scheme of many stages samples it twice in a step.
   if (study_.stimulus.amplitude != 0)
-    lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 3), Limit::Cause::Stimulus});
+    lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 4), Limit::Cause::Stimulus});
   if (study_.trajectory.fires) lower_to(potential_limit(scheme));
 
   if (const auto reach = real_axis_limit(scheme); reach > 0) {
@@ -161,7 +161,7 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
                const double lag = before.y - steady;
 
                // A state that starts far from its steady value rings; the fourth swing must be small.
-               if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.7 * course.limits.swing)
+               if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.4 * course.limits.swing)
                  return true;
                return factor > 0 && course.limits.sound.contains(steady) &&
                       !course.limits.sound.contains(steady - 1.5 * factor * lag);

@@ -138,7 +138,12 @@ std::vector<double> negligible_sizes(const Model& model, std::span<const double>
 class Recorder {
  public:
   Recorder(const Model& model, std::size_t node, double position, std::vector<double> negligible)
-      : model_(model), node_(node), sizes_(std::move(negligible)), state_(sizes_), slope_(sizes_) {
+      : model_(model),
+        node_(node),
+        negligible_(std::move(negligible)),
+        sizes_(negligible_),
+        state_(sizes_),
+        slope_(sizes_) {
     history_.position = position;
   }
 
@@ -169,13 +174,16 @@ class Recorder {
                            : role == Role::Gate    ? 1
                                                    : std::max(sizes_[i], std::abs(kept))))
         return true;
+      // A pool that almost empties can be stiffest at its lowest, far below the scale of its other changes.
+      const bool bottoms_out = role == Role::Other && slope_[i] < 0 && slope[i][node_] >= 0;
+      if (bottoms_out && state_[i] > 1e-5 * negligible_[i] && state_[i] < 0.94 * kept) return true;
     }
     return elapsed > 10;
   }
 
   const Model& model_;
   std::size_t node_;
-  std::vector<double> sizes_, state_, slope_;
+  std::vector<double> negligible_, sizes_, state_, slope_;
   double time_ = 0;
   bool is_pending_ = false;
   History history_;
@@ -197,7 +205,7 @@ std::vector<double> interval_ends(const Cell& cell, const Stimulus& stimulus, do
 
 std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
                                  std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
-                                 double tolerance) {
+                                 const std::function<void(const Rows&)>& observe, double tolerance) {
   const FlushDenormals flush;
   const Model& model = cell.model();
   CableProblem problem(cell, cable, stimulus);
@@ -210,6 +218,7 @@ std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Sti
   const auto record = [&](double time, double* slope, bool is_corner) {
     for (Recorder& recorder : recorders)
       recorder.offer(time, problem.rows(cvode.state()), problem.rows(slope), is_corner);
+    if (observe) observe(problem.rows(cvode.state()));
   };
   const auto record_corner = [&](double time) {
     problem.derivative(time, cvode.state(), buffer.data());

@@ -100,10 +100,38 @@ void extend_to_full_length(const Study& study, const StandIn& stand_in, std::siz
   trajectory.sites.back().position = study.domain.length;
 }
 
+/// A pool that almost empties can be stiffest at its lowest, and how low it gets varies steeply along the cable.
+/// If that happens at a node that is not recorded, the cable is solved again with that node added.
+std::vector<History> solve_sites(const Study& study, StandIn& stand_in) {
+  std::vector<std::pair<double, std::size_t>> lowest(study.cell.size(), {HUGE_VAL, 0});
+  const auto solve = [&] {
+    return solve_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes,
+                       [&](const Rows& state) {
+                         for (std::size_t i = 0; i < state.count; ++i) {
+                           for (std::size_t node = 0; node < state.width; ++node) {
+                             if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
+                           }
+                         }
+                       });
+  };
+  std::vector<History> sites = solve();
+  std::set<std::size_t> nodes(stand_in.nodes.begin(), stand_in.nodes.end());
+  for (std::size_t i = 0; i < lowest.size(); ++i) {
+    const auto [value, node] = lowest[i];
+    double recorded = HUGE_VAL;
+    for (const History& site : sites) recorded = std::min(recorded, site.range(i).low);
+    if (study.model().states[i].role == Role::Other && value > 0 && value < 1e-3 * study.start[i] &&
+        value < 0.98 * recorded)
+      nodes.insert(node);
+  }
+  if (nodes.size() == stand_in.nodes.size()) return sites;
+  stand_in.nodes.assign(nodes.begin(), nodes.end());
+  return solve();
+}
+
 void solve_tissue(const Study& study, std::optional<double> next_beat, Trajectory& trajectory) {
-  const StandIn stand_in = choose_stand_in(study);
-  trajectory.sites =
-      solve_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes);
+  StandIn stand_in = choose_stand_in(study);
+  trajectory.sites = solve_sites(study, stand_in);
   const auto site_of = [&](std::size_t node) {
     return static_cast<std::size_t>(std::find(stand_in.nodes.begin(), stand_in.nodes.end(), node) -
                                     stand_in.nodes.begin());

@@ -116,6 +116,15 @@ TEST_F(Corpus, EveryCableGivesASafeStepOrAReason) {
   EXPECT_EQ(propagating, 79);  // three cells give no wave, and one wave is too slow for 80 ms
 }
 
+TEST_F(Corpus, TheNodeWhereAPoolIsEmptiestSetsTheStep) {
+  const Study study =
+      prepare_study(read_model(path("models/mmt/livshitz-2007.mmt")), settings_of("--length 0.3 --end-time 20"));
+  const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-cnab");
+  const Analysis analysis = analyze(study, schemes);
+  EXPECT_LT(analysis.lambda_min.value, -9000);  // the nodes that are always recorded reach -7800
+  EXPECT_EQ(name_of(simulate(study, schemes[0], analysis.schemes[0].safe.dt).verdict), "intact");
+}
+
 TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
   EXPECT_TRUE(
       contains(run("inspect", {path("models/cellml/bernus_wilders_zemlin_verschelde_panfilov_2002.cellml")}).errors,
