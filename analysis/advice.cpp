@@ -12,12 +12,14 @@ namespace {
 
 class StepSearch {
  public:
-  StepSearch(const Study& study, const Scheme& scheme, const Reference& reference, double allowed)
+  /// No step above `ceiling` counts as intact.
+  StepSearch(const Study& study, const Scheme& scheme, const Reference& reference, double allowed, double ceiling)
       : study_(study),
         scheme_(scheme),
         reference_(reference),
         size_(*reference.sizes()[study.settings.metric]),
-        allowed_(allowed) {}
+        allowed_(allowed),
+        ceiling_(ceiling) {}
 
   SchemeAdvice run(double safe_dt, bool for_plot) {
     SchemeAdvice advice{scheme_.name, {}, false, true, {}};
@@ -35,6 +37,9 @@ class StepSearch {
     advice.best = trial(dt);
     const auto above = trials_.upper_bound(dt);
     advice.bound_by_stability = above == trials_.end() || !above->second.is_intact;
+    // A time or a speed can be right by the cancellation of two errors, which half the step shows.
+    const bool can_cancel = study_.settings.metric != Metric::L2 && study_.settings.metric != Metric::H1;
+    if (can_cancel && 2 * advice.best.seconds < study_.settings.max_seconds) trial(dt / 2);
     for (const double factor : {0.5, 2.0, 4.0}) {
       if (for_plot && (factor < 1 ? advice.best.seconds < 5 : !advice.bound_by_stability && factor * dt < safe_dt))
         trial(factor * dt);
@@ -45,8 +50,13 @@ class StepSearch {
  private:
   const Trial& trial(double dt) {
     if (const auto known = trials_.find(dt); known != trials_.end()) return known->second;
-    const Run run = simulate(study_, scheme_, dt, {.criterion = Criterion::Intact, .trace_failure = false});
+    if (dt > ceiling_) return trials_[dt] = {dt, false, std::nullopt, 0};
+    const RunOptions options{.criterion = Criterion::Intact, .trace_failure = false};
+    const Run run = simulate(study_, scheme_, dt, options);
     Trial result{dt, run.verdict == Verdict::Intact, reference_.errors_of(run)[study_.settings.metric], run.seconds};
+    // One interruption can treble a short run's time, and so change the ranking.
+    for (int repeat = 1; repeat < 5 && repeat * result.seconds < 0.03; ++repeat)
+      result.seconds = std::min(result.seconds, simulate(study_, scheme_, dt, options).seconds);
     if (!result.is_intact) result.error.reset();
     if (result.error) *result.error /= size_;
     return trials_[dt] = result;
@@ -87,6 +97,7 @@ class StepSearch {
   const Reference& reference_;
   double size_;
   double allowed_;
+  double ceiling_;
   std::map<double, Trial> trials_;
 };
 
@@ -114,14 +125,34 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
                     study.model().file, 100 * advice.reference_error, 100 * settings.tolerance));
   }
   advice.schemes.resize(schemes.size());
+  // A run that is cut short may miss the stiffest part of the beat, which dt_theory covers.
+  const bool is_cut_short = study.end_time < 0.999 * study.trajectory.sites[0].times.back();
   // With several schemes every run has one thread, so their times compare.
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
-    advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error)
-                            .run(analysis.schemes[k].safe.dt, for_plot);
+    const SchemeSteps& steps = analysis.schemes[k];
+    const double ceiling = is_cut_short && steps.theory ? steps.theory->dt : HUGE_VAL;
+    advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error, ceiling)
+                            .run(steps.safe.dt, for_plot);
   });
   std::stable_sort(advice.schemes.begin(), advice.schemes.end(),
                    [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });
+  for (const SchemeSteps& steps : analysis.schemes) {
+    if (const SchemeAdvice& winner = advice.schemes[0];
+        is_cut_short && steps.scheme == winner.scheme && winner.best.dt > steps.safe.dt)
+      advice.warnings.push_back(
+          fmt::format("{}: {:g} ms is above its dt_safe of {:g} ms, and was run for {:g} ms only; a longer --end-time "
+                      "confirms a whole beat",
+                      winner.scheme, winner.best.dt, steps.safe.dt, study.end_time));
+  }
   for (const SchemeAdvice& scheme : advice.schemes) {
+    const auto worse = std::find_if(scheme.trials.begin(), scheme.trials.end(), [&](const Trial& trial) {
+      return trial.dt < 0.8 * scheme.best.dt && trial.error > settings.tolerance;
+    });
+    if (worse != scheme.trials.end())
+      advice.warnings.push_back(
+          fmt::format("{}: it meets the tolerance at {:g} ms only because errors cancel; at {:g} ms its error is "
+                      "{:.2g}%, so do not rely on it for another set-up",
+                      scheme.scheme, scheme.best.dt, worse->dt, 100 * *worse->error));
     if (!scheme.is_confirmed)
       advice.warnings.push_back(
           fmt::format("{}: a run within the tolerance would take over --max-seconds, so its step and cost are "

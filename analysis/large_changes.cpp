@@ -8,11 +8,13 @@ namespace dtcrit {
 namespace {
 
 // Set on the published models of docs/safe-step.md, and the same for every model.
-constexpr double upstroke_fraction = 0.46;  // of the potential's range, that one step may cross
+constexpr double upstroke_fraction = 0.48;  // of the potential's range, that one step may cross
+constexpr double drain_fraction = 0.4;      // of a pool's content, that one step may take
 constexpr double conductance_margin = 0.85;
 constexpr double diffusion_margin = 0.98;
 constexpr double extrapolation_margin = 0.7;
 constexpr double guarded_margin = 0.6;
+constexpr double jump_margin = 0.95;
 constexpr double gates_first_margin = 0.85;  // a current from gates that have moved on is stronger
 
 /// For z = dt a < 0, the factor by which a state's distance from its steady value alternates; 0 if it does not.
@@ -61,6 +63,7 @@ LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span
       const Matrix jacobian = jacobian_at(study, history, k);
       for (Course& course : std::span(courses_).subspan(first)) {
         const std::size_t i = course.state;
+        note_drain(history, k, i, jacobian(i, i));
         // Other states drive each other, so their own term tells nothing but how far off they start.
         if (k == 0 || model.states[i].role == Role::Gate)
           course.samples.push_back(
@@ -70,6 +73,15 @@ LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span
         steepest_ = {std::abs(slopes[model.potential]), place_of(history, k, model.potential)};
     }
   }
+}
+
+/// A state's own decay slows as it empties, and is no danger. An outflow that does not can take it below zero.
+void LargeChanges::note_drain(const History& history, std::size_t sample, std::size_t state, double own_rate) {
+  const Range range = study_.trajectory.ranges[state];
+  // Below a billionth of its size, a state is the solver's noise.
+  if (study_.model().states[state].role != Role::Other || range.low <= 1e-9 * range.magnitude()) return;
+  const double drain = -history.slope(sample)[state] / history.state(sample)[state] + std::min(0.0, own_rate);
+  if (drain > drain_.value) drain_ = {drain, place_of(history, sample, state)};
 }
 
 Place LargeChanges::place_of(const History& history, std::size_t sample, std::size_t state) const {
@@ -126,6 +138,22 @@ Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
   return ceiling;
 }
 
+Limit LargeChanges::jump_limit(const Scheme& scheme, Limit ceiling) const {
+  const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
+                                bool /*is_first*/, double dt) {
+    const double slope = now.a * before.y + now.b;
+    const bool jumps =
+        now.a < 0 && dt * std::abs(slope) > 0.1 && std::abs(before.a * before.y + before.b) < 0.2 * std::abs(slope);
+    if (!jumps || !course.limits.sound.contains(-now.b / now.a)) return false;
+    const auto [lowest, highest] = jump_range(scheme, dt * now.a);
+    const double height = -slope / now.a;
+    return !course.limits.sound.contains(before.y + lowest * height) ||
+           !course.limits.sound.contains(before.y + highest * height);
+  };
+  tighten(ceiling, Limit::Cause::Overshoot, jump_margin, {0.25, leaves_range});
+  return ceiling;
+}
+
 /// An upstroke jolts the potential by much of its range. The jolt must not be too large, and the mode that
 /// it excites must die out rather than merely not grow.
 Limit LargeChanges::potential_limit(const Scheme& scheme) const {
@@ -149,6 +177,10 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
   if (study_.stimulus.amplitude != 0)
     lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 4), Limit::Cause::Stimulus});
   if (study_.trajectory.fires) lower_to(potential_limit(scheme));
+  if (drain_.value > 0)
+    lower_to({drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value, Limit::Cause::Overshoot,
+              drain_.place});
+  if (scheme.exponential == Exponential::None) ceiling = jump_limit(scheme, ceiling);
 
   if (const auto reach = real_axis_limit(scheme); reach > 0) {
     const AlternatingFactor alternating(scheme, *reach);

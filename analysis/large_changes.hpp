@@ -37,6 +37,9 @@ class LargeChanges {
   void tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const;
   /// Lowers the ceiling until no gate leaves its range by an extrapolated rate. `guarded` caps that rate at 0.
   [[nodiscard]] Limit extrapolation_limit(Limit ceiling, bool guarded) const;
+  /// Lowers the ceiling until no gate leaves its range when its steady value jumps.
+  [[nodiscard]] Limit jump_limit(const Scheme& scheme, Limit ceiling) const;
+  void note_drain(const History& history, std::size_t sample, std::size_t state, double own_rate);
   [[nodiscard]] bool is_gate(const Course& course) const {
     return study_.model().states[course.state].role == Role::Gate;
   }
@@ -47,6 +50,7 @@ class LargeChanges {
   double damping_;
   Extreme conductance_;
   Extreme steepest_;  ///< the largest reaction of the potential, in mV/ms
+  Extreme drain_;     ///< the fastest that other states empty a pool, as a share of its content in 1 ms
   std::vector<Course> courses_;
 };
 

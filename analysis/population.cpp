@@ -36,6 +36,9 @@ std::pair<std::string, std::string> name_and_values(const std::string& text) {
   return {parts[0], parts[1]};
 }
 
+/// A spreadsheet's errors start with # too, and must not be skipped.
+bool is_remark(std::string_view line) { return line.starts_with("# ") || line.starts_with("sep="); }
+
 }  // namespace
 
 bool is_tissue_parameter(const std::string& name) { return name == "dx" || name == "length" || name == "diffusion"; }
@@ -92,8 +95,7 @@ void Population::add_sample(const std::vector<std::string>& ranges, std::size_t 
 void Population::add_table(std::string_view text, const std::string& file) {
   // Spreadsheets in decimal-comma locales separate with semicolons, and some announce it on a first line.
   std::string content;
-  for (const std::string& line : split(text, '\n'))
-    content += (line.starts_with('#') || line.starts_with("sep=") ? "" : line) + "\n";
+  for (const std::string& line : split(text, '\n')) content += (is_remark(line) ? "" : line) + "\n";
   const std::string_view header = trim(content).substr(0, trim(content).find('\n'));
   const char separator = header.find(';') != std::string_view::npos    ? ';'
                          : header.find('\t') != std::string_view::npos ? '\t'

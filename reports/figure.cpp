@@ -52,12 +52,23 @@ std::string style_of(const Series& series) {
   return "image";
 }
 
+/// A short logarithmic axis may hold no two powers of ten, so it is labelled at 1, 2 and 5.
+std::string tic_positions(const Axis& axis) {
+  if (!axis.logarithmic || !axis.range || axis.range->second > 50 * axis.range->first) return "autofreq";
+  const double decade = std::pow(10.0, std::floor(std::log10(axis.range->first)));
+  std::vector<std::string> positions;
+  for (const int multiple : {1, 2, 5, 10, 20, 50, 100, 200, 500})
+    positions.push_back(fmt::format("{:g}", multiple * decade));
+  return "(" + join(positions, ", ") + ")";
+}
+
 std::string axis_commands(const Axis& axis, char name) {
-  return fmt::format("set {0}label {1}\n{2}set logscale {0}\nset format {0} '%g'\n{3}\n", name, quoted_text(axis.label),
-                     axis.logarithmic ? "" : "un",
+  return fmt::format("set {0}label {1}\n{2}set logscale {0}\nset format {0} '%g'\nset {0}tics {4}\n{3}\n", name,
+                     quoted_text(axis.label), axis.logarithmic ? "" : "un",
                      axis.range
                          ? fmt::format("set {}range [{:.8g}:{:.8g}]", name, axis.range->first, axis.range->second)
-                         : fmt::format("set autoscale {}", name));
+                         : fmt::format("set autoscale {}", name),
+                     tic_positions(axis));
 }
 
 bool is_drawable(const Series& series) { return !series.rows.empty(); }
@@ -97,20 +108,22 @@ std::string script_for(const Figure& figure, const std::string& format, const st
   // One legend, right of the panels, serves them all.
   const double legend = longest_title == 0 ? (figure.panels[0].colour_label.empty() ? 20 : 100)
                                            : 80 + 7.5 * static_cast<double>(longest_title);
-  const double width = (figure.columns == 1 ? 560 : 840) + legend;
-  const double height = rows == 1 ? 480 : 620;
+  const double width = (figure.columns == 1 ? 590 : 900) + legend;
+  const double height = rows == 1 ? 500 : 660;
   {
     Gnuplot script(">" + path.string());
     script << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n",
                           terminal(format, static_cast<int>(width), static_cast<int>(height)), quoted_text(output));
     script << "set grid lc rgb '#dddddd' lt 1 lw 0.7\nset tics nomirror out\nset border 3 lc rgb '#444444'\n"
               "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
-    script << fmt::format("set key at screen {:.3f}, screen {:.3f} left top Left reverse samplen 2.5 spacing 1.15\n",
-                          1 - (legend - 12) / width, 1 - 45 / height);
+    // A vertical key would be cut at the height of its own panel.
+    script << fmt::format(
+        "set key at screen {:.3f}, screen {:.3f} left top horizontal maxcols 1 Left reverse samplen 2.5\n",
+        1 - (legend - 12) / width, 1 - 45 / height);
     script << fmt::format(
         "set multiplot layout {},{} title {} margins {:.3f},{:.3f},{:.3f},{:.3f} spacing {:.3f},{:.3f}\n", rows,
-        figure.columns, quoted_text(shortened(figure.title, 80)), 92 / width, 1 - legend / width, 62 / height,
-        1 - 45 / height, 105 / width, 68 / height);
+        figure.columns, quoted_text(shortened(figure.title, 80)), 120 / width, 1 - legend / width, 80 / height,
+        1 - 45 / height, 135 / width, 85 / height);
     int blocks = 0;
     for (const Panel& panel : figure.panels) {
       std::vector<std::string> plots;

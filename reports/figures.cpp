@@ -31,11 +31,9 @@ void fit_axis(Panel& panel, std::size_t column) {
     }
   }
   if (low > high) return;
-  // A logarithmic axis needs two labelled decades to be read.
-  const double room = axis.logarithmic ? std::max(1.25, std::sqrt(12 * low / high)) : 0.06 * std::max(high - low, 1e-9);
+  // A factor of 5 holds two labels of a logarithmic axis.
+  const double room = axis.logarithmic ? std::max(1.25, std::sqrt(5 * low / high)) : 0.06 * std::max(high - low, 1e-9);
   axis.range = axis.logarithmic ? std::pair(low / room, high * room) : std::pair(low - room, high + room);
-  if (axis.logarithmic && std::floor(std::log10(axis.range->second)) <= std::ceil(std::log10(axis.range->first)))
-    axis.range.reset();
 }
 
 Panel fitted(Panel panel) {
@@ -134,26 +132,23 @@ Figure regions_figure(std::span<const StabilityRegion> regions) {
   Panel panel{Axis{"Re(dt lambda)"}, Axis{"Im(dt lambda)"}, {}, true};
   const bool with_diffusion = std::any_of(regions.begin(), regions.end(),
                                           [](const StabilityRegion& region) { return region.diffusion_number != 0; });
+  // Schemes with one region would hide each other, so they share a colour and are listed together.
+  std::vector<std::size_t> colours;
+  std::size_t used = 0;
   for (const StabilityRegion& region : regions) {
-    const std::string title =
-        with_diffusion ? fmt::format("{}, d = {:g}", region.scheme, region.diffusion_number) : region.scheme;
-    // Schemes with one region would hide each other, so they share a curve.
-    const auto twin = std::find_if(regions.data(), &region,
-                                   [&](const StabilityRegion& other) { return other.has_boundary_of(region); });
-    if (twin != &region) {
-      panel.series[static_cast<std::size_t>(twin - regions.data())].title += ", " + title;
-      panel.series.emplace_back();
-      continue;
-    }
-    Series series{title, Style::Line,
-                  static_cast<std::size_t>(std::count_if(panel.series.begin(), panel.series.end(),
-                                                         [](const Series& other) { return !other.rows.empty(); }))};
+    const auto* twin = std::find_if(regions.data(), &region,
+                                    [&](const StabilityRegion& other) { return other.has_boundary_of(region); });
+    colours.push_back(twin == &region ? used++ : colours[static_cast<std::size_t>(twin - regions.data())]);
+    Series series{with_diffusion ? fmt::format("{}, d = {:g}", region.scheme, region.diffusion_number) : region.scheme,
+                  Style::Line, colours.back()};
     for (const Curve& curve : region.boundary) {
       for (const Complex z : curve) series.rows.push_back({z.real(), z.imag()});
       series.rows.emplace_back();
     }
     panel.series.push_back(series);
   }
+  std::stable_sort(panel.series.begin(), panel.series.end(),
+                   [](const Series& a, const Series& b) { return a.colour < b.colour; });
   return {with_diffusion ? "Stability regions of the sawtooth mode, d = D dt / dx^2" : "Stability regions",
           {fitted(panel)}};
 }

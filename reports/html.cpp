@@ -8,7 +8,7 @@ namespace dtcrit {
 namespace {
 
 constexpr std::string_view style = R"(
-body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 56rem; margin: 0 auto; padding: 1rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 66rem; margin: 0 auto; padding: 1rem; }
 h1, p, li { overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; } h2 { font-size: 1.2rem; margin-top: 2rem; }
 .answer, .warnings { padding: .3rem 1rem; border-left: 4px solid #0072B2; background: #eef5fa; margin: 1rem 0; }

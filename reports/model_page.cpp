@@ -42,7 +42,9 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
       &largest == &first
           ? ""
           : fmt::format(" The largest safe step is that of {}, {:g} ms.", largest.scheme, largest.safe.dt)));
-  page.answer.push_back(fmt::format("This holds for: {}.", describe_tissue(study)));
+  page.answer.push_back(
+      fmt::format("This holds for: {}.{}", describe_tissue(study),
+                  advised ? fmt::format(" Errors are measured at {:g} ms.", advised->study.end_time) : ""));
   page.tables.emplace_back("Critical steps", analysis_report(study, analysis));
   if (first.observed) page.tables.emplace_back("Observed steps", bisection_report(study, analysis));
 

@@ -24,7 +24,12 @@ class ModeSystem final : public System, Block {
   /// Of the first state in the first column, wherever the model has been evaluated.
   [[nodiscard]] std::pair<double, double> evaluated_range() const { return evaluated_; }
 
-  void step(double dt, bool is_first) { scheme_.step({*this, memory_, field(PreviousRates), 0, dt, is_first}); }
+  /// From this time on, the first state's steady value is 1 in the first column.
+  void jump_at(double time) { jump_time_ = time; }
+
+  void step(double dt, bool is_first, double time = 0) {
+    scheme_.step({*this, memory_, field(PreviousRates), time, dt, is_first});
+  }
 
   void for_each_block(const std::function<void(Block&)>& visit) override { visit(*this); }
   [[nodiscard]] Rows potential(const Rows& state) const override {
@@ -58,7 +63,7 @@ class ModeSystem final : public System, Block {
   [[nodiscard]] Rows of(const Rows& whole) const override { return whole; }
   Rows scratch(std::size_t slot) override { return field(Scratch + slot); }
 
-  Reaction react(const Rows& state, double /*time*/, Exponential which) override {
+  Reaction react(const Rows& state, double time, Exponential which) override {
     evaluated_ = {std::min(evaluated_.first, state[0][0]), std::max(evaluated_.second, state[0][0])};
     const Reaction reaction{field(Derivative), field(Rate)};
     std::fill_n(reaction.derivative.data, states_ * columns_, 0.0);
@@ -68,6 +73,7 @@ class ModeSystem final : public System, Block {
           add_scaled(reaction.derivative.rows(row), entry, state.rows(column));
       }
     }
+    if (time >= jump_time_) reaction.derivative[0][0] -= mode_.jacobian(0, 0);
     if (which != Exponential::None) fill_rates(reaction.rate, which);
     return reaction;
   }
@@ -89,6 +95,7 @@ class ModeSystem final : public System, Block {
   std::vector<double> storage_;
   std::vector<Rows> memory_;
   std::pair<double, double> evaluated_{HUGE_VAL, -HUGE_VAL};
+  double jump_time_ = HUGE_VAL;
 };
 
 }  // namespace
@@ -125,6 +132,21 @@ std::pair<double, double> stage_range(const Scheme& scheme, double z) {
   system.memory()[0][0][0] = 1;
   system.step(1, true);
   return system.evaluated_range();
+}
+
+std::pair<double, double> jump_range(const Scheme& scheme, double z) {
+  const FourierMode mode = FourierMode::scalar(z);
+  std::pair<double, double> range{0, 1};
+  for (const double phase : {0.1, 0.4, 0.6, 0.9}) {
+    ModeSystem system(scheme, mode, 1);
+    system.jump_at(3 + phase);  // late enough for schemes that look ahead
+    for (int step = 0; step < 10; ++step) {
+      system.step(1, step == 0, step);
+      const double value = system.memory()[0][0][0];
+      range = {std::min(range.first, value), std::max(range.second, value)};
+    }
+  }
+  return range;
 }
 
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,

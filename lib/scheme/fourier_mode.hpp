@@ -38,6 +38,10 @@ Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, doubl
 /// The lowest and the highest value at which the first step of a run on dy/dt = z y, from 1, evaluates the model.
 std::pair<double, double> stage_range(const Scheme& scheme, double z);
 
+/// A state rests at 0 until its steady value jumps to 1: dy/dt = z (y - 1). Returns the lowest and the highest value
+/// of a run, wherever in a step the jump may come.
+std::pair<double, double> jump_range(const Scheme& scheme, double z);
+
 /// Runs the scheme on the mode, start-up included, and returns the state's length after each step.
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
                                 std::size_t steps);

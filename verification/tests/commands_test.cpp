@@ -238,12 +238,12 @@ TEST(Sweeps, ACaseEqualsTheSameAnalysisOnItsOwn) {
 TEST(Sweeps, AFailingCaseIsRecordedAndTheRestGoOn) {
   const Folder folder;
   const Result result = run("sweep mitchell-schaeffer --tissue cell --scheme fe --table",
-                            {folder.write("t.csv", "tau_in\n0.3\n0\n0.2\n")});
+                            {folder.write("t.csv", "tau_in\n0.3\n0\n0.05\n")});
   EXPECT_EQ(result.status, 1);
   const std::vector<std::string> lines = split(result.out, '\n');
   EXPECT_TRUE(contains(lines.at(2), ",failed,"));
-  EXPECT_TRUE(contains(lines.at(3), ",0.2,ok,"));
-  EXPECT_TRUE(contains(result.errors, "case 2 (mitchell-schaeffer, tau_in = 0.2)"));
+  EXPECT_TRUE(contains(lines.at(3), ",0.05,ok,"));
+  EXPECT_TRUE(contains(result.errors, "case 2 (mitchell-schaeffer, tau_in = 0.05)"));
 }
 
 TEST(Sweeps, TablesReadTheSameHoweverTheyAreSaved) {
@@ -256,6 +256,7 @@ TEST(Sweeps, TablesReadTheSameHoweverTheyAreSaved) {
                               "sep=,\n\"tau_in\", \"tau_out\"\n\"0.25\",6.5e0\n,\n"})
     EXPECT_EQ(rows(variant).out, expected) << variant;
   EXPECT_TRUE(contains(rows("tau_in\n0,25\n").errors, "t.csv:2: has 2 value(s)"));
+  EXPECT_TRUE(contains(rows("# made by a spreadsheet\ntau_in\n0.3\n#DIV/0!\n").errors, "t.csv:4: '#DIV/0!' is not"));
   EXPECT_TRUE(contains(rows("tau_im\n1\n").errors, "did you mean 'cell.tau_in'"));
 }
 

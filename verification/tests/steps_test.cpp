@@ -151,6 +151,29 @@ TEST(SafeStep, KeepsGeneralisedRushLarsenFromLosingAFastExchange) {
   EXPECT_NEAR(limit.dt, half_returns, 0.011 * half_returns);
 }
 
+TEST(SafeStep, EverySchemeIsIntactAtItWhenAGatesSteadyValueJumps) {
+  const Study study =
+      study_of_text(mmt("c.V = -1\nc.gate = 0", "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (if(V > 0.003, 1, 0) - gate)"),
+                    "--tissue cell --end-time 20");
+  const std::vector<Scheme> schemes = SchemeCatalogue().all();
+  const Analysis analysis = analyze(study, schemes);
+  for (std::size_t k = 0; k < schemes.size(); ++k) {
+    // Each of these steps meets the jump at another phase.
+    for (int shift = 0; shift < 12; ++shift)
+      EXPECT_EQ(name_of(simulate(study, schemes[k], (1 - 0.0004 * shift) * analysis.schemes[k].safe.dt).verdict),
+                "intact")
+          << schemes[k].name;
+  }
+  // A midpoint beyond the jump makes a half step of forward Euler, which takes the gate to 25 dt.
+  EXPECT_NEAR(steps_of(study, "cn-rk2").safe.dt, 0.95 * 1.1 / 25, 0.0005);
+}
+
+TEST(SafeStep, DoesNotEmptyAPoolInOneStep) {
+  const Study study = study_of_text(mmt("c.V = 0\nc.pool = 1.01", "dot(V) = 1 in [mV]\ndot(pool) = -0.1"),
+                                    "--tissue cell --end-time 10");
+  EXPECT_NEAR(steps_of(study, "fe").safe.dt, 0.4 * 0.01 / 0.1, 1e-4);
+}
+
 TEST(SafeStep, EverySchemeIsIntactAtItOnEveryBuiltInModel) {
   std::vector<Scheme> schemes = SchemeCatalogue().all();
   schemes.insert(schemes.end(),
@@ -197,6 +220,17 @@ TEST(Check, ItsAdviceWorks) {
   EXPECT_TRUE(
       check_step(study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", dx)), scheme("rl-fe"), 0.1).is_safe);
   EXPECT_FALSE(check_step(fine, scheme("rl-fe"), 0.5).coarser_dx);  // the upstroke forbids this step at any spacing
+}
+
+TEST(Advice, WarnsOfCancellingErrorsAndRespectsStiffnessAfterItsRuns) {
+  const std::string tissue = " ten-tusscher-2006 --dx 0.01 --diffusion 0.00154 --format json";
+  const Result result = run("recommend --metric velocity --scheme rl-cnab,fe" + tissue);
+  EXPECT_TRUE(contains(result.errors, "rl-cnab: it meets the tolerance"));
+  EXPECT_FALSE(contains(result.errors, "fe: it meets"));
+  // This model is stiffest at the end of the beat, long after the velocity has been measured.
+  const std::string dt =
+      std::to_string(run("recommend --metric velocity --scheme fe" + tissue).number("/schemes/0/dt"));
+  EXPECT_EQ(run("simulate --length 0.2 --scheme fe --dt " + dt + tissue).text("/verdict"), "intact");
 }
 
 TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
