@@ -8,7 +8,7 @@ struct JsonWriter {
   using Out = nlohmann::ordered_json;
 
   Out operator()(const Json& json) const {
-    return std::visit([this](const auto& value) { return convert(value); }, json.value_);
+    return std::visit([this](const auto& value) { return this->convert(value); }, json.value_);
   }
 
   static Out convert(std::monostate /*null*/) { return nullptr; }

@@ -29,6 +29,7 @@ constexpr auto builtins = std::to_array<BuiltinModel>({
 
 [[noreturn]] void refuse_missing(const std::filesystem::path& path) {
   std::vector<std::string> known;
+  known.reserve(builtins.size());
   for (const BuiltinModel& model : builtins) known.emplace_back(model.name);
   std::error_code ignored;
   for (const auto& entry :

@@ -82,7 +82,8 @@ bool is_cellml(std::string_view space) { return space == cellml_1_0 || space == 
 
 template <class Rules>
 const Rule& rule_for(const Rules& rules, const std::string& parent, const std::string& name) {
-  for (const std::string& key : {parent + "/" + name, name}) {
+  const std::string qualified = parent + "/" + name;
+  for (const std::string& key : {qualified, name}) {
     for (const Rule& rule : rules) {
       if (rule.element == key) return rule;
     }

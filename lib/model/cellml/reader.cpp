@@ -150,6 +150,7 @@ class Reader {
     for (const auto& [equation, inputs] : assignments.unsolved) {
       const auto& [element, left, right] = equations_[equation];
       std::vector<std::string> names;
+      names.reserve(inputs.size());
       for (const std::size_t input : inputs) names.push_back(network_.name_of(ModelSource::variable_of(input)));
       if (!names.empty()) {
         refuse_later(*element, "an implicit equation or algebraic loop in " + join(names, ", "));
