@@ -112,6 +112,9 @@ std::string describe(const Study& study, const Place& place) {
 std::string describe(const Study& study, const Failure& failure) {
   using Kind = Failure::Kind;
   const std::size_t dimension = study.space().dimension();
+  if (failure.kind == Kind::NoWave && study.domain.tissue == Tissue::Mesh)
+    return "a cable with this stimulus fires, and this run does not; if a smaller step does not help, the stimulus is "
+           "too small for the mesh";
   if (failure.kind == Kind::NoWave)
     return dimension == 0 || !study.trajectory.propagates
                ? "the accurate solution fires, and this run does not"

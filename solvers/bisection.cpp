@@ -116,4 +116,13 @@ Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions&
   return Search(study, scheme, options).run();
 }
 
+double largest_passing_step(const Study& study, const Scheme& scheme, const Bracket& bracket) {
+  const Criterion criterion = study.settings.criterion;
+  for (double dt = 1.1 * bracket.stable; bracket.failed && dt > *bracket.failed; dt /= 1 + study.settings.precision) {
+    if (meets(simulate(study, scheme, dt, {.criterion = criterion, .trace_failure = false}).verdict, criterion))
+      return dt;
+  }
+  return bracket.stable;
+}
+
 }  // namespace dtcrit

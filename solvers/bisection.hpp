@@ -26,4 +26,8 @@ struct BisectionOptions {
 /// steps tried do not depend on the number of threads. Throws SolverError if no step passes.
 Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions& options);
 
+/// Where passing and failing steps alternate, the largest that passes can be well above the first that fails.
+/// This looks for it from a tenth above the bracket downwards, in strides of the study's precision.
+double largest_passing_step(const Study& study, const Scheme& scheme, const Bracket& bracket);
+
 }  // namespace dtcrit

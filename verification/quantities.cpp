@@ -59,6 +59,10 @@ class Context {
     return analysis.schemes[0];
   }
 
+  [[nodiscard]] double largest_step() const {
+    return largest_passing_step(study(), choice_.schemes[0], *steps(true).observed);
+  }
+
   [[nodiscard]] const Run& run(Purpose purpose = Purpose::Stability) const {
     return *results_.runs.get(key(SettingGroup::Step) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
       return simulate(study(purpose), choice_.schemes[0], *choice_.settings.dt, {.trace_failure = false});
@@ -130,6 +134,7 @@ constexpr auto definitions = std::to_array<Definition>({
      }},
     {"dt_safe", Needs::Scheme, [](C c) -> Value { return c.steps(false).safe.dt; }},
     {"dt_empirical", Needs::Scheme, [](C c) -> Value { return c.steps(true).observed->stable; }},
+    {"dt_largest", Needs::Scheme, [](C c) -> Value { return c.largest_step(); }},
     {"verdict", Needs::SchemeAndStep, nullptr},
     {"l2", Needs::SchemeAndStep, [](C c) { return c.run().l2; }},
     {"h1", Needs::SchemeAndStep, [](C c) { return c.run().h1; }},

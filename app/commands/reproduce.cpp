@@ -47,9 +47,10 @@ constexpr auto items = std::to_array<Item>({
     {"cpu-2d-beeler-reuter-0.1", "recommend beeler-reuter --end-time 20 --dx 0.0197 --tolerance 0.1%" ON_MESH, true},
     {"cpu-2d-ten-tusscher-1", "recommend ten-tusscher-2004 --end-time 15 --dx 0.0197 --tolerance 1%" ON_MESH, true},
     {"cpu-2d-ten-tusscher-0.1", "recommend ten-tusscher-2004 --end-time 15 --dx 0.0197 --tolerance 0.1%" ON_MESH, true},
-    {"cpu-3d-beeler-reuter-1", "recommend beeler-reuter --end-time 20 --dx 0.0192 --tolerance 1%" ON_MESH "x1", true},
-    {"cpu-3d-beeler-reuter-0.1", "recommend beeler-reuter --end-time 20 --dx 0.0192 --tolerance 0.1%" ON_MESH "x1",
-     true},
+    {"cpu-3d-beeler-reuter-1",
+     "recommend beeler-reuter --end-time 20 --dx 0.0192 --diffusion 0.0005 --tolerance 1%" ON_MESH "x1", true},
+    {"cpu-3d-beeler-reuter-0.1",
+     "recommend beeler-reuter --end-time 20 --dx 0.0192 --diffusion 0.0005 --tolerance 0.1%" ON_MESH "x1", true},
 });
 
 #undef IN_1D
