@@ -220,7 +220,10 @@ Figure work_precision_figure(const Study& study, const Advice& advice) {
   Panel panel{Axis{"run time (s)", true},
               Axis{fmt::format("relative error in the {}", describe(study.settings.metric)), true}};
   for (const SchemeAdvice& scheme : advice.schemes) {
-    Series series{scheme.scheme, Style::LineWithMarkers, panel.series.size()};
+    // The ranking can change from run to run, and a scheme's colour should not.
+    const auto colour = std::count_if(advice.schemes.begin(), advice.schemes.end(),
+                                      [&](const SchemeAdvice& other) { return other.scheme < scheme.scheme; });
+    Series series{scheme.scheme, Style::LineWithMarkers, static_cast<std::size_t>(colour)};
     // Neighbouring trials differ by less than the noise in their times.
     double last = 0;
     for (const Trial& trial : scheme.trials) {
