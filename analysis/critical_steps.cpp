@@ -75,6 +75,7 @@ double rounded_down(double value, int digits) {
 
 Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   Analysis analysis;
+  analysis.warnings = study.warnings;
   const bool any_explicit =
       std::any_of(schemes.begin(), schemes.end(), [](const Scheme& scheme) { return scheme.explicit_diffusion; });
   if (study.domain.tissue != Tissue::Mesh || any_explicit)
@@ -111,6 +112,14 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
     analysis.schemes[k] = {schemes[k].name, theory, safe_limit(study, schemes[k], theory, sites, growth, changes),
                            std::nullopt};
   });
+  const auto depleted = std::find_if(analysis.schemes.begin(), analysis.schemes.end(), [](const SchemeSteps& steps) {
+    return steps.safe.cause == Limit::Cause::Depletion;
+  });
+  if (depleted != analysis.schemes.end())
+    analysis.warnings.push_back(fmt::format(
+        "{} almost empties, and whether a run takes it past zero varies erratically with the step; where it "
+        "limits dt_safe, confirm your step with a run",
+        limited_by(depleted->safe, study.model())));
   return analysis;
 }
 

@@ -24,6 +24,7 @@ struct Analysis {
   double largest_conductance = 0;  ///< in 1/ms
   std::size_t plotted_site = 0;
   std::vector<SchemeSteps> schemes;
+  std::vector<std::string> warnings;  ///< the study's, then the analysis's own
 };
 
 /// The theoretical and the safe step of each scheme, from the accurate trajectory alone.

@@ -9,7 +9,7 @@ namespace {
 
 // Set on the published models of docs/safe-step.md, and the same for every model.
 constexpr double upstroke_fraction = 0.48;  // of the potential's range, that one step may cross
-constexpr double drain_fraction = 0.4;      // of a pool's content, that one step may take
+constexpr double drain_fraction = 0.33;     // of a pool's content, that one step may take
 constexpr double conductance_margin = 0.85;
 constexpr double diffusion_margin = 0.98;
 constexpr double extrapolation_margin = 0.7;
@@ -178,7 +178,7 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
     lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 4), Limit::Cause::Stimulus});
   if (study_.trajectory.fires) lower_to(potential_limit(scheme));
   if (drain_.value > 0)
-    lower_to({drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value, Limit::Cause::Overshoot,
+    lower_to({drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value, Limit::Cause::Depletion,
               drain_.place});
   if (scheme.exponential == Exponential::None) ceiling = jump_limit(scheme, ceiling);
 
@@ -192,8 +192,9 @@ Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
                const double steady = -now.b / now.a;
                const double lag = before.y - steady;
 
-               // A state that starts far from its steady value rings; the fourth swing must be small.
-               if (is_first && std::abs(lag) * factor * factor * factor * (1 + factor) > 0.4 * course.limits.swing)
+               // A state that starts far from its steady value rings.
+               if (is_first && factor > 0 &&
+                   std::abs(lag) * ringing_size(scheme, dt * now.a, oscillation_swings) > 0.4 * course.limits.swing)
                  return true;
                return factor > 0 && course.limits.sound.contains(steady) &&
                       !course.limits.sound.contains(steady - 1.5 * factor * lag);

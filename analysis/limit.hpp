@@ -10,6 +10,7 @@ struct Limit {
     Mode,  ///< an eigenvalue of the model, led by the place's state
     Diffusion,
     Overshoot,  ///< one step would carry the place's state too far
+    Depletion,  ///< the place's state almost empties, and one step could take it past zero
     RateFlip,   ///< an extrapolated gate rate turns positive
     Exchange,   ///< the place's state swaps its content with another within one step
     Stimulus,   ///< longer steps could miss it

@@ -95,7 +95,7 @@ CaseResult Sweep::run(std::size_t index) const {
            observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt});
     }
     result.status = study.has_wave() ? "ok" : "no-wave";
-    result.message = join(study.warnings, "; ");
+    result.message = join(analysis.warnings, "; ");
   } catch (const std::runtime_error& error) {
     result.message = error.what();
   }

@@ -32,7 +32,7 @@ Report settings_table(const Study& study) {
 
 Page model_page(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis,
                 const std::optional<AdvisedStudy>& advised) {
-  Page page{"Time-steps for " + study.model().name, {}, study.warnings};
+  Page page{"Time-steps for " + study.model().name, {}, analysis.warnings};
   const SchemeSteps& first = analysis.schemes[0];
   const SchemeSteps& largest =
       *std::max_element(analysis.schemes.begin(), analysis.schemes.end(),

@@ -18,7 +18,7 @@ bool has_place(const Limit& limit) { return limit.cause != Cause::Stimulus && li
 
 Json limit_json(const Study& study, const Limit& limit) {
   constexpr auto causes = std::to_array<std::string_view>(
-      {"mode", "diffusion", "overshoot", "rate-flip", "exchange", "stimulus", "end-time"});
+      {"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange", "stimulus", "end-time"});
   Json json = Json::object(
       {{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", limited_by(limit, study.model())}});
   if (has_place(limit)) json.add_all(to_json(study, limit.place));
@@ -49,6 +49,7 @@ Json scheme_json(const Study& study, const SchemeSteps& steps) {
 
 Report report_with_spectra(const Study& study, const Analysis& analysis) {
   Report report = start_report(study);
+  report.warnings = analysis.warnings;
   const auto element_json = [](const LimitingElement& element) {
     return Json::object(
         {{"element", element.number}, {"share", element.share}, {"centre", Json::array(element.centre)}});
@@ -187,7 +188,7 @@ BatchEntry batch_entry(const std::string& file, const Study& study, const Analys
                    "",
                    {analysis.lambda_min.value, study.model().states[analysis.lambda_min.place.state].name},
                    report_with_spectra(study, analysis).json,
-                   study.warnings};
+                   analysis.warnings};
   for (const SchemeSteps& steps : analysis.schemes)
     entry.row.insert(entry.row.end(), {steps.safe.dt, step_of(steps.theory)});
   return entry;

@@ -132,6 +132,7 @@ std::string describe_cause(const Study& study, const Limit& limit) {
   std::string name = limited_by(limit, study.model());
   switch (limit.cause) {
     case Limit::Cause::Overshoot: return name + " overshoots";
+    case Limit::Cause::Depletion: return name + " almost empties";
     case Limit::Cause::RateFlip: return name + "'s extrapolated rate";
     case Limit::Cause::Exchange: return name + "'s fast exchange";
     case Limit::Cause::Stimulus: return "the stimulus's duration";

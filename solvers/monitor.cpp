@@ -10,7 +10,6 @@ namespace {
 using Kind = Failure::Kind;
 
 constexpr std::size_t burst = 6;
-constexpr int oscillation_swings = 4;
 
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
 

@@ -24,6 +24,9 @@ struct Failure {
   double value = 0;
 };
 
+/// So many swings in a row, of alternating sign, are an oscillation.
+inline constexpr int oscillation_swings = 4;
+
 /// What a state may do in a run, given what it does in the accurate solution.
 struct StateLimits {
   Range sound;    ///< outside it the run is degraded

@@ -11,7 +11,7 @@ namespace {
 int run(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
   const ModelSource source = read_model(call.operands()[0]);
-  Study study = prepare_study(source, choice.settings);
+  const Study study = prepare_study(source, choice.settings);
   Analysis analysis = analyze(study, choice.schemes);
   call.print(analysis_report(study, analysis));
   const std::string path = call.value("output", "report.html");
@@ -29,7 +29,7 @@ int run(const Invocation& call) {
       advised = {std::move(accuracy), std::move(advice)};
     }
   } catch (const std::runtime_error& error) {
-    call.warn(study.warnings.emplace_back(std::string("no scheme is recommended: ") + error.what()));
+    call.warn(analysis.warnings.emplace_back(std::string("no scheme is recommended: ") + error.what()));
   }
   Page page = model_page(study, choice.schemes, analysis, advised);
   page.command = call.command_line();

@@ -8,6 +8,7 @@ int main(int argc, char** argv) try {
   const auto schemes = dtcrit::SchemeCatalogue().select("fbe,rl-fe");
   auto analysis = dtcrit::analyze(study, schemes);
   dtcrit::observe(study, schemes, analysis);
+  for (const auto& warning : analysis.warnings) std::cerr << "warning: " << warning << '\n';
   for (const auto& steps : analysis.schemes) {
     std::cout << steps.scheme << ": safe " << steps.safe.dt << " ms, observed " << steps.observed->stable << " ms\n";
   }

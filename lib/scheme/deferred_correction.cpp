@@ -152,6 +152,7 @@ Scheme deferred_correction(int order) {
       .order = order,
       .evaluations = static_cast<std::size_t>(order),
       .memory = order == 3 ? SlotsForOrder3 : SlotsForOrder2,
+      .has_correction_levels = true,
       .step = [order](const Step& step) { deferred_correction_step(step, order); }};
 }
 

@@ -146,7 +146,30 @@ std::pair<double, double> jump_range(const Scheme& scheme, double z) {
       range = {std::min(range.first, value), std::max(range.second, value)};
     }
   }
+  // The state sets off the jump, so one level may meet it a step before the next. The corrections, a half of
+  // the second difference and a sixth of the third, then have nothing to cancel against.
+  if (scheme.has_correction_levels) range.first = std::min(range.first, z * (1.0 / 2 + 1.0 / 6));
   return range;
+}
+
+double ringing_size(const Scheme& scheme, double z, std::size_t count) {
+  const FourierMode mode = FourierMode::scalar(z);
+  ModeSystem system(scheme, mode, 1);
+  double& value = system.memory()[0][0][0];
+  value = 1;
+  std::vector<double> swings;  // the present run of alternating ones
+  double largest = 0;
+  for (int step = 0; step < 24; ++step) {
+    const double before = value;
+    system.step(1, step == 0);
+    if (!swings.empty() && swings.back() * (value - before) >= 0) swings.clear();
+    swings.push_back(value - before);
+    if (swings.size() < count) continue;
+    double smallest = HUGE_VAL;
+    for (const double swing : std::span(swings).last(count)) smallest = std::min(smallest, std::abs(swing));
+    largest = std::max(largest, smallest);
+  }
+  return largest;
 }
 
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,

@@ -42,6 +42,10 @@ std::pair<double, double> stage_range(const Scheme& scheme, double z);
 /// of a run, wherever in a step the jump may come.
 std::pair<double, double> jump_range(const Scheme& scheme, double z);
 
+/// A state starts at 1 and decays: dy/dt = z y. Returns the largest size that `count` swings in a row, of alternating
+/// sign, all reach.
+double ringing_size(const Scheme& scheme, double z, std::size_t count);
+
 /// Runs the scheme on the mode, start-up included, and returns the state's length after each step.
 std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, std::span<const double> start, double dt,
                                 std::size_t steps);

@@ -39,7 +39,8 @@ struct Scheme {
   Exponential exponential = Exponential::None;
   bool explicit_diffusion = false;
   bool remembers_rates = false;
-  bool guards_rates = false;  ///< it never uses an extrapolated rate that is positive
+  bool guards_rates = false;           ///< it never uses an extrapolated rate that is positive
+  bool has_correction_levels = false;  ///< its solution is a prediction plus corrections, each on its own course
   std::function<void(const Step&)> step{};
   SplittingOptions splitting{};
   /// Set by a scheme that can be built with other splitting options.

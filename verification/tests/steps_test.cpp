@@ -124,6 +124,14 @@ TEST(Bisection, FindsTheFirstFailureFromBelowWithAnyNumberOfThreads) {
   EXPECT_FALSE(bracket("--max-dt 1").failed);
 }
 
+void expect_intact_at_safe_steps(const Study& study, std::span<const Scheme> schemes, std::string_view label) {
+  const Analysis analysis = analyze(study, schemes);
+  for (std::size_t k = 0; k < schemes.size(); ++k) {
+    EXPECT_EQ(name_of(simulate(study, schemes[k], analysis.schemes[k].safe.dt).verdict), "intact")
+        << label << ": " << schemes[k].description;
+  }
+}
+
 TEST(SafeStep, SeesComplexEigenvalues) {
   for (const char* tissue : {"--tissue cell", "--dx 0.25"}) {
     const SchemeSteps steps =
@@ -171,7 +179,29 @@ TEST(SafeStep, EverySchemeIsIntactAtItWhenAGatesSteadyValueJumps) {
 TEST(SafeStep, DoesNotEmptyAPoolInOneStep) {
   const Study study = study_of_text(mmt("c.V = 0\nc.pool = 1.01", "dot(V) = 1 in [mV]\ndot(pool) = -0.1"),
                                     "--tissue cell --end-time 10");
-  EXPECT_NEAR(steps_of(study, "fe").safe.dt, 0.4 * 0.01 / 0.1, 1e-4);
+  const Analysis analysis = analyze(study, std::array{scheme("fe")});
+  EXPECT_NEAR(analysis.schemes[0].safe.dt, 0.33 * 0.01 / 0.1, 1e-4);
+  ASSERT_FALSE(analysis.warnings.empty());
+  EXPECT_TRUE(contains(analysis.warnings.back(), "c.pool almost empties"));
+}
+
+TEST(SafeStep, EverySchemeIsIntactAtItWhenAGateStartsFarFromItsSteadyValue) {
+  for (const std::string start : {"0.6", "1", "-2.6", "-10"}) {
+    const Study study = study_of_text(
+        mmt("c.V = -1\nc.gate = " + start, "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (0.01 * V * V - gate)"),
+        "--tissue cell --end-time 10");
+    expect_intact_at_safe_steps(study, SchemeCatalogue().all(), "from " + start);
+  }
+}
+
+TEST(SafeStep, EverySchemeIsIntactAtItWhenCorrectionsMeetAJumpFirst) {
+  // Forward Euler lags behind the first potential and leads the second, and so does its switch.
+  for (const std::string slope : {"5 * V * (4 - V)", "40 - 20 * V"}) {
+    const Study study = study_of_text(
+        mmt("c.V = 0.01\nc.gate = 0", "dot(V) = " + slope + " in [mV]\ndot(gate) = 100 * (if(V > 1.9, 1, 0) - gate)"),
+        "--tissue cell --end-time 0.4");
+    expect_intact_at_safe_steps(study, SchemeCatalogue().all(), slope);
+  }
 }
 
 TEST(SafeStep, EverySchemeIsIntactAtItOnEveryBuiltInModel) {
@@ -181,11 +211,7 @@ TEST(SafeStep, EverySchemeIsIntactAtItOnEveryBuiltInModel) {
                   scheme("godunov-rl-be").with_options({5, false})});
   for (const BuiltinModel& model : builtin_models()) {
     const Study study = study_of(std::string(model.name), "--length 0.46 --end-time 30");
-    const Analysis analysis = analyze(study, schemes);
-    for (std::size_t k = 0; k < schemes.size(); ++k) {
-      EXPECT_EQ(name_of(simulate(study, schemes[k], analysis.schemes[k].safe.dt).verdict), "intact")
-          << model.name << ": " << schemes[k].description;
-    }
+    expect_intact_at_safe_steps(study, schemes, model.name);
   }
 }
 
