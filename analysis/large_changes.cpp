@@ -9,7 +9,7 @@ namespace {
 
 // Set on the published models of docs/safe-step.md, and the same for every model.
 constexpr double upstroke_fraction = 0.48;  // of the potential's range, that one step may cross
-constexpr double drain_fraction = 0.33;     // of a pool's content, that one step may take
+constexpr double drain_fraction = 0.2;      // of a pool's content, that one step may take
 constexpr double conductance_margin = 0.85;
 constexpr double diffusion_margin = 0.98;
 constexpr double extrapolation_margin = 0.7;

@@ -180,7 +180,7 @@ TEST(SafeStep, DoesNotEmptyAPoolInOneStep) {
   const Study study = study_of_text(mmt("c.V = 0\nc.pool = 1.01", "dot(V) = 1 in [mV]\ndot(pool) = -0.1"),
                                     "--tissue cell --end-time 10");
   const Analysis analysis = analyze(study, std::array{scheme("fe")});
-  EXPECT_NEAR(analysis.schemes[0].safe.dt, 0.33 * 0.01 / 0.1, 1e-4);
+  EXPECT_NEAR(analysis.schemes[0].safe.dt, 0.2 * 0.01 / 0.1, 1e-4);
   ASSERT_FALSE(analysis.warnings.empty());
   EXPECT_TRUE(contains(analysis.warnings.back(), "c.pool almost empties"));
 }
