@@ -7,7 +7,7 @@
 
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/simulation.hpp"
+#include "solvers/run/simulation.hpp"
 
 namespace dtcrit {
 namespace {

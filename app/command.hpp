@@ -7,7 +7,7 @@
 #include "lib/scheme/scheme.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
-#include "solvers/study.hpp"
+#include "solvers/setup/study.hpp"
 
 namespace dtcrit {
 

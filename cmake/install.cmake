@@ -22,6 +22,7 @@ endif()
 install(TARGETS dtcrit_program)
 install(TARGETS dtcrit_library EXPORT dtcrit)
 install(DIRECTORY include/dtcrit TYPE INCLUDE)
+install(DIRECTORY include/solvers include/analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit")
 install(DIRECTORY lib solvers analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit"
         FILES_MATCHING PATTERN "*.hpp" PATTERN builtin EXCLUDE)
 install(EXPORT dtcrit NAMESPACE dtcrit:: FILE dtcritConfig.cmake DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/dtcrit")

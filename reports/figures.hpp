@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/regions.hpp"
-#include "analysis/scaled_spectrum.hpp"
+#include "analysis/spectra/regions.hpp"
+#include "analysis/spectra/scaled_spectrum.hpp"
 #include "reports/figure.hpp"
 #include "reports/run_reports.hpp"
 #include "reports/step_reports.hpp"

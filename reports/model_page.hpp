@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/advice.hpp"
-#include "analysis/critical_steps.hpp"
+#include "analysis/accuracy/advice.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "reports/html.hpp"
 
 namespace dtcrit {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "analysis/simulators.hpp"
 #include "lib/model/load.hpp"
 #include "reports/wording.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "analysis/inspection.hpp"
-#include "analysis/regions.hpp"
-#include "analysis/scaled_spectrum.hpp"
+#include "analysis/spectra/inspection.hpp"
+#include "analysis/spectra/regions.hpp"
+#include "analysis/spectra/scaled_spectrum.hpp"
 #include "reports/report.hpp"
 
 /// Reports on models and schemes as such.

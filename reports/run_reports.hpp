@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analysis/advice.hpp"
-#include "analysis/convergence.hpp"
+#include "analysis/accuracy/advice.hpp"
+#include "analysis/accuracy/convergence.hpp"
 #include "reports/report.hpp"
 
 /// Reports of simulations and their accuracy.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/check.hpp"
+#include "analysis/steps/check.hpp"
 #include "reports/report.hpp"
 
 /// Reports of critical steps.

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "analysis/sweep.hpp"
+#include "analysis/population/sweep.hpp"
 
 namespace dtcrit {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/sweep.hpp"
+#include "analysis/population/sweep.hpp"
 #include "reports/report.hpp"
 
 namespace dtcrit {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "solvers/study.hpp"
+#include "solvers/setup/study.hpp"
 
 namespace dtcrit {
 

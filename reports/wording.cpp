@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

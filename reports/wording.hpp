@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/critical_steps.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "reports/report.hpp"
 
 /// The phrases and JSON fragments that several reports share.

@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
-#include "analysis/convergence.hpp"
-#include "analysis/critical_steps.hpp"
-#include "analysis/inspection.hpp"
-#include "analysis/simulators.hpp"
+#include "analysis/accuracy/convergence.hpp"
+#include "analysis/spectra/inspection.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/memo.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "lib/support/error.hpp"
-#include "solvers/settings.hpp"
+#include "solvers/setup/settings.hpp"
 
 namespace dtcrit {
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "analysis/sweep.hpp"
+#include "analysis/population/sweep.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 #include "reports/figures.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

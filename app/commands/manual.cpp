@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

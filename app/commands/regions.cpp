@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
@@ -8,6 +7,7 @@
 #include "lib/support/text.hpp"
 #include "reports/figures.hpp"
 #include "reports/model_reports.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

@@ -1,9 +1,9 @@
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "reports/model_page.hpp"
 #include "reports/step_reports.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

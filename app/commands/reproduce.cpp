@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

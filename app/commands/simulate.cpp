@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
-#include "analysis/simulators.hpp"
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
 #include "reports/figures.hpp"
 #include "reports/vtk.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "analysis/cluster.hpp"
+#include "analysis/population/cluster.hpp"
 #include "lib/support/files.hpp"
 #include "reports/sweep_file.hpp"
 #include "reports/sweep_reports.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/sweep.hpp"
+#include "analysis/population/sweep.hpp"
 #include "app/command.hpp"
 
 namespace dtcrit {

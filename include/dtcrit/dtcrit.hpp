@@ -2,15 +2,15 @@
 
 /// The C++ interface. docs/library.md describes it.
 
-#include "analysis/advice.hpp"
-#include "analysis/check.hpp"
-#include "analysis/convergence.hpp"
-#include "analysis/critical_steps.hpp"
-#include "analysis/regions.hpp"
-#include "analysis/simulators.hpp"
+#include "analysis/accuracy/advice.hpp"
+#include "analysis/accuracy/convergence.hpp"
+#include "analysis/spectra/regions.hpp"
+#include "analysis/steps/check.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "lib/model/builder.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/parts.hpp"
-#include "solvers/simulation.hpp"
-#include "solvers/study.hpp"
+#include "solvers/run/simulation.hpp"
+#include "solvers/setup/simulators.hpp"
+#include "solvers/setup/study.hpp"

@@ -4,7 +4,7 @@
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/space/cable.hpp"
-#include "solvers/stepper.hpp"
+#include "solvers/run/stepper.hpp"
 #include "verification/benchmarks/plain_models.hpp"
 
 /// One forward-backward Euler step of a cable, on one core.

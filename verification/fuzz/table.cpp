@@ -1,7 +1,7 @@
-#include "analysis/population.hpp"
+#include "analysis/population/population.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/settings.hpp"
+#include "solvers/setup/settings.hpp"
 #include "verification/fuzz/target.hpp"
 
 /// Parameter tables, and on each line "setting value" or a sweep's range.

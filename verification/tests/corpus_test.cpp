@@ -1,8 +1,8 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
-#include "analysis/critical_steps.hpp"
-#include "analysis/inspection.hpp"
+#include "analysis/spectra/inspection.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/csv.hpp"

@@ -7,7 +7,7 @@
 #include "lib/space/cable.hpp"
 #include "lib/support/process.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/stepper.hpp"
+#include "solvers/run/stepper.hpp"
 #include "verification/tests/support.hpp"
 
 namespace dtcrit::test {

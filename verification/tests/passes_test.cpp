@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "analysis/inspection.hpp"
-#include "analysis/spectra.hpp"
+#include "analysis/spectra/inspection.hpp"
+#include "analysis/spectra/spectra.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/file_stimulus.hpp"
+#include "solvers/trajectory/file_stimulus.hpp"
 #include "verification/tests/support.hpp"
 
 namespace dtcrit::test {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "analysis/critical_steps.hpp"
+#include "analysis/steps/critical_steps.hpp"
 #include "lib/model/arithmetic.hpp"
 #include "lib/model/load.hpp"
 #include "lib/model/passes/derivative.hpp"

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "analysis/inspection.hpp"
+#include "analysis/spectra/inspection.hpp"
 #include "lib/model/load.hpp"
 #include "lib/model/passes/stimulus.hpp"
 #include "lib/support/text.hpp"

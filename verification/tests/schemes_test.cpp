@@ -1,9 +1,9 @@
 #include <numbers>
 
-#include "analysis/regions.hpp"
+#include "analysis/spectra/regions.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/space/cable.hpp"
-#include "solvers/stepper.hpp"
+#include "solvers/run/stepper.hpp"
 #include "verification/tests/support.hpp"
 
 namespace dtcrit::test {

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "analysis/advice.hpp"
-#include "analysis/check.hpp"
-#include "analysis/simulators.hpp"
+#include "analysis/accuracy/advice.hpp"
+#include "analysis/steps/check.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/accurate.hpp"
+#include "solvers/setup/simulators.hpp"
+#include "solvers/trajectory/accurate.hpp"
 #include "verification/tests/support.hpp"
 
 namespace dtcrit::test {

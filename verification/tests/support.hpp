@@ -6,7 +6,7 @@
 
 #include "lib/kernel/cell.hpp"
 #include "lib/support/files.hpp"
-#include "solvers/study.hpp"
+#include "solvers/setup/study.hpp"
 
 namespace dtcrit::test {
 

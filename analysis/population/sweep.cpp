@@ -1,0 +1,147 @@
+#include "analysis/population/sweep.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "lib/model/load.hpp"
+#include "lib/support/files.hpp"
+#include "lib/support/text.hpp"
+
+namespace dtcrit {
+namespace {
+
+constexpr std::string_view scale_prefix = "scale:";
+
+/// FNV-1a, which is the same on every machine.
+void absorb(std::uint64_t& hash, std::string_view bytes) {
+  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3ULL;
+  hash *= 0x100000001B3ULL;
+}
+
+}  // namespace
+
+Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoice choice, bool bisects)
+    : models_(std::move(models)), population_(std::move(population)), choice_(std::move(choice)), bisects_(bisects) {
+  // Cases run side by side, which scales better than threads within one.
+  if (size() > 1) choice_.settings.threads = 1;
+  for (const std::string& name : population_.names()) {
+    if (!is_tissue_parameter(name))
+      choice_.settings.model.free_parameters.push_back(
+          name.substr(name.starts_with(scale_prefix) ? scale_prefix.size() : 0));
+  }
+}
+
+Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
+  const std::string& path = models_[model];
+  const auto cell = cells_.get(model, [&] { return Cell(build_model(read_model(path), choice_.settings.model)); });
+  cells_.forget_below(model < 2 ? 0 : model - 2);
+  Settings settings = choice_.settings;
+  std::vector<double> parameters;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::string& name = population_.names()[k];
+    if (is_tissue_parameter(name))
+      settings.set(name, fmt::format("{}", values[k]));
+    else
+      parameters.push_back(values[k] *
+                           (name.starts_with(scale_prefix) ? cell->model().parameter_values[parameters.size()] : 1));
+  }
+  settings = apply_preset(settings, is_builtin_model(path) ? lower_case(path) : "", Purpose::Stability);
+  // A mesh is read and its spectrum found once, unless the sweep changes it.
+  const bool shares_mesh = !settings.mesh.empty() && parameters.size() == values.size();
+  return prepare_study(cell->with_parameters(parameters), settings,
+                       shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
+}
+
+void Sweep::check_inputs() const {
+  const std::vector<std::string>& names = population_.names();
+  if (std::none_of(names.begin(), names.end(), is_tissue_parameter) && !choice_.settings.paper_preset)
+    domains_.get(0, [&] { return make_domain(choice_.settings); });
+  if (models_.size() == 1)
+    cells_.get(0, [&] { return Cell(build_model(read_model(models_[0]), choice_.settings.model)); });
+}
+
+std::string Sweep::fingerprint(const std::string& settings_text) const {
+  std::uint64_t hash = 0xCBF29CE484222325ULL;
+  absorb(hash, settings_text + (bisects_ ? " bisect" : ""));
+  for (const std::string& model : models_) {
+    absorb(hash, model);
+    if (std::error_code ignored; std::filesystem::is_regular_file(model, ignored) &&
+                                 std::filesystem::file_size(model, ignored) <= limits::text_file_bytes)
+      absorb(hash, read_bytes(model));
+  }
+  for (const std::string& name : population_.names()) absorb(hash, name);
+  for (const Scheme& scheme : schemes()) absorb(hash, scheme.name);
+  for (std::size_t member = 0; member < population_.size(); ++member) {
+    for (const double value : population_.member(member)) absorb(hash, fmt::format("{:.12g}", value));
+  }
+  return fmt::format("s{:016x}", hash);
+}
+
+CaseResult Sweep::run(std::size_t index) const {
+  const std::size_t model = index / population_.size();
+  CaseResult result{index, models_[model], population_.member(index % population_.size()), "failed", ""};
+  try {
+    const Study study = prepare(model, result.values);
+
+    Analysis analysis = analyze(study, schemes());
+    if (bisects_) observe(study, schemes(), analysis);
+    result.lambda_min = analysis.lambda_min.value;
+    result.stiffest_state = study.model().states[analysis.lambda_min.place.state].name;
+    for (const auto& [name, theory, safe, observed] : analysis.schemes) {
+      result.steps.push_back(
+          {safe.dt, theory ? std::optional(theory->dt) : std::nullopt, limited_by(safe, study.model()),
+           observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt});
+    }
+    result.status = study.has_wave() ? "ok" : "no-wave";
+    result.message = join(analysis.warnings, "; ");
+  } catch (const std::runtime_error& error) {
+    result.message = error.what();
+  }
+  return result;
+}
+
+void SweepSummary::add(const CaseResult& result, bool keep_ratios) {
+  constexpr std::size_t problems_shown = 10;
+  ++cases;
+  failed += result.status == "failed" ? 1 : 0;
+  without_wave += result.status == "no-wave" ? 1 : 0;
+  if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
+  schemes.resize(std::max(schemes.size(), result.steps.size()));
+  for (std::size_t k = 0; k < result.steps.size(); ++k) {
+    const CaseSteps& steps = result.steps[k];
+    if (!schemes[k].tightest || steps.safe < schemes[k].tightest->steps[k].safe) schemes[k].tightest = result;
+    if (!keep_ratios || !steps.observed || result.status != "ok") continue;
+    schemes[k].safe_ratios.emplace_back(steps.safe / *steps.observed, result.model);
+    if (steps.theory) schemes[k].theory_ratios.push_back(*steps.theory / *steps.observed);
+  }
+}
+
+std::size_t SweepSummary::unsafe(std::size_t scheme) const {
+  const auto& ratios = schemes[scheme].safe_ratios;
+  return static_cast<std::size_t>(
+      std::count_if(ratios.begin(), ratios.end(), [](const auto& entry) { return entry.first > 1; }));
+}
+
+std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {
+  namespace fs = std::filesystem;
+  std::vector<std::string> files;
+  for (const std::string& path : paths) {
+    if (std::error_code ignored; is_builtin_model(path) || !fs::is_directory(path, ignored)) {
+      files.push_back(path);
+      continue;
+    }
+    std::vector<std::string> found;
+    for (const fs::directory_entry& entry :
+         fs::recursive_directory_iterator(path, fs::directory_options::skip_permission_denied)) {
+      if (has_model_extension(entry.path().string())) found.push_back(entry.path().string());
+    }
+    if (found.empty()) throw InputError({path}, "is a folder with no .cellml, .mmt or .xml file");
+    std::sort(found.begin(), found.end());
+    files.insert(files.end(), found.begin(), found.end());
+  }
+  return files;
+}
+
+}  // namespace dtcrit

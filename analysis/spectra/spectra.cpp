@@ -1,0 +1,214 @@
+#include "analysis/spectra/spectra.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/math/tools/minima.hpp>
+
+#include "lib/support/parallel.hpp"
+
+namespace dtcrit {
+namespace {
+
+bool is_paced(const Study& study) { return study.stimulus.source == Stimulus::Source::File; }
+
+void evaluate_entries(const Cell& cell, std::span<const double> inputs, std::vector<double>& entries,
+                      std::vector<double>& workspace) {
+  const Model& model = cell.model();
+  entries.resize(cell.jacobian_pattern().size());
+  cell.jacobian().evaluate(inputs, entries, workspace);
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    if (std::isfinite(entries[k])) continue;
+    const auto [row, column] = cell.jacobian_pattern()[k];
+    throw SolverError(fmt::format(
+        "{}: the equation of {} has no finite derivative with respect to {} at t = {:g} ms, where that is {:g}",
+        model.file, model.states[row].name, model.states[column].name, inputs[model.time_input()], inputs[column]));
+  }
+}
+
+void zero_rows(Matrix& matrix, std::span<const std::size_t> rows) {
+  for (const std::size_t row : rows) std::fill_n(&matrix(row, 0), matrix.size, 0.0);
+}
+
+/// No eigenvalue lies left of minus the Perron root of B, which has |J_ij| off the diagonal and -J_ii (or 0) on
+/// it. For any positive x, max (B x)_i / x_i is above that root, and a few power iterations from the last
+/// sample's x make it tight.
+class PerronBound {
+ public:
+  PerronBound(const Cell& cell, const MatrixKind& kind)
+      : cell_(cell), damping_(kind.damping), kept_(cell.size(), 1), x_(cell.size(), 1), product_(x_) {
+    for (const std::size_t row : cell.rows(kind.zeroed)) kept_[row] = 0;
+  }
+
+  double operator()(std::span<const double> entries) {
+    const auto& pattern = cell_.jacobian_pattern();
+    magnitudes_.resize(entries.size());
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      const auto [row, column] = pattern[k];
+      const double entry = kept_[row] * entries[k];
+      magnitudes_[k] =
+          row != column ? std::abs(entry) : std::max(0.0, (row == cell_.model().potential ? damping_ : 0) - entry);
+    }
+    double best = HUGE_VAL;
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      std::fill(product_.begin(), product_.end(), 0.0);
+      for (std::size_t k = 0; k < entries.size(); ++k)
+        product_[pattern[k].row] += magnitudes_[k] * x_[pattern[k].column];
+      const double largest = std::max(1e-100, *std::max_element(product_.begin(), product_.end()));
+      double bound = 0;
+      for (std::size_t i = 0; i < x_.size(); ++i) {
+        bound = std::max(bound, product_[i] / x_[i]);
+        x_[i] = std::max(1e-30, product_[i] / largest);
+      }
+      if (bound > 0.999 * std::exchange(best, std::min(best, bound))) break;
+    }
+    return best;
+  }
+
+ private:
+  const Cell& cell_;
+  double damping_;
+  std::vector<double> kept_, x_, product_, magnitudes_;
+};
+
+}  // namespace
+
+Matrix jacobian_at(const Cell& cell, std::span<const double> state, double time, bool paced) {
+  std::vector<double> entries;
+  std::vector<double> workspace;
+  evaluate_entries(cell, cell.inputs(state, time, paced), entries, workspace);
+  Matrix matrix(cell.size());
+  for (std::size_t k = 0; k < entries.size(); ++k)
+    matrix(cell.jacobian_pattern()[k].row, cell.jacobian_pattern()[k].column) = entries[k];
+  return matrix;
+}
+
+Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) {
+  return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
+}
+
+Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds)
+    : study_(study), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
+  const std::size_t sites = study.trajectory.sites.size();
+  bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
+  std::vector<Extreme> conductances(sites);
+  parallel_jobs(sites, study.threads(), [&](std::size_t site) { conductances[site] = bound_site(site); });
+  conductance_ = *std::max_element(conductances.begin(), conductances.end(),
+                                   [](const Extreme& a, const Extreme& b) { return a.value < b.value; });
+  parallel_jobs(kinds_.size(), study.threads(), [&](std::size_t kind) { extremes_[kind] = search(kind); });
+}
+
+std::size_t Spectra::index_of(const MatrixKind& kind) const {
+  const auto found = std::find(kinds_.begin(), kinds_.end(), kind);
+  if (found == kinds_.end()) throw std::logic_error("that kind of matrix was not asked for");
+  return static_cast<std::size_t>(found - kinds_.begin());
+}
+
+/// Returns the site's largest conductance.
+Extreme Spectra::bound_site(std::size_t site) {
+  const Cell& cell = study_.cell;
+  const History& history = study_.trajectory.sites[site];
+  const auto& pattern = cell.jacobian_pattern();
+  const auto own_entry = std::find_if(pattern.begin(), pattern.end(),
+                                      [&](const JacobianEntry& entry) {
+                                        return entry.row == cell.model().potential && entry.column == entry.row;
+                                      }) -
+                         pattern.begin();
+  std::vector<PerronBound> bounds;
+  for (const MatrixKind& kind : kinds_) bounds.emplace_back(cell, kind);
+  std::vector<double> entries;
+  std::vector<double> workspace;
+  const std::size_t potential = cell.model().potential;
+  Extreme conductance{0, {potential}, site};
+  for (std::size_t sample = 0; sample < history.times.size(); ++sample) {
+    evaluate_entries(cell, cell.inputs(history.state(sample), history.times[sample], is_paced(study_)), entries,
+                     workspace);
+    if (const double own = -entries[static_cast<std::size_t>(own_entry)]; own > conductance.value) {
+      conductance = {own, {potential, history.times[sample], history.position, history.state(sample)[potential]}, site};
+    }
+    for (std::size_t kind = 0; kind < kinds_.size(); ++kind) bounds_[kind][site].push_back(bounds[kind](entries));
+  }
+  return conductance;
+}
+
+Matrix Spectra::matrix_at(const MatrixKind& kind, std::size_t site, double time) const {
+  Matrix matrix = jacobian_at(study_.cell, study_.trajectory.sites[site].state_at(time), time, is_paced(study_));
+  zero_rows(matrix, study_.cell.rows(kind.zeroed));
+  matrix(study_.model().potential, study_.model().potential) -= kind.damping;
+  return matrix;
+}
+
+Extreme Spectra::search(std::size_t kind) const {
+  struct Candidate {
+    double stiffness;  ///< its bound at first, and minus its leftmost real part once solved
+    std::size_t site;
+    double time;
+    Range around;
+  };
+  const auto stiffer = [](const Candidate& a, const Candidate& b) { return a.stiffness > b.stiffness; };
+  const double from = study_.settings.from_time;
+  std::vector<Candidate> candidates;
+  for (std::size_t site = 0; site < bounds_[kind].size(); ++site) {
+    const std::vector<double>& times = study_.trajectory.sites[site].times;
+    for (std::size_t k = 0; k < times.size(); ++k) {
+      if (times[k] >= from)
+        candidates.push_back({bounds_[kind][site][k],
+                              site,
+                              times[k],
+                              {std::max(from, times[k == 0 ? 0 : k - 1]), times[std::min(k + 1, times.size() - 1)]}});
+    }
+  }
+  std::stable_sort(candidates.begin(), candidates.end(), stiffer);
+
+  // A sample cannot improve the answer by more than its bound exceeds it. Those within 0.1% are solved as
+  // long as that is cheap.
+  const auto leftmost = [&](std::size_t site, double time) {
+    return leftmost_eigenvalue(matrix_at(kinds_[kind], site, time));
+  };
+  const std::size_t cheap_solves = 12 + 4000 / study_.cell.size();
+  double best = -HUGE_VAL;
+  std::size_t solved = 0;
+  for (; solved < candidates.size() &&
+         (solved < 3 || candidates[solved].stiffness > (solved < cheap_solves ? 1.00001 : 1.001) * best);
+       ++solved) {
+    candidates[solved].stiffness = -leftmost(candidates[solved].site, candidates[solved].time).real();
+    best = std::max(best, candidates[solved].stiffness);
+  }
+  candidates.resize(solved);
+  std::stable_sort(candidates.begin(), candidates.end(), stiffer);
+
+  // A peak can be narrower than the sampling.
+  Candidate peak = candidates.at(0);
+  for (std::size_t k = 0; k < std::min<std::size_t>(3, solved); ++k) {
+    const Candidate& near = candidates[k];
+    const auto time_at = [&](double part) { return std::lerp(near.around.low, near.around.high, part); };
+    std::uintmax_t budget = 20;
+    const auto [part, value] = boost::math::tools::brent_find_minima(
+        [&](double at) { return leftmost(near.site, time_at(at)).real(); }, 0.0, 1.0, 12, budget);
+    if (-value > peak.stiffness) peak = {-value, near.site, time_at(part), {}};
+  }
+  const History& history = study_.trajectory.sites[peak.site];
+  const std::size_t state =
+      dominant_state(matrix_at(kinds_[kind], peak.site, peak.time), leftmost(peak.site, peak.time));
+  return {-peak.stiffness,
+          {state, peak.time, history.position, history.state_at(peak.time)[study_.model().potential]},
+          peak.site};
+}
+
+std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count) {
+  const History& history = study.trajectory.sites[site];
+  const std::size_t stride = 1 + history.times.size() / count;
+  std::vector<Snapshot> result((history.times.size() + stride - 1) / stride);
+  parallel_jobs(result.size(), study.threads(), [&](std::size_t k) {
+    Matrix matrix = jacobian_at(study, history, k * stride);
+    zero_rows(matrix, study.cell.rows(zeroed));
+    std::vector<Complex> values = eigenvalues(matrix);
+    std::sort(values.begin(), values.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
+    result[k] = {{dominant_state(matrix, values[0]), history.times[k * stride], history.position,
+                  history.state(k * stride)[study.model().potential]},
+                 values};
+  });
+  return result;
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "analysis/steps/limit.hpp"
+#include "solvers/run/bisection.hpp"
+
+namespace dtcrit {
+
+struct SchemeSteps {
+  std::string scheme;
+  /// The paper's criterion. Empty where it sets no limit.
+  std::optional<Limit> theory;
+  Limit safe;
+  std::optional<Bracket> observed;  ///< once bisected
+};
+
+struct Analysis {
+  Extreme lambda_min;                           ///< of J
+  Extreme lambda_min_rl;                        ///< of J_RL
+  std::optional<Extreme> lambda_min_diffusion;  ///< of J + A_omega, for the fastest mode
+  /// Left empty for a cell, and for a mesh unless a scheme has explicit diffusion.
+  FastestMode fastest_mode;
+  /// On a cable, the spacing below which diffusion limits forward Euler more than the cell model does.
+  std::optional<double> crossover_dx;
+  double largest_conductance = 0;  ///< in 1/ms
+  std::size_t plotted_site = 0;
+  std::vector<SchemeSteps> schemes;
+  std::vector<std::string> warnings;  ///< the study's, then the analysis's own
+};
+
+/// The theoretical and the safe step of each scheme, from the accurate trajectory alone.
+Analysis analyze(const Study& study, std::span<const Scheme> schemes);
+
+using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
+
+/// Adds each scheme's observed step, by running it. `progress` may be called from several threads at once.
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
+             const BisectionProgress& progress = {});
+
+/// The nearest number below with so many significant digits, so that a step is safe as it is printed.
+double rounded_down(double value, int digits);
+
+}  // namespace dtcrit

@@ -1,0 +1,209 @@
+#include "solvers/setup/settings.hpp"
+
+#include <fmt/core.h>
+
+#include "lib/support/error.hpp"
+#include "lib/support/parallel.hpp"
+#include "lib/support/quantity.hpp"
+#include "lib/support/text.hpp"
+
+namespace dtcrit {
+namespace {
+
+using Text = const std::string&;
+using enum Quantity;
+
+constexpr auto tissue_names = std::to_array<std::string_view>({"cell", "cable", "mesh"});
+constexpr auto mass_names = std::to_array<std::string_view>({"lumped", "consistent"});
+constexpr auto shape_names = std::to_array<std::string_view>({"pulse", "bump", "cosine"});
+constexpr auto criterion_names = std::to_array<std::string_view>({"intact", "bounded"});
+constexpr auto metric_names = std::to_array<std::string_view>({"l2", "h1", "velocity", "activation-time", "apd"});
+
+template <class Choice>
+Choice choice(Text text, std::span<const std::string_view> names) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i] == replace_all(lower_case(text), "_", "-")) return static_cast<Choice>(i);
+  }
+  throw InputError(fmt::format("'{}' is not one of {}", text, join({names.begin(), names.end()}, ", ")));
+}
+
+double not_negative(Text text, Quantity kind) {
+  const double value = parse_quantity(text, kind);
+  if (value < 0) throw InputError("cannot be negative");
+  return value;
+}
+
+double fraction(Text text) {
+  const double value = parse_positive(text, Fraction);
+  if (value >= 1 || value < 1e-12)
+    throw InputError(fmt::format("'{}' must be a fraction between 1e-12 and 1, such as 0.01 or 1%", text));
+  return value;
+}
+
+std::vector<double> along_and_across(Text text, Quantity kind) {
+  std::vector<double> values;
+  for (Text part : split(text, ',')) {
+    if (part == "0" && text.starts_with("0,"))
+      throw InputError(fmt::format("'{}' must be positive (write decimals with a point)", text));
+    values.push_back(parse_positive(part, kind));
+  }
+  if (values.size() > 2) throw InputError("takes one value, or two: along and across the fibres");
+  return values;
+}
+
+std::vector<double> coordinates(Text text, Quantity kind) {
+  std::vector<double> values;
+  for (Text part : split(text, ':')) values.push_back(parse_quantity(part, kind));
+  if (values.size() > 3) throw InputError(fmt::format("'{}' has more than three coordinates", text));
+  return values;
+}
+
+Point point(Text text, Quantity kind) {
+  std::vector<double> values = coordinates(text, kind);
+  values.resize(3);
+  return {values[0], values[1], values[2]};
+}
+
+Region region(Text text) {
+  const std::vector<std::string> parts = split(text, ',');
+  if (parts.size() != 3) throw InputError("write box,CORNER,CORNER or ball,CENTRE,RADIUS, with points as X:Y:Z");
+  constexpr auto kinds = std::to_array<std::string_view>({"ball", "bump", "cosine", "box"});
+  const auto kind = choice<std::size_t>(parts[0], kinds);
+  const Point first = point(parts[1], Length);
+  if (kinds[kind] != "box") return {true, first, {parse_positive(parts[2], Length), 0, 0}, static_cast<Shape>(kind)};
+  const Point second = point(parts[2], Length);
+  Region box{false};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    box.centre[axis] = (first[axis] + second[axis]) / 2;
+    box.reach[axis] = std::abs(first[axis] - second[axis]) / 2;
+  }
+  return box;
+}
+
+void add_value(Settings& settings, Text text) {
+  const std::vector<std::string> parts = split(text, '=');
+  if (parts.size() != 2) throw InputError(fmt::format("'{}' is not of the form NAME=VALUE", text));
+  settings.model.values.emplace_back(parts[0], parse_quantity(parts[1], Number));
+}
+
+void set_probes(Settings& settings, Text text) {
+  settings.probes.clear();
+  for (Text probe : split(text, ',')) settings.probes.push_back(coordinates(probe, Length));
+  if (settings.probes.size() > 2) throw InputError("takes one or two places");
+}
+
+using Group = SettingGroup;
+// clang-format off
+constexpr auto keys = std::to_array<SettingKey>({
+    {"set", Group::Model, "NAME=VALUE", "Change a constant or an initial value, in the file's units", add_value},
+    {"potential", Group::Model, "NAME", "The state that is the membrane potential",
+     [](Settings& s, Text t) { s.model.potential = t; }},
+    {"stimulus", Group::Model, "NAME|none", "The variable that is the file's stimulus",
+     [](Settings& s, Text t) { s.model.stimulus = t; }},
+    {"preset", Group::Tissue, "paper", "The set-up of Roy, Bourgault and Pierre (2020)",
+     [](Settings& s, Text t) { s.paper_preset = choice<int>(t, std::array{std::string_view("paper")}) == 0; }},
+    {"tissue", Group::Tissue, "cell|cable", "One cell, or a cable (the default)",
+     [](Settings& s, Text t) { s.tissue = choice<Tissue>(t, tissue_names); }},
+    {"mesh", Group::Tissue, "MESH", "A .msh file, an openCARP mesh, rectangle:AxB, box:AxBxC or unstructured:AxB[xC]",
+     [](Settings& s, Text t) { s.mesh = t; }},
+    {"mesh-unit", Group::Tissue, "um|mm|cm|m", "The mesh file's unit (Gmsh: cm; openCARP: um)",
+     [](Settings& s, Text t) { s.mesh_unit = parse_positive(t.find_first_of("0123456789") == 0 ? t : "1" + t, Length); }},
+    {"length", Group::Tissue, "CM", "The cable's length (1)",
+     [](Settings& s, Text t) { s.length = parse_positive(t, Length); }},
+    {"dx", Group::Tissue, "CM", "The distance between nodes (0.02)",
+     [](Settings& s, Text t) { s.dx = parse_positive(t, Length); }},
+    {"diffusion", Group::Tissue, "D[,D]", "Diffusivity in cm^2/ms, along and across the fibres (0.001)",
+     [](Settings& s, Text t) { s.diffusion = along_and_across(t, Diffusivity); }},
+    {"conductivity", Group::Tissue, "S[,S]", "Monodomain conductivity in S/m, in place of --diffusion",
+     [](Settings& s, Text t) { s.conductivity = along_and_across(t, Conductivity); }},
+    {"chi", Group::Tissue, "PER_CM", "Surface-to-volume ratio (1400)",
+     [](Settings& s, Text t) { s.surface_to_volume = parse_positive(t, SurfaceToVolume); }},
+    {"cm", Group::Tissue, "UF_PER_CM2", "Membrane capacitance (1)",
+     [](Settings& s, Text t) { s.capacitance = parse_positive(t, Capacitance); }},
+    {"fibre", Group::Tissue, "X:Y:Z", "One fibre direction for the whole mesh (the file's, else 1:0:0)",
+     [](Settings& s, Text t) { s.fibre = point(t, Number); }},
+    {"mass", Group::Tissue, "lumped|consistent", "The mass matrix (cable: lumped; mesh: consistent)",
+     [](Settings& s, Text t) { s.mass = choice<Mass>(t, mass_names); }},
+    {"end-time", Group::Tissue, "MS", "How long to solve (1000)",
+     [](Settings& s, Text t) { s.end_time = parse_positive(t, Time); }},
+    {"from-time", Group::Tissue, "MS", "Leave earlier times out of lambda_min and dt_theory",
+     [](Settings& s, Text t) { s.from_time = not_negative(t, Time); }},
+    {"rest-time", Group::Tissue, "MS", "Let the cell rest this long before time 0",
+     [](Settings& s, Text t) { s.rest_time = not_negative(t, Time); }},
+    {"threshold", Group::Tissue, "MV", "The potential that counts as activation (half way up the upstroke)",
+     [](Settings& s, Text t) { s.threshold = parse_quantity(t, Number); }},
+    {"probes", Group::Tissue, "X1,X2", "Where activation is timed; on a mesh, X:Y:Z,X:Y:Z", set_probes},
+    {"stimulus-amplitude", Group::Tissue, "MV_PER_MS", "The applied stimulus (twice the threshold)",
+     [](Settings& s, Text t) { s.stimulus_amplitude = parse_quantity(t, Number); }},
+    {"stimulus-current", Group::Tissue, "UA_PER_CM3", "The applied stimulus as a current, divided by chi and cm",
+     [](Settings& s, Text t) { s.stimulus_current = parse_quantity(t, Number); }},
+    {"stimulus-start", Group::Tissue, "MS", "When it starts (0.5)",
+     [](Settings& s, Text t) { s.stimulus_start = not_negative(t, Time); }},
+    {"stimulus-duration", Group::Tissue, "MS", "How long it lasts (2)",
+     [](Settings& s, Text t) { s.stimulus_duration = parse_positive(t, Time); }},
+    {"stimulus-shape", Group::Tissue, "pulse|bump|cosine", "Its course in time (bump)",
+     [](Settings& s, Text t) { s.stimulus_shape = choice<Shape>(t, shape_names); }},
+    {"stimulus-region", Group::Tissue, "REGION", "box,CORNER,CORNER or ball|bump|cosine,CENTRE,RADIUS",
+     [](Settings& s, Text t) { s.stimulus_region = region(t); }},
+    {"threads", Group::Tissue, "N", "How many threads to use (all)",
+     [](Settings& s, Text t) { s.threads = parse_count(t, 1024); }},
+    {"scheme", Group::Scheme, "A,B", "Schemes, or one of the groups paper, unsplit and all",
+     [](Settings& s, Text t) { s.schemes += (s.schemes.empty() ? "" : ",") + t; }},
+    {"simulator", Group::Scheme, "NAME", "The scheme and mass matrix that a simulator uses",
+     [](Settings& s, Text t) { s.simulator = t; }},
+    {"substeps", Group::Scheme, "N", "Cell steps in each step of a Godunov scheme (1)",
+     [](Settings& s, Text t) { s.substeps = parse_count(t, 10'000); }},
+    {"gates-first", Group::Scheme, "", "In a Godunov scheme, move the potential after the other states",
+     [](Settings& s, Text t) { s.gates_first = choice<int>(t, std::array<std::string_view, 2>{"false", "true"}) == 1; }},
+    {"dt", Group::Step, "MS", "The time-step",
+     [](Settings& s, Text t) { s.dt = parse_positive(t, Time); }},
+    {"criterion", Group::Bisection, "intact|bounded", "What a stable run must be (intact)",
+     [](Settings& s, Text t) { s.criterion = choice<Criterion>(t, criterion_names); }},
+    {"precision", Group::Bisection, "FRACTION", "The bracket's relative width (0.2%)",
+     [](Settings& s, Text t) { s.precision = fraction(t); }},
+    {"max-dt", Group::Bisection, "MS", "The largest step to try (a tenth of the end time)",
+     [](Settings& s, Text t) { s.max_dt = parse_positive(t, Time); }},
+    {"halvings", Group::Convergence, "N", "How often to halve the step (4)",
+     [](Settings& s, Text t) { s.halvings = parse_count(t, 20); }},
+    {"tolerance", Group::Advice, "FRACTION", "The relative error allowed (1%)",
+     [](Settings& s, Text t) { s.tolerance = fraction(t); }},
+    {"metric", Group::Advice, "l2|h1|velocity|activation-time|apd", "What the error is measured in (l2)",
+     [](Settings& s, Text t) { s.metric = choice<Metric>(t, metric_names); }},
+    {"max-seconds", Group::Advice, "SECONDS", "Extrapolate rather than start a run that would take longer (600)",
+     [](Settings& s, Text t) { s.max_seconds = parse_positive(t, Number); }},
+});
+// clang-format on
+
+}  // namespace
+
+std::span<const SettingKey> setting_keys() { return keys; }
+std::string_view name_of(Tissue tissue) { return tissue_names[static_cast<std::size_t>(tissue)]; }
+std::string_view name_of(Mass mass) { return mass_names[static_cast<std::size_t>(mass)]; }
+std::string_view name_of(Shape shape) { return shape_names[static_cast<std::size_t>(shape)]; }
+std::string_view name_of(Criterion criterion) { return criterion_names[static_cast<std::size_t>(criterion)]; }
+std::string_view name_of(Metric metric) { return metric_names[static_cast<std::size_t>(metric)]; }
+
+std::size_t parse_count(const std::string& text, std::size_t most) {
+  const double value = parse_quantity(text, Number);
+  if (value < 1 || value > static_cast<double>(most) || value != std::floor(value))
+    throw InputError(fmt::format("must be a whole number from 1 to {}, not {}", most, text));
+  return static_cast<std::size_t>(value);
+}
+
+void Settings::set(const std::string& key, const std::string& text) {
+  std::vector<std::string> names;
+  for (const SettingKey& candidate : keys) {
+    if (names.emplace_back(candidate.name) != replace_all(key, "_", "-")) continue;
+    try {
+      if (trim(text).empty()) throw InputError("needs a value");
+      return candidate.parse(*this, std::string(trim(text)));
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("--{}: {}", candidate.name, error.what()));
+    }
+  }
+  throw InputError(fmt::format("there is no setting '{}'{}", key, suggestion(key, names)));
+}
+
+std::size_t Settings::thread_count() const { return threads.value_or(available_threads()); }
+
+}  // namespace dtcrit

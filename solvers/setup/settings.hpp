@@ -1,0 +1,89 @@
+#pragma once
+
+#include <optional>
+
+#include "lib/model/model.hpp"
+#include "solvers/setup/stimulus.hpp"
+
+namespace dtcrit {
+
+enum class Tissue { Cell, Cable, Mesh };
+/// What a run must be, to count as stable. Bounded, the paper's criterion, still needs a wave.
+enum class Criterion { Intact, Bounded };
+enum class Metric { L2, H1, Velocity, ActivationTime, Apd };
+
+/// What a user asked for. What is left empty comes from the preset, or else is found automatically.
+/// Numbers are in ms, cm and mV. The command line and suite files both fill it through set().
+struct Settings {
+  ModelOptions model;
+
+  bool paper_preset = false;
+  std::optional<Tissue> tissue;
+  std::string mesh;
+  std::optional<double> mesh_unit;
+  std::optional<double> length;
+  std::optional<double> dx;
+  std::vector<double> diffusion;     ///< along the fibres, and perhaps across them
+  std::vector<double> conductivity;  ///< likewise, in S/m
+  double surface_to_volume = 1400;   ///< 1/cm
+  double capacitance = 1;            ///< uF/cm^2
+  std::optional<Point> fibre;
+  std::optional<Mass> mass;
+
+  std::optional<double> end_time;
+  double from_time = 0;
+  std::optional<double> rest_time;
+  std::optional<double> threshold;
+  std::vector<std::vector<double>> probes;  ///< one to three coordinates each
+
+  std::optional<double> stimulus_amplitude;
+  std::optional<double> stimulus_current;  ///< uA/cm^3
+  std::optional<double> stimulus_start;
+  std::optional<double> stimulus_duration;
+  std::optional<Shape> stimulus_shape;
+  std::optional<Region> stimulus_region;
+
+  std::string schemes;
+  std::string simulator;
+  std::optional<std::size_t> substeps;
+  std::optional<bool> gates_first;
+
+  std::optional<double> dt;
+  Criterion criterion = Criterion::Intact;
+  double precision = 0.002;
+  std::optional<double> max_dt;
+  std::size_t halvings = 4;
+  double tolerance = 0.01;
+  Metric metric = Metric::L2;
+  double max_seconds = 600;
+  std::optional<std::size_t> threads;
+
+  /// Parses the text of an option, named without dashes. Throws InputError.
+  void set(const std::string& key, const std::string& text);
+  [[nodiscard]] std::size_t thread_count() const;
+};
+
+/// Commands take whole groups of settings.
+enum class SettingGroup { Model, Tissue, Scheme, Step, Bisection, Convergence, Advice };
+
+struct SettingKey {
+  std::string_view name;
+  SettingGroup group;
+  std::string_view placeholder;  ///< empty for a switch
+  std::string_view help;
+  void (*parse)(Settings&, const std::string&);
+};
+
+std::span<const SettingKey> setting_keys();
+
+/// The words that options use for their choices.
+std::string_view name_of(Tissue tissue);
+std::string_view name_of(Mass mass);
+std::string_view name_of(Shape shape);
+std::string_view name_of(Criterion criterion);
+std::string_view name_of(Metric metric);
+
+/// A whole number from 1 to `most`. Throws InputError.
+std::size_t parse_count(const std::string& text, std::size_t most);
+
+}  // namespace dtcrit

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+
+#include "lib/kernel/cell.hpp"
+#include "lib/space/cable.hpp"
+#include "solvers/setup/stimulus.hpp"
+#include "solvers/trajectory/history.hpp"
+
+namespace dtcrit {
+
+/// Solves a cable of any stiffness with error control, from a uniform state, and returns the histories of
+/// the chosen nodes. `observe` sees every node after each step. Throws SolverError if the model cannot be solved.
+std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                 std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                 const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
+
+inline History solve_cell(const Cell& cell, const Stimulus& stimulus, std::span<const double> start, double end_time,
+                          double tolerance = 1e-8) {
+  return solve_cable(cell, Cable::single_cell(), stimulus, start, end_time, std::array<std::size_t, 1>{0}, {},
+                     tolerance)[0];
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,143 @@
+#include "solvers/trajectory/cvode.hpp"
+
+#include <cvode/cvode.h>
+#include <nvector/nvector_serial.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+namespace dtcrit {
+namespace {
+
+std::span<double> values_of(N_Vector vector) {
+  return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
+}
+
+int derivative(double time, N_Vector y, N_Vector out, void* problem) {
+  static_cast<StiffProblem*>(problem)->derivative(time, NV_DATA_S(y), NV_DATA_S(out));
+  // A trial state may be out of the model's domain; a positive status asks for a shorter step.
+  double probe = 0;
+  const double* const slopes = NV_DATA_S(out);
+  const std::size_t size = values_of(out).size();
+#pragma omp simd reduction(+ : probe)
+  for (std::size_t i = 0; i < size; ++i) probe += slopes[i];
+  return std::abs(probe) < 1e100 ? 0 : 1;
+}
+
+int factor(double time, N_Vector y, N_Vector /*slope*/, SUNMatrix /*matrix*/, int reusable, int* renewed, double gamma,
+           void* problem, N_Vector /*work*/, N_Vector /*work*/, N_Vector /*work*/) {
+  *renewed = reusable == 0 ? 1 : 0;
+  static_cast<StiffProblem*>(problem)->factor(time, NV_DATA_S(y), gamma, reusable == 0);
+  return 0;
+}
+
+int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, double /*tolerance*/) {
+  N_VScale(1, b, x);
+  static_cast<StiffProblem*>(solver->content)->solve(NV_DATA_S(x));
+  return 0;
+}
+
+/// Most of CVODE's own time goes into these three, and Debian builds its versions without vectorisation.
+void use_vectorised_operations(N_Vector vector) {
+  vector->ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(y), NV_DATA_S(z),
+                   [a, b](double p, double q) { return a * p + b * q; });
+  };
+  vector->ops->nvscale = [](double a, N_Vector x, N_Vector z) {
+    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(z), [a](double p) { return a * p; });
+  };
+  vector->ops->nvwrmsnorm = [](N_Vector x, N_Vector weights) {
+    const std::span<const double> values = values_of(x);
+    const double* const w = NV_DATA_S(weights);
+    const std::size_t size = values.size();
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = 0; i < size; ++i) sum += values[i] * w[i] * (values[i] * w[i]);
+    return std::sqrt(sum / static_cast<double>(size));
+  };
+}
+
+void require(int status) {
+  if (status < 0) throw std::logic_error("CVODE refused its set-up with status " + std::to_string(status));
+}
+
+}  // namespace
+
+struct Cvode::Memory {
+  SUNContext context = nullptr;
+  N_Vector state = nullptr;
+  N_Vector slope = nullptr;
+  SUNMatrix matrix = nullptr;
+  SUNLinearSolver solver = nullptr;
+  void* cvode = nullptr;
+  double time = 0;
+  double stop_time = 0;
+};
+
+Cvode::Cvode(StiffProblem& problem, std::span<const double> start, double relative_tolerance,
+             std::span<const double> absolute_tolerances)
+    : memory_(std::make_unique<Memory>()) {
+  Memory& m = *memory_;
+  require(SUNContext_Create({}, &m.context));
+  m.state = N_VNew_Serial(static_cast<sunindextype>(start.size()), m.context);
+  use_vectorised_operations(m.state);
+  m.slope = N_VClone(m.state);
+  std::copy(start.begin(), start.end(), NV_DATA_S(m.state));
+  std::copy(absolute_tolerances.begin(), absolute_tolerances.end(), NV_DATA_S(m.slope));
+
+  // The matrix is only a token that makes CVODE ask for factorisations.
+  m.matrix = SUNMatNewEmpty(m.context);
+  m.matrix->ops->getid = [](SUNMatrix) { return SUNMATRIX_CUSTOM; };
+  m.solver = SUNLinSolNewEmpty(m.context);
+  m.solver->content = &problem;
+  m.solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
+  m.solver->ops->solve = solve;
+
+  m.cvode = CVodeCreate(CV_BDF, m.context);
+#if SUNDIALS_VERSION_MAJOR >= 7
+  require(SUNContext_ClearErrHandlers(m.context));
+#else
+  require(CVodeSetErrFile(m.cvode, nullptr));
+#endif
+  require(CVodeInit(m.cvode, derivative, 0, m.state));
+  require(CVodeSVtolerances(m.cvode, relative_tolerance, m.slope));
+  require(CVodeSetUserData(m.cvode, &problem));
+  require(CVodeSetLinearSolver(m.cvode, m.solver, m.matrix));
+  require(CVodeSetLinSysFn(m.cvode, factor));
+  require(CVodeSetMaxErrTestFails(m.cvode, 30));
+  require(CVodeSetMaxConvFails(m.cvode, 30));
+}
+
+Cvode::~Cvode() {
+  CVodeFree(&memory_->cvode);
+  SUNLinSolFreeEmpty(memory_->solver);
+  SUNMatFreeEmpty(memory_->matrix);
+  N_VDestroy(memory_->slope);
+  N_VDestroy(memory_->state);
+  SUNContext_Free(&memory_->context);
+}
+
+void Cvode::restart(double time, double stop_time, double longest_step) {
+  memory_->time = time;
+  memory_->stop_time = stop_time;
+  require(CVodeReInit(memory_->cvode, time, memory_->state));
+  require(CVodeSetStopTime(memory_->cvode, stop_time));
+  require(CVodeSetMaxStep(memory_->cvode, longest_step));
+}
+
+bool Cvode::step() {
+  Memory& m = *memory_;
+  return CVode(m.cvode, m.stop_time, m.state, &m.time, CV_ONE_STEP) >= 0;
+}
+
+double Cvode::time() const { return memory_->time; }
+double* Cvode::state() const { return NV_DATA_S(memory_->state); }
+
+double* Cvode::slope() const {
+  require(CVodeGetDky(memory_->cvode, memory_->time, 1, memory_->slope));
+  return NV_DATA_S(memory_->slope);
+}
+
+}  // namespace dtcrit

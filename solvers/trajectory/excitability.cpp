@@ -1,0 +1,159 @@
+#include "solvers/trajectory/excitability.hpp"
+
+#include <algorithm>
+
+#include "lib/support/error.hpp"
+#include "solvers/trajectory/accurate.hpp"
+
+namespace dtcrit {
+namespace {
+
+constexpr double probing_tolerance = 1e-5;
+constexpr double watch_time = 4000;
+
+/// Far more than drift: 30 mV, or half a unit in a model whose potential is of order 1.
+bool is_large(const Range& range) { return range.span() > (range.magnitude() < 5 ? 0.5 : 30); }
+
+/// Upstrokes are the steepest part of a beat.
+double polarity_of(const History& history, std::size_t potential, double from) {
+  double steepest = 0;
+  for (std::size_t k = 0; k < history.times.size(); ++k) {
+    if (history.times[k] >= from && std::abs(history.slope(k)[potential]) > std::abs(steepest))
+      steepest = history.slope(k)[potential];
+  }
+  return steepest < 0 ? -1 : 1;
+}
+
+void watch_unstimulated(const Cell& cell, Excitability& result) {
+  const std::size_t potential = cell.model().potential;
+  const History alone = solve_cell(cell, {}, result.start, watch_time, probing_tolerance);
+  if (!is_large(alone.range(potential))) return;
+  const double settled = watch_time / 4;
+  const Range late = alone.range(potential, settled);
+  const Threshold threshold{(late.low + late.high) / 2, polarity_of(alone, potential, settled)};
+  const double first = alone.activation(potential, threshold).value_or(HUGE_VAL);
+  const double second = alone.activation(potential, threshold, first).value_or(HUGE_VAL);
+  result.self_firing = is_large(late) && second < watch_time;
+  if (result.self_firing) {
+    // Late in diastole the cell has recovered, and a wave can still outrun the next beat.
+    const auto repolarised = alone.activation(potential, {threshold.level, -threshold.polarity}, first);
+    result.start_delay = (repolarised.value_or(first) + second) / 2;
+    result.next_beat = second - result.start_delay;
+    result.threshold = threshold;
+  } else {
+    result.start_delay = watch_time;
+  }
+  result.start = alone.state_at(result.start_delay);
+}
+
+/// In the direction of the stimulus, beyond what the cell does unstimulated.
+struct Response {
+  double excursion = 0;
+  double regenerated = 0;  ///< the part of it that the cell's own currents drive
+};
+
+/// Stimulates with a given charge, in mV.
+class Responses {
+ public:
+  Responses(const Cell& cell, const Excitability& state, Stimulus stimulus)
+      : cell_(cell), start_(state.start), stimulus_(stimulus) {
+    stimulus_.source = Stimulus::Source::Applied;
+    stimulus_.start = 0;
+    stimulus_.amplitude = 1;
+    unit_charge_ = stimulus_.charge();
+    window_ = state.next_beat ? *state.next_beat / 2 : stimulus.duration + 50;
+    baseline_ = measure(0, 1);
+    mirrored_baseline_ = measure(0, -1);
+  }
+
+  [[nodiscard]] double amplitude(double charge) const { return charge / unit_charge_; }
+  [[nodiscard]] double rest() const { return start_[cell_.model().potential]; }
+
+  Response to(double charge) {
+    try {
+      const Response own = measure(charge, charge > 0 ? 1 : -1);
+      const Response& baseline = charge > 0 ? baseline_ : mirrored_baseline_;
+      return {own.excursion - baseline.excursion, own.regenerated - baseline.regenerated};
+    } catch (const SolverError&) {
+      return {};  // a shock that the model cannot take is not a beat
+    }
+  }
+
+ private:
+  Response measure(double charge, double sign) {
+    stimulus_.amplitude = amplitude(charge);
+    const History history = solve_cell(cell_, stimulus_, start_, window_, probing_tolerance);
+    const std::size_t potential = cell_.model().potential;
+    const auto own_push = [&](std::size_t k) {
+      return std::max(0.0, sign * (history.slope(k)[potential] - stimulus_.applied(history.times[k])));
+    };
+    Response response;
+    double regenerated = 0;
+    for (std::size_t k = 1; k < history.times.size(); ++k) {
+      regenerated += (history.times[k] - history.times[k - 1]) * std::min(own_push(k - 1), own_push(k));
+      if (const double excursion = sign * (history.state(k)[potential] - rest()); excursion > response.excursion)
+        response = {excursion, regenerated};
+    }
+    return response;
+  }
+
+  const Cell& cell_;
+  const std::vector<double>& start_;
+  Stimulus stimulus_;
+  double unit_charge_ = 1;
+  double window_ = 0;
+  Response baseline_;
+  Response mirrored_baseline_;
+};
+
+/// The weakest charge of this sign that fires the cell, to 10%.
+std::optional<double> threshold_charge(Responses& responses, double sign) {
+  const double weakest = std::abs(responses.rest()) > 10 ? 1 : 1.0 / 128;
+  // A passive membrane adds nothing to a stimulus, and a linear one adds in proportion to it.
+  const double proportion = std::max(0.0, responses.to(sign * weakest).regenerated / weakest);
+  const auto fires = [&](double charge) {
+    const auto [excursion, regenerated] = responses.to(charge);
+    return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 &&
+           regenerated > 2 * proportion * std::abs(charge);
+  };
+  for (int rung = 1; std::ldexp(weakest, rung) < 300; ++rung) {
+    double strong = sign * std::ldexp(weakest, rung);
+    if (!fires(strong)) continue;
+    double weak = strong / 2;
+    for (int refinement = 0; refinement < 3; ++refinement) {
+      const double middle = (weak + strong) / 2;
+      (fires(middle) ? strong : weak) = middle;
+    }
+    return strong;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Excitability probe_excitability(const Cell& cell, std::vector<double> start, Stimulus stimulus) {
+  Excitability result;
+  result.start = std::move(start);
+  try {
+    watch_unstimulated(cell, result);
+    Responses responses(cell, result, stimulus);
+    for (const double sign : {1.0, -1.0}) {
+      if (result.threshold && result.threshold->polarity != sign) continue;
+      const auto charge = threshold_charge(responses, sign);
+      // A pacemaker's response is graded, so it gets half of its own action potential's height.
+      if (!charge && result.threshold)
+        result.amplitude = responses.amplitude(result.threshold->level - responses.rest());
+      if (!charge) continue;
+      result.amplitude = responses.amplitude(2 * *charge);
+      if (!result.threshold)
+        result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).excursion / 2, sign};
+      break;
+    }
+  } catch (const SolverError&) {
+    // The probing runs go on for longer than the user's may. If that fails too, it reports the cause.
+    result.amplitude = 0;
+  }
+  return result;
+}
+
+}  // namespace dtcrit

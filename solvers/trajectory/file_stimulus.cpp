@@ -1,0 +1,40 @@
+#include "solvers/trajectory/file_stimulus.hpp"
+
+#include <cmath>
+
+#include "lib/model/passes/stimulus.hpp"
+
+namespace dtcrit {
+
+std::optional<FilePulse> first_file_pulse(const Cell& cell, std::span<const double> state, double horizon) {
+  const Model& model = cell.model();
+  if (model.stimulus.empty()) return std::nullopt;
+  const Interpreter slope(model.graph, {&model.states[model.potential].derivative, 1});
+  const auto effect = [&](double time) {
+    return slope(cell.inputs(state, time, true))[0] - slope(cell.inputs(state, time, false))[0];
+  };
+  std::vector<double> ends = switching_times(model, cell.inputs(state, 0, true), horizon);
+  const bool is_smooth = varies_smoothly_with_time(model);
+  if (is_smooth && ends.empty()) {
+    ends.resize(static_cast<std::size_t>(std::min(4 * horizon, 1e5)));
+    for (std::size_t k = 0; k < ends.size(); ++k) ends[k] = static_cast<double>(k + 1) / 4;
+  }
+  const bool never_switches = ends.empty();
+  ends.push_back(horizon);
+
+  std::optional<FilePulse> pulse;
+  double begin = 0;
+  for (const double end : ends) {
+    const double amplitude = effect((begin + end) / 2);
+    if (amplitude == 0 && pulse) break;
+    if (amplitude != 0 && !pulse) pulse = {begin, 0, 0, never_switches};
+    if (pulse) {
+      pulse->duration = end - pulse->start;
+      if (std::abs(amplitude) > std::abs(pulse->amplitude)) pulse->amplitude = amplitude;
+    }
+    begin = end;
+  }
+  return pulse;
+}
+
+}  // namespace dtcrit
