@@ -61,7 +61,7 @@ include(cmake/install.cmake)
 
 if(DTCRIT_TESTS)
   enable_testing()
-  foreach(folder examples/cpp verification/tests verification/benchmarks verification/fuzz)
+  foreach(folder examples/cpp verification/tests verification/benchmarks verification/campaign verification/fuzz)
     add_subdirectory(${folder})
   endforeach()
 endif()

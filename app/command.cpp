@@ -28,15 +28,16 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   for (const SettingKey& key : setting_keys()) {
     for (const std::string& text : this->values(std::string(key.name))) settings_.set(std::string(key.name), text);
   }
+  if (streams.shows_progress) settings_.progress = [self = *this](const std::string& line) { self.progress(line); };
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
   if (has("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
 }
 
-std::string Invocation::settings_text() const {
+std::string Invocation::settings_text(const std::vector<std::string_view>& left_out) const {
   std::string text;
   for (const SettingKey& key : setting_keys()) {
-    if (key.name != "threads" && has(std::string(key.name)))
+    if (key.name != "threads" && std::ranges::count(left_out, key.name) == 0 && has(std::string(key.name)))
       text += fmt::format("{}={}\n", key.name, join(values(std::string(key.name)), "\n"));
   }
   return text;

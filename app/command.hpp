@@ -29,8 +29,8 @@ class Invocation {
   [[nodiscard]] const Streams& streams() const { return streams_; }
   /// As a shell would take it.
   [[nodiscard]] const std::string& command_line() const { return command_line_; }
-  /// The settings that can change a result, in a fixed order.
-  [[nodiscard]] std::string settings_text() const;
+  /// The settings that can change a result, in a fixed order, apart from those that are `left_out`.
+  [[nodiscard]] std::string settings_text(const std::vector<std::string_view>& left_out = {}) const;
 
   [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
   [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const {

@@ -98,12 +98,17 @@ void add_slope_guides(Panel& panel, const std::set<int>& orders, const Convergen
 
 Figure trajectory_figure(const Study& study, std::size_t site) {
   const History& history = study.trajectory.sites[site];
-  const Axis time{"time (ms)", false, {{0, study.end_time}}};
+  const Axis time{"time (ms)", false, {{-0.015 * study.end_time, study.end_time}}};
   Panel potential{time, potential_axis(study.model()), {{"", Style::Line, 6}}};
   for (std::size_t k = 0; k < history.times.size(); ++k)
     potential.series[0].rows.push_back({history.times[k], history.state(k)[study.model().potential]});
 
-  const std::vector<Snapshot> samples = snapshots(study, site, Exponential::None, 500);
+  std::vector<Snapshot> samples = snapshots(study, site, Exponential::None, 500);
+  // The peak may be too narrow for these samples, and the plot must show the figure that the text gives.
+  if (const Extreme peak = Spectra(study, {{}}).extreme({}); peak.site == site) {
+    const auto later = std::ranges::find_if(samples, [&](const Snapshot& sample) { return sample.place.time > peak.place.time; });
+    samples.insert(later, {peak.place, {peak.value}});
+  }
   std::map<std::size_t, double> peaks;
   for (const Snapshot& sample : samples)
     peaks[sample.place.state] = std::min(peaks[sample.place.state], sample.eigenvalues[0].real());

@@ -6,9 +6,21 @@
 
 #include "reports/figures.hpp"
 #include "reports/wording.hpp"
+#include "reports/accuracy_figures.hpp"
+#include "analysis/accuracy/spacing.hpp"
 
 namespace dtcrit {
 namespace {
+
+std::string answer_for(const Study& study, const SchemeSteps& steps) {
+  const SafeStep& safe = steps.safe;
+  const std::string errors = describe(safe.errors);
+  if (errors.empty()) return fmt::format("{} is safe up to {:g} ms.", steps.scheme, safe.dt);
+  const double percent = 100 * study.settings.tolerance;
+  if (safe.accurate == safe.dt) return fmt::format("With {}, use {:g} ms. That is the largest safe step; there {}.", steps.scheme, safe.dt, errors);
+  const std::string use = safe.accurate ? fmt::format("With {}, use {:g} ms for errors within {:g}%. It", steps.scheme, *safe.accurate, percent) : steps.scheme;
+  return fmt::format("{} is safe up to {:g} ms, but there {}.", use, safe.dt, errors);
+}
 
 Report settings_table(const Study& study) {
   const Model& model = study.model();
@@ -37,14 +49,18 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
   const SchemeSteps& largest =
       *std::max_element(analysis.schemes.begin(), analysis.schemes.end(),
                         [](const SchemeSteps& a, const SchemeSteps& b) { return a.safe.dt < b.safe.dt; });
-  page.answer.push_back(fmt::format(
-      "{} is safe up to {:g} ms, limited by {}.{}", first.scheme, first.safe.dt, describe_cause(study, first.safe),
-      &largest == &first
-          ? ""
-          : fmt::format(" The largest safe step is that of {}, {:g} ms.", largest.scheme, largest.safe.dt)));
-  page.answer.push_back(
-      fmt::format("This holds for: {}.{}", describe_tissue(study),
-                  advised ? fmt::format(" Errors are measured at {:g} ms.", advised->study.end_time) : ""));
+  page.answer.push_back(answer_for(study, first));
+  page.answer.push_back("The step is limited by " + describe_limit(study, first.safe) + ". " + describe_evidence(study, analysis));
+  if (&largest != &first) page.answer.push_back("The largest safe step is another scheme's. " + answer_for(study, largest));
+  page.answer.push_back(fmt::format("This holds for: {}.", describe_tissue(study)));
+  if (const auto spacing = study.settings.predict_only ? std::nullopt : spacing_errors(study))
+    page.answer.back() += " From the spacing alone, " + describe(WaveErrors{spacing->overall}) + ".";
+
+  if (analysis.gauge && first.safe.errors.worst()) {
+    page.figures.emplace_back("How wrong the wave is at each step, against the accurate solution on the same grid.",
+                              error_figure(*analysis.gauge, schemes[0], first, study.settings.tolerance));
+    page.figures.emplace_back("The true upstroke, over those that the scheme computes.", upstroke_figure(*analysis.gauge, schemes[0], first.safe));
+  }
   page.tables.emplace_back("Critical steps", analysis_report(study, analysis));
   if (first.observed) page.tables.emplace_back("Observed steps", bisection_report(study, analysis));
 
@@ -59,7 +75,7 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
                             regions);
   if (advised) {
     const Report advice = advice_report(advised->study, advised->advice);
-    page.answer.insert(page.answer.begin(), advice.lead.back());
+    page.answer.insert(page.answer.end() - 1, fmt::format("If you are free to choose, and judge by the solution at {:g} ms: {}", advised->study.end_time, advice.lead.back()));
     page.warnings.insert(page.warnings.end(), advised->advice.warnings.begin(), advised->advice.warnings.end());
     page.tables.emplace_back("Cost at equal error", advice);
     page.figures.emplace_back("Error against cost. At the tolerance, the leftmost scheme is the cheapest.",

@@ -5,22 +5,24 @@
 #include <algorithm>
 
 #include "reports/wording.hpp"
+#include "reports/step_fields.hpp"
+#include "lib/support/text.hpp"
 
 namespace dtcrit {
 namespace {
 
-using Cause = Limit::Cause;
+
 
 std::optional<double> step_of(const std::optional<Limit>& limit) {
   return limit ? std::optional(limit->dt) : std::nullopt;
 }
-bool has_place(const Limit& limit) { return limit.cause != Cause::Stimulus && limit.cause != Cause::EndTime; }
 
-Json limit_json(const Study& study, const Limit& limit) {
+
+Json limit_json(const Study& study, const Limit& limit, const std::string& name) {
   constexpr auto causes = std::to_array<std::string_view>(
-      {"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange", "stimulus", "end-time"});
+      {"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange", "stimulus", "end-time", "oscillation", "wave-dies", "upstroke"});
   Json json = Json::object(
-      {{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", limited_by(limit, study.model())}});
+      {{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", name}});
   if (has_place(limit)) json.add_all(to_json(study, limit.place));
   return json;
 }
@@ -31,13 +33,23 @@ Json extreme_json(const Study& study, const Extreme& extreme) {
   return json;
 }
 
+Json confirmation_json(const SafeStep& step) {
+  if (!step.survived) return {};
+  return Json::object({{"survived", step.survived}, {"failed", step.failed}, {"margin", 1 - step.dt / *step.survived}, {"erratic", step.is_erratic}, {"runs", step.runs},
+                       {"situations", Json::array(step.situations, [](const auto& situation) {
+                          return Json::object({{"name", situation.first}, {"evidence", name_of(situation.second)}});
+                        })}});
+}
+
 Json scheme_json(const Study& study, const SchemeSteps& steps) {
   Json json = Json::object({{"scheme", steps.scheme},
                             {"dt_safe", steps.safe.dt},
                             {"dt_theory", step_of(steps.theory)},
-                            {"limited_by", limited_by(steps.safe, study.model())},
-                            {"safe_limit", limit_json(study, steps.safe)},
-                            {"theory_limit", steps.theory ? limit_json(study, *steps.theory) : Json()}});
+                            {"limited_by", steps.safe.limited_by},
+                            {"safe_limit", limit_json(study, steps.safe, steps.safe.limited_by)},
+                            {"theory_limit", steps.theory ? limit_json(study, *steps.theory, limited_by(*steps.theory, study.model())) : Json()}});
+  json.add_all(step_fields_json(steps.safe));
+  json.add("confirmation", confirmation_json(steps.safe));
   if (const auto& bracket = steps.observed) {
     json.add_all(Json::object({{"dt_empirical", bracket->stable},
                                {"dt_failed", bracket->failed},
@@ -46,6 +58,30 @@ Json scheme_json(const Study& study, const SchemeSteps& steps) {
   }
   return json;
 }
+
+/// Numbers each distinct reason, so that a table can be narrow and the reasons whole.
+class Footnotes {
+ public:
+  std::string mark(const std::string& brief, const std::string& whole) {
+    constexpr std::size_t room = 24;
+    const auto index = static_cast<std::size_t>(std::find(texts_.begin(), texts_.end(), whole) - texts_.begin());
+    if (index == texts_.size()) texts_.push_back(whole);
+    std::size_t cut = brief.size() <= room ? 0 : brief.size() - room + 3;
+    while ((static_cast<unsigned char>(brief[cut]) & 0xC0U) == 0x80) ++cut;
+    return fmt::format("[{}] {}{}", index + 1, cut == 0 ? "" : "...", brief.substr(cut));
+  }
+
+  [[nodiscard]] std::vector<std::string> lines() const {
+    std::vector<std::string> lines;
+    for (const std::string& text : texts_) lines.push_back(fmt::format("[{}] {}", lines.size() + 1, text));
+    return lines;
+  }
+
+ private:
+  std::vector<std::string> texts_;
+};
+
+}  // namespace
 
 Report report_with_spectra(const Study& study, const Analysis& analysis) {
   Report report = start_report(study);
@@ -68,31 +104,23 @@ Report report_with_spectra(const Study& study, const Analysis& analysis) {
   return report;
 }
 
-std::vector<std::string> remedies(const Study& study, const StepCheck& check) {
-  const Limit& limit = check.analysis.schemes[0].safe;
-  std::vector<std::string> lines{fmt::format("a smaller step: {:g} ms or less", limit.dt)};
-  if (check.substeps)
-    lines.push_back(fmt::format("{} cell substeps in each step (--substeps {})", *check.substeps, *check.substeps));
-  if (check.alternative) {
-    const State& state = study.model().states[limit.place.state];
-    const std::string change = limit.cause == Cause::Diffusion  ? "implicit diffusion"
-                               : limit.cause == Cause::RateFlip ? "guarding the extrapolated rate"
-                               : state.role == Role::Gate       ? "Rush-Larsen for the gate " + state.name
-                                                                : "generalised Rush-Larsen for " + state.name;
-    lines.push_back(
-        fmt::format("{}: {} is safe up to {:g} ms", change, check.alternative->scheme, check.alternative->dt_safe));
+std::string describe_evidence(const Study& study, const Analysis& analysis) {
+  if (analysis.schemes.empty() || !analysis.schemes[0].safe.survived)
+    return "No runs were made (--predict-only): dt_safe is only a prediction, for this one stimulus.";
+  std::vector<std::string> names;
+  bool has_windows = false;
+  for (const SchemeSteps& steps : analysis.schemes) {
+    for (const auto& [name, evidence] : steps.safe.situations) {
+      if (evidence != Evidence::Predicted && std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+      has_windows = has_windows || evidence == Evidence::Window;
+    }
   }
-  if (limit.cause == Cause::Diffusion && !check.analysis.fastest_mode.elements.empty() &&
-      check.analysis.fastest_mode.elements[0].share > 0.1) {
-    lines.push_back(fmt::format("remeshing around element {}", check.analysis.fastest_mode.elements[0].number));
-  }
-  if (check.coarser_dx)
-    lines.push_back(fmt::format(
-        "a coarser mesh: a spacing of about {:.3g} cm or more, if that still resolves the front", *check.coarser_dx));
-  return lines;
+  const std::string margin = analysis.schemes.size() == 1
+          ? fmt::format("{:.4g} ms, which the scheme survived, less {:.2g}%", *analysis.schemes[0].safe.survived, 100 * (1 - analysis.schemes[0].safe.dt / *analysis.schemes[0].safe.survived))
+          : "a step that the scheme survived, less a margin of 3.5 to 25%";
+  return fmt::format("dt_safe is {}. {}: {}.{}", margin, study.settings.gives_stimulus() ? "It holds for the given stimulus alone, and was run on" : "Situations run",
+                     join(names, "; "), has_windows ? " The longest runs were cut to windows around their hardest moments." : "");
 }
-
-}  // namespace
 
 Report analysis_report(const Study& study, const Analysis& analysis) {
   Report report = report_with_spectra(study, analysis);
@@ -104,25 +132,26 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
                                         : ""));
   report.lead.push_back(fmt::format("lambda_min = {:.6g}/ms, from {} at {}", stiffest.value,
                                     model.states[stiffest.place.state].name, describe(study, stiffest.place)));
-  report.table.columns = {{"scheme", "scheme"},
-                          {"dt_safe", "dt_safe (ms)"},
-                          {"dt_theory", "dt_theory (ms)"},
-                          {"", "limited by"},
-                          {"", "at"},
-                          {"limited_by", ""},
-                          {"time", ""},
-                          {"position", ""},
-                          {"potential", ""}};
+  const bool is_cell = study.space().dimension() == 0;
+  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe"}, {"", is_cell ? "APD" : "speed"}, {"", "dt_accurate"}, {"dt_theory", "dt_theory"},
+                          {"", "evidence"}, {"", "limited by"}, {"limited_by", ""}, {"time", ""}, {"position", ""}, {"potential", ""}};
+  for (const StepField& field : step_fields()) report.table.columns.push_back({std::string(field.key), ""});
+  Footnotes reasons;
   for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
     const auto placed = [known = has_place(safe)](double value) { return known ? Entry(value) : Entry(); };
-    report.table.rows.push_back({scheme, safe.dt, step_of(theory), describe_cause(study, safe),
-                                 has_place(safe) ? describe(study, safe.place) : "", limited_by(safe, model),
-                                 placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
+    std::vector<Entry>& row = report.table.rows.emplace_back(std::vector<Entry>{
+        scheme, safe.dt, percent_entry(is_cell ? safe.errors.apd : safe.errors.velocity), safe.accurate, Entry(step_of(theory), 4), name_of(safe.evidence),
+        reasons.mark(describe_cause(safe), describe_limit(study, safe)), safe.limited_by, placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
+    for (const StepField& field : step_fields()) row.push_back(field.of(safe));
   }
-  report.notes.insert(report.notes.begin(),
-                      "Use dt_safe. dt_theory is the paper's criterion, which can be too large. Stable is not the same "
-                      "as accurate: for that, see dtcrit recommend.");
-  if (analysis.crossover_dx)
+  if (study.settings.predict_only) report.table.columns[2].title = report.table.columns[3].title = "";
+  std::vector<std::string> notes = reasons.lines();
+  notes.push_back("Steps are in ms. " + describe_evidence(study, analysis));
+  notes.push_back(analysis.gauge ? fmt::format("Safe is not accurate: '{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.", is_cell ? "APD" : "speed", 100 * study.settings.tolerance)
+                                 : "Safe is not the same as accurate.");
+  notes.back() += " dt_theory is the paper's criterion, which can be too large.";
+  report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
+  if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
     report.notes.push_back(
         fmt::format("For fe, diffusion takes over as the limit below dx = {:.3g} cm.", *analysis.crossover_dx));
   return report;
@@ -136,8 +165,7 @@ Report bisection_report(const Study& study, const Analysis& analysis) {
   report.json.add_all(Json::object(
       {{"criterion", name_of(settings.criterion)}, {"precision", settings.precision}, {"max_dt", settings.max_dt}}));
   report.table.columns = {{"scheme", "scheme"},       {"dt_safe", "dt_safe"}, {"dt_theory", "dt_theory"},
-                          {"dt_empirical", ""},       {"", "passes (ms)"},    {"dt_failed", "fails (ms)"},
-                          {"failure", "how it fails"}};
+                          {"dt_empirical", ""},       {"", "passes (ms)"},    {"dt_failed", "fails (ms)"}, {"failure", "how it fails"}};
   for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
     const Bracket& bracket = *observed;
     const double passes = rounded_down(bracket.stable, 5);
@@ -156,33 +184,6 @@ Report bisection_report(const Study& study, const Analysis& analysis) {
   return report;
 }
 
-Report check_report(const Study& study, const StepCheck& check) {
-  Report report = report_with_spectra(study, check.analysis);
-  const auto& [scheme, theory, safe, observed] = check.analysis.schemes[0];
-  const std::string cause =
-      describe_cause(study, safe) + (has_place(safe) ? ", at " + describe(study, safe.place) : "");
-  report.lead.push_back(fmt::format("{}: dt = {:g} ms is {:.3g} times the safe step of {}.",
-                                    check.is_safe ? "SAFE" : "NOT SAFE", check.dt, 1 / check.margin, scheme));
-  report.table = {{{"scheme", "scheme"},
-                   {"dt", "dt (ms)"},
-                   {"dt_safe", "dt_safe (ms)"},
-                   {"margin", "margin"},
-                   {"safe", ""},
-                   {"limited_by", "limited by"}},
-                  {{scheme, check.dt, safe.dt, {check.margin, 3}, check.is_safe ? "true" : "false", cause}}};
-  const std::vector<std::string> help = check.is_safe ? std::vector<std::string>{} : remedies(study, check);
-  if (!help.empty()) report.notes.emplace_back("What would help:");
-  for (const std::string& line : help) report.notes.push_back("  - " + line);
-  report.json.add_all(Json::object({{"scheme", scheme},
-                                    {"dt", check.dt},
-                                    {"dt_safe", safe.dt},
-                                    {"safe", check.is_safe},
-                                    {"margin", check.margin},
-                                    {"limited_by", limited_by(safe, study.model())},
-                                    {"advice", Json::array(help)}}));
-  return report;
-}
-
 BatchEntry batch_entry(const std::string& file, const Study& study, const Analysis& analysis) {
   BatchEntry entry{file,
                    "",
@@ -194,8 +195,7 @@ BatchEntry batch_entry(const std::string& file, const Study& study, const Analys
   return entry;
 }
 
-Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes) {
-  Report report{{"dt_safe in ms, for each scheme:"},
+Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes, bool predict_only) { Report report{{predict_only ? "dt_safe in ms, for each scheme. No runs were made, so these are only predictions:" : "dt_safe in ms, for each scheme:"},
                 {{{"model", "model"}, {"lambda_min", "lambda_min"}, {"state", "from"}}}};
   for (const Scheme& scheme : schemes)
     report.table.columns.insert(report.table.columns.end(),

@@ -8,7 +8,12 @@ namespace dtcrit {
 
 Report analysis_report(const Study& study, const Analysis& analysis);
 Report bisection_report(const Study& study, const Analysis& analysis);
-Report check_report(const Study& study, const StepCheck& check);
+
+/// What all of them begin with: the study, its spectra, and each scheme's steps as JSON.
+Report report_with_spectra(const Study& study, const Analysis& analysis);
+
+/// What the safe steps rest on, in a sentence or two.
+std::string describe_evidence(const Study& study, const Analysis& analysis);
 
 /// One of several models: its analysis, or why there is none.
 struct BatchEntry {
@@ -20,7 +25,7 @@ struct BatchEntry {
 };
 
 BatchEntry batch_entry(const std::string& file, const Study& study, const Analysis& analysis);
-Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes);
+Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes, bool predict_only);
 
 /// The same study at one of several spacings.
 struct AtSpacing {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "reports/step_fields.hpp"
+#include <map>
 
 namespace dtcrit {
 namespace {
@@ -28,15 +30,42 @@ Entry expected_entry(const SuiteCase& entry) {
   return entry.expected_verdict;
 }
 
-Entry measured_entry(const Outcome& outcome) {
-  if (!outcome.measured) return {};
-  return std::holds_alternative<double>(*outcome.measured) ? Entry(std::get<double>(*outcome.measured), 6)
-                                                           : Entry(std::get<std::string>(*outcome.measured));
+Entry entry_of(const std::optional<Measured>& value) {
+  if (!value) return {};
+  return std::holds_alternative<double>(*value) ? Entry(std::get<double>(*value), 6) : Entry(std::get<std::string>(*value));
 }
 
-Json json_of(const Entry& entry) {
-  return entry.number ? Json(*entry.number) : entry.text.empty() ? Json() : Json(entry.text);
+Entry measured_entry(const Outcome& outcome) { return entry_of(outcome.measured); }
+
+/// What --record replaces.
+Entry recorded_entry(const SuiteCase& entry) { return entry.known_gap.empty() ? expected_entry(entry) : entry_of(entry.pinned); }
+
+std::vector<std::string> upgrade_notes(const Suite& suite, std::span<const Outcome> outcomes) {
+  std::vector<std::string> notes;
+  if (std::ranges::any_of(outcomes, [](const Outcome& outcome) { return outcome.entry.format == 1 && outcome.entry.quantity == "dt_safe"; }))
+    notes.push_back(fmt::format("{} is of format 1, so its dt_safe is held against dt_predicted, which is what release 1.0 called dt_safe. To "
+                                "guard the step that runs confirm, write format = {} and run verify --record", suite.file, suite_format));
+  const auto unpinned = std::ranges::count_if(outcomes, [](const Outcome& outcome) { return outcome.status == Status::KnownGap && !outcome.entry.pinned; });
+  if (unpinned > 0) notes.push_back(fmt::format("{} known gap(s) have no pinned value, and so cannot fail; verify --record pins them", unpinned));
+  return notes;
 }
+
+/// Cases of different kinds prove different things, so they are not only counted together.
+void add_counts_by_kind(std::span<const Outcome> outcomes, Report& report) {
+  std::map<std::string, std::vector<Outcome>> kinds;
+  for (const Outcome& outcome : outcomes) {
+    if (!outcome.entry.kind.empty()) kinds[outcome.entry.kind].push_back(outcome);
+  }
+  Json json = Json::object({});
+  for (const auto& [kind, own] : kinds) {
+    const std::size_t failed = count(own, Status::Failed) + count(own, Status::Error);
+    report.notes.insert(report.notes.end() - 1, fmt::format("{}: {} pass, {} fail, {} known gaps", kind, count(own, Status::Passed), failed, count(own, Status::KnownGap)));
+    json.add(kind, Json::object({{"passed", count(own, Status::Passed)}, {"failed", failed}, {"known_gaps", count(own, Status::KnownGap)}}));
+  }
+  report.json.add("kinds", json);
+}
+
+
 
 /// The difference and what is allowed, relative unless the tolerance is absolute.
 std::pair<std::string, std::string> deviation(const Outcome& outcome) {
@@ -52,6 +81,8 @@ std::pair<std::string, std::string> deviation(const Outcome& outcome) {
 std::string explanation(const Outcome& outcome) {
   if (outcome.status == Status::Error) return outcome.error;
   if (outcome.status == Status::KnownGap) return outcome.entry.known_gap;
+  if (!outcome.entry.known_gap.empty())
+    return fmt::format("this known gap is pinned at {}, and has drifted to {}", entry_of(outcome.entry.pinned).text, measured_entry(outcome).text);
   return fmt::format("expected {}, measured {}", expected_entry(outcome.entry).text, measured_entry(outcome).text);
 }
 
@@ -90,8 +121,10 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                                   {"status", keys[static_cast<std::size_t>(outcome.status)]},
                                   {"model", entry.model},
                                   {"quantity", entry.quantity},
-                                  {"expected", json_of(expected_entry(entry))},
-                                  {"measured", json_of(measured_entry(outcome))},
+{"kind", to_json(Entry(entry.kind))},
+{"pinned", to_json(entry_of(entry.pinned))},
+                                  {"expected", to_json(expected_entry(entry))},
+                                  {"measured", to_json(measured_entry(outcome))},
                                   {"difference", outcome.difference()},
                                   {"allowed", allowed},
                                   {"source", entry.source},
@@ -106,6 +139,8 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                               {"failed", failed},
                               {"known_gaps", count(outcomes, Status::KnownGap)},
                               {"cases", cases}});
+  add_counts_by_kind(outcomes, report);
+  report.warnings = upgrade_notes(suite, outcomes);
   return report;
 }
 
@@ -114,10 +149,10 @@ Report recording_report(const Suite& suite, std::span<const Outcome> outcomes) {
   Json::Items cases;
   for (const Outcome& outcome : outcomes) {
     if (!outcome.entry.is_recordable()) continue;
-    report.table.rows.push_back({outcome.entry.name, expected_entry(outcome.entry), measured_entry(outcome)});
+    report.table.rows.push_back({outcome.entry.name, recorded_entry(outcome.entry), measured_entry(outcome)});
     cases.push_back(Json::object({{"name", outcome.entry.name},
-                                  {"previous", json_of(expected_entry(outcome.entry))},
-                                  {"recorded", json_of(measured_entry(outcome))}}));
+                                  {"previous", to_json(recorded_entry(outcome.entry))},
+                                  {"recorded", to_json(measured_entry(outcome))}}));
   }
   report.json = Json::object({{"suite", suite.file}, {"cases", cases}});
   return report;

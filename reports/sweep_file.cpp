@@ -10,16 +10,21 @@
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
 #include "reports/report.hpp"
+#include "reports/step_fields.hpp"
 
 namespace dtcrit {
 namespace {
 
-constexpr std::size_t sweep_format = 1;
+
+constexpr const char* no_step = "no step works: ";
 constexpr const char* advice = "; choose another --output, or remove the file to start afresh";
 
 }  // namespace
 
-std::string SweepRows::header() const {
+SweepRows::SweepRows(const Sweep& sweep, const std::string& settings_text, const std::string& format_1_settings_text)
+    : sweep_(sweep), fingerprints_{sweep.format_1_fingerprint(format_1_settings_text), sweep.fingerprint(settings_text)} {}
+
+std::string SweepRows::header(std::size_t format) const {
   std::vector<Entry> names{"format", "sweep", "case", "model"};
   names.insert(names.end(), sweep_.parameter_names().begin(), sweep_.parameter_names().end());
   names.insert(names.end(), {"status", "lambda_min", "state"});
@@ -28,11 +33,14 @@ std::string SweepRows::header() const {
     if (sweep_.bisects()) names.insert(names.end(), {scheme.name + "_dt_empirical", scheme.name + "_dt_failed"});
   }
   names.emplace_back("message");
+  for (const Scheme& scheme : format == 1 ? std::span<const Scheme>() : sweep_.schemes()) {
+    for (const StepField& field : step_fields()) names.emplace_back(fmt::format("{}_{}", scheme.name, field.key));
+  }
   return csv_line(names);
 }
 
 std::string SweepRows::line(const CaseResult& result) const {
-  std::vector<Entry> entries{sweep_format, fingerprint_, result.index, result.model};
+  std::vector<Entry> entries{sweep_format, fingerprints_.back(), result.index, result.model};
   entries.insert(entries.end(), result.values.begin(), result.values.end());
   entries.insert(entries.end(), {result.status, result.lambda_min, result.stiffest_state});
   for (const CaseSteps& steps : result.steps) {
@@ -40,7 +48,10 @@ std::string SweepRows::line(const CaseResult& result) const {
     if (sweep_.bisects()) entries.insert(entries.end(), {steps.observed, steps.failed});
   }
   entries.resize(entries.size() + (sweep_.schemes().size() - result.steps.size()) * (sweep_.bisects() ? 5 : 3));
-  entries.emplace_back(result.message);
+  entries.emplace_back((result.has_no_step ? no_step : "") + result.message);
+  for (std::size_t k = 0; k < sweep_.schemes().size(); ++k) {
+    for (const StepField& field : step_fields()) entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
+  }
   return csv_line(entries);
 }
 
@@ -55,11 +66,12 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
     if (!value) throw InputError(where, std::string("this is not a row of results") + advice);
     return *value;
   };
-  if (const double format = number(); format != sweep_format)
+  const double format = number();
+  if (format != 1 && format != sweep_format)
     throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
-  if (text() != fingerprint_)
+  if (text() != fingerprints_.at(static_cast<std::size_t>(format) - 1))
     throw InputError(where,
-                     std::string("these results are from a sweep with other models, cases or settings") + advice);
+                     std::string("these results are from a sweep with other models, cases or settings, or another mesh or method") + advice);
   CaseResult result;
   result.index = static_cast<std::size_t>(std::clamp(number(), 0.0, 1e15));
   result.model = text();
@@ -72,32 +84,52 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
                             sweep_.bisects() ? parse_number(text()) : std::nullopt,
                             sweep_.bisects() ? parse_number(text()) : std::nullopt});
   }
-  if (result.status == "failed") column = records[0].fields.size() - 1;
+  if (result.status == "failed") column += sweep_.schemes().size() * (sweep_.bisects() ? 5 : 3);
   result.message = text();
+  result.has_no_step = result.message.starts_with(no_step);
+  if (result.has_no_step) result.message.erase(0, std::string_view(no_step).size());
+  for (CaseSteps& steps : result.steps) {
+    if (format == 1) steps.details.predicted = Limit{steps.safe};
+    for (const StepField& field : format == 1 ? std::span<const StepField>() : step_fields()) field.read(text(), steps.details);
+  }
   return result;
 }
 
-SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
-                     const std::function<void(const CaseResult&)>& resumed)
-    : where_{path.string()}, file_(std::fopen(path.c_str(), "ae"), std::fclose) {
+void SweepFile::open() {
+  file_.reset(std::fopen(where_.file.c_str(), "ae"));
   if (!file_) throw InputError(where_, "cannot be written: " + last_error());
-  if (!std::filesystem::is_regular_file(path))
+  if (!std::filesystem::is_regular_file(where_.file))
     throw InputError(where_, "cannot hold a sweep's results: it is not a regular file");
   if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
     throw InputError(where_, "another sweep is writing to it");
+}
+
+SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows, const std::function<void(const CaseResult&)>& resumed)
+    : where_{path.string()}, file_(nullptr, std::fclose) {
+  open();
   std::ifstream in(path, std::ios::binary);
   const std::string header = rows.header();
+  std::string upgraded = header;
   Location at = where_;
   for (std::string line; std::getline(in, line);) {
     ++at.line;
-    if (at.line == 1 && !header.starts_with(in.eof() ? line : line + "\n"))
-      throw InputError(at, std::string("holds something other than this sweep's results") + advice);
+    if (at.line == 1) {
+      was_upgraded_ = !in.eof() && line + "\n" == rows.header(1);
+      if (!was_upgraded_ && !header.starts_with(in.eof() ? line : line + "\n"))
+        throw InputError(at, std::string("holds something other than this sweep's results") + advice);
+    }
     if (in.eof()) break;  // a line that a kill cut short
     size_ += line.size() + 1;
     if (at.line == 1) continue;
     const CaseResult result = rows.parse(line, at);
     if (result.index != finished_++) throw InputError(at, std::string("the rows are out of order") + advice);
     resumed(result);
+    if (was_upgraded_) upgraded += rows.line(result);
+  }
+  if (was_upgraded_) {
+    write_file(path, upgraded);
+    size_ = upgraded.size();
+    open();
   }
   if (ftruncate(fileno(file_.get()), static_cast<off_t>(size_)) != 0)
     throw InputError(where_, "cannot be written: " + last_error());

@@ -6,38 +6,46 @@
 
 namespace dtcrit {
 
+inline constexpr std::size_t sweep_format = 2;
+
 /// A sweep's results as CSV, one line for each case. Every line starts with the format's version and the
 /// sweep's fingerprint, so the file is plain CSV and still cannot be mistaken for another sweep's.
 class SweepRows {
  public:
-  SweepRows(const Sweep& sweep, std::string fingerprint) : sweep_(sweep), fingerprint_(std::move(fingerprint)) {}
+  /// `settings_text` and `format_1_settings_text` hold the options, as this release and as 1.0 knew them.
+  SweepRows(const Sweep& sweep, const std::string& settings_text, const std::string& format_1_settings_text);
 
-  [[nodiscard]] std::string header() const;
+  /// Format 2 has the columns of format 1, and then more.
+  [[nodiscard]] std::string header(std::size_t format = sweep_format) const;
   [[nodiscard]] std::string line(const CaseResult& result) const;
-  /// Throws InputError unless it is a line of this sweep.
+  /// Throws InputError unless it is a line of this sweep, in either format. The steps of format 1 were predicted.
   [[nodiscard]] CaseResult parse(const std::string& line, const Location& where) const;
 
  private:
   const Sweep& sweep_;
-  std::string fingerprint_;
+  std::array<std::string, sweep_format> fingerprints_;
 };
 
 /// The results file, which grows by whole lines and is locked against a second writer.
 class SweepFile {
  public:
   /// Passes each case that an earlier run of the same sweep finished to `resumed`. A file with anything else
-  /// in it is refused, untouched.
+  /// in it is refused, untouched. One of format 1 is rewritten in this format, whole or not at all.
   SweepFile(const std::filesystem::path& path, const SweepRows& rows,
             const std::function<void(const CaseResult&)>& resumed);
 
-  [[nodiscard]] std::size_t finished_cases() const { return finished_; }
+  [[nodiscard]] bool was_upgraded() const { return was_upgraded_; }
+[[nodiscard]] std::size_t finished_cases() const { return finished_; }
   void append(const std::string& line);
 
  private:
-  Location where_;
+  void open();
+
+Location where_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
   std::size_t size_ = 0;
   std::size_t finished_ = 0;
+  bool was_upgraded_ = false;
 };
 
 }  // namespace dtcrit

@@ -16,8 +16,7 @@ std::string describe_point(const Point& point, std::size_t dimension) {
              : fmt::format("({:.4g}, {:.4g}, {:.4g}) cm", point[0], point[1], point[2]);
 }
 
-Json stimulus_json(const Study& study) {
-  const Stimulus& stimulus = study.stimulus;
+Json stimulus_json(const Study& study, const Stimulus& stimulus) {
   Json json = Json::object({{"source", stimulus.source == Source::File      ? "file"
                                        : stimulus.source == Source::Applied ? "applied"
                                                                             : "none"},
@@ -26,7 +25,7 @@ Json stimulus_json(const Study& study) {
   json.add_all(Json::object({{"amplitude", stimulus.amplitude},
                              {"start", stimulus.start},
                              {"duration", stimulus.duration},
-                             {"shape", name_of(stimulus.shape)}}));
+                             {"shape", name_of(stimulus.shape)}, {"beats", stimulus.beats}, {"period", stimulus.beats > 1 ? Json(stimulus.period) : Json()}}));
   if (study.domain.tissue == Tissue::Cell) return json;
   const Region& region = stimulus.region;
   json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"},
@@ -50,7 +49,9 @@ Json settings_json(const Study& study) {
                             {"from_time", settings.from_time},
                             {"rest_time", settings.rest_time},
                             {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
-                            {"stimulus", stimulus_json(study)},
+                            {"stimulus", stimulus_json(study, study.stimulus)},
+{"other_stimuli", Json::array(study.stimulus.others, [&](const Stimulus& other) { return stimulus_json(study, other); })},
+{"predict_only", settings.predict_only},
                             {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
                             {"substeps", settings.substeps},
                             {"gates_first", settings.gates_first}});
@@ -70,6 +71,14 @@ Json settings_json(const Study& study) {
                                {"fibre", settings.fibre ? Json::array(*settings.fibre) : Json()}}));
   }
   return json;
+}
+
+std::string describe_place(const Study& study, const Place& place, Tissue tissue) {
+  const std::string where = tissue == Tissue::Cell    ? ""
+                            : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position)
+                                                      : fmt::format("{:.3g} cm from the stimulus, ", place.position);
+  return std::string(trim(fmt::format("t = {:.4g} ms, {}V = {:.3g} {}", place.time, where, place.potential,
+                                      potential_unit(study.model()))));
 }
 
 }  // namespace
@@ -96,18 +105,16 @@ std::string describe_stimulus(const Study& study) {
   const Stimulus& stimulus = study.stimulus;
   if (stimulus.source == Source::File) return "the file's, " + study.model().stimulus;
   if (stimulus.amplitude == 0) return "none";
-  return fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms", stimulus.duration, name_of(stimulus.shape),
-                     stimulus.amplitude, potential_unit(study.model()), stimulus.start);
+  std::vector<std::string> trains;
+  for (const Stimulus& train : stimulus.trains()) {
+    trains.push_back(fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms{}", train.duration, name_of(train.shape), train.amplitude,
+                                 potential_unit(study.model()), train.start,
+                                 train.beats > 1 ? fmt::format(", {} times, every {:g} ms", train.beats, train.period) : ""));
+  }
+  return join(trains, "; then ");
 }
 
-std::string describe(const Study& study, const Place& place) {
-  const Tissue tissue = study.domain.tissue;
-  const std::string where = tissue == Tissue::Cell    ? ""
-                            : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position)
-                                                      : fmt::format("{:.3g} cm from the stimulus, ", place.position);
-  return std::string(trim(fmt::format("t = {:.4g} ms, {}V = {:.3g} {}", place.time, where, place.potential,
-                                      potential_unit(study.model()))));
-}
+std::string describe(const Study& study, const Place& place) { return describe_place(study, place, study.domain.tissue); }
 
 std::string describe(const Study& study, const Failure& failure) {
   using Kind = Failure::Kind;
@@ -124,13 +131,16 @@ std::string describe(const Study& study, const Failure& failure) {
                            : failure.kind == Kind::GridOscillation ? "oscillates from node to node"
                            : failure.kind == Kind::OutOfRange ? fmt::format("leaves its range ({:.3g})", failure.value)
                                                               : "blows up";
-  return fmt::format("{} {} at t = {:.4g} ms{}", study.model().states[failure.state].name, what, failure.time,
+  return fmt::format("{} {} at t = {:.4g} ms{}", state_name(study, failure), what, failure.time,
                      dimension == 0 ? "" : ", " + describe_point(failure.position, dimension));
 }
 
-std::string describe_cause(const Study& study, const Limit& limit) {
-  std::string name = limited_by(limit, study.model());
-  switch (limit.cause) {
+std::string describe_cause(const SafeStep& step) {
+  const std::string& name = step.limited_by;
+  switch (step.cause) {
+    case Limit::Cause::Oscillation: return name + " oscillates";
+    case Limit::Cause::WaveDies: return "the wave dies";
+    case Limit::Cause::Upstroke: return "the upstroke's duration";
     case Limit::Cause::Overshoot: return name + " overshoots";
     case Limit::Cause::Depletion: return name + " almost empties";
     case Limit::Cause::RateFlip: return name + "'s extrapolated rate";
@@ -139,6 +149,41 @@ std::string describe_cause(const Study& study, const Limit& limit) {
     case Limit::Cause::EndTime: return "nothing (a tenth of the end time)";
     default: return name;
   }
+}
+
+bool has_place(const Limit& limit) {
+  using Cause = Limit::Cause;
+  return limit.cause != Cause::Stimulus && limit.cause != Cause::EndTime && limit.cause != Cause::Upstroke && limit.cause != Cause::WaveDies;
+}
+
+std::string describe_limit(const Study& study, const SafeStep& step) {
+  return describe_cause(step) + (step.situation.empty() ? "" : " (" + step.situation + ")") +
+         (has_place(step) ? ", at " + describe_place(study, step.place, step.tissue) : "");
+}
+
+std::string percent(std::optional<double> fraction) {
+  if (!fraction) return "";
+  const double size = std::abs(100 * *fraction);
+  return size < 0.05 ? "0.0%" : fmt::format("{:+.{}f}%", 100 * *fraction, size < 9.95 ? 1 : 0);
+}
+
+Entry percent_entry(std::optional<double> fraction) {
+  Entry entry(fraction);
+  entry.text = percent(fraction);
+  return entry;
+}
+
+std::string describe(const WaveErrors& errors) {
+  std::vector<std::string> parts;
+  const auto add = [&](const std::optional<double>& error, const char* subject, const char* more, const char* less) {
+    if (!error) return;
+    const bool is_negligible = std::abs(*error) < 5e-4;
+    parts.push_back(is_negligible ? fmt::format("{} right within 0.05%", subject) : fmt::format("{} {} too {}", subject, percent(error).substr(1), *error > 0 ? more : less));
+  };
+  add(errors.velocity, "the wave is", "fast", "slow");
+  add(errors.upstroke, "the time to the upstroke is", "long", "short");
+  add(errors.apd, "the APD is", "long", "short");
+  return join(parts, ", and ");
 }
 
 std::string describe_elements(const FastestMode& mode) {
@@ -158,7 +203,7 @@ Json to_json(const Point& point, std::size_t dimension) {
 }
 
 Json to_json(const Study& study, const Place& place) {
-  return Json::object({{"state", study.model().states[place.state].name},
+  return Json::object({{"state", place.state < study.cell.size() ? Json(study.model().states[place.state].name) : Json()},
                        {"time", place.time},
                        {"position", study.domain.tissue == Tissue::Cell ? Json() : Json(place.position)},
                        {"potential", place.potential}});
@@ -171,7 +216,7 @@ Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict 
   return Json::object(
       {{"verdict", name_of(verdict)},
        {"kind", kinds[static_cast<std::size_t>(failure->kind)]},
-       {"state", study.model().states[failure->state].name},
+       {"state", state_name(study, *failure)},
        {"time", failure->time},
        {"position", to_json(failure->position, study.domain.tissue == Tissue::Mesh ? 3 : study.space().dimension())},
        {"value", failure->value},
@@ -188,7 +233,8 @@ Report start_report(const Study& study) {
   report.json =
       Json::object({{"model", study.model().name},
                     {"settings", settings_json(study)},
-                    {"fires", study.trajectory.fires},
+                    {"assumptions", Json::array(study.settings.assumptions)},
+{"fires", study.trajectory.fires},
                     {"propagates", study.domain.tissue == Tissue::Cell ? Json() : Json(study.trajectory.propagates)}});
   report.warnings = study.warnings;
   return report;

@@ -14,10 +14,20 @@ std::string describe_stimulus(const Study& study);
 std::string describe(const Study& study, const Place& place);
 std::string describe(const Study& study, const Failure& failure);
 /// What sets a limit, in a few words.
-std::string describe_cause(const Study& study, const Limit& limit);
+std::string describe_cause(const SafeStep& step);
+/// The cause, the situation and the place.
+std::string describe_limit(const Study& study, const SafeStep& step);
+/// "-13%", or nothing.
+std::string percent(std::optional<double> fraction);
+/// The same as a cell of a table, aligned like a number.
+Entry percent_entry(std::optional<double> fraction);
+/// "the wave is 13% too slow and its APD 0.4% too long", or nothing if no error is known.
+std::string describe(const WaveErrors& errors);
 std::string describe_elements(const FastestMode& mode);
 
 Json to_json(const Study& study, const Place& place);
+/// Whether the limit lies at a certain time and place.
+bool has_place(const Limit& limit);
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict);
 Json to_json(const Point& point, std::size_t dimension);
 

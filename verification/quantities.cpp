@@ -11,6 +11,9 @@
 #include "lib/support/memo.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/simulators.hpp"
+#include "analysis/accuracy/wave_gauge.hpp"
+#include "analysis/steps/check.hpp"
+#include "analysis/steps/prediction.hpp"
 
 namespace dtcrit {
 
@@ -24,6 +27,8 @@ struct Measurer::Results {
 
   Memo<std::string, Study> studies;
   Memo<std::string, Run> runs;
+  Memo<std::string, SafeStep> safe_steps;
+  Memo<std::string, StepCheck> checks;
   Memo<std::string, SharedReference> references;
   Memo<std::string, Convergence> convergences;
 };
@@ -33,9 +38,10 @@ namespace {
 /// One case's view of the shared results.
 class Context {
  public:
-  Context(const SuiteCase& entry, std::size_t threads, Measurer::Results& results)
+  Context(const SuiteCase& entry, std::size_t threads, std::function<void()> checkpoint, Measurer::Results& results)
       : entry_(entry), results_(results), choice_(choose_schemes(entry.parsed_settings(), "fe")) {
     choice_.settings.threads = threads;
+    choice_.settings.checkpoint = std::move(checkpoint);
   }
 
   [[nodiscard]] Cell cell() const { return Cell(build_model(read_model(entry_.model), choice_.settings.model)); }
@@ -44,7 +50,7 @@ class Context {
   [[nodiscard]] Study study(Purpose purpose = Purpose::Stability) const {
     const Settings& own = choice_.settings;
     Study shared =
-        *results_.studies.get(key(SettingGroup::Tissue) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
+        *results_.studies.get(key(SettingGroup::Tissue, purpose), [&] {
           return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own)
                                               : prepare_study(read_model(entry_.model), own);
         });
@@ -52,9 +58,32 @@ class Context {
     return shared;
   }
 
+  [[nodiscard]] const SafeStep& safe_step() const {
+    return *results_.safe_steps.get(key(SettingGroup::Accuracy, Purpose::Stability), [&] { return analyze(study(), choice_.schemes).schemes[0].safe; });
+  }
+
+  [[nodiscard]] const StepCheck& check() const {
+    return *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability), [&] { return check_step(study(), choice_.schemes[0], *choice_.settings.dt); });
+  }
+
+  /// At the case's step if it has one, and otherwise at dt_safe.
+  [[nodiscard]] WaveErrors errors() const {
+    if (!choice_.settings.dt) return safe_step().errors;
+    const auto gauge = WaveGauge::of(study());
+    return gauge ? gauge->errors(choice_.schemes[0], *choice_.settings.dt, WaveGauge::Apd::IfPossible) : WaveErrors{};
+  }
+
+  [[nodiscard]] std::optional<double> predicted_step() const {
+    const std::optional<Limit> predicted = steps(false).safe.predicted;
+    return predicted ? std::optional(predicted->dt) : std::nullopt;
+  }
+
+  [[nodiscard]] bool is_of_format_1() const { return entry_.format == 1; }
+
+  /// A bisection starts from the predicted step, so that a recorded one does not move with the confirming runs.
   [[nodiscard]] SchemeSteps steps(bool bisected) const {
     const Study own = study();
-    Analysis analysis = analyze(own, choice_.schemes);
+    Analysis analysis = predict(own, choice_.schemes);
     if (bisected) observe(own, choice_.schemes, analysis);
     return analysis.schemes[0];
   }
@@ -64,15 +93,14 @@ class Context {
   }
 
   [[nodiscard]] const Run& run(Purpose purpose = Purpose::Stability) const {
-    return *results_.runs.get(key(SettingGroup::Step) + (purpose == Purpose::Accuracy ? "accuracy" : ""), [&] {
+    return *results_.runs.get(key(SettingGroup::Step, purpose), [&] {
       return simulate(study(purpose), choice_.schemes[0], *choice_.settings.dt, {.trace_failure = false});
     });
   }
 
   /// Each case gets the coarsest reference that is good enough for it, whatever others have needed.
   [[nodiscard]] std::optional<double> error(Metric metric) const {
-    const auto shared = results_.references.get(
-        key(SettingGroup::Tissue), [&] { return Measurer::Results::SharedReference{study(Purpose::Accuracy)}; });
+    const auto shared = results_.references.get(key(SettingGroup::Tissue, Purpose::Accuracy), [&] { return Measurer::Results::SharedReference{study(Purpose::Accuracy)}; });
     const Run& own = run(Purpose::Accuracy);
     std::unique_lock lock(*shared->mutex);
     if (!shared->reference) shared->reference.emplace(shared->study, HUGE_VAL);
@@ -86,7 +114,7 @@ class Context {
 
   [[nodiscard]] std::optional<double> order(Metric metric) const {
     return results_.convergences
-        .get(key(SettingGroup::Advice),
+        .get(key(SettingGroup::Advice, Purpose::Accuracy),
              [&] {
                const Study own = study(Purpose::Accuracy);
                return converge(own, choice_.schemes, first_steps(own, choice_.schemes));
@@ -96,10 +124,12 @@ class Context {
   }
 
  private:
-  /// The model, and the settings of every group up to this one.
-  [[nodiscard]] std::string key(SettingGroup last) const {
-    std::string text =
-        fmt::format("{}\n{}\n", entry_.model, choice_.settings.mass ? name_of(*choice_.settings.mass) : "");
+  /// All that a shared result depends on: the settings of every group up to this one, what a simulator implies for the
+  /// model and the tissue, and the metric, which sets the end time of a study of accuracy.
+  [[nodiscard]] std::string key(SettingGroup last, Purpose purpose) const {
+    const Settings& own = choice_.settings;
+    std::string text = fmt::format("{}\n{}\n{}\n{}\n", entry_.model, own.mass ? name_of(*own.mass) : "", own.simulator,
+                                   purpose == Purpose::Accuracy ? name_of(own.metric) : "");
     for (const SettingKey& setting : setting_keys()) {
       for (const auto& [name, value] : entry_.settings) {
         if (name == setting.name && setting.group <= last) text += fmt::format("{}={}\n", name, value);
@@ -132,7 +162,22 @@ constexpr auto definitions = std::to_array<Definition>({
        const auto theory = c.steps(false).theory;
        return theory ? Value(theory->dt) : std::nullopt;
      }},
-    {"dt_safe", Needs::Scheme, [](C c) -> Value { return c.steps(false).safe.dt; }},
+    {"dt_predicted", Needs::Scheme, [](C c) { return c.predicted_step(); }},
+    {"dt_safe", Needs::Scheme, [](C c) { return c.is_of_format_1() ? c.predicted_step() : c.safe_step().dt; }},
+    {"dt_accurate", Needs::Scheme, [](C c) { return c.safe_step().accurate; }},
+    {"velocity_error", Needs::Scheme, [](C c) { return c.errors().velocity; }},
+    {"apd_error", Needs::Scheme, [](C c) { return c.errors().apd; }},
+    {"upstroke_error", Needs::Scheme, [](C c) { return c.errors().upstroke; }},
+    {"spacing_error", Needs::Nothing,
+     [](C c) {
+       const auto errors = spacing_errors(c.study());
+       return errors ? Value(errors->overall) : std::nullopt;
+     }},
+    {"largest_stimulus", Needs::SchemeAndStep,
+     [](C c) {
+       const auto& largest = c.check().largest_stimulus;
+       return largest ? Value(largest->stimulus.amplitude) : std::nullopt;
+     }},
     {"dt_empirical", Needs::Scheme, [](C c) -> Value { return c.steps(true).observed->stable; }},
     {"dt_largest", Needs::Scheme, [](C c) -> Value { return c.largest_step(); }},
     {"verdict", Needs::SchemeAndStep, nullptr},
@@ -180,11 +225,11 @@ void check_quantity(const SuiteCase& entry) {
   }
 }
 
-Measurer::Measurer(std::size_t threads) : threads_(threads), results_(std::make_unique<Results>()) {}
+Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint) : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>()) {}
 Measurer::~Measurer() = default;
 
 Measured Measurer::measure(const SuiteCase& entry) {
-  const Context context(entry, threads_, *results_);
+  const Context context(entry, threads_, checkpoint_, *results_);
   const Definition& definition = definition_of(entry.quantity);
   if (definition.measure == nullptr) return std::string(name_of(context.run().verdict));
   if (const auto value = definition.measure(context)) return *value;

@@ -7,8 +7,7 @@
 
 namespace dtcrit {
 
-/// A number, or the name of a verdict.
-using Measured = std::variant<double, std::string>;
+
 
 /// A run's four verdicts, and "bounded", which stands for intact or degraded.
 bool is_verdict_name(const std::string& text);
@@ -20,7 +19,7 @@ void check_quantity(const SuiteCase& entry);
 class Measurer {
  public:
   /// `threads` is how many each case may use.
-  explicit Measurer(std::size_t threads);
+  explicit Measurer(std::size_t threads, std::function<void()> checkpoint = {});
   ~Measurer();
 
   /// Throws if the quantity cannot be had, as when the wave never reaches a probe.
@@ -30,6 +29,7 @@ class Measurer {
 
  private:
   std::size_t threads_;
+  std::function<void()> checkpoint_;
   std::unique_ptr<Results> results_;
 };
 

@@ -25,13 +25,22 @@ bool agrees(const SuiteCase& entry, const Measured& measured) {
   return near && value >= entry.minimum.value_or(-HUGE_VAL) && value <= entry.maximum.value_or(HUGE_VAL);
 }
 
+/// An unpinned gap accepts any value, as suites of release 1.0 expect.
+bool holds_its_pin(const SuiteCase& entry, const Measured& measured) {
+  if (!entry.pinned) return true;
+  const double* pin = std::get_if<double>(&*entry.pinned);
+  const double* value = std::get_if<double>(&measured);
+  if (pin == nullptr || value == nullptr) return measured == *entry.pinned;
+  const double allowed = pin_tolerance * std::abs(*pin);
+  return std::abs(*value - *pin) <= std::min(allowed, entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*pin)));
+}
+
 void run_case(Measurer& measurer, Outcome& outcome) {
   const auto start = std::chrono::steady_clock::now();
   try {
     outcome.measured = measurer.measure(outcome.entry);
-    outcome.status = !outcome.entry.known_gap.empty()           ? Status::KnownGap
-                     : agrees(outcome.entry, *outcome.measured) ? Status::Passed
-                                                                : Status::Failed;
+    if (outcome.entry.known_gap.empty()) outcome.status = agrees(outcome.entry, *outcome.measured) ? Status::Passed : Status::Failed;
+    else outcome.status = holds_its_pin(outcome.entry, *outcome.measured) ? Status::KnownGap : Status::Failed;
   } catch (const std::runtime_error& error) {
     outcome.error = error.what();
   }
@@ -56,7 +65,7 @@ std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options) 
   if (outcomes.empty()) throw InputError({suite.file}, "no case is selected; see --only and --full");
   // Many cases keep all threads busy side by side; a few need the threads within them.
   const bool side_by_side = outcomes.size() >= 4 * options.threads;
-  Measurer measurer(side_by_side ? 1 : options.threads);
+  Measurer measurer(side_by_side ? 1 : options.threads, options.checkpoint);
   std::atomic<std::size_t> done = 0;
   parallel_jobs(outcomes.size(), side_by_side ? options.threads : 1, [&](std::size_t k) {
     run_case(measurer, outcomes[k]);

@@ -7,7 +7,7 @@
 namespace dtcrit {
 
 struct Outcome {
-  /// KnownGap never counts as a pass, however near the value comes, and never fails a suite.
+  /// KnownGap never counts as a pass, however near the value comes. A gap that has drifted from its pin is Failed.
   enum class Status { Passed, Failed, KnownGap, Error };
 
   SuiteCase entry;
@@ -27,12 +27,13 @@ struct SuiteOptions {
   std::size_t threads = 1;
   /// May be called from several threads at once.
   std::function<void(std::size_t done, std::size_t all)> progress{};
+  std::function<void()> checkpoint{};  ///< as in Settings
 };
 
 std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options);
 
-/// The suite's text with the measured values as the expected ones. Comments, ranges and known gaps stay as
-/// they are. Throws if any case could not be measured.
+/// The suite's text with the measured values as the expected ones. In a known gap they become the pin. Comments and
+/// ranges stay as they are. Throws if any case could not be measured.
 std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes);
 
 }  // namespace dtcrit

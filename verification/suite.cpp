@@ -24,10 +24,11 @@ class SuiteReader {
     const auto format = root["format"].value<int>();
     if (!format)
       throw InputError({suite_.file, 1}, fmt::format("is not a suite: it must start with format = {}", suite_format));
-    if (*format != suite_format)
+    if (*format < 1 || *format > suite_format)
       fail(*root.get("format"),
-           fmt::format("format {} is not one that this dtcrit reads (it reads {})", *format, suite_format));
-    for (const auto& [key, node] : root) {
+           fmt::format("format {} is not one that this dtcrit reads (it reads 1 to {})", *format, suite_format));
+    format_ = *format;
+for (const auto& [key, node] : root) {
       if (key == "case")
         read_cases(node, {});
       else if (key == "group")
@@ -66,7 +67,9 @@ class SuiteReader {
       SuiteCase& added = suite_.cases.emplace_back(common);
       added.where = where(node);
       read_fields(*node.as_table(), added, false);
-      added.slot = slot_in(*node.as_table());
+      added.format = format_;
+      added.slot = slot_in(*node.as_table(), added.known_gap.empty() ? "expected" : "pinned");
+      if (added.pinned && added.known_gap.empty()) fail(node, "pinned belongs to a known_gap; any other case has expected");
       if (added.model.empty() || added.quantity.empty()) fail(node, "a case needs a model and a quantity");
       if (added.name.empty()) added.name = added.model + " " + added.quantity;
       located(node, [&] { check_quantity(added); });
@@ -97,12 +100,19 @@ class SuiteReader {
     return (folder_ / text).lexically_normal().string();
   }
 
+  [[nodiscard]] std::string with_tableau_paths(const std::string& schemes) const {
+    std::vector<std::string> names = split(schemes, ',');
+    for (std::string& name : names) name = lower_case(name).ends_with(".toml") ? path_from(name) : name;
+    return join(names, ",");
+  }
+
   void read_settings(const toml::node& node, SuiteCase& into) const {
     if (!node.is_table()) fail(node, "settings must be a table, such as { dx = 0.025, scheme = \"fbe\" }");
     for (const auto& entry : *node.as_table()) {
       const std::string key = replace_all(entry.first.str(), "_", "-");
       located(entry.second, [&] {
-        const std::string text = text_of(entry.second);
+        std::string text = text_of(entry.second);
+        if (key == "scheme") text = with_tableau_paths(text);
         if (key != "set") std::erase_if(into.settings, [&](const auto& inherited) { return inherited.first == key; });
         for (const std::string& value : key == "set" ? split(text, ',') : std::vector{text}) {
           Settings().set(
@@ -126,6 +136,10 @@ class SuiteReader {
       into.expected_verdict = text;
     else if (key == "expected")
       into.expected = number();
+    else if (key == "pinned")
+      into.pinned = is_verdict_name(text) ? Measured(text) : Measured(number());
+    else if (key == "kind")
+      into.kind = text;
     else if (key == "tolerance")
       into.tolerance = parse_positive(text, Quantity::Fraction);
     else if (key == "absolute_tolerance")
@@ -145,7 +159,7 @@ class SuiteReader {
     else
       throw InputError(fmt::format("unknown key '{}'{}", key,
                                    suggestion(key, words("name model settings quantity expected tolerance "
-                                                         "absolute_tolerance minimum maximum source known_gap tier"))));
+                                                         "absolute_tolerance minimum maximum source known_gap pinned kind tier"))));
     if (key == "tolerance") into.absolute_tolerance.reset();
     if (key == "tolerance" && into.tolerance >= 1)
       throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
@@ -174,17 +188,18 @@ class SuiteReader {
     return at;
   }
 
-  [[nodiscard]] SuiteCase::Slot slot_in(const toml::table& table) const {
-    if (const toml::node* own = table.get("expected"))
+  [[nodiscard]] SuiteCase::Slot slot_in(const toml::table& table, const std::string& key) const {
+ if (const toml::node* own = table.get(key))
       return {offset_of(own->source().begin), offset_of(own->source().end), "", ""};
     const std::size_t start = offset_of(table.source().begin);
-    if (table.is_inline()) return {start + 1, start + 1, " expected = ", table.empty() ? " " : ","};
+    if (table.is_inline()) return {start + 1, start + 1, " " + key + " = ", table.empty() ? " " : ","};
     const std::size_t line_end = std::min(suite_.text.find('\n', start), suite_.text.size());
-    return {line_end, line_end, "\nexpected = ", ""};
+    return {line_end, line_end, "\n" + key + " = ", ""};
   }
 
   Suite& suite_;
   std::filesystem::path folder_;
+  int format_ = suite_format;
 };
 
 }  // namespace

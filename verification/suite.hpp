@@ -5,10 +5,18 @@
 
 #include "lib/support/error.hpp"
 #include "solvers/setup/settings.hpp"
+#include <variant>
 
 namespace dtcrit {
 
-inline constexpr int suite_format = 1;
+/// Format 2 differs from 1 in the meaning of the quantity dt_safe, which in format 1 is the predicted step.
+inline constexpr int suite_format = 2;
+
+/// A number, or the name of a verdict.
+using Measured = std::variant<double, std::string>;
+
+/// How far a measured value may drift from its pin, unless the case's own tolerance is tighter.
+inline constexpr double pin_tolerance = 0.005;
 
 struct SuiteCase {
   std::string name;
@@ -26,9 +34,13 @@ struct SuiteCase {
 
   std::string source;
   std::string known_gap;  ///< why the expected value is known not to reproduce
+  /// Our own value in a known gap. The gap stays a gap while this holds, and fails if it drifts.
+  std::optional<Measured> pinned;
+  std::string kind;  ///< a label by which the results are counted apart
+  int format = suite_format;
   bool is_full_tier = false;
 
-  /// Where --record writes in the suite's text: over the case's own expected value, or else before its first key.
+  /// Where --record writes in the suite's text: over the case's own expected value (in a known gap, its pin), or else before its first key.
   struct Slot {
     std::size_t begin = 0;
     std::size_t end = 0;
@@ -36,7 +48,7 @@ struct SuiteCase {
   } slot;
 
   [[nodiscard]] Settings parsed_settings() const;
-  [[nodiscard]] bool is_recordable() const { return known_gap.empty() && !minimum && !maximum; }
+  [[nodiscard]] bool is_recordable() const { return !known_gap.empty() || (!minimum && !maximum); }
   [[nodiscard]] bool has_expectation() const { return expected || !expected_verdict.empty() || minimum || maximum; }
 };
 

@@ -104,7 +104,9 @@ class StepSearch {
 }  // namespace
 
 Advice recommend(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis, bool for_plot) {
-  const Settings& settings = study.settings;
+  require_analysis_of(schemes, analysis);
+  if (schemes.empty()) throw InputError("recommend needs at least one scheme");
+const Settings& settings = study.settings;
 
   Reference reference(study, HUGE_VAL);
   const double size = reference.sizes()[settings.metric].value_or(0);
@@ -133,6 +135,7 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
     const double ceiling = is_cut_short && steps.theory ? steps.theory->dt : HUGE_VAL;
     advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error, ceiling)
                             .run(steps.safe.dt, for_plot);
+    advice.schemes[k].safe = steps.safe;
   });
   std::stable_sort(advice.schemes.begin(), advice.schemes.end(),
                    [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });

@@ -21,6 +21,7 @@ struct SchemeAdvice {
   /// False if that step would take longer than the time allowed; it is then extrapolated from larger steps.
   bool is_confirmed = true;
   std::vector<Trial> trials;  ///< by step
+  SafeStep safe{};
 };
 
 struct Advice {

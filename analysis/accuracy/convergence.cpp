@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "analysis/steps/critical_steps.hpp"
+#include "analysis/steps/prediction.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/text.hpp"
@@ -55,7 +55,7 @@ void find_orders(SchemeConvergence& result, const Reference& reference, std::vec
 std::vector<double> first_steps(const Study& study, std::span<const Scheme> schemes) {
   std::vector<double> steps(schemes.size(), study.settings.dt.value_or(0));
   if (study.settings.dt) return steps;
-  const Analysis analysis = analyze(study, schemes);
+  const Analysis analysis = predict(study, schemes);
   const double resolving = study.stimulus.amplitude == 0 ? HUGE_VAL : study.stimulus.duration / 100;
   for (std::size_t k = 0; k < steps.size(); ++k)
     steps[k] = study.end_time / std::ceil(study.end_time / std::min(analysis.schemes[k].safe.dt / 2, resolving));
@@ -63,7 +63,8 @@ std::vector<double> first_steps(const Study& study, std::span<const Scheme> sche
 }
 
 Convergence converge(const Study& study, std::span<const Scheme> schemes, std::span<const double> first) {
-  const std::size_t levels = study.settings.halvings + 1;
+  if (schemes.empty() || first.size() != schemes.size()) throw InputError("converge needs at least one scheme, and a first step for each");
+const std::size_t levels = study.settings.halvings + 1;
   const auto step = [&](std::size_t scheme, std::size_t level) {
     return std::ldexp(first[scheme], -static_cast<int>(level));
   };

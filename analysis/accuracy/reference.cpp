@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "analysis/steps/critical_steps.hpp"
+#include "analysis/steps/prediction.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/parallel.hpp"
 
@@ -60,7 +60,7 @@ Errors errors_between(const Space& space, const Measures& a, const Measures& b) 
 }
 
 Reference::Reference(const Study& study, double dt) : study_(&study) {
-  const double safe = analyze(study, std::array{strang_rk4()}).schemes[0].safe.dt;
+  const double safe = predict(study, std::array{strang_rk4()}).schemes[0].safe.dt;
   const double first = study.end_time / std::ceil(study.end_time / std::min(dt, 0.8 * safe));
   dt_ = first / 4;
   // The finest run takes as long as the other two together.

@@ -8,16 +8,25 @@
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
+#include "lib/support/embedded.hpp"
 
 namespace dtcrit {
 namespace {
 
 constexpr std::string_view scale_prefix = "scale:";
 
+/// To be changed with any change of method that moves a row's numbers, so that no sweep mixes rows of both.
+constexpr std::string_view method_version = "2";
+
 /// FNV-1a, which is the same on every machine.
 void absorb(std::uint64_t& hash, std::string_view bytes) {
   for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3ULL;
   hash *= 0x100000001B3ULL;
+}
+
+template <class T>
+void absorb_values(std::uint64_t& hash, const std::vector<T>& values) {
+  absorb(hash, {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
 }
 
 }  // namespace
@@ -26,6 +35,7 @@ Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoic
     : models_(std::move(models)), population_(std::move(population)), choice_(std::move(choice)), bisects_(bisects) {
   // Cases run side by side, which scales better than threads within one.
   if (size() > 1) choice_.settings.threads = 1;
+  choice_.settings.progress = nullptr;
   for (const std::string& name : population_.names()) {
     if (!is_tissue_parameter(name))
       choice_.settings.model.free_parameters.push_back(
@@ -62,7 +72,7 @@ void Sweep::check_inputs() const {
     cells_.get(0, [&] { return Cell(build_model(read_model(models_[0]), choice_.settings.model)); });
 }
 
-std::string Sweep::fingerprint(const std::string& settings_text) const {
+std::uint64_t Sweep::hash_of_cases(const std::string& settings_text) const {
   std::uint64_t hash = 0xCBF29CE484222325ULL;
   absorb(hash, settings_text + (bisects_ ? " bisect" : ""));
   for (const std::string& model : models_) {
@@ -76,6 +86,29 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
   for (std::size_t member = 0; member < population_.size(); ++member) {
     for (const double value : population_.member(member)) absorb(hash, fmt::format("{:.12g}", value));
   }
+  return hash;
+}
+
+std::string Sweep::format_1_fingerprint(const std::string& settings_text) const { return fmt::format("s{:016x}", hash_of_cases(settings_text)); }
+
+std::string Sweep::fingerprint(const std::string& settings_text) const {
+  std::uint64_t hash = hash_of_cases(settings_text);
+  absorb(hash, method_version);
+  for (const std::string& model : models_) {
+    if (is_builtin_model(model)) absorb(hash, embedded_text(builtin_file(model)));
+    try {
+      for (const std::string& file : read_model(model).imported_files) absorb(hash, read_bytes(file));
+    } catch (const InputError& error) {
+      absorb(hash, error.what());  // its rows say the same, and are stale once the fault is mended
+    }
+  }
+  for (const Scheme& scheme : schemes()) absorb(hash, scheme.definition);
+  if (const std::string& mesh = choice_.settings.mesh; !mesh.empty() && !is_generated_mesh(mesh)) {
+    const Mesh loaded = load_mesh(mesh, choice_.settings.mesh_unit, 0);
+    absorb_values(hash, loaded.points);
+    absorb_values(hash, loaded.corners);
+    absorb_values(hash, loaded.fibres);
+  }
   return fmt::format("s{:016x}", hash);
 }
 
@@ -85,17 +118,20 @@ CaseResult Sweep::run(std::size_t index) const {
   try {
     const Study study = prepare(model, result.values);
 
+    // From here on, a failure is the schemes' and not the file's.
+    result.has_no_step = true;
     Analysis analysis = analyze(study, schemes());
     if (bisects_) observe(study, schemes(), analysis);
     result.lambda_min = analysis.lambda_min.value;
     result.stiffest_state = study.model().states[analysis.lambda_min.place.state].name;
     for (const auto& [name, theory, safe, observed] : analysis.schemes) {
       result.steps.push_back(
-          {safe.dt, theory ? std::optional(theory->dt) : std::nullopt, limited_by(safe, study.model()),
-           observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt});
+          {safe.dt, theory ? std::optional(theory->dt) : std::nullopt, safe.limited_by,
+           observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt, safe});
     }
     result.status = study.has_wave() ? "ok" : "no-wave";
     result.message = join(analysis.warnings, "; ");
+    result.has_no_step = false;
   } catch (const std::runtime_error& error) {
     result.message = error.what();
   }
@@ -106,12 +142,17 @@ void SweepSummary::add(const CaseResult& result, bool keep_ratios) {
   constexpr std::size_t problems_shown = 10;
   ++cases;
   failed += result.status == "failed" ? 1 : 0;
+  without_step += result.has_no_step ? 1 : 0;
   without_wave += result.status == "no-wave" ? 1 : 0;
-  if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
+  predicted += !result.steps.empty() && result.steps[0].details.evidence == Evidence::Predicted ? 1 : 0;
+  with_warnings += result.status == "ok" && !result.message.empty() ? 1 : 0;
+if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
   schemes.resize(std::max(schemes.size(), result.steps.size()));
   for (std::size_t k = 0; k < result.steps.size(); ++k) {
     const CaseSteps& steps = result.steps[k];
     if (!schemes[k].tightest || steps.safe < schemes[k].tightest->steps[k].safe) schemes[k].tightest = result;
+    if (const auto& accurate = steps.details.accurate) schemes[k].accurate = std::min(*accurate, schemes[k].accurate.value_or(HUGE_VAL));
+    schemes[k].velocity_error = WaveErrors{schemes[k].velocity_error, steps.details.errors.velocity}.worst();
     if (!keep_ratios || !steps.observed || result.status != "ok") continue;
     schemes[k].safe_ratios.emplace_back(steps.safe / *steps.observed, result.model);
     if (steps.theory) schemes[k].theory_ratios.push_back(*steps.theory / *steps.observed);
@@ -137,7 +178,7 @@ std::vector<std::string> expand_folders(const std::vector<std::string>& paths) {
          fs::recursive_directory_iterator(path, fs::directory_options::skip_permission_denied)) {
       if (has_model_extension(entry.path().string())) found.push_back(entry.path().string());
     }
-    if (found.empty()) throw InputError({path}, "is a folder with no .cellml, .mmt or .xml file");
+    if (found.empty()) throw InputError({path}, "is a folder with no .cellml, .mmt, .ode, .model or .xml file");
     std::sort(found.begin(), found.end());
     files.insert(files.end(), found.begin(), found.end());
   }

@@ -13,6 +13,8 @@ struct CaseSteps {
   std::string limited_by;
   std::optional<double> observed;
   std::optional<double> failed;  ///< the step just above the observed one, if any failed
+  /// The rest of what is known of the safe step. 
+  SafeStep details{};
 };
 
 struct CaseResult {
@@ -24,6 +26,7 @@ struct CaseResult {
   std::optional<double> lambda_min{};
   std::string stiffest_state{};
   std::vector<CaseSteps> steps{};  ///< one for each scheme, unless the case failed
+  bool has_no_step = false;  ///< it failed because no step of a scheme works, although the model can be solved
 };
 
 /// Every model with every member of a population. Each model is compiled once, with the swept variables as inputs.
@@ -34,17 +37,22 @@ class Sweep {
   [[nodiscard]] std::size_t size() const { return models_.size() * population_.size(); }
   [[nodiscard]] const std::vector<std::string>& parameter_names() const { return population_.names(); }
   [[nodiscard]] const std::vector<Scheme>& schemes() const { return choice_.schemes; }
-  [[nodiscard]] bool bisects() const { return bisects_; }
+  [[nodiscard]] const Settings& settings() const { return choice_.settings; }
+[[nodiscard]] bool bisects() const { return bisects_; }
 
   /// With a single model, a fault in it or in the settings would fail every case; this throws it at once.
   void check_inputs() const;
-  /// Changes with the models' contents, the cases, the schemes and `settings_text`.
+  /// Changes with anything that changes a result: the contents of the models, their imports and the mesh, the cases,
+  /// the schemes, `settings_text`, and the program's method.
   [[nodiscard]] std::string fingerprint(const std::string& settings_text) const;
+  /// What release 1.0 wrote for the same sweep. It knew nothing of imports, meshes or methods.
+  [[nodiscard]] std::string format_1_fingerprint(const std::string& settings_text) const;
   /// A case that cannot be analysed is a result too. Threads may call this at once.
   [[nodiscard]] CaseResult run(std::size_t index) const;
 
  private:
-  [[nodiscard]] Study prepare(std::size_t model, std::span<const double> values) const;
+  [[nodiscard]] std::uint64_t hash_of_cases(const std::string& settings_text) const;
+[[nodiscard]] Study prepare(std::size_t model, std::span<const double> values) const;
 
   std::vector<std::string> models_;
   Population population_;
@@ -61,11 +69,16 @@ struct SweepSummary {
     /// Of bisected cases with a wave: safe over observed, with the case.
     std::vector<std::pair<double, std::string>> safe_ratios;
     std::vector<double> theory_ratios;
+    std::optional<double> accurate;  ///< the smallest dt_accurate
+    std::optional<double> velocity_error;  ///< the largest in size, each case at its own dt_safe
   };
 
   std::size_t cases = 0;
   std::size_t failed = 0;
+  std::size_t without_step = 0;  ///< of the failed ones
   std::size_t without_wave = 0;
+  std::size_t predicted = 0;  ///< cases whose steps no run confirmed
+  std::size_t with_warnings = 0;  ///< of the cases with a wave
   std::vector<CaseResult> first_problems;
   std::vector<PerScheme> schemes;
 

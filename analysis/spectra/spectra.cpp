@@ -87,8 +87,7 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
   return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
 }
 
-Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds)
-    : study_(study), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
+Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time) : study_(study), from_time_(from_time.value_or(study.settings.from_time)), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
   const std::size_t sites = study.trajectory.sites.size();
   bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
   std::vector<Extreme> conductances(sites);
@@ -146,7 +145,7 @@ Extreme Spectra::search(std::size_t kind) const {
     Range around;
   };
   const auto stiffer = [](const Candidate& a, const Candidate& b) { return a.stiffness > b.stiffness; };
-  const double from = study_.settings.from_time;
+  const double from = from_time_;
   std::vector<Candidate> candidates;
   for (std::size_t site = 0; site < bounds_[kind].size(); ++site) {
     const std::vector<double>& times = study_.trajectory.sites[site].times;

@@ -35,9 +35,10 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample);
 /// Eigenvalues along a study's trajectory, for several kinds of matrix.
 class Spectra {
  public:
-  Spectra(const Study& study, std::vector<MatrixKind> kinds);
+  /// Extremes are sought from the study's from-time on, unless another is given.
+  Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time = std::nullopt);
 
-  /// From the study's from-time on.
+  
   [[nodiscard]] const Extreme& extreme(const MatrixKind& kind) const { return extremes_[index_of(kind)]; }
   /// For each sample of a site, a cheap upper bound on minus the most negative real part.
   [[nodiscard]] const std::vector<double>& bounds(const MatrixKind& kind, std::size_t site) const {
@@ -53,7 +54,8 @@ class Spectra {
   [[nodiscard]] Extreme search(std::size_t kind) const;
 
   const Study& study_;
-  std::vector<MatrixKind> kinds_;
+  double from_time_;
+std::vector<MatrixKind> kinds_;
   std::vector<std::vector<std::vector<double>>> bounds_;
   std::vector<Extreme> extremes_;
   Extreme conductance_;

@@ -1,14 +1,10 @@
 #pragma once
 
-#include "analysis/steps/critical_steps.hpp"
+#include "analysis/accuracy/spacing.hpp"
+#include "analysis/steps/remedies.hpp"
+#include "analysis/steps/step_reach.hpp"
 
 namespace dtcrit {
-
-/// Another scheme, with the safe step that it would have.
-struct Alternative {
-  std::string scheme;
-  double dt_safe = 0;
-};
 
 struct StepCheck {
   Analysis analysis;  ///< of the one scheme
@@ -20,8 +16,20 @@ struct StepCheck {
   std::optional<Alternative> alternative{};
   std::optional<double> coarser_dx{};
   std::optional<std::size_t> substeps{};
+
+  // These need runs, and are empty with predict_only.
+  WaveErrors errors{};  ///< at the step in question
+  std::optional<SpacingErrors> spacing{};
+  std::optional<StimulusLimit> largest_stimulus{};  ///< only for a safe step
+
+  /// For explicit diffusion on a cable, if that would bind in more dimensions.
+  std::optional<HigherDimensions> higher_dimensions{};
+
+  /// Whether the step's errors are known, and within the tolerance.
+  [[nodiscard]] bool is_within(double tolerance) const { return errors.worst() && std::abs(*errors.worst()) <= tolerance; }
 };
 
+/// Throws InputError unless dt is positive.
 StepCheck check_step(const Study& study, const Scheme& scheme, double dt);
 
 }  // namespace dtcrit

@@ -1,15 +1,18 @@
 #pragma once
 
-#include "analysis/steps/limit.hpp"
+#include "analysis/steps/safe_step.hpp"
+#include "lib/support/rounding.hpp"
 #include "solvers/run/bisection.hpp"
 
 namespace dtcrit {
+
+class WaveGauge;
 
 struct SchemeSteps {
   std::string scheme;
   /// The paper's criterion. Empty where it sets no limit.
   std::optional<Limit> theory;
-  Limit safe;
+  SafeStep safe;
   std::optional<Bracket> observed;  ///< once bisected
 };
 
@@ -25,18 +28,23 @@ struct Analysis {
   std::size_t plotted_site = 0;
   std::vector<SchemeSteps> schemes;
   std::vector<std::string> warnings;  ///< the study's, then the analysis's own
+  /// What measured the errors. Null without runs, or without a wave.
+  std::shared_ptr<const WaveGauge> gauge;
 };
 
-/// The theoretical and the safe step of each scheme, from the accurate trajectory alone.
+/// The theoretical step of each scheme, and its safe step: predicted, then confirmed by runs of the scheme unless the
+/// settings say predict_only. Throws SolverError if a scheme fails at every step.
 Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 
 using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
 
-/// Adds each scheme's observed step, by running it. `progress` may be called from several threads at once.
+/// Adds each scheme's observed step, by running it. `analysis` must be of these schemes. `progress` may be called from several threads at once.
 void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
              const BisectionProgress& progress = {});
 
-/// The nearest number below with so many significant digits, so that a step is safe as it is printed.
-double rounded_down(double value, int digits);
+/// Throws InputError unless the analysis has exactly these schemes.
+void require_analysis_of(std::span<const Scheme> schemes, const Analysis& analysis);
+
+
 
 }  // namespace dtcrit

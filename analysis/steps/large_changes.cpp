@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/spectra/regions.hpp"
+#include <fmt/core.h>
 
 namespace dtcrit {
 namespace {
@@ -16,6 +17,16 @@ constexpr double extrapolation_margin = 0.7;
 constexpr double guarded_margin = 0.6;
 constexpr double jump_margin = 0.95;
 constexpr double gates_first_margin = 0.85;  // a current from gates that have moved on is stronger
+
+constexpr double gate_uncertainty = 0.05;  // how far a run's gate may be from the true one
+constexpr double jump_size = 0.1;          // of a gate's range in one step, that counts as a jump
+constexpr double jump_contrast = 0.2;      // the slope before a jump is below this share of the slope after it
+constexpr double jump_lookback = 0.25;     // in steps
+constexpr double lag_lookback = 3;         // in steps: an explicit gate learns of a change late
+constexpr double lag_excess = 1.5;         // in a run the change is more abrupt than in truth
+constexpr double ringing_share = 0.4;      // of the swing that counts as an oscillation
+
+Limit lower_of(const Limit& ceiling, const Limit& other) { return other.dt < ceiling.dt ? other : ceiling; }
 
 /// For z = dt a < 0, the factor by which a state's distance from its steady value alternates; 0 if it does not.
 class AlternatingFactor {
@@ -101,7 +112,9 @@ std::optional<Place> LargeChanges::first_fault(const Test& test, double dt) cons
       const Linearised& to = course.samples[next];
       const Linearised before{from.y + part * (to.y - from.y), from.a + part * (to.a - from.a),
                               from.b + part * (to.b - from.b)};
-      if (test.fails(course, before, course.samples[k], k == 0, dt)) return place_of(*course.history, k, course.state);
+      const Linearised& now = course.samples[k];
+      const bool is_defined = std::isfinite(now.y + now.a + now.b);
+      if (!is_defined || test.fails(course, before, now, k == 0, dt)) return place_of(*course.history, k, course.state);
     }
   }
   return std::nullopt;
@@ -114,11 +127,16 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
   double holds = 0;
   for (int halving = 0; halving < 40 && fails - holds > 0.003 * fails; ++halving) {
     const double middle = (holds + fails) / 2;
-    const auto found = first_fault(test, middle);
-    (found ? fails : holds) = middle;
-    if (found) place = found;
+    if (const auto found = first_fault(test, middle)) {
+      fails = middle;
+      place = found;
+    } else {
+      holds = middle;
+    }
   }
-  if (holds > 0) limit = {margin * holds, cause, *place};
+  if (holds == 0)
+    throw SolverError(fmt::format("{} breaks it at t = {:.4g} ms, however small the step", study_.model().states[place->state].name, place->time));
+  limit = {margin * holds, cause, *place};
 }
 
 Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
@@ -130,7 +148,7 @@ Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
     const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) *
                           (exponent == 0 ? 1 : std::expm1(exponent) / exponent);
     // A run's gate is never exactly the true one, and a positive exponent amplifies the difference.
-    const double spread = 0.05 * std::exp(std::max(0.0, exponent));
+    const double spread = gate_uncertainty * std::exp(std::max(0.0, exponent));
     return !course.limits.sound.contains(now.y + change - spread) ||
            !course.limits.sound.contains(now.y + change + spread);
   };
@@ -138,25 +156,25 @@ Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
   return ceiling;
 }
 
-Limit LargeChanges::jump_limit(const Scheme& scheme, Limit ceiling) const {
+Limit LargeChanges::bearing_jumps(const Scheme& scheme, Limit ceiling) const {
+  if (scheme.exponential != Exponential::None) return ceiling;
   const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
                                 bool /*is_first*/, double dt) {
     const double slope = now.a * before.y + now.b;
     const bool jumps =
-        now.a < 0 && dt * std::abs(slope) > 0.1 && std::abs(before.a * before.y + before.b) < 0.2 * std::abs(slope);
+        now.a < 0 && dt * std::abs(slope) > jump_size && std::abs(before.a * before.y + before.b) < jump_contrast * std::abs(slope);
     if (!jumps || !course.limits.sound.contains(-now.b / now.a)) return false;
     const auto [lowest, highest] = jump_range(scheme, dt * now.a);
     const double height = -slope / now.a;
     return !course.limits.sound.contains(before.y + lowest * height) ||
            !course.limits.sound.contains(before.y + highest * height);
   };
-  tighten(ceiling, Limit::Cause::Overshoot, jump_margin, {0.25, leaves_range});
+  tighten(ceiling, Limit::Cause::Overshoot, jump_margin, {jump_lookback, leaves_range});
   return ceiling;
 }
 
-/// An upstroke jolts the potential by much of its range. The jolt must not be too large, and the mode that
-/// it excites must die out rather than merely not grow.
-Limit LargeChanges::potential_limit(const Scheme& scheme) const {
+Limit LargeChanges::bearing_the_upstroke(const Scheme& scheme, Limit ceiling) const {
+  if (!study_.trajectory.fires) return ceiling;
   std::optional<double> reach = real_axis_limit(scheme);
   if (reach) *reach *= calm_share(scheme);
   const double span = study_.trajectory.ranges[study_.model().potential].span();
@@ -168,38 +186,39 @@ Limit LargeChanges::potential_limit(const Scheme& scheme) const {
   const Limit ringing{margin * reach.value_or(2) / (own + diffusion),
                       diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode,
                       conductance_.place};
-  return ringing.dt < jolt.dt ? ringing : jolt;
+  return lower_of(ceiling, lower_of(jolt, ringing));
 }
 
-Limit LargeChanges::limit(const Scheme& scheme, Limit ceiling) const {
-  const auto lower_to = [&](const Limit& other) { ceiling = other.dt < ceiling.dt ? other : ceiling; };
-  // The stimulus must be sampled at four times at least. A scheme of many stages samples it twice in a step.
-  if (study_.stimulus.amplitude != 0)
-    lower_to({study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 4), Limit::Cause::Stimulus});
-  if (study_.trajectory.fires) lower_to(potential_limit(scheme));
-  if (drain_.value > 0)
-    lower_to({drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value, Limit::Cause::Depletion,
-              drain_.place});
-  if (scheme.exponential == Exponential::None) ceiling = jump_limit(scheme, ceiling);
+Limit LargeChanges::sampling_the_stimulus(const Scheme& scheme, Limit ceiling) const {
+  if (study_.stimulus.amplitude == 0) return ceiling;
+  return lower_of(ceiling, {study_.stimulus.duration / (scheme.evaluations >= 4 ? 2 : 4), Limit::Cause::Stimulus});
+}
 
-  if (const auto reach = real_axis_limit(scheme); reach > 0) {
-    const AlternatingFactor alternating(scheme, *reach);
-    // An explicit gate learns of a change one step late, and in a run the change is more abrupt than in truth.
-    tighten(ceiling, Limit::Cause::Overshoot, 1,
-            {3, [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
-               if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
-               const double factor = alternating(dt * now.a);
-               const double steady = -now.b / now.a;
-               const double lag = before.y - steady;
+Limit LargeChanges::sparing_pools(const Scheme& scheme, Limit ceiling) const {
+  if (drain_.value <= 0) return ceiling;
+  const double dt = drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value;
+  return lower_of(ceiling, {dt, Limit::Cause::Depletion, drain_.place});
+}
 
-               // A state that starts far from its steady value rings.
-               if (is_first && factor > 0 &&
-                   std::abs(lag) * ringing_size(scheme, dt * now.a, oscillation_swings) > 0.4 * course.limits.swing)
-                 return true;
-               return factor > 0 && course.limits.sound.contains(steady) &&
-                      !course.limits.sound.contains(steady - 1.5 * factor * lag);
-             }});
-  }
+Limit LargeChanges::bearing_lags(const Scheme& scheme, Limit ceiling) const {
+  const double reach = real_axis_limit(scheme).value_or(0);
+  if (reach == 0) return ceiling;
+  const AlternatingFactor alternating(scheme, reach);
+  const auto goes_wrong = [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
+    if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
+    const double factor = alternating(dt * now.a);
+    if (factor == 0) return false;
+    const double steady = -now.b / now.a;
+    const double lag = before.y - steady;
+    const bool rings_from_its_start = is_first && std::abs(lag) * ringing_size(scheme, dt * now.a, oscillation_swings) > ringing_share * course.limits.swing;
+    const Range& sound = course.limits.sound;
+    return rings_from_its_start || (sound.contains(steady) && !sound.contains(steady - lag_excess * factor * lag));
+  };
+  tighten(ceiling, Limit::Cause::Overshoot, 1, {lag_lookback, goes_wrong});
+  return ceiling;
+}
+
+Limit LargeChanges::bearing_extrapolation(const Scheme& scheme, Limit ceiling) const {
   if (!scheme.remembers_rates) return ceiling;
   // A guard cannot make a step less safe.
   const Limit plain = extrapolation_limit(ceiling, false);

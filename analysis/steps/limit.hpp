@@ -15,6 +15,9 @@ struct Limit {
     Exchange,   ///< the place's state swaps its content with another within one step
     Stimulus,   ///< longer steps could miss it
     EndTime,    ///< nothing else limits the step
+    Oscillation,  ///< the place's state swings from step to step, or from node to node
+    WaveDies,     ///< the run loses a wave that the accurate solution has
+    Upstroke,     ///< a longer step could skip a whole upstroke
   };
 
   double dt = 0;
@@ -22,12 +25,14 @@ struct Limit {
   Place place{};
 };
 
-/// The name of the limiting state, or "diffusion", "stimulus" or "end-time".
+/// The name of the limiting state, or "diffusion", "stimulus", "upstroke", "wave" or "end-time".
 inline std::string limited_by(const Limit& limit, const Model& model) {
   switch (limit.cause) {
     case Limit::Cause::Diffusion: return "diffusion";
     case Limit::Cause::Stimulus: return "stimulus";
     case Limit::Cause::EndTime: return "end-time";
+    case Limit::Cause::WaveDies: return "wave";
+    case Limit::Cause::Upstroke: return "upstroke";
     default: return model.states[limit.place.state].name;
   }
 }

@@ -29,7 +29,7 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
     }
     call.progress(fmt::format("{} of {} models", ++done, files.size()));
   });
-  call.deliver(batch_report(entries, choice.schemes));
+  call.deliver(batch_report(entries, choice.schemes, choice.settings.predict_only));
   for (const BatchEntry& entry : entries) {
     if (!entry.error.empty()) call.warn(entry.error);
   }
@@ -51,7 +51,7 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command analyze_command() {
-  Command command = model_command("analyze", "The safe and the theoretical step of each scheme", {}, run);
+  Command command = model_command("analyze", "The safe and the theoretical step of each scheme", {SettingGroup::Accuracy}, run);
   command.argument_help += "; several, or a folder, give a row each";
   command.most_arguments = SIZE_MAX;
   command.plots = true;

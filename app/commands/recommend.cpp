@@ -23,7 +23,7 @@ int run(const Invocation& call) {
 
 Command recommend_command() {
   Command command =
-      model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Advice}, run);
+      model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Accuracy, SettingGroup::Advice}, run);
   command.plots = true;
   return command;
 }

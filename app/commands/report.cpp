@@ -23,9 +23,9 @@ int run(const Invocation& call) {
   if (call.has("bisect")) observe(study, choice.schemes, analysis);
   std::optional<AdvisedStudy> advised;
   try {
-    if (study.has_wave() && !call.has("no-advice")) {
+    if (study.has_wave() && !call.has("no-advice") && !study.settings.predict_only) {
       Study accuracy = prepare_accuracy_study(source, choice.settings);
-      Advice advice = recommend(accuracy, choice.schemes, analyze(accuracy, choice.schemes), true);
+      Advice advice = recommend(accuracy, choice.schemes, analysis, true);
       advised = {std::move(accuracy), std::move(advice)};
     }
   } catch (const std::runtime_error& error) {
@@ -42,7 +42,7 @@ int run(const Invocation& call) {
 
 Command report_command() {
   Command command = model_command("report", "One HTML page with the answer, plots and tables",
-                                  {SettingGroup::Advice, SettingGroup::Bisection}, run);
+                                  {SettingGroup::Accuracy, SettingGroup::Advice, SettingGroup::Bisection}, run);
   command.options = {{"output", "FILE", "The page (report.html)", "Output"},
                      {"bisect", "", "Add the observed steps"},
                      {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};

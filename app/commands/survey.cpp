@@ -14,7 +14,7 @@ int run(const Invocation& call) {
   for (std::size_t k = 0; k < summary->schemes.size(); ++k) {
     if (summary->unsafe(k) > 0) return exit_failed;
   }
-  return summary->failed == summary->cases ? exit_failed : exit_done;
+  return summary->failed == summary->cases || summary->without_step > 0 ? exit_failed : exit_done;
 }
 
 }  // namespace

@@ -46,7 +46,8 @@ int run(const Invocation& call) {
 
 std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& sweep, bool is_survey) {
   sweep.check_inputs();
-  const SweepRows rows(sweep, sweep.fingerprint(call.settings_text()));
+  // The rows of release 1.0 were predicted and had no errors, so they suit a sweep with or without these options.
+  const SweepRows rows(sweep, call.settings_text(), call.settings_text({"predict-only", "tolerance"}));
   const auto compute = [&](std::size_t index) { return rows.line(sweep.run(index)); };
   const Cluster cluster;
   if (!cluster.is_root()) {
@@ -65,6 +66,9 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
     call.warn(
         fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));
 
+  if (file && file->was_upgraded())
+    call.warn(fmt::format("{} was written by dtcrit 1.0, and is now of format {}. Its rows are marked as predicted. That release did not record "
+                          "meshes or imported files, so they are taken to be unchanged", call.value("output"), sweep_format));
   const std::size_t threads =
       cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();
   const auto start = std::chrono::steady_clock::now();
@@ -86,7 +90,7 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
 
 Command sweep_command() {
   Command command = model_command("sweep", "Critical steps over a population of parameter values or models",
-                                  {SettingGroup::Bisection}, run);
+                                  {SettingGroup::Accuracy, SettingGroup::Bisection}, run);
   command.most_arguments = SIZE_MAX;
   command.options = {
       {"grid", "NAME=VALUES", "A,B,C or LOW:HIGH:COUNT. NAME is a variable, scale:VARIABLE, dx, length or diffusion"},

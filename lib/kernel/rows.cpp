@@ -2,10 +2,8 @@
 
 namespace dtcrit {
 
-// Every scheme's update comes through here, so it is worth a wider version, chosen when the program loads.
-#if defined(__x86_64__) && !defined(__clang__)
-[[gnu::target_clones("avx2", "default")]]
-#endif
+// Every scheme's update comes through here.
+DTCRIT_WIDE_VECTORS
 void add_scaled(const Rows& out, double factor, const Rows& in) {
   const std::size_t width = out.width;
   for (std::size_t row = 0; row < out.count; ++row) {

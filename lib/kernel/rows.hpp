@@ -5,6 +5,13 @@
 #include <span>
 #include <vector>
 
+/// Compiles a function for AVX2 as well; the better version is chosen when the program loads.
+#if defined(__x86_64__) && !defined(__clang__)
+#define DTCRIT_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
+#else
+#define DTCRIT_WIDE_VECTORS
+#endif
+
 namespace dtcrit {
 
 /// Rows are padded to a multiple of this many nodes, so that vector code needs no remainder loop.
@@ -31,7 +38,7 @@ struct Rows {
 
 /// out = formula(in...), element by element. `out` may be one of the inputs.
 template <class Formula, class... Inputs>
-void assign(const Rows& out, Formula formula, const Inputs&... in) {
+DTCRIT_WIDE_VECTORS void assign(const Rows& out, Formula formula, const Inputs&... in) {
   const std::size_t width = out.width;
   for (std::size_t row = 0; row < out.count; ++row) {
     [width, formula](double* result, const auto*... operands) {
@@ -56,7 +63,8 @@ class Field {
   Field(std::size_t count, std::size_t width) : stride_(padded(width)), count_(count), width_(width) {
     // Rows a multiple of 512 bytes apart would compete for the same cache sets.
     if (stride_ % 64 == 0) stride_ += row_alignment;
-    lines_.resize(count * stride_ / row_alignment);
+    // One line more, as the last vector of a block that starts off a line may read beyond the last row.
+    lines_.resize(count * stride_ / row_alignment + 1);
   }
 
   [[nodiscard]] Rows view() { return {reinterpret_cast<double*>(lines_.data()), stride_, count_, width_}; }

@@ -48,6 +48,8 @@ bool is_builtin_model(std::string_view name) {
                      [&](const BuiltinModel& model) { return model.name == lower_case(name); });
 }
 
+std::string builtin_file(std::string_view name) { return lower_case(name) + ".mmt"; }
+
 bool has_model_extension(std::string_view path) {
   const std::string lower = lower_case(path);
   return lower.ends_with(".cellml") || lower.ends_with(".mmt") || lower.ends_with(".xml");

@@ -12,6 +12,8 @@ struct BuiltinModel {
 
 std::span<const BuiltinModel> builtin_models();
 bool is_builtin_model(std::string_view name);
+/// The name of the embedded file that holds a built-in model's equations.
+std::string builtin_file(std::string_view name);
 bool has_model_extension(std::string_view path);
 
 /// Reads a built-in model by name, or a file. The content tells the format; the extension does not matter.

@@ -34,6 +34,7 @@ struct ModelSource {
   std::optional<std::size_t> potential;  ///< if the file marks it
   std::optional<std::size_t> stimulus;   ///< if the file marks it
   std::vector<std::string> warnings;
+  std::vector<std::string> imported_files{};
 
   /// In `graph`, input 2v is the value of variable v and input 2v + 1 is its time derivative.
   Expr value_of(std::size_t variable) { return graph.input(2 * variable); }

@@ -36,8 +36,7 @@ SchemeCatalogue::SchemeCatalogue()
 
 void SchemeCatalogue::add(Scheme scheme) {
   scheme.name = lower_case(scheme.name);
-  if (!scheme.step || scheme.memory == 0)
-    throw InputError(fmt::format("the scheme '{}' needs a step function and a memory of at least 1", scheme.name));
+  require_complete(scheme);
   if (std::any_of(schemes_.begin(), schemes_.end(), [&](const Scheme& other) { return other.name == scheme.name; })) {
     throw InputError(fmt::format("there is a scheme '{}' already", scheme.name));
   }

@@ -16,7 +16,7 @@ Scheme deferred_correction(int order);
 Scheme generalised_rush_larsen_1();
 Scheme generalised_rush_larsen_2();
 
-enum class ImplicitDiffusion { BackwardEuler, CrankNicolson };
+
 Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const SplittingOptions& options = {});
 
 /// Schemes by name. It starts with the built-in ones, and a program may add its own.

@@ -16,7 +16,8 @@ class ModeSystem final : public System, Block {
         states_(mode.jacobian.size),
         columns_(columns),
         storage_((scheme.memory + Extras) * states_ * columns) {
-    for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
+    require_complete(scheme);
+for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
     if (scheme.remembers_rates) fill_rates(field(PreviousRates), scheme.exponential);
   }
 
@@ -46,7 +47,7 @@ class ModeSystem final : public System, Block {
   }
 
  private:
-  enum Extra : std::size_t { Derivative, Rate, PreviousRates, Spare, Scratch, Extras = Scratch + 2 };
+  enum Extra : std::size_t { Derivative, Rate, PreviousRates, Spare, Scratch, Extras = Scratch + scratch_slots };
 
   Rows field(std::size_t index) { return {storage_.data() + index * states_ * columns_, columns_, states_, columns_}; }
 
@@ -61,7 +62,7 @@ class ModeSystem final : public System, Block {
   }
 
   [[nodiscard]] Rows of(const Rows& whole) const override { return whole; }
-  Rows scratch(std::size_t slot) override { return field(Scratch + slot); }
+  Rows scratch(std::size_t slot) override { return field(Scratch + checked_scratch_slot(slot)); }
 
   Reaction react(const Rows& state, double time, Exponential which) override {
     evaluated_ = {std::min(evaluated_.first, state[0][0]), std::max(evaluated_.second, state[0][0])};

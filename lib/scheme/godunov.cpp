@@ -47,7 +47,8 @@ Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const Splitti
                   crank_nicolson_step(step, step.dt);
               },
           .splitting = options,
-          .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); }};
+          .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); },
+.implicit_diffusion = diffusion};
 }
 
 }  // namespace dtcrit

@@ -6,12 +6,25 @@
 
 namespace dtcrit {
 
+/// The states that a scheme keeps. Asking for more than its `memory` declares throws InputError.
+class SchemeMemory : public std::span<const Rows> {
+ public:
+  SchemeMemory(std::span<const Rows> slots) : std::span<const Rows>(slots) {}
+  SchemeMemory(const std::vector<Rows>& slots) : std::span<const Rows>(slots) {}
+
+  const Rows& operator[](std::size_t slot) const {
+    if (slot >= size())
+      throw InputError("a scheme uses memory[" + std::to_string(slot) + "], but declares a memory of " + std::to_string(size()));
+    return data()[slot];
+  }
+};
+
 /// What a step function works on.
 struct Step {
   System& system;
   /// memory[0] is the solution at `time`, and is to be advanced by `dt`. The rest is the scheme's own, and
   /// starts as zeros.
-  std::span<const Rows> memory;
+  SchemeMemory memory;
   /// For a scheme that remembers rates. They are kept apart because they are coefficients, not unknowns, of
   /// the linearised step.
   Rows previous_rates;
@@ -29,22 +42,39 @@ struct SplittingOptions {
   bool gates_first = false;
 };
 
+enum class ImplicitDiffusion { BackwardEuler, CrankNicolson };
+
+/// A time-stepping scheme. The flags choose the matrix for dt_theory and the rules for dt_predicted, so a wrong
+/// one gives a wrong prediction. The confirming runs do not depend on them.
 struct Scheme {
   std::string name;
   std::string description;
   std::string citation;
   int order = 1;
-  std::size_t evaluations = 1;  ///< of the model in each step
+  std::size_t evaluations = 1;  ///< of the model in each step, by which the cost of a run is forecast
   std::size_t memory = 1;       ///< how many states the step function keeps, the solution included
+  /// The states whose own linear term it integrates exactly. Their rows are left out of the theory's Jacobian.
   Exponential exponential = Exponential::None;
+  /// It applies the diffusion operator and never solves with it, so the grid's fastest mode limits the step.
   bool explicit_diffusion = false;
+  /// It extrapolates the gates' rates from the step before, and keeps them in Step::previous_rates.
   bool remembers_rates = false;
   bool guards_rates = false;           ///< it never uses an extrapolated rate that is positive
   bool has_correction_levels = false;  ///< its solution is a prediction plus corrections, each on its own course
+  /// Advances Step::state() by Step::dt. It must keep all that it remembers in Step::memory, reach the model only
+  /// through Block, and be linear in the memory when the model is. Blocks are visited on several threads at once.
   std::function<void(const Step&)> step{};
   SplittingOptions splitting{};
   /// Set by a scheme that can be built with other splitting options.
   std::function<Scheme(const SplittingOptions&)> with_options{};
+  ImplicitDiffusion implicit_diffusion = ImplicitDiffusion::BackwardEuler;  ///< of a splitting scheme
+  std::string definition{};  ///< the text of the file that it was read from, if any
 };
+
+/// Throws InputError for a scheme that cannot be run.
+inline void require_complete(const Scheme& scheme) {
+  if (!scheme.step || scheme.memory == 0 || scheme.order < 1 || scheme.splitting.substeps == 0)
+    throw InputError("the scheme '" + scheme.name + "' needs a step function, and a memory, an order and substeps of at least 1");
+}
 
 }  // namespace dtcrit

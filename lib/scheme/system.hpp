@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "lib/kernel/cell.hpp"
+#include "lib/support/error.hpp"
 
 namespace dtcrit {
 
@@ -12,6 +13,13 @@ struct Reaction {
   Rows rate;  ///< df_i/dy_i for the exponential states, and 0 for the others; empty if none was asked for
 };
 
+inline constexpr std::size_t scratch_slots = 2;
+
+inline std::size_t checked_scratch_slot(std::size_t slot) {
+  if (slot >= scratch_slots) throw InputError("a scheme has the scratch slots 0 and 1; keep anything more in its memory");
+  return slot;
+}
+
 /// A range of nodes small enough to stay in cache while a scheme works on it.
 class Block {
  public:
@@ -19,7 +27,7 @@ class Block {
 
   /// This block's part of rows that span the whole system.
   [[nodiscard]] virtual Rows of(const Rows& whole) const = 0;
-  /// Temporary space for one state; `slot` is 0 or 1.
+  /// Temporary space for one state; `slot` is 0 or 1, and any other throws InputError.
   virtual Rows scratch(std::size_t slot) = 0;
   virtual Reaction react(const Rows& state, double time, Exponential which) = 0;
   /// Multiplies each exponential state's derivative by (exp(a dt) - 1) / (a dt), where a is its rate.

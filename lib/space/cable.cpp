@@ -58,8 +58,7 @@ class StencilSolver {
 
 class CableDiffusion final : public Diffusion {
  public:
-  CableDiffusion(std::size_t nodes, double coupling, Mass mass)
-      : coupling_(coupling), mass_side_(mass == Mass::Lumped ? 0 : 1.0 / 6), spare_(mass == Mass::Lumped ? 0 : nodes) {}
+  CableDiffusion(std::size_t nodes, double coupling, double mass_side) : coupling_(coupling), mass_side_(mass_side), spare_(mass_side == 0 ? 0 : nodes) {}
 
   void apply(std::span<const double> u, std::span<double> out) override {
     if (u.size() == 1) {
@@ -97,7 +96,7 @@ class CableDiffusion final : public Diffusion {
 }  // namespace
 
 std::unique_ptr<Diffusion> Cable::diffusion(std::size_t /*threads*/) const {
-  return std::make_unique<CableDiffusion>(nodes(), coupling(), mass_);
+  return std::make_unique<CableDiffusion>(nodes(), coupling(), mass_side());
 }
 
 FastestMode Cable::fastest_mode(std::size_t /*threads*/) const {

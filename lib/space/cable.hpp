@@ -29,6 +29,8 @@ class Cable final : public Space {
 
   /// D / dx^2, or 0 for a cell.
   [[nodiscard]] double coupling() const { return intervals_ == 0 ? 0 : diffusivity_ / (dx_ * dx_); }
+  /// The mass matrix's entry beside its diagonal, over dx.
+  [[nodiscard]] double mass_side() const { return mass_ == Mass::Lumped || intervals_ == 0 ? 0 : 1.0 / 6; }
 
  private:
   std::size_t intervals_;

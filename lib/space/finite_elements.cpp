@@ -113,6 +113,11 @@ void FiniteElements::assemble() {
   // The side of the cube that is cut into elements of the mean size.
   const double total = std::accumulate(lumped_mass_.begin(), lumped_mass_.end(), 0.0);
   spacing_ = std::pow(total * std::tgamma(corners) / static_cast<double>(mesh_.elements()), 1 / (corners - 1));
+  for (std::size_t node = 0; node < mesh_.least_mass.size(); ++node) {
+    const double lacking = std::max(0.0, mesh_.least_mass[node] - lumped_mass_[node]);
+    lumped_mass_[node] += lacking;
+    mass_.values[mass_.index(node, node)] += lacking;
+  }
 }
 
 double FiniteElements::conduct(std::size_t element, const Point& a, const Point& b) const {

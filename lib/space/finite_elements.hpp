@@ -19,6 +19,8 @@ class FiniteElements final : public Space {
   FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass);
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const SparseMatrix& stiffness() const { return stiffness_; }
+  [[nodiscard]] const std::vector<double>& lumped_mass() const { return lumped_mass_; }
 
   [[nodiscard]] std::size_t nodes() const override { return mesh_.points.size(); }
   [[nodiscard]] std::size_t dimension() const override { return mesh_.dimension; }

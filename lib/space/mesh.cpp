@@ -17,21 +17,7 @@ Point cross(const Point& a, const Point& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-void drop_unused_nodes(Mesh& mesh) {
-  std::vector<std::uint32_t> renumbered(mesh.points.size());
-  for (const std::uint32_t corner : mesh.corners) renumbered[corner] = 1;
-  std::uint32_t kept = 0;
-  for (std::size_t node = 0; node < renumbered.size(); ++node) {
-    if (renumbered[node] == 0) continue;
-    mesh.points[kept] = mesh.points[node];
-    renumbered[node] = kept++;
-  }
-  if (kept == mesh.points.size()) return;
-  mesh.warnings.push_back(fmt::format("{}: {} unused node(s) belong to no element, and are left out", mesh.name,
-                                      mesh.points.size() - kept));
-  mesh.points.resize(kept);
-  for (std::uint32_t& corner : mesh.corners) corner = renumbered[corner];
-}
+
 
 void check_elements(Mesh& mesh) {
   std::array<std::size_t, 2> oriented{};
@@ -70,6 +56,32 @@ void check_elements(Mesh& mesh) {
 }
 
 }  // namespace
+
+Mesh Mesh::with_elements(const ElementFilter& keeps) const {
+  Mesh part{name, dimension, points, {}, {}, fibres.size() == 1 ? fibres : std::vector<Point>{}, {}};
+  for (std::size_t e = 0; e < elements(); ++e) {
+    if (!keeps(element(e), e)) continue;
+    part.corners.insert(part.corners.end(), element(e).begin(), element(e).end());
+    part.numbers.push_back(number(e));
+    if (fibres.size() > 1) part.fibres.push_back(fibres[e]);
+  }
+  return part;
+}
+
+std::vector<std::size_t> drop_unused_nodes(Mesh& mesh) {
+  std::vector<std::uint32_t> renumbered(mesh.points.size());
+  for (const std::uint32_t corner : mesh.corners) renumbered[corner] = 1;
+  std::vector<std::size_t> kept;
+  for (std::size_t node = 0; node < renumbered.size(); ++node) {
+    if (renumbered[node] == 0) continue;
+    mesh.points[kept.size()] = mesh.points[node];
+    renumbered[node] = static_cast<std::uint32_t>(kept.size());
+    kept.push_back(node);
+  }
+  mesh.points.resize(kept.size());
+  for (std::uint32_t& corner : mesh.corners) corner = renumbered[corner];
+  return kept;
+}
 
 /// The gradients are the dual basis of the edges from corner 0. An interval or a triangle is first completed
 /// with unit normals, so that one formula serves every dimension.
@@ -112,7 +124,9 @@ Mesh load_mesh(const std::string& name, std::optional<double> unit, double spaci
   for (Point& point : mesh.points) {
     for (double& coordinate : point) coordinate *= unit.value_or(carp ? 1e-4 : 1);
   }
-  drop_unused_nodes(mesh);
+  const std::size_t listed = mesh.points.size();
+  if (const std::size_t unused = listed - drop_unused_nodes(mesh).size(); unused > 0)
+    mesh.warnings.push_back(fmt::format("{}: {} unused node(s) belong to no element, and are left out", name, unused));
   check_elements(mesh);
   return mesh;
 }

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "lib/space/space.hpp"
+#include <functional>
 
 namespace dtcrit {
 
@@ -16,6 +17,13 @@ struct Mesh {
   std::vector<std::size_t> numbers;    ///< of the elements in their file; empty means 0, 1, 2...
   std::vector<Point> fibres;           ///< a direction for each element, one for all, or none
   std::vector<std::string> warnings;
+  /// For a part of a larger mesh: each node's lumped mass there. What its elements here lack is added to it.
+  std::vector<double> least_mass{};
+  bool is_regular = false;  ///< a grid of equal cells
+
+  using ElementFilter = std::function<bool(std::span<const std::uint32_t> corners, std::size_t index)>;
+  /// The same nodes, with some of the elements.
+  [[nodiscard]] Mesh with_elements(const ElementFilter& keeps) const;
 
   [[nodiscard]] std::size_t elements() const { return corners.size() / (dimension + 1); }
   [[nodiscard]] std::span<const std::uint32_t> element(std::size_t index) const {
@@ -23,6 +31,9 @@ struct Mesh {
   }
   [[nodiscard]] std::size_t number(std::size_t index) const { return numbers.empty() ? index : numbers[index]; }
 };
+
+/// Returns the old index of each node that stays.
+std::vector<std::size_t> drop_unused_nodes(Mesh& mesh);
 
 /// An element's size, and the gradients of its linear basis functions.
 struct Simplex {

@@ -34,6 +34,23 @@ void set_float_mode(unsigned long /*mode*/) {}
 
 }  // namespace
 
+namespace {
+
+/// A new thread inherits its creator's arithmetic, and OpenMP's threads live on to serve the host program.
+/// So none may be created while denormals are being flushed.
+class OrdinaryArithmetic {
+ public:
+  OrdinaryArithmetic() : saved_(float_mode()) { set_float_mode(saved_ & ~flush_bits); }
+  OrdinaryArithmetic(const OrdinaryArithmetic&) = delete;
+  OrdinaryArithmetic& operator=(const OrdinaryArithmetic&) = delete;
+  ~OrdinaryArithmetic() { set_float_mode(saved_); }
+
+ private:
+  unsigned long saved_;
+};
+
+}  // namespace
+
 std::size_t available_threads() { return static_cast<std::size_t>(omp_get_max_threads()); }
 
 void parallel_jobs(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job) {
@@ -51,6 +68,7 @@ void parallel_jobs(std::size_t count, std::size_t threads, const std::function<v
 #pragma omp taskloop grainsize(1) shared(guarded)
     for (std::size_t index = 0; index < count; ++index) guarded(index);
   } else {
+    const OrdinaryArithmetic ordinary;
 #pragma omp parallel for schedule(dynamic) num_threads(static_cast <int>(threads))
     for (std::size_t index = 0; index < count; ++index) guarded(index);
   }
@@ -66,13 +84,23 @@ void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
     for (std::size_t begin = 0; begin < count; begin += grain) body(begin, std::min(count, begin + grain), 0);
     return;
   }
+const OrdinaryArithmetic ordinary;
+  std::exception_ptr failure;
 #pragma omp parallel num_threads(static_cast <int>(threads))
   {
     const FlushDenormals flush;
     const auto thread = static_cast<std::size_t>(omp_get_thread_num());
 #pragma omp for schedule(static) nowait
-    for (std::size_t begin = 0; begin < count; begin += grain) body(begin, std::min(count, begin + grain), thread);
+    for (std::size_t begin = 0; begin < count; begin += grain) {
+      try {
+        body(begin, std::min(count, begin + grain), thread);
+      } catch (...) {
+#pragma omp critical(dtcrit_failure)
+        failure = std::current_exception();
+      }
+    }
   }
+  if (failure) std::rethrow_exception(failure);
 }
 
 double parallel_sum(std::size_t count, std::size_t threads,

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <vector>
 
 namespace dtcrit {
 
@@ -12,8 +13,12 @@ std::size_t available_threads();
 /// threads. If jobs throw, the one with the lowest index is rethrown after all have ended.
 void parallel_jobs(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job);
 
+inline void parallel_tasks(std::size_t threads, const std::vector<std::function<void()>>& tasks) {
+  parallel_jobs(tasks.size(), threads, [&](std::size_t k) { tasks[k](); });
+}
+
 /// Splits [0, count) into ranges of `grain` and calls body(begin, end, thread) on each. The ranges do not
-/// depend on the number of threads. For short, even work that does not throw.
+/// depend on the number of threads. For short, even work.
 void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
                      const std::function<void(std::size_t, std::size_t, std::size_t)>& body);
 

@@ -2,19 +2,16 @@
 
 #include <algorithm>
 
-#include "lib/support/parallel.hpp"
-
 namespace dtcrit {
+
 namespace {
 
 using Kind = Failure::Kind;
 
 constexpr std::size_t burst = 6;
 
-Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
-
-std::vector<std::size_t> choose_witnesses(const Study& study) {
-  if (!study.trajectory.fires) return {};
+std::vector<std::size_t> choose_witnesses(const Study& study, double share) {
+  if (!study.trajectory.fires || share == 0) return {};
   const Space& space = study.space();
   std::vector<double> distances(space.nodes());
   for (std::size_t node = 0; study.trajectory.propagates && node < space.nodes(); ++node)
@@ -25,7 +22,7 @@ std::vector<std::size_t> choose_witnesses(const Study& study) {
   const double travelled =
       slowest * study.trajectory.velocity * (study.end_time - study.stimulus.start - study.stimulus.duration) / 4;
   const double needed =
-      std::min({travelled, study.trajectory.reach / 2, *std::max_element(distances.begin(), distances.end()) / 2});
+      std::min({travelled, share * study.trajectory.reach, *std::max_element(distances.begin(), distances.end()) * share});
   std::vector<std::size_t> nodes;
   for (std::size_t node = 0; node < space.nodes(); ++node) {
     if (distances[node] >= needed) nodes.push_back(node);
@@ -33,110 +30,62 @@ std::vector<std::size_t> choose_witnesses(const Study& study) {
   return nodes;
 }
 
-}  // namespace
 
-std::string_view name_of(Verdict verdict) {
-  constexpr auto names = std::to_array<std::string_view>({"intact", "degraded", "no-wave", "diverged"});
-  return names[static_cast<std::size_t>(verdict)];
+Field uniform_start(const Study& study) {
+  std::size_t states = 0;
+  for (const CellRange& range : cell_ranges(study)) states = std::max(states, range.start.size());
+  Field field(states, study.space().nodes());
+  for (const auto& [cell, start, begin, end] : cell_ranges(study)) {
+    for (std::size_t i = 0; i < start.size(); ++i) std::fill(field.view()[i] + begin, field.view()[i] + end, start[i]);
+  }
+  return field;
 }
 
-StateLimits state_limits(const Study& study, std::size_t state) {
-  const Range range = study.trajectory.ranges[state];
-  const Role role = study.model().states[state].role;
-  if (role == Role::Potential) {
-    const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
-    return {widened(range, span / 4), widened(range, 10 * span), span / 20};
-  }
-  if (role == Role::Gate) {
-    const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};
-    return {widened(unit, unit.span() / 10), widened(unit, 1e6 * unit.span()), unit.span() / 10};
-  }
-  const double size = std::max(range.magnitude(), 1e-9);
-  return {widened(range, 1e3 * std::max(size, 1e-3)), widened(range, 1e6 * std::max(size, 1.0)), size / 2};
+}  // namespace
+
+std::vector<CellRange> cell_ranges(const Study& study) {
+  if (study.parts.empty()) return {{&study.cell, study.start, 0, study.space().nodes()}};
+  std::vector<CellRange> ranges;
+  ranges.reserve(study.parts.size());
+  for (const TissuePart& part : study.parts) ranges.push_back({&part.study->cell, part.study->start, part.begin, part.end});
+  return ranges;
 }
 
 Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t threads)
+    : Monitor(study, uniform_start(study).view(), dt, {.every_step = every_step}, threads) {}
+
+Monitor::Monitor(const Study& study, const Rows& start, double dt, const MonitorOptions& options, std::size_t threads)
     : study_(study),
-      threads_(threads),
-      period_(every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
-      previous_(study.cell.size(), study.space().nodes()),
-      swings_(previous_),
-      witnesses_(choose_witnesses(study)) {
-  for (std::size_t i = 0; i < study.cell.size(); ++i) {
-    limits_.push_back(state_limits(study, i));
-    std::fill_n(previous_.view()[i], study.space().nodes(), study.start[i]);
+      period_(options.every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
+      potential_swing_(state_limits(study, study.model().potential).swing),
+      is_chain_(study.domain.tissue == Tissue::Cable),
+      witnesses_(choose_witnesses(study, options.wave_share)) {
+  const std::vector<CellRange> ranges = cell_ranges(study);
+  for (std::size_t k = 0; k < ranges.size(); ++k) {
+    const Study& own = study.parts.empty() ? study : *study.parts[k].study;
+    std::vector<StateLimits> limits;
+    // Neighbours pull at the potential, so its limits are those of the whole tissue.
+    for (std::size_t i = 0; i < own.cell.size(); ++i) limits.push_back(state_limits(i == own.model().potential ? study : own, i, options.latitude));
+    const Rows rows = start.rows(0, limits.size()).columns(ranges[k].begin, ranges[k].end);
+    parts_.push_back({rows.count, ranges[k].begin, ranges[k].end, StateWatch(std::move(limits), rows, threads)});
   }
 }
 
 void Monitor::inspect(const Rows& state, double time, bool is_last) {
   const std::size_t phase = step_++ % period_;
   if (phase >= burst && !is_last) return;
-  if (period_ > burst && (phase == 0 || phase >= burst)) {
-    copy_rows(previous_.view(), state);
-    assign(swings_.view(), [] { return 0.0; });
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    Watched& part = parts_[k];
+    if (period_ > burst && (phase == 0 || phase >= burst)) part.watch.restart(part.in(state));
+    if (const auto found = part.watch.inspect(part.in(state), verdict_ != Verdict::Intact))
+      note(found->verdict, {found->kind, found->state, time, study_.space().position(part.begin + found->node), found->value, k});
   }
-  inspect_states(state, time);
   if (period_ > burst && phase != 0 && !is_last) return;
-  if (verdict_ == Verdict::Intact && study_.domain.tissue == Tissue::Cable) inspect_grid(state, time);
+  if (verdict_ == Verdict::Intact && is_chain_) inspect_grid(state, time);
   const double* const potential = state[study_.model().potential];
   if (std::any_of(witnesses_.begin(), witnesses_.end(),
                   [&](std::size_t node) { return study_.threshold->is_passed(potential[node]); }))
     witnesses_.clear();
-}
-
-/// A branch-free pass finds whether anything is amiss; only then does explain() look for what.
-void Monitor::inspect_states(const Rows& state, double time) {
-  const bool only_bounds = verdict_ != Verdict::Intact;
-  const double faults = parallel_sum(state.width, threads_, [&](std::size_t begin, std::size_t end) {
-    double count = 0;
-    for (std::size_t i = 0; i < state.count; ++i) {
-      const double low = only_bounds ? limits_[i].bounded.low : limits_[i].sound.low;
-      const double high = only_bounds ? limits_[i].bounded.high : limits_[i].sound.high;
-      const double swing = only_bounds ? HUGE_VAL : limits_[i].swing;
-      const double* const values = state[i];
-      double* const previous = previous_.view()[i];
-      double* const swings = swings_.view()[i];
-#pragma omp simd reduction(+ : count)
-      for (std::size_t node = begin; node < end; ++node) {
-        const double value = values[node];
-        const double change = value - previous[node];
-        const double before = swings[node];
-        const double run = (change * before < 0 ? std::abs(before) : 0.0) + 1;
-        const double now = std::abs(change) > swing ? run : 0.0;
-        previous[node] = value;
-        swings[node] = std::copysign(now, change);
-        count += (value >= low ? 0.0 : 1.0) + (value <= high ? 0.0 : 1.0) + (now >= oscillation_swings ? 1.0 : 0.0);
-      }
-    }
-    return count;
-  });
-  if (faults > 0) explain(state, time);
-}
-
-/// Among states that go wrong in the same step, the one furthest out is named.
-void Monitor::explain(const Rows& state, double time) {
-  Verdict verdict = Verdict::Degraded;
-  Failure worst;
-  double largest = -1;
-  for (std::size_t i = 0; i < state.count; ++i) {
-    const StateLimits& limits = limits_[i];
-    for (std::size_t node = 0; node < state.width; ++node) {
-      const double value = state[i][node];
-      const bool unbounded = !limits.bounded.contains(value);
-      const bool out_of_range = !limits.sound.contains(value);
-      if (!out_of_range && std::abs(swings_.view()[i][node]) < oscillation_swings) continue;
-      if (unbounded) verdict = Verdict::Diverged;
-      const double excess =
-          std::isnan(value) ? 1 : std::abs(value - (limits.sound.low + limits.sound.high) / 2) / limits.sound.span();
-      if (excess <= largest) continue;
-      largest = excess;
-      worst = {unbounded      ? Kind::Unbounded
-               : out_of_range ? Kind::OutOfRange
-                              : Kind::StepOscillation,
-               i, time, study_.space().position(node), value};
-    }
-  }
-  note(verdict, worst);
 }
 
 void Monitor::inspect_grid(const Rows& state, double time) {
@@ -146,7 +95,7 @@ void Monitor::inspect_grid(const Rows& state, double time) {
   double last = 0;
   for (std::size_t node = 1; node < state.width; ++node) {
     const double change = potential[node] - potential[node - 1];
-    swings = std::abs(change) <= limits_[row].swing ? 0 : change * last < 0 ? swings + 1 : 1;
+    swings = std::abs(change) <= potential_swing_ ? 0 : change * last < 0 ? swings + 1 : 1;
     last = change;
     if (swings == oscillation_swings)
       return note(Verdict::Degraded,

@@ -1,70 +1,58 @@
 #pragma once
 
-#include "solvers/setup/study.hpp"
+#include "solvers/run/state_watch.hpp"
+#include "solvers/run/stepper.hpp"
 
 namespace dtcrit {
 
-/// From best to worst. docs/simulation.md defines each.
-enum class Verdict { Intact, Degraded, NoWave, Diverged };
-
-std::string_view name_of(Verdict verdict);
-
-inline bool meets(Verdict verdict, Criterion criterion) {
-  return verdict == Verdict::Intact || (verdict == Verdict::Degraded && criterion == Criterion::Bounded);
-}
-
-/// The first thing to go wrong in a run.
-struct Failure {
-  enum class Kind { OutOfRange, StepOscillation, GridOscillation, Unbounded, NoWave };
-
-  Kind kind = Kind::NoWave;
-  std::size_t state = 0;
-  double time = 0;
-  Point position{};
-  double value = 0;
+struct MonitorOptions {
+  /// Unless set, small steps are inspected in bursts of six, at least one burst in each 0.1 ms.
+  bool every_step = false;
+  /// How much of the accurate wave's way a run's wave must cover. 0 asks for no wave.
+  double wave_share = 0.5;
+  double latitude = usual_latitude;
 };
-
-/// So many swings in a row, of alternating sign, are an oscillation.
-inline constexpr int oscillation_swings = 4;
-
-/// What a state may do in a run, given what it does in the accurate solution.
-struct StateLimits {
-  Range sound;    ///< outside it the run is degraded
-  Range bounded;  ///< outside it the run has diverged
-  double swing;   ///< the smallest change that counts towards an oscillation
-};
-
-StateLimits state_limits(const Study& study, std::size_t state);
 
 /// Judges a run against the study's accurate trajectory, as it goes.
 class Monitor {
  public:
-  /// Unless `every_step`, small steps are inspected in bursts of six, at least one burst in each 0.1 ms.
+  /// For a run from the study's own start.
   Monitor(const Study& study, double dt, bool every_step, std::size_t threads);
+  /// For a run from any state.
+  Monitor(const Study& study, const Rows& start, double dt, const MonitorOptions& options, std::size_t threads);
 
+  /// Takes the state after each step.
   void inspect(const Rows& state, double time, bool is_last);
-  /// Decides whether the wave is missing, once the run has reached its end.
+  /// Decides whether the wave is missing, once the run has reached its end. Only the first wave counts: a
+  /// premature beat that is blocked is no fault of the scheme.
   void finish();
 
   [[nodiscard]] Verdict verdict() const { return verdict_; }
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
 
  private:
-  void inspect_states(const Rows& state, double time);
-  void explain(const Rows& state, double time);
+  struct Watched {
+    std::size_t states, begin, end;
+    StateWatch watch;
+
+    [[nodiscard]] Rows in(const Rows& whole) const { return whole.rows(0, states).columns(begin, end); }
+  };
+
   void inspect_grid(const Rows& state, double time);
   void note(Verdict verdict, const Failure& failure);
 
   const Study& study_;
-  std::size_t threads_;
   std::size_t period_;
   std::size_t step_ = 0;
-  std::vector<StateLimits> limits_;
-  Field previous_;
-  Field swings_;                        ///< how many large changes in a row have alternated, with the sign of the last
+  double potential_swing_;
+  bool is_chain_;  ///< each node's neighbours are the one before and the one after it
+  std::vector<Watched> parts_;
   std::vector<std::size_t> witnesses_;  ///< nodes that only a wave can activate; emptied once one has
   Verdict verdict_ = Verdict::Intact;
   std::optional<Failure> failure_;
 };
+
+/// The study's cell models, as a Stepper takes them.
+std::vector<CellRange> cell_ranges(const Study& study);
 
 }  // namespace dtcrit

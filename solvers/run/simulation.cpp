@@ -13,6 +13,7 @@ namespace dtcrit {
 namespace {
 
 std::size_t count_steps(const Study& study, double dt) {
+  require_prepared(study);
   const double steps = std::ceil(study.end_time / dt * (1 - 1e-12));
   if (!(dt > 0) || dt > study.end_time)
     throw InputError(fmt::format("the step {:g} ms must be positive, and no longer than the end time of {:g} ms", dt,
@@ -48,6 +49,11 @@ class Gauges {
                             (potential[node] - study_.threshold->level) / (potential[node] - before));
       }
     }
+  }
+
+  [[nodiscard]] bool has(RunOptions::Enough enough) const {
+    if (enough == RunOptions::Enough::Never || probes_.empty() || !probes_.back().activation_time()) return false;
+    return enough == RunOptions::Enough::Activation || probes_[0].duration();
   }
 
   void report(Run& run) {
@@ -86,8 +92,8 @@ class Gauges {
 
 /// The sparse inspection has shown that something goes wrong within `steps`; this finds what does so first.
 std::optional<Failure> first_failure(const Study& study, const Scheme& scheme, double dt, std::size_t steps) {
-  Stepper stepper(study.cell, study.space(), study.stimulus, study.start, scheme, dt, study.threads());
-  Monitor monitor(study, dt, true, study.threads());
+  Stepper stepper(cell_ranges(study), study.space(), study.stimulus, scheme, dt, study.threads());
+  Monitor monitor(study, stepper.state(), dt, {.every_step = true}, study.threads());
   for (std::size_t step = 0; step < steps && !monitor.failure(); ++step) {
     stepper.step();
     monitor.inspect(stepper.state(), stepper.time(), false);
@@ -99,8 +105,8 @@ std::optional<Failure> first_failure(const Study& study, const Scheme& scheme, d
 
 Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptions& options) {
   const std::size_t steps = count_steps(study, dt);
-  Stepper stepper(study.cell, study.space(), study.stimulus, study.start, scheme, dt, study.threads());
-  Monitor monitor(study, dt, false, study.threads());
+  Stepper stepper(cell_ranges(study), study.space(), study.stimulus, scheme, dt, study.threads());
+  Monitor monitor(study, stepper.state(), dt, {}, study.threads());
   Gauges gauges(study, dt, steps, options.map_activation);
   const std::span<const double> potential = stepper.state().span(study.model().potential);
   const auto observe_period =
@@ -115,8 +121,9 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
       options.observe(stepper.time(), potential);
     if (options.progress && run.steps % progress_period == 0)
       options.progress(static_cast<double>(run.steps) / static_cast<double>(steps));
-    if (run.steps == steps || !meets(monitor.verdict(), options.criterion)) break;
-    const auto before = std::chrono::steady_clock::now();
+    if (run.steps == steps || gauges.has(options.enough) || !meets(monitor.verdict(), options.criterion)) break;
+    if (study.settings.checkpoint) study.settings.checkpoint();
+const auto before = std::chrono::steady_clock::now();
     stepper.step();
     run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - before).count();
     monitor.inspect(stepper.state(), stepper.time(), run.steps + 1 == steps);

@@ -15,6 +15,9 @@ struct RunOptions {
   double observe_every = 0;
   std::function<void(double time, std::span<const double> potential)> observe{};
   std::function<void(double fraction)> progress{};
+  /// The run may end as soon as it has measured this much. It then has no potential at the end time.
+  enum class Enough { Never, Activation, Repolarisation };
+  Enough enough = Enough::Never;
 };
 
 /// What is measured of a solution. Each is empty where the wave did not get that far.

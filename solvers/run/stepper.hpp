@@ -6,21 +6,37 @@
 
 namespace dtcrit {
 
+class TissueBlock;
+
+/// The nodes [begin, end) follow one cell model, from one state.
+struct CellRange {
+  const Cell* cell = nullptr;
+  std::span<const double> start;
+  std::size_t begin = 0;
+  std::size_t end = 0;
+};
+
 /// Advances a tissue with one scheme and a fixed step. The result does not depend on the number of threads.
 class Stepper final : System {
  public:
   /// The arguments must outlive it.
   Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start,
           const Scheme& scheme, double dt, std::size_t threads);
+  /// For several cell models, whose potentials must be in the same row. The ranges cover all nodes, in order.
+  Stepper(std::span<const CellRange> ranges, const Space& space, const Stimulus& stimulus, const Scheme& scheme, double dt, std::size_t threads);
   ~Stepper() override;
 
   void step();
-  [[nodiscard]] double time() const { return static_cast<double>(steps_) * dt_; }
+  [[nodiscard]] double time() const { return first_time_ + static_cast<double>(steps_) * dt_; }
+  /// Sets the time of the first step. Before time 0 nothing is stimulated.
+  void start_at(double time) { first_time_ = time; }
   /// May be written before the first step, for a start that is not uniform.
   [[nodiscard]] const Rows& state() const { return memory_[0]; }
 
  private:
-  class Worker;
+  struct Piece {
+    std::size_t range, begin, end;
+  };
 
   void for_each_block(const std::function<void(Block&)>& visit) override;
   [[nodiscard]] Rows potential(const Rows& state) const override { return state.rows(potential_row_); }
@@ -32,16 +48,18 @@ class Stepper final : System {
 
   const Scheme& scheme_;
   double dt_;
-  std::size_t steps_ = 0;
+  double first_time_ = 0;
+std::size_t steps_ = 0;
   std::size_t potential_row_;
-  std::size_t block_size_;
+  std::vector<Stimulus> trains_;
+  std::vector<Piece> pieces_;
   std::unique_ptr<Diffusion> diffusion_;
   std::vector<Field> fields_;
   std::vector<Rows> memory_;
   Field previous_rates_;
   Field spare_;
-  Field weights_;
-  std::vector<std::unique_ptr<Worker>> workers_;
+  Field weights_;  ///< a row for each train
+  std::vector<std::vector<std::unique_ptr<TissueBlock>>> workers_;  ///< by thread, then by range
 };
 
 }  // namespace dtcrit

@@ -3,7 +3,7 @@
 #include "lib/space/cable.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
-#include "solvers/setup/study.hpp"
+#include "solvers/setup/domain.hpp"
 
 namespace dtcrit {
 namespace {
@@ -26,16 +26,15 @@ void make_mesh(const Settings& settings, Domain& domain) {
     throw InputError("--dx does not apply to a mesh file, which has its own spacing");
   Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx));
   if (settings.fibre) mesh.fibres = {*settings.fibre};
-  domain.warnings = mesh.warnings;
-  if (!mesh.fibres.empty() && domain.diffusivity.along == domain.diffusivity.across) {
+  
+  const bool has_fibres = !mesh.fibres.empty();
+  domain = mesh_domain(std::move(mesh), domain.diffusivity, settings.mass.value_or(Mass::Consistent));
+  if (has_fibres && domain.diffusivity.along == domain.diffusivity.across) {
     domain.warnings.emplace_back(
         "the fibres have no effect, as diffusion is the same along and across them; give two values, as in --diffusion "
         "0.001,0.00025");
   }
-  domain.mass = settings.mass.value_or(Mass::Consistent);
-  domain.space = std::make_shared<FiniteElements>(std::move(mesh), domain.diffusivity, domain.mass);
-  const auto [low, high] = domain.space->bounds();
-  domain.length = distance(low, high);
+  
 }
 
 void make_cable(const Settings& settings, Domain& domain) {
@@ -68,15 +67,27 @@ const Mesh* Domain::mesh() const {
   return elements == nullptr ? nullptr : &elements->mesh();
 }
 
+Domain cell_domain() { return {Tissue::Cell, std::make_shared<Cable>(Cable::single_cell()), 0, {}, Mass::Lumped, {}}; }
+
+Domain cable_domain(std::size_t intervals, double dx, double diffusivity, Mass mass) {
+  const double length = dx * static_cast<double>(intervals);
+  return {Tissue::Cable, std::make_shared<Cable>(length, intervals, diffusivity, mass), length, {diffusivity, diffusivity}, mass, {}};
+}
+
+Domain mesh_domain(Mesh mesh, Diffusivity diffusivity, Mass mass) {
+  Domain domain{Tissue::Mesh, nullptr, 0, diffusivity, mass, mesh.warnings};
+  domain.space = std::make_shared<FiniteElements>(std::move(mesh), diffusivity, mass);
+  const auto [low, high] = domain.space->bounds();
+  domain.length = distance(low, high);
+  return domain;
+}
+
 Domain make_domain(const Settings& settings) {
   Domain domain;
   domain.tissue = settings.tissue.value_or(settings.mesh.empty() ? Tissue::Cable : Tissue::Mesh);
   if ((domain.tissue == Tissue::Mesh) == settings.mesh.empty())
     throw InputError(settings.mesh.empty() ? "--tissue mesh needs --mesh" : "give --mesh or --tissue, not both");
-  if (domain.tissue == Tissue::Cell) {
-    domain.space = std::make_shared<Cable>(Cable::single_cell());
-    return domain;
-  }
+  if (domain.tissue == Tissue::Cell) return cell_domain();
   domain.diffusivity = diffusivity_of(settings);
   if (domain.tissue == Tissue::Mesh)
     make_mesh(settings, domain);

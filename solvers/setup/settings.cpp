@@ -71,13 +71,20 @@ Region region(Text text) {
   const auto kind = choice<std::size_t>(parts[0], kinds);
   const Point first = point(parts[1], Length);
   if (kinds[kind] != "box") return {true, first, {parse_positive(parts[2], Length), 0, 0}, static_cast<Shape>(kind)};
-  const Point second = point(parts[2], Length);
-  Region box{false};
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    box.centre[axis] = (first[axis] + second[axis]) / 2;
-    box.reach[axis] = std::abs(first[axis] - second[axis]) / 2;
+  return Region::box(first, point(parts[2], Length));
+}
+
+bool is_on(Text text) { return choice<int>(text, std::array<std::string_view, 2>{"false", "true"}) == 1; }
+
+void set_spacing(Settings& settings, Text text) {
+  constexpr double coarsest_plausible = 0.1;  // cm; a front is about a third of that wide
+  settings.dx = parse_positive(text, Length);
+  if (*settings.dx > coarsest_plausible && parse_number(text)) {
+    settings.notes.push_back(
+        fmt::format("--dx {0} is read as {0} cm, which is far coarser than a cardiac front; if you meant "
+                    "{1}, write --dx {0}{2}",
+                    text, *settings.dx >= 10 ? "micrometres" : "millimetres", *settings.dx >= 10 ? "um" : "mm"));
   }
-  return box;
 }
 
 void add_value(Settings& settings, Text text) {
@@ -111,7 +118,7 @@ constexpr auto keys = std::to_array<SettingKey>({
     {"length", Group::Tissue, "CM", "The cable's length (1)",
      [](Settings& s, Text t) { s.length = parse_positive(t, Length); }},
     {"dx", Group::Tissue, "CM", "The distance between nodes (0.02)",
-     [](Settings& s, Text t) { s.dx = parse_positive(t, Length); }},
+     set_spacing},
     {"diffusion", Group::Tissue, "D[,D]", "Diffusivity in cm^2/ms, along and across the fibres (0.001)",
      [](Settings& s, Text t) { s.diffusion = along_and_across(t, Diffusivity); }},
     {"conductivity", Group::Tissue, "S[,S]", "Monodomain conductivity in S/m, in place of --diffusion",
@@ -145,6 +152,14 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.stimulus_shape = choice<Shape>(t, shape_names); }},
     {"stimulus-region", Group::Tissue, "REGION", "box,CORNER,CORNER or ball|bump|cosine,CENTRE,RADIUS",
      [](Settings& s, Text t) { s.stimulus_region = region(t); }},
+    {"beats", Group::Tissue, "N", "Repeat the applied stimulus this many times (1, or as many as fit with --period)",
+     [](Settings& s, Text t) { s.beats = parse_count(t, 10'000); }},
+    {"period", Group::Tissue, "MS", "From one beat of the train to the next (1000)",
+     [](Settings& s, Text t) { s.period = parse_positive(t, Time); }},
+    {"s2", Group::Tissue, "MS", "One more stimulus, this long after the last",
+     [](Settings& s, Text t) { s.s2 = parse_positive(t, Time); }},
+    {"s2-region", Group::Tissue, "REGION", "Where that stimulus is applied (the same place)",
+     [](Settings& s, Text t) { s.s2_region = region(t); }},
     {"threads", Group::Tissue, "N", "How many threads to use (all)",
      [](Settings& s, Text t) { s.threads = parse_count(t, 1024); }},
     {"scheme", Group::Scheme, "A,B", "Schemes, or one of the groups paper, unsplit and all",
@@ -154,7 +169,9 @@ constexpr auto keys = std::to_array<SettingKey>({
     {"substeps", Group::Scheme, "N", "Cell steps in each step of a Godunov scheme (1)",
      [](Settings& s, Text t) { s.substeps = parse_count(t, 10'000); }},
     {"gates-first", Group::Scheme, "", "In a Godunov scheme, move the potential after the other states",
-     [](Settings& s, Text t) { s.gates_first = choice<int>(t, std::array<std::string_view, 2>{"false", "true"}) == 1; }},
+     [](Settings& s, Text t) { s.gates_first = is_on(t); }},
+    {"predict-only", Group::Scheme, "", "Make no confirming runs: dt_safe is then only dt_predicted",
+     [](Settings& s, Text t) { s.predict_only = is_on(t); }},
     {"dt", Group::Step, "MS", "The time-step",
      [](Settings& s, Text t) { s.dt = parse_positive(t, Time); }},
     {"criterion", Group::Bisection, "intact|bounded", "What a stable run must be (intact)",
@@ -165,8 +182,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.max_dt = parse_positive(t, Time); }},
     {"halvings", Group::Convergence, "N", "How often to halve the step (4)",
      [](Settings& s, Text t) { s.halvings = parse_count(t, 20); }},
-    {"tolerance", Group::Advice, "FRACTION", "The relative error allowed (1%)",
-     [](Settings& s, Text t) { s.tolerance = fraction(t); }},
+    {"tolerance", Group::Accuracy, "FRACTION", "The relative error allowed (1%)",
+     [](Settings& s, Text t) { s.tolerance = fraction(t); s.tolerance_given = true; }},
     {"metric", Group::Advice, "l2|h1|velocity|activation-time|apd", "What the error is measured in (l2)",
      [](Settings& s, Text t) { s.metric = choice<Metric>(t, metric_names); }},
     {"max-seconds", Group::Advice, "SECONDS", "Extrapolate rather than start a run that would take longer (600)",
@@ -202,6 +219,10 @@ void Settings::set(const std::string& key, const std::string& text) {
     }
   }
   throw InputError(fmt::format("there is no setting '{}'{}", key, suggestion(key, names)));
+}
+
+bool Settings::gives_stimulus() const {
+  return stimulus_amplitude || stimulus_current || stimulus_duration || stimulus_shape || gives_protocol();
 }
 
 std::size_t Settings::thread_count() const { return threads.value_or(available_threads()); }

@@ -4,6 +4,7 @@
 
 #include "lib/model/model.hpp"
 #include "solvers/setup/stimulus.hpp"
+#include <functional>
 
 namespace dtcrit {
 
@@ -58,13 +59,33 @@ struct Settings {
   double max_seconds = 600;
   std::optional<std::size_t> threads;
 
+  std::optional<std::size_t> beats;
+  std::optional<double> period;
+  std::optional<double> s2;
+  std::optional<Region> s2_region;
+  std::vector<Stimulus> other_stimuli;  ///< a set-up's second and later electrodes
+
+  bool predict_only = false;
+  bool tolerance_given = false;
+  /// What was taken for granted of a simulator or a set-up file. Every answer repeats it.
+  std::vector<std::string> assumptions;
+  std::vector<std::string> notes;  ///< doubts about the options, which become a study's warnings
+
+  /// Told what long work is doing, in a few words. Threads may call it at once.
+  std::function<void(const std::string&)> progress;
+  /// Called many times a second during long work, from any thread. It may throw, to abandon that work.
+  std::function<void()> checkpoint;
+
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);
   [[nodiscard]] std::size_t thread_count() const;
+  /// Whether the user has said how the tissue is stimulated. Its place or its time alone does not say that.
+  [[nodiscard]] bool gives_stimulus() const;
+  [[nodiscard]] bool gives_protocol() const { return beats || period || s2; }
 };
 
 /// Commands take whole groups of settings.
-enum class SettingGroup { Model, Tissue, Scheme, Step, Bisection, Convergence, Advice };
+enum class SettingGroup { Model, Tissue, Scheme, Step, Bisection, Convergence, Accuracy, Advice };
 
 struct SettingKey {
   std::string_view name;

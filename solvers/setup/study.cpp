@@ -10,45 +10,18 @@
 #include "solvers/trajectory/excitability.hpp"
 #include "solvers/trajectory/file_stimulus.hpp"
 #include "solvers/trajectory/trajectory.hpp"
+#include "solvers/setup/protocol.hpp"
+#include "solvers/trajectory/poles.hpp"
 
 namespace dtcrit {
 namespace {
 
 using Source = Stimulus::Source;
 
-Region default_region(const Settings& settings, const Domain& domain) {
-  const Space& space = *domain.space;
-  const auto [low, high] = space.bounds();
-  if (domain.tissue == Tissue::Mesh && settings.paper_preset) {
-    return {
-        true, {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2}, {0.125, 0, 0}, Shape::Cosine};
-  }
-  // A curved front loses more current, so a mesh needs a larger seed.
-  const double radius = std::max((domain.tissue == Tissue::Mesh ? 6 : 4) * domain.front_width(), 2.5 * space.spacing());
-  return {true, space.position(space.nearest_node(low)), {std::min(radius, domain.length / 3), 0, 0}, Shape::Pulse};
-}
-
-Stimulus requested_stimulus(const Settings& settings, const Domain& domain) {
-  if (settings.stimulus_amplitude && settings.stimulus_current)
-    throw InputError("give --stimulus-amplitude or --stimulus-current, not both");
-  Stimulus stimulus{Source::Applied,
-                    settings.stimulus_amplitude.value_or(settings.stimulus_current.value_or(0) /
-                                                         (settings.surface_to_volume * settings.capacitance))};
-  stimulus.start = settings.stimulus_start.value_or(stimulus.start);
-  stimulus.duration = settings.stimulus_duration.value_or(stimulus.duration);
-  stimulus.shape = settings.stimulus_shape.value_or(stimulus.shape);
-  if (domain.tissue == Tissue::Cell) return stimulus;
-  stimulus.region = settings.stimulus_region ? *settings.stimulus_region : default_region(settings, domain);
-  const std::vector<double> weights = stimulus.weights(*domain.space);
-  if (*std::max_element(weights.begin(), weights.end()) == 0)
-    throw InputError("the stimulus region holds no node; check --stimulus-region, --dx and the mesh's unit");
-  return stimulus;
-}
-
 std::vector<std::size_t> choose_probes(const Study& study) {
   const Space& space = study.space();
   if (study.domain.tissue == Tissue::Cell) return {0};
-  const Point origin = study.domain.tissue == Tissue::Mesh ? study.stimulus.region.centre : Point{};
+  Point origin = study.domain.tissue == Tissue::Mesh ? study.stimulus.region.centre : Point{};
   std::vector<std::size_t> nodes;
   for (const std::vector<double>& given : study.settings.probes) {
     Point point = origin;
@@ -60,6 +33,8 @@ std::vector<std::size_t> choose_probes(const Study& study) {
   }
   if (nodes.size() == 2 && nodes[0] == nodes[1]) throw InputError("--probes: both fall on the same node");
   if (!nodes.empty()) return nodes;
+  if (study.domain.tissue == Tissue::Cable && study.stimulus.region.centre[0] > study.domain.length / 2)
+    origin = {study.domain.length, 0, 0};
   Point furthest = origin;
   for (std::size_t node = 0; node < space.nodes(); ++node) {
     if (distance(space.position(node), origin) > distance(furthest, origin)) furthest = space.position(node);
@@ -74,13 +49,17 @@ std::vector<std::size_t> choose_probes(const Study& study) {
 
 void use_automatic_stimulus(Study& study, const Stimulus& requested, const Excitability& excitability) {
   study.stimulus = requested;
-  study.stimulus.amplitude = excitability.amplitude;
+  set_amplitude(study.stimulus, excitability.amplitude);
+  if (excitability.lone_beat)
+    study.warnings.emplace_back("the cell fires once by itself from its initial state, and no stimulus fires it again, so it is left unstimulated");
   if (excitability.start_delay == 0 || excitability.amplitude == 0) return;
   study.start = excitability.start;
-  study.warnings.push_back(fmt::format(
-      "{}, so the stimulus meets the state that it has after {:.0f} ms on its own",
-      excitability.self_firing ? "the cell fires by itself" : "the cell is not at rest in its initial state",
-      excitability.start_delay));
+  study.next_beat = excitability.next_beat;
+  const char* cause = excitability.unstable_rest ? "the cell's rest is unstable, and after any nudge it fires by itself"
+                      : excitability.self_firing ? "the cell fires by itself"
+                                                 : "the cell is not at rest in its initial state";
+  study.warnings.push_back(fmt::format("{}, so the stimulus meets the state that it has after {:.0f} ms on its own",
+                                       cause, excitability.start_delay));
 }
 
 /// Solves with the file's stimulus. If that gives no beat, returns the cause.
@@ -90,7 +69,7 @@ std::optional<std::string> try_file_stimulus(Study& study) {
   study.stimulus = {pulse ? Source::File : Source::None};
   if (pulse) {
     study.stimulus = {Source::File, pulse->amplitude, pulse->start, pulse->duration, Shape::Pulse};
-    if (std::abs(pulse->amplitude) * std::min(pulse->duration, 1.0) > 1e4) {
+    if (pulse->is_absurd()) {
       return fmt::format(
           "the file's stimulus {} is absurdly large, {:.3g} mV/ms: check its units, and whether it is divided by the "
           "capacitance twice",
@@ -147,7 +126,17 @@ void solve_with_own_stimulus(Study& study, const Excitability& excitability) {
 /// start with their sodium channels inactivated.
 void solve_with_automatic_stimulus(Study& study, const Excitability& excitability) {
   use_automatic_stimulus(study, study.stimulus, excitability);
-  study.trajectory = solve_trajectory(study, excitability.next_beat);
+  try {
+    study.trajectory = solve_trajectory(study, excitability.next_beat);
+  } catch (const SolverError&) {
+    if (excitability.amplitude == 0) throw;
+    set_amplitude(study.stimulus, 0);
+    study.trajectory = solve_trajectory(study, excitability.next_beat);
+    study.warnings.push_back(fmt::format(
+        "the stimulus that was found automatically, {:.3g} mV/ms, drives the model out of its domain, so it is left unstimulated; "
+        "give one with --stimulus-amplitude, or try --tissue cell for the file's own", excitability.amplitude));
+    return;
+  }
   const bool has_time_to_spread = study.end_time > study.stimulus.start + study.stimulus.duration + 5;
   if (study.trajectory.propagates || study.domain.tissue == Tissue::Cell || excitability.amplitude == 0 ||
       !has_time_to_spread)
@@ -161,12 +150,12 @@ void solve_with_automatic_stimulus(Study& study, const Excitability& excitabilit
   if (excitability.start_delay == 0 && !study.settings.rest_time) {
     constexpr double rest = 1000;
     retry.start = solve_cell(study.cell, {}, study.start, rest).last_state();
-    retry.stimulus.amplitude = probe_excitability(study.cell, retry.start, study.stimulus).amplitude;
+    set_amplitude(retry.stimulus, probe_excitability(study.cell, retry.start, study.stimulus).amplitude);
     retry.warnings.push_back(
         fmt::format("no wave propagates from the file's initial state, so the cell first rests for {:g} ms", rest));
     if (succeeds()) return;
   }
-  retry.stimulus.amplitude *= 2;
+  set_amplitude(retry.stimulus, 2 * retry.stimulus.amplitude);
   succeeds();
 }
 
@@ -174,8 +163,8 @@ void describe_outcome(Study& study, bool self_firing) {
   const Trajectory& trajectory = study.trajectory;
   if (!study.threshold) {
     study.warnings.emplace_back(
-        "the model does not fire: no stimulus of either sign gives an action potential (it is passive, like a "
-        "fibroblast, or not a cell), so the results cover only the states that it reaches");
+        "the model does not fire: no stimulus of either sign gives a response that the cell itself amplifies (it may "
+        "be passive, like a fibroblast), so the results cover only the states that it reaches");
   } else if (!trajectory.fires) {
     study.warnings.push_back(fmt::format(
         "the model does not fire by {:g} ms with this stimulus, so the results cover rest only", study.end_time));
@@ -195,16 +184,31 @@ void describe_outcome(Study& study, bool self_firing) {
 
 }  // namespace
 
+void widen_ranges(Trajectory& trajectory, const Trajectory& other) {
+  for (std::size_t i = 0; i < trajectory.ranges.size(); ++i) trajectory.ranges[i] = trajectory.ranges[i].joined(other.ranges[i]);
+}
+
+void require_prepared(const Study& study) {
+  const Trajectory& trajectory = study.trajectory;
+  if (!study.domain.space || study.start.size() != study.cell.size() || trajectory.ranges.size() != study.cell.size() ||
+      trajectory.sites.empty() || trajectory.key_sites.empty() || !(study.end_time > 0))
+    throw InputError("the study has no tissue, start or trajectory; make it with prepare_study()");
+}
+
 Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
+  if (!domain.space) throw InputError("the domain has no tissue; make it with make_domain()");
   Study study{std::move(cell), settings, std::move(domain)};
   study.warnings = study.model().warnings;
   study.warnings.insert(study.warnings.end(), study.domain.warnings.begin(), study.domain.warnings.end());
-  study.end_time = settings.end_time.value_or(1000);
+  study.warnings.insert(study.warnings.end(), settings.notes.begin(), settings.notes.end());
+  study.stimulus = requested_stimulus(settings, study.domain);
+  study.end_time = end_time_of(settings, study.stimulus);
+  if (settings.gives_protocol() && study.stimulus.last_onset() >= study.end_time)
+    study.warnings.push_back(fmt::format("the last stimulus comes at {:g} ms, after the end time, and is left out", study.stimulus.last_onset()));
   if (study.end_time > limits::end_time || settings.rest_time > limits::end_time)
     throw InputError(fmt::format("the end time and the rest time are limited to {:g} ms", limits::end_time));
   if (settings.from_time >= study.end_time)
     throw InputError(fmt::format("--from-time must be before the end time, {:g} ms", study.end_time));
-  study.stimulus = requested_stimulus(settings, study.domain);
   study.probes = choose_probes(study);
   study.start = study.cell.initial_state();
   if (settings.rest_time > 0)
@@ -215,12 +219,13 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
                                         ? Excitability{}
                                         : probe_excitability(study.cell, study.start, study.stimulus);
   study.threshold = excitability.threshold;
+  study.self_firing = excitability.self_firing;
   if (settings.threshold)
     study.threshold = {*settings.threshold, study.threshold                ? study.threshold->polarity
                                             : study.stimulus.amplitude < 0 ? -1
                                                                            : 1};
 
-  const bool shaped = settings.stimulus_start || settings.stimulus_duration || settings.stimulus_shape;
+  const bool shaped = settings.stimulus_start || settings.gives_stimulus();
   if (amplitude_given)
     study.trajectory = solve_trajectory(study, std::nullopt);
   else if (study.domain.tissue == Tissue::Cell && !shaped)
@@ -228,6 +233,18 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   else
     solve_with_automatic_stimulus(study, excitability);
   describe_outcome(study, excitability.self_firing);
+  for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
+  return study;
+}
+
+Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start) {
+  Study study{base.cell, base.settings, std::move(domain), std::move(start), std::move(stimulus), end_time, base.threshold};
+  study.settings.probes.clear();
+  study.settings.from_time = 0;
+  study.self_firing = base.self_firing;
+  if (study.start == base.start) study.next_beat = base.next_beat;
+  study.probes = choose_probes(study);
+  study.trajectory = solve_trajectory(study, study.next_beat);
   return study;
 }
 

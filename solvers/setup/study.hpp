@@ -2,28 +2,13 @@
 
 #include "lib/kernel/cell.hpp"
 #include "lib/model/source.hpp"
-#include "lib/space/finite_elements.hpp"
+#include "solvers/setup/domain.hpp"
 #include "solvers/setup/preset.hpp"
 #include "solvers/trajectory/history.hpp"
 
 namespace dtcrit {
 
-/// The tissue, which does not depend on the cell model's parameters.
-struct Domain {
-  Tissue tissue = Tissue::Cable;
-  std::shared_ptr<const Space> space;
-  double length = 0;  ///< of the cable, or the mesh's diagonal
-  Diffusivity diffusivity;
-  Mass mass = Mass::Lumped;
-  std::vector<std::string> warnings;
 
-  /// Null unless the tissue is a mesh.
-  [[nodiscard]] const Mesh* mesh() const;
-  /// How far diffusion spreads in 1 ms, which is about the width of a front.
-  [[nodiscard]] double front_width() const { return std::sqrt(std::max(diffusivity.along, diffusivity.across)); }
-};
-
-Domain make_domain(const Settings& settings);
 
 /// The accurate solution, at enough places to stand for all of the tissue.
 struct Trajectory {
@@ -35,6 +20,22 @@ struct Trajectory {
   bool propagates = false;
   double velocity = 0;  ///< cm/ms
   double reach = 0;     ///< how far beyond the stimulus the wave gets, in cm
+  /// The whole of the solved cable at some times, from which tissue_at() can resume.
+  std::vector<Frame> frames;
+};
+
+/// Makes the ranges of `trajectory` hold those of another of the same model.
+void widen_ranges(Trajectory& trajectory, const Trajectory& other);
+
+struct Study;
+
+/// The nodes [begin, end) of a tissue with several cell models.
+struct TissuePart {
+  std::string name;
+  /// Its model, start and accurate trajectory. The potential must be its first state.
+  std::shared_ptr<const Study> study;
+  std::size_t begin = 0;
+  std::size_t end = 0;
 };
 
 /// Everything that a run needs but a scheme and a step, with the accurate solution that runs are judged by.
@@ -49,6 +50,11 @@ struct Study {
   std::vector<std::size_t> probes{};  ///< nodes
   Trajectory trajectory{};
   std::vector<std::string> warnings{};
+  bool self_firing = false;
+  /// When a self-firing cell would fire from `start` without any stimulus.
+  std::optional<double> next_beat{};
+  /// Empty if `cell` is everywhere. Otherwise the parts cover all nodes in order, and `cell` is the stimulated one's.
+  std::vector<TissuePart> parts{};
 
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }
@@ -61,8 +67,15 @@ struct Study {
   }
 };
 
+/// Throws InputError for a study that did not come from prepare_study(), or was taken apart since.
+void require_prepared(const Study& study);
+
 /// Finds a stimulus and solves the trajectory. The settings must have their preset applied.
 Study prepare_study(Cell cell, const Settings& settings, Domain domain);
+
+/// The same cell and activation threshold in another tissue, under another stimulus, with its own trajectory.
+/// `start` is the state of every node at time 0. Throws SolverError if the model cannot take that stimulus.
+Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start);
 
 /// All of it, from a model's source.
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose = Purpose::Stability);

@@ -1,138 +1,13 @@
 #include "solvers/trajectory/accurate.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-
 #include "lib/model/passes/stimulus.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/parallel.hpp"
-#include "solvers/trajectory/cvode.hpp"
-#include "solvers/trajectory/newton_matrix.hpp"
+#include "solvers/trajectory/cable_problem.hpp"
 
 namespace dtcrit {
+
 namespace {
-
-/// The method of lines. A single cell is interpreted: that is over before it could have been compiled.
-class CableProblem final : public StiffProblem {
- public:
-  CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus)
-      : cell_(cell),
-        stimulus_(stimulus),
-        nodes_(cable.nodes()),
-        stride_(nodes_ == 1 ? 1 : padded(nodes_)),
-        diffusion_(cable.diffusion(1)),
-        weights_(stimulus.weights(cable)),
-        newton_(cell, nodes_, cable.coupling()),
-        inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)),
-        entries_(cell.jacobian_pattern().size()),
-        spread_(nodes_) {}
-
-  [[nodiscard]] Rows rows(double* values) const { return {values, stride_, cell_.size(), nodes_}; }
-
-  /// One value of each state, repeated at every node.
-  [[nodiscard]] std::vector<double> spread(std::span<const double> state) const {
-    std::vector<double> values;
-    for (const double value : state) values.insert(values.end(), stride_, value);
-    return values;
-  }
-
-  /// Between two jumps, time is kept off the ends, where the equations might take the other side.
-  void confine_time(double begin, double end) {
-    const double margin = std::min((end - begin) / 4, 2e-9 + 4e-12 * end);
-    interval_ = {begin + margin, end - margin};
-  }
-
-  void derivative(double time, double* y, double* out) override {
-    time = set_time(time);
-    const Rows state = rows(y);
-    const Rows slope = rows(out);
-    const std::size_t potential = cell_.model().potential;
-    if (nodes_ == 1) {
-      load(state, 0);
-      cell_.derivatives().evaluate(inputs_, {out, state.count}, workspace_);
-    } else {
-      const Kernel& kernel = cell_.kernel(Exponential::None);
-      kernel.prepare(inputs_, uniforms_, workspace_);
-      kernel.run(state, uniforms_, slope);
-      assign(slope.columns(nodes_, stride_), [] { return 0.0; });
-    }
-    diffusion_->apply(state.span(potential), spread_);
-    const double applied = stimulus_.applied(time);
-    for (std::size_t node = 0; node < nodes_; ++node)
-      slope[potential][node] += spread_[node] + applied * weights_[node];
-  }
-
-  void factor(double time, double* y, double gamma, bool renew) override {
-    set_time(time);
-    for (std::size_t node = 0; renew && node < nodes_; ++node) {
-      load(rows(y), node);
-      cell_.jacobian().evaluate(inputs_, entries_, workspace_);
-      // The Jacobian only steers Newton's method here, so an infinite entry (of a root at 0) can be dropped.
-      std::replace_if(
-          entries_.begin(), entries_.end(), [](double entry) { return !std::isfinite(entry); }, 0.0);
-      newton_.set_jacobian(node, entries_);
-    }
-    newton_.factor(gamma);
-  }
-
-  void solve(double* values) override { newton_.solve(rows(values)); }
-
-  /// Where a solution slides along a discontinuity, no step meets a tolerance. This takes a short linearly
-  /// implicit Euler step regardless, leaves its slope in `slope`, and returns the new time.
-  double force_step(double time, double end, double* y, std::vector<double>& slope, bool renew) {
-    const std::size_t potential = cell_.model().potential;
-    derivative(time, y, slope.data());
-    double fastest = 0;
-    double size = 0.5;
-    for (std::size_t node = 0; node < nodes_; ++node) {
-      fastest = std::max(fastest, std::abs(rows(slope.data())[potential][node]));
-      size = std::max(size, std::abs(rows(y)[potential][node]));
-    }
-    const double step = std::min(end - time, std::clamp(1e-3 * size / fastest, 1e-4, 1e-2));
-    factor(time, y, step, renew);
-    solve(slope.data());
-    for (std::size_t k = 0; k < slope.size(); ++k) {
-      if (std::abs(slope[k]) < 1e30 && std::abs(y[k] += step * slope[k]) < 1e30) continue;
-      throw SolverError(
-          fmt::format("{}: the model cannot be solved beyond t = {:.6g} ms, where {} runs away or becomes undefined",
-                      cell_.model().file, time, cell_.model().states[k / stride_].name));
-    }
-    return step == end - time ? end : time + step;
-  }
-
- private:
-  double set_time(double time) {
-    return inputs_[cell_.model().time_input()] = std::clamp(time, interval_.low, interval_.high);
-  }
-  void load(const Rows& state, std::size_t node) {
-    for (std::size_t i = 0; i < state.count; ++i) inputs_[i] = state[i][node];
-  }
-
-  const Cell& cell_;
-  const Stimulus& stimulus_;
-  std::size_t nodes_;
-  std::size_t stride_;
-  std::unique_ptr<Diffusion> diffusion_;
-  std::vector<double> weights_;
-  NewtonMatrix newton_;
-  Range interval_;
-  std::vector<double> inputs_, entries_, spread_, uniforms_, workspace_;
-};
-
-/// The size below which a state's value no longer matters.
-std::vector<double> negligible_sizes(const Model& model, std::span<const double> start) {
-  std::vector<double> sizes;
-  for (std::size_t i = 0; i < start.size(); ++i) {
-    const Role role = model.states[i].role;
-    const double size = std::abs(start[i]);
-    sizes.push_back(role == Role::Potential ? std::max(0.1, size / 10)
-                    : role == Role::Gate    ? 1e-2
-                    : size < 1e-12          ? 1e-5
-                                            : std::clamp(size / 10, 1e-9, 1e-2));
-  }
-  return sizes;
-}
 
 /// A cable's steps follow its busiest node. Each recorded node keeps only those at which it has moved.
 class Recorder {
@@ -189,68 +64,113 @@ class Recorder {
   History history_;
 };
 
-std::vector<double> interval_ends(const Cell& cell, const Stimulus& stimulus, double end_time) {
-  const bool paced = stimulus.source == Stimulus::Source::File;
-  std::vector<double> ends = switching_times(cell.model(), cell.inputs({}, 0, paced), end_time);
-  if (stimulus.source == Stimulus::Source::Applied)
-    ends.insert(ends.end(), {stimulus.start, stimulus.start + stimulus.duration});
-  std::erase_if(ends, [&](double time) { return time < 1e-8 || time > end_time - 1e-8; });
-  ends.push_back(end_time);
-  std::sort(ends.begin(), ends.end());
-  ends.erase(std::unique(ends.begin(), ends.end(), [](double a, double b) { return b - a < 1e-8; }), ends.end());
-  return ends;
+
+Frame frame_of(double time, const Rows& state) {
+  Frame frame{time, {}};
+  for (std::size_t i = 0; i < state.count; ++i) frame.values.insert(frame.values.end(), state[i], state[i] + state.width);
+  return frame;
 }
 
-}  // namespace
+/// Keeps a frame every so many steps. When they are too many it keeps every other one, so memory is bounded.
+class FrameKeeper {
+ public:
+  void offer(double time, const Rows& state) {
+    constexpr std::size_t most_frames = 64;
+    if (steps_++ % stride_ != 0) return;
+    frames_.push_back(frame_of(time, state));
+    if (frames_.size() <= most_frames) return;
+    for (std::size_t k = 1; 2 * k < frames_.size(); ++k) frames_[k] = std::move(frames_[2 * k]);
+    frames_.resize((frames_.size() + 1) / 2);
+    stride_ *= 2;
+  }
+  std::vector<Frame> take() { return std::move(frames_); }
 
-std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
-                                 std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
-                                 const std::function<void(const Rows&)>& observe, double tolerance) {
+ private:
+  std::size_t steps_ = 0;
+  std::size_t stride_ = 32;
+  std::vector<Frame> frames_;
+};
+
+/// A corner is a time at which the slopes may jump.
+using StepObserver = std::function<void(double time, const Rows& state, const Rows& slope, bool is_corner)>;
+
+/// From the uniform `start` at time 0, or else from a frame.
+void integrate(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start,
+               const Frame* from, double end_time, double tolerance, const StepObserver& observe) {
   const FlushDenormals flush;
-  const Model& model = cell.model();
-  CableProblem problem(cell, cable, stimulus);
-  const std::vector<double> negligible = negligible_sizes(model, start);
-  std::vector<double> buffer = problem.spread(negligible);
+  const std::vector<Stimulus> trains = stimulus.trains();
+  std::vector<std::vector<double>> weights;
+  weights.reserve(trains.size());
+  for (const Stimulus& train : trains) weights.push_back(train.weights(cable));
+  CableProblem problem(cell, cable, stimulus, std::move(weights));
+  std::vector<double> buffer = problem.spread(negligible_sizes(cell.model(), start));
   for (double& size : buffer) size *= tolerance;
   Cvode cvode(problem, problem.spread(start), tolerance, buffer);
-  std::vector<Recorder> recorders;
-  for (const std::size_t node : nodes) recorders.emplace_back(model, node, cable.position(node)[0], negligible);
-  const auto record = [&](double time, double* slope, bool is_corner) {
-    for (Recorder& recorder : recorders)
-      recorder.offer(time, problem.rows(cvode.state()), problem.rows(slope), is_corner);
-    if (observe) observe(problem.rows(cvode.state()));
-  };
-  const auto record_corner = [&](double time) {
-    problem.derivative(time, cvode.state(), buffer.data());
-    record(time, buffer.data(), true);
-  };
+  const Rows state = problem.rows(cvode.state());
+  for (std::size_t i = 0; from != nullptr && i < state.count; ++i)
+    std::copy_n(from->values.data() + i * state.width, state.width, state[i]);
 
-  const double longest_step = varies_smoothly_with_time(model) ? 0.25 : 10;
-  double time = 0;
-  for (const double end : interval_ends(cell, stimulus, end_time)) {
-    const double longest =
-        stimulus.applied((time + end) / 2) != 0 ? std::min(longest_step, stimulus.duration / 10) : longest_step;
+  const double longest_step = varies_smoothly_with_time(cell.model()) ? 0.25 : 10;
+  double time = from == nullptr ? 0 : from->time;
+  for (const double end : interval_ends(cell, stimulus, time, end_time)) {
+    double longest = longest_step;
+    for (const Stimulus& train : trains) {
+      if (train.applied((time + end) / 2) != 0) longest = std::min(longest, train.duration / 10);
+    }
     problem.confine_time(time, end);
-    record_corner(time);
+    problem.derivative(time, cvode.state(), buffer.data());
+    observe(time, state, problem.rows(buffer.data()), true);
     for (std::size_t forced_steps = 250; time < end; forced_steps = std::min<std::size_t>(2 * forced_steps, 4000)) {
       cvode.restart(time, end, longest);
       double checkpoint = time;
       for (std::size_t steps = 1; time < end && cvode.step(); ++steps) {
         time = cvode.time();
-        record(time, cvode.slope(), time >= end);
+        observe(time, state, problem.rows(cvode.slope()), time >= end);
         // Even an upstroke moves on by more than a microsecond in ten steps.
         if (steps % 1000 == 0 && time - std::exchange(checkpoint, time) < 0.1) break;
       }
       for (std::size_t k = 0; k < forced_steps && time < end; ++k) {
         time = problem.force_step(time, end, cvode.state(), buffer, k % 10 == 0);
-        record(time, buffer.data(), time >= end);
+        observe(time, state, problem.rows(buffer.data()), time >= end);
       }
     }
   }
-  std::vector<History> histories;
-  histories.reserve(recorders.size());
-  for (Recorder& recorder : recorders) histories.push_back(recorder.take());
-  return histories;
+}
+
+}  // namespace
+
+CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                      std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                      const std::function<void(const Rows&)>& observe, double tolerance) {
+  std::vector<Recorder> recorders;
+  for (const std::size_t node : nodes)
+    recorders.emplace_back(cell.model(), node, cable.position(node)[0], negligible_sizes(cell.model(), start));
+  FrameKeeper frames;
+  integrate(cell, cable, stimulus, start, nullptr, end_time, tolerance,
+            [&](double time, const Rows& state, const Rows& slope, bool is_corner) {
+              for (Recorder& recorder : recorders) recorder.offer(time, state, slope, is_corner);
+              frames.offer(time, state);
+              if (observe) observe(state);
+            });
+  CableSolution solution{{}, frames.take()};
+  for (Recorder& recorder : recorders) solution.histories.push_back(recorder.take());
+  return solution;
+}
+
+std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                 std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                 const std::function<void(const Rows&)>& observe, double tolerance) {
+  return solve_cable_with_frames(cell, cable, stimulus, start, end_time, nodes, observe, tolerance).histories;
+}
+
+Frame advance_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start,
+                    const Frame& from, double time) {
+  Frame result = from;
+  if (time < from.time + 1e-7) return result;
+  integrate(cell, cable, stimulus, start, &from, time, 1e-6, [&](double now, const Rows& state, const Rows&, bool) {
+    if (now >= time) result = frame_of(now, state);
+  });
+  return result;
 }
 
 }  // namespace dtcrit

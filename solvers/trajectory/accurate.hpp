@@ -15,6 +15,19 @@ std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Sti
                                  std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
                                  const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
 
+/// The same, and sparse frames of the whole cable too. `observe` may throw, to abandon the solve.
+struct CableSolution {
+  std::vector<History> histories;
+  std::vector<Frame> frames;
+};
+CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                      std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                      const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
+
+/// Solves on from a frame to a later time. `start` is the uniform state that the solution began with.
+Frame advance_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start,
+                    const Frame& from, double time);
+
 inline History solve_cell(const Cell& cell, const Stimulus& stimulus, std::span<const double> start, double end_time,
                           double tolerance = 1e-8) {
   return solve_cable(cell, Cable::single_cell(), stimulus, start, end_time, std::array<std::size_t, 1>{0}, {},

@@ -14,6 +14,9 @@ constexpr double watch_time = 4000;
 /// Far more than drift: 30 mV, or half a unit in a model whose potential is of order 1.
 bool is_large(const Range& range) { return range.span() > (range.magnitude() < 5 ? 0.5 : 30); }
 
+/// An oscillation that goes on is no drift, however small its spikes are.
+bool is_spiking(const Range& range) { return range.span() > (range.magnitude() < 5 ? 0.15 : 10); }
+
 /// Upstrokes are the steepest part of a beat.
 double polarity_of(const History& history, std::size_t potential, double from) {
   double steepest = 0;
@@ -26,14 +29,23 @@ double polarity_of(const History& history, std::size_t potential, double from) {
 
 void watch_unstimulated(const Cell& cell, Excitability& result) {
   const std::size_t potential = cell.model().potential;
-  const History alone = solve_cell(cell, {}, result.start, watch_time, probing_tolerance);
-  if (!is_large(alone.range(potential))) return;
+  History alone = solve_cell(cell, {}, result.start, watch_time, probing_tolerance);
+  if (!is_spiking(alone.range(potential))) {
+    // A cell that starts exactly on an unstable equilibrium stays there only until something touches it.
+    std::vector<double> nudged = result.start;
+    nudged[potential] += 1e-3 * std::max(1.0, std::abs(nudged[potential]));
+    alone = solve_cell(cell, {}, nudged, watch_time, probing_tolerance);
+    result.unstable_rest = is_spiking(alone.range(potential));
+    if (!result.unstable_rest) return;
+  }
   const double settled = watch_time / 4;
   const Range late = alone.range(potential, settled);
   const Threshold threshold{(late.low + late.high) / 2, polarity_of(alone, potential, settled)};
   const double first = alone.activation(potential, threshold).value_or(HUGE_VAL);
   const double second = alone.activation(potential, threshold, first).value_or(HUGE_VAL);
-  result.self_firing = is_large(late) && second < watch_time;
+  result.self_firing = is_spiking(late) && second < watch_time;
+  result.unstable_rest = result.unstable_rest && result.self_firing;
+  if (!result.self_firing && !is_large(alone.range(potential))) return;
   if (result.self_firing) {
     // Late in diastole the cell has recovered, and a wave can still outrun the next beat.
     const auto repolarised = alone.activation(potential, {threshold.level, -threshold.polarity}, first);
@@ -42,6 +54,9 @@ void watch_unstimulated(const Cell& cell, Excitability& result) {
     result.threshold = threshold;
   } else {
     result.start_delay = watch_time;
+    const Range whole = alone.range(potential);
+    const Threshold halfway{(whole.low + whole.high) / 2, polarity_of(alone, potential, 0)};
+    if (alone.activation(potential, halfway)) result.lone_beat = halfway;
   }
   result.start = alone.state_at(result.start_delay);
 }
@@ -111,18 +126,28 @@ std::optional<double> threshold_charge(Responses& responses, double sign) {
   const double weakest = std::abs(responses.rest()) > 10 ? 1 : 1.0 / 128;
   // A passive membrane adds nothing to a stimulus, and a linear one adds in proportion to it.
   const double proportion = std::max(0.0, responses.to(sign * weakest).regenerated / weakest);
-  const auto fires = [&](double charge) {
+  double last_excursion = 0;
+const auto fires = [&](double charge) {
     const auto [excursion, regenerated] = responses.to(charge);
+    last_excursion = excursion;
     return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 &&
            regenerated > 2 * proportion * std::abs(charge);
   };
-  for (int rung = 1; std::ldexp(weakest, rung) < 300; ++rung) {
+  // A leaky membrane loses most of a stimulus as it comes, so it is the response that ends the search, not the charge.
+  constexpr double usual_charge = 300;
+  constexpr double largest_charge = 30'000;
+  const double shock = std::abs(responses.rest()) > 10 ? 120 : 1;
+  const auto is_worth_trying = [&](double charge) {
+    return charge < usual_charge || (charge < largest_charge && last_excursion > 0 && last_excursion < shock);
+  };
+  for (int rung = 1; is_worth_trying(std::ldexp(weakest, rung)); ++rung) {
     double strong = sign * std::ldexp(weakest, rung);
     if (!fires(strong)) continue;
     double weak = strong / 2;
     for (int refinement = 0; refinement < 3; ++refinement) {
       const double middle = (weak + strong) / 2;
-      (fires(middle) ? strong : weak) = middle;
+      if (fires(middle)) strong = middle;
+      else weak = middle;
     }
     return strong;
   }
@@ -153,6 +178,8 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
     // The probing runs go on for longer than the user's may. If that fails too, it reports the cause.
     result.amplitude = 0;
   }
+  if (!result.threshold) result.threshold = result.lone_beat;
+  else result.lone_beat.reset();
   return result;
 }
 

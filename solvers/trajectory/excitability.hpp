@@ -11,6 +11,8 @@ namespace dtcrit {
 /// How one cell responds to being left alone, and to stimuli of growing strength.
 struct Excitability {
   bool self_firing = false;
+  /// It starts on an equilibrium, and fires by itself only once it has been nudged off it.
+  bool unstable_rest = false;
   /// The state that a stimulus should meet: the given one if the cell rests there, else a later one.
   std::vector<double> start;
   double start_delay = 0;
@@ -18,6 +20,8 @@ struct Excitability {
   std::optional<double> next_beat;
   /// Empty if the cell has no action potential.
   std::optional<Threshold> threshold;
+  /// Set if its only beat is one that it makes unaided, from the given state.
+  std::optional<Threshold> lone_beat;
   /// About twice the amplitude that just makes it fire, with the right sign; 0 if none does.
   double amplitude = 0;
 };

@@ -6,9 +6,9 @@
 
 namespace dtcrit {
 
-std::optional<FilePulse> first_file_pulse(const Cell& cell, std::span<const double> state, double horizon) {
+std::vector<FilePulse> file_pulses(const Cell& cell, std::span<const double> state, double horizon, std::size_t most) {
   const Model& model = cell.model();
-  if (model.stimulus.empty()) return std::nullopt;
+  if (model.stimulus.empty()) return {};
   const Interpreter slope(model.graph, {&model.states[model.potential].derivative, 1});
   const auto effect = [&](double time) {
     return slope(cell.inputs(state, time, true))[0] - slope(cell.inputs(state, time, false))[0];
@@ -22,19 +22,27 @@ std::optional<FilePulse> first_file_pulse(const Cell& cell, std::span<const doub
   const bool never_switches = ends.empty();
   ends.push_back(horizon);
 
-  std::optional<FilePulse> pulse;
+  std::vector<FilePulse> pulses;
+  bool is_on = false;
   double begin = 0;
   for (const double end : ends) {
     const double amplitude = effect((begin + end) / 2);
-    if (amplitude == 0 && pulse) break;
-    if (amplitude != 0 && !pulse) pulse = {begin, 0, 0, never_switches};
-    if (pulse) {
-      pulse->duration = end - pulse->start;
-      if (std::abs(amplitude) > std::abs(pulse->amplitude)) pulse->amplitude = amplitude;
+    if (amplitude == 0 && pulses.size() == most) break;
+    if (amplitude != 0) {
+      if (!is_on) pulses.push_back({begin, 0, 0, never_switches});
+      FilePulse& pulse = pulses.back();
+      pulse.duration = end - pulse.start;
+      if (std::abs(amplitude) > std::abs(pulse.amplitude)) pulse.amplitude = amplitude;
     }
+    is_on = amplitude != 0;
     begin = end;
   }
-  return pulse;
+  return pulses;
+}
+
+std::optional<FilePulse> first_file_pulse(const Cell& cell, std::span<const double> state, double horizon) {
+  const std::vector<FilePulse> pulses = file_pulses(cell, state, horizon, 1);
+  return pulses.empty() ? std::nullopt : std::optional(pulses[0]);
 }
 
 }  // namespace dtcrit

@@ -48,6 +48,21 @@ std::optional<double> History::activation(std::size_t index, const Threshold& th
   return std::nullopt;
 }
 
+std::optional<Beat> first_beat(const History& history, std::size_t potential, const Threshold& threshold) {
+  const auto activation = history.activation(potential, threshold);
+  if (!activation) return std::nullopt;
+  const double rest = history.state(0)[potential];
+  double peak = rest;
+  for (std::size_t k = 0; k < history.times.size(); ++k) {
+    const double value = history.state(k)[potential];
+    if (threshold.polarity * (value - peak) > 0) peak = value;
+    const Threshold recovered{rest + 0.1 * (peak - rest), -threshold.polarity};
+    if (history.times[k] > *activation && recovered.is_passed(value))
+      return Beat{*activation, history.activation(potential, recovered, history.times[k - 1])};
+  }
+  return Beat{*activation, std::nullopt};
+}
+
 History History::delayed(double delay, double end) const {
   History result;
   result.position = position;

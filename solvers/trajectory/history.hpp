@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 #include <vector>
+#include <algorithm>
 
 namespace dtcrit {
 
@@ -12,7 +13,8 @@ struct Range {
 
   [[nodiscard]] double span() const { return high - low; }
   [[nodiscard]] bool contains(double value) const { return value >= low && value <= high; }
-  [[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
+  [[nodiscard]] Range joined(const Range& other) const { return {std::min(low, other.low), std::max(high, other.high)}; }
+[[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
 };
 
 /// The potential that counts as activation. Polarity is -1 for a model whose action potential points down.
@@ -21,6 +23,12 @@ struct Threshold {
   double polarity = 1;
 
   [[nodiscard]] bool is_passed(double potential) const { return polarity * (potential - level) >= 0; }
+};
+
+/// Every node of a tissue at one time: all nodes' first state, then their second, and so on.
+struct Frame {
+  double time = 0;
+  std::vector<double> values;
 };
 
 /// The accurate solution at one place, sampled closely enough for cubic interpolation. A time appears twice
@@ -48,5 +56,13 @@ struct History {
   /// The same history, later by `delay`, and cut at `end`.
   [[nodiscard]] History delayed(double delay, double end) const;
 };
+
+struct Beat {
+  double activation = 0;
+  std::optional<double> repolarisation;  ///< by 90% of the way from the peak to the starting potential
+};
+
+/// Empty if the potential never passes the threshold.
+std::optional<Beat> first_beat(const History& history, std::size_t potential, const Threshold& threshold);
 
 }  // namespace dtcrit

@@ -11,8 +11,8 @@ namespace dtcrit {
 /// pivoting: the integrator answers a poor solve by shortening its step, which restores diagonal dominance.
 class NewtonMatrix {
  public:
-  /// `coupling` is D / dx^2.
-  NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling);
+  /// `coupling` is D / dx^2, and `mass_side` the mass matrix's entry beside its diagonal.
+  NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling, double mass_side = 0);
 
   /// In the order of the cell's Jacobian pattern.
   void set_jacobian(std::size_t node, std::span<const double> entries);
@@ -38,12 +38,13 @@ class NewtonMatrix {
 
   std::size_t nodes_;
   double coupling_;
+  double mass_side_;
   std::vector<Pivot> pivots_;  ///< the last is the potential's
   Field jacobian_;
   Field factors_;
-  double neighbour_weight_ = 0;
+  
   std::vector<double> inverse_pivots_;
-  std::vector<double> uppers_;
+  std::vector<double> lowers_, uppers_;
 };
 
 }  // namespace dtcrit

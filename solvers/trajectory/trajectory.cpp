@@ -4,57 +4,10 @@
 #include <set>
 
 #include "solvers/trajectory/accurate.hpp"
+#include "solvers/trajectory/stand_in.hpp"
 
 namespace dtcrit {
 namespace {
-
-/// The cable that is really solved, and the nodes to record.
-struct StandIn {
-  Cable cable;
-  Stimulus stimulus;
-  double length;
-  double stimulus_edge;
-  std::size_t stimulus_node;
-  std::size_t travelling_node;
-  std::vector<std::size_t> nodes;
-};
-
-StandIn choose_stand_in(const Study& study) {
-  const Domain& domain = study.domain;
-  const double width = domain.front_width();
-  Stimulus stimulus = study.stimulus;
-  double dx = std::max(study.space().spacing(), width / 5);
-  if (domain.tissue == Tissue::Mesh) {
-    const Point& reach = stimulus.region.reach;
-    stimulus.region = {
-        true,
-        {},
-        {stimulus.region.is_ball ? reach[0] : 2 * std::max(width, *std::min_element(reach.begin(), reach.end())), 0, 0},
-        stimulus.region.profile};
-  }
-  const double edge = std::min(domain.length, stimulus.region.centre[0] + stimulus.region.reach[0]);
-  const double longest = edge + std::max((domain.tissue == Tissue::Mesh ? 32 : 64) * width, 32 * dx);
-  const double intervals = std::max(2.0, std::round(std::min(domain.length, longest) / dx));
-  if (domain.length <= longest) dx = domain.length / intervals;
-  const double length = intervals * dx;
-
-  const auto node_at = [&](double x) {
-    return static_cast<std::size_t>(std::clamp(std::round(x / dx), 0.0, intervals));
-  };
-  const double begin = std::max(0.0, stimulus.region.centre[0] - stimulus.region.reach[0]);
-  const double travelling = edge + 0.65 * (length - edge);
-  std::set<std::size_t> nodes{0, node_at((edge + travelling) / 2), node_at(travelling), node_at(length)};
-  for (int k = 0; k <= 8; ++k) nodes.insert(node_at(begin + (edge - begin) * k / 8));
-  for (const double widths : {1, 2, 4, 8}) nodes.insert(node_at(std::min(travelling, edge + widths * width)));
-  const std::size_t centre = *nodes.insert(node_at(stimulus.region.centre[0])).first;
-  return {Cable(length, static_cast<std::size_t>(intervals), width * width),
-          stimulus,
-          length,
-          edge,
-          centre,
-          node_at(travelling),
-          {nodes.begin(), nodes.end()}};
-}
 
 /// Follows the wave outwards over the sites beyond the stimulus.
 void measure_wave(const Study& study, const StandIn& stand_in, std::optional<double> next_beat,
@@ -79,7 +32,7 @@ void measure_wave(const Study& study, const StandIn& stand_in, std::optional<dou
 void extend_to_full_length(const Study& study, const StandIn& stand_in, std::size_t travelling,
                            Trajectory& trajectory) {
   const std::size_t potential = study.model().potential;
-  const double extra = study.domain.length - stand_in.length;
+  const double extra = stand_in.full_length - stand_in.length;
   History& end = trajectory.sites.back();
   double waiting = study.end_time;
   if (const auto arrival = end.activation(potential, *study.threshold); arrival && trajectory.propagates) {
@@ -94,54 +47,80 @@ void extend_to_full_length(const Study& study, const StandIn& stand_in, std::siz
       wave = std::move(later);
     }
   }
-  end.position = study.domain.length;
+  end.position = stand_in.full_length;
   trajectory.key_sites.push_back(trajectory.sites.size());
   trajectory.sites.push_back(solve_cell(study.cell, {}, study.start, waiting));
-  trajectory.sites.back().position = study.domain.length;
+  trajectory.sites.back().position = stand_in.full_length;
 }
 
 /// A pool that almost empties can be stiffest at its lowest, and how low it gets varies steeply along the cable.
 /// If that happens at a node that is not recorded, the cable is solved again with that node added.
-std::vector<History> solve_sites(const Study& study, StandIn& stand_in) {
+CableSolution solve_sites(const Study& study, StandIn& stand_in) {
   std::vector<std::pair<double, std::size_t>> lowest(study.cell.size(), {HUGE_VAL, 0});
   const auto solve = [&] {
-    return solve_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes,
+    return solve_cable_with_frames(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes,
                        [&](const Rows& state) {
-                         for (std::size_t i = 0; i < state.count; ++i) {
+if (study.settings.checkpoint) study.settings.checkpoint();
+ for (std::size_t i = 0; i < state.count; ++i) {
                            for (std::size_t node = 0; node < state.width; ++node) {
                              if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
                            }
                          }
                        });
   };
-  std::vector<History> sites = solve();
+  CableSolution solution = solve();
   std::set<std::size_t> nodes(stand_in.nodes.begin(), stand_in.nodes.end());
   for (std::size_t i = 0; i < lowest.size(); ++i) {
     const auto [value, node] = lowest[i];
     double recorded = HUGE_VAL;
-    for (const History& site : sites) recorded = std::min(recorded, site.range(i).low);
+    for (const History& site : solution.histories) recorded = std::min(recorded, site.range(i).low);
     if (study.model().states[i].role == Role::Other && value > 0 && value < 1e-3 * study.start[i] &&
         value < 0.98 * recorded)
       nodes.insert(node);
   }
-  if (nodes.size() == stand_in.nodes.size()) return sites;
+  if (nodes.size() == stand_in.nodes.size()) return solution;
   stand_in.nodes.assign(nodes.begin(), nodes.end());
   return solve();
 }
 
+/// A stimulus elsewhere in the tissue meets cells in every phase of the wave that is crossing it. One cell stands
+/// for each of several phases.
+void add_displaced_stimuli(const Study& study, const StandIn& stand_in, Trajectory& trajectory) {
+  constexpr int phases = 6;
+  const double crossing = trajectory.propagates ? study.domain.length / trajectory.velocity : 0;
+  for (int phase = 0; phase <= phases && !stand_in.displaced.empty(); ++phase) {
+    // The wave's arrival is imitated by the first stimulus, delayed. The last phase is ahead of the wave.
+    Stimulus stimulus = stand_in.stimulus;
+    stimulus.start += crossing * phase / (phases - 1);
+    if (phase == phases) stimulus.amplitude = 0;
+    stimulus.others = stand_in.displaced;
+    if (phase < phases) {
+      // Cells that are stimulated at the same moment from two electrodes are not the same cells.
+      std::erase_if(stimulus.others, [&](const Stimulus& other) { return std::abs(other.start - stimulus.start) < 3 * stimulus.duration + other.duration; });
+    }
+    trajectory.sites.push_back(solve_cell(study.cell, stimulus, study.start, study.end_time, 1e-6));
+    trajectory.sites.back().position = stand_in.own_position(stand_in.displaced[0].region.centre[0]);
+  }
+}
+
 void solve_tissue(const Study& study, std::optional<double> next_beat, Trajectory& trajectory) {
   StandIn stand_in = choose_stand_in(study);
-  trajectory.sites = solve_sites(study, stand_in);
+  CableSolution solution = solve_sites(study, stand_in);
+  trajectory.sites = std::move(solution.histories);
+  trajectory.frames = std::move(solution.frames);
   const auto site_of = [&](std::size_t node) {
     return static_cast<std::size_t>(std::find(stand_in.nodes.begin(), stand_in.nodes.end(), node) -
                                     stand_in.nodes.begin());
   };
   trajectory.key_sites = {site_of(stand_in.travelling_node), site_of(stand_in.stimulus_node),
                           trajectory.sites.size() - 1};
-  if (!study.threshold) return;
-  measure_wave(study, stand_in, next_beat, trajectory);
-  if (stand_in.length < study.domain.length * (1 - 1e-9))
-    extend_to_full_length(study, stand_in, trajectory.key_sites[0], trajectory);
+  if (study.threshold) {
+    measure_wave(study, stand_in, next_beat, trajectory);
+    if (stand_in.length < stand_in.full_length * (1 - 1e-9))
+      extend_to_full_length(study, stand_in, trajectory.key_sites[0], trajectory);
+  }
+  add_displaced_stimuli(study, stand_in, trajectory);
+  for (History& site : trajectory.sites) site.position = stand_in.real_position(site.position);
 }
 
 }  // namespace
@@ -167,6 +146,28 @@ Trajectory solve_trajectory(const Study& study, std::optional<double> next_beat)
         return site.activation(study.model().potential, *study.threshold);
       });
   return trajectory;
+}
+
+Frame tissue_at(const Study& study, double time) {
+  if (study.space().dimension() == 0) return {time, study.trajectory.sites[0].state_at(time)};
+  const StandIn stand_in = choose_stand_in(study);
+  const std::vector<Frame>& frames = study.trajectory.frames;
+  const auto later = std::find_if(frames.begin() + 1, frames.end(), [&](const Frame& frame) { return frame.time > time; });
+  const Frame solved = advance_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, *(later - 1), time);
+
+  const std::size_t nodes = study.space().nodes();
+  const std::size_t solved_nodes = stand_in.cable.nodes();
+  Frame frame{solved.time, std::vector<double>(study.cell.size() * nodes)};
+  for (std::size_t node = 0; node < nodes; ++node) {
+    const double at = std::clamp(stand_in.own_position(study.space().position(node)[0]) / stand_in.cable.spacing(), 0.0,
+                                 static_cast<double>(solved_nodes - 1));
+    const std::size_t left = std::min(static_cast<std::size_t>(at), solved_nodes - 2);
+    for (std::size_t i = 0; i < study.cell.size(); ++i) {
+      const double* const row = solved.values.data() + i * solved_nodes;
+      frame.values[i * nodes + node] = std::lerp(row[left], row[left + 1], at - static_cast<double>(left));
+    }
+  }
+  return frame;
 }
 
 }  // namespace dtcrit

@@ -4,11 +4,12 @@
 
 namespace dtcrit {
 
-/// Solves the study's cell or tissue accurately.
-///
-/// A travelling wave repeats itself at every node, so a long or very fine cable is stood in for by one just
-/// long and fine enough for the wave to form; a mesh, by such a cable along its fibres. `next_beat` is when
-/// a self-firing cell would fire without any wave.
+/// Solves the study's cell, or the stand-in for its tissue, accurately. `next_beat` is when a self-firing cell
+/// would fire without any wave.
 Trajectory solve_trajectory(const Study& study, std::optional<double> next_beat);
+
+/// The accurate solution at every node of a cell or a cable, at any time. Beyond the ends of a stand-in that is
+/// shorter than the cable, the nodes get the values at those ends.
+Frame tissue_at(const Study& study, double time);
 
 }  // namespace dtcrit

@@ -121,6 +121,14 @@ const Document& Documents::add(std::string_view text, const fs::path& file) {
   return *(loaded_[identity_of(file)] = std::move(document));
 }
 
+std::vector<std::string> Documents::imported_files() const {
+  std::vector<std::string> files;
+  for (const auto& [file, document] : loaded_) {
+    if (document.get() != main_) files.push_back(file.string());
+  }
+  return files;
+}
+
 const Document& Documents::import(const Element& element, const fs::path& importer) {
   const auto link = element.attribute("href", xlink_space);
   if (!link) invalid(element, "<import> needs the attribute 'xlink:href'");

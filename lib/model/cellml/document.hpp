@@ -41,6 +41,7 @@ class Documents {
   Documents(std::string_view text, const std::string& file) : main_(&add(text, file)) {}
 
   [[nodiscard]] const Document& main() const { return *main_; }
+  [[nodiscard]] std::vector<std::string> imported_files() const;
 
  private:
   const Document& add(std::string_view text, const std::filesystem::path& file);

@@ -28,6 +28,7 @@ void for_each_index(const Index& counts, Visit visit) {
 Mesh grid(const std::vector<double>& sizes, double spacing) {
   Mesh mesh;
   mesh.dimension = sizes.size();
+  mesh.is_regular = true;
   Index cells{1, 1, 1};
   Index nodes{1, 1, 1};
   Point step{};

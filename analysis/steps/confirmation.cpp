@@ -1,0 +1,267 @@
+#include "analysis/steps/confirmation.hpp"
+
+#include <fmt/core.h>
+#include <algorithm>
+#include <map>
+#include <set>
+#include "analysis/spectra/regions.hpp"
+#include "analysis/steps/confirmation_constants.hpp"
+#include "lib/support/parallel.hpp"
+#include "lib/support/rounding.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+using namespace confirmation;
+using Cause = Limit::Cause;
+
+/// A limit, and the situation in which it holds.
+struct Bound {
+  Limit limit{HUGE_VAL};
+  std::size_t ground = 0;
+
+  void lower_to(const Limit& other, std::size_t where) {
+    if (other.dt < limit.dt) *this = {other, where};
+  }
+};
+
+/// An upstroke's rate rises and falls about linearly, so it lasts twice as long as its steepest rate would need.
+double upstroke_duration(const Study& study) {
+  const std::size_t potential = study.model().potential;
+  const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
+  double steepest = 0;
+  for (std::size_t k = 0; k < site.times.size(); ++k) steepest = std::max(steepest, std::abs(site.slope(k)[potential]));
+  return steepest > 0 ? 2 * study.trajectory.ranges[potential].span() / steepest : HUGE_VAL;
+}
+
+/// Beyond this a run can be intact merely because it skips what happens.
+Bound resolution_bound(const ProvingGrounds& grounds) {
+  Bound bound;
+  bound.lower_to({grounds[0]->study().end_time / 10, Cause::EndTime}, 0);
+  for (std::size_t k = 0; k < grounds.size(); ++k) {
+    const Study& study = grounds[k]->study();
+    for (const Stimulus& train : study.stimulus.trains()) {
+      if (train.amplitude != 0) bound.lower_to({stimulus_share * train.duration, Cause::Stimulus}, k);
+    }
+    if (study.trajectory.fires) bound.lower_to({upstroke_duration(study), Cause::Upstroke}, k);
+  }
+  return bound;
+}
+
+class Search {
+ public:
+  Search(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess)
+      : grounds_(grounds),
+        study_(grounds[0]->study()),
+        scheme_(scheme),
+        guess_(guess),
+        trials_(grounds, scheme, guess.place.time),
+        resolution_(resolution_bound(grounds)) {
+    for (std::size_t k = 0; k < grounds.size(); ++k) {
+      if (const auto theory = grounds[k]->theory(scheme)) theory_.lower_to(*theory, k);
+    }
+    top_ = resolution_.limit.dt / wide_margin;
+    // A patch need not hold the mesh's fastest mode, which grows even at rest beyond this step.
+    if (scheme.explicit_diffusion && study_.domain.mesh() != nullptr)
+      top_ = std::min(top_, real_axis_limit(scheme).value_or(HUGE_VAL) / study_.space().fastest_mode(study_.threads()).damping);
+    start_ = std::min({top_, theory_.limit.dt, guess.dt / wide_margin});
+  }
+
+  Confirmation run() {
+    attempt(start_, Phase::AsGiven);
+    do {
+      descend();
+      climb();
+      narrow();
+    } while (!holds_below());
+    return {result(), std::move(warnings_)};
+  }
+
+ private:
+  [[nodiscard]] double failed() const { return setbacks_.empty() ? HUGE_VAL : setbacks_.begin()->first; }
+  [[nodiscard]] double survived() const {
+    const auto above = passes_.lower_bound(failed());
+    return above == passes_.begin() ? 0 : *std::prev(above);
+  }
+
+  /// The potential's own stiffness depends on the run's errors at large steps, so there the theory is no guide.
+  [[nodiscard]] double vouched_by_theory(double survived) const {
+    const Limit& theory = theory_.limit;
+    const bool is_guide = theory.cause == Cause::Diffusion || theory.place.state != study_.model().potential || !study_.trajectory.fires;
+    return is_guide && !is_erratic_ && survived >= agreement * theory.dt ? sharp_margin * std::min(survived, theory.dt) : 0;
+  }
+  [[nodiscard]] double earned_by_runs(double survived) const { return (is_erratic_ ? erratic_margin : wide_margin) * survived; }
+  [[nodiscard]] double safe_below(double survived) const {
+    const double safe = std::min(resolution_.limit.dt, std::max(vouched_by_theory(survived), earned_by_runs(survived)));
+    return rounded_down(safe * (1 + 1e-12), 4);
+  }
+  [[nodiscard]] bool is_sharp() const { return vouched_by_theory(survived()) > earned_by_runs(survived()); }
+
+  bool note(double dt, const std::optional<Setback>& setback) {
+    if (!setback) {
+      passes_.insert(dt);
+      return true;
+    }
+    const double highest_pass = passes_.empty() ? 0 : *passes_.rbegin();
+    if (setback->outcome.failure && dt < erratic_below * highest_pass) is_erratic_ = true;
+    setbacks_.insert_or_assign(dt, *setback);
+    return false;
+  }
+
+  bool attempt(double dt, Phase phase, std::optional<std::size_t> thorough = std::nullopt) {
+    if (study_.settings.progress) study_.settings.progress(fmt::format("{}: trying {:.4g} ms", scheme_.name, dt));
+    return note(dt, trials_.attempt(dt, phase, thorough));
+  }
+
+  void descend() {
+    constexpr double deepest = 1.0 / 30;  // of the first guess; what still fails there does not fail for the step
+    for (double cut = 0.04; survived() == 0; cut = std::min(1.0, 2 * cut)) {
+      if (failed() > deepest * start_ || !excuse_first_setback()) attempt(failed() / (1 + cut), Phase::AsGiven);
+    }
+  }
+
+  /// Returns false for a divergence, below which the search goes on for a while.
+  bool excuse_first_setback() {
+    constexpr double hopeless = 1e-4;
+    const Setback setback = setbacks_.begin()->second;
+    const std::string& name = grounds_[setback.ground]->situation().name;
+    if (!trials_.excuse(setback)) {
+      if (failed() > hopeless * start_) return false;
+      throw SolverError(fmt::format("{}: no step is safe: {} diverges in the situation '{}' at every step tried, down to {:.3g} ms",
+                                    study_.model().file, scheme_.name, name, failed()));
+    }
+    warnings_.push_back(fmt::format(
+        "{}: in the situation '{}' every run down to {:.3g} ms is {}, so the step is not the cause, and dt_safe does not "
+        "promise otherwise; check the stimulus and the spacing", scheme_.name, name, failed(), name_of(setback.outcome.verdict)));
+    setbacks_.clear();
+    passes_.clear();
+    is_erratic_ = false;
+    attempt(start_, Phase::AsGiven);
+    return true;
+  }
+
+  void climb() {
+    constexpr double stride = 1.2;
+    while (setbacks_.empty() && survived() < top_) attempt(std::min(top_, stride * survived()), Phase::AsGiven);
+  }
+
+  /// Only as far as it could change the answer.
+  void narrow() {
+    constexpr double precision = 0.03;
+    while (!setbacks_.empty() && safe_below(failed()) > (1 + precision) * safe_below(survived()) && failed() > 1.01 * survived())
+      attempt(std::sqrt(failed() * survived()), Phase::AsGiven);
+  }
+
+  /// Passing is not monotone in the step, and depends on the phase. So this tries a ladder of smaller steps, in
+  /// changing phases, and the safe step itself. Whatever windows had stood in for is then run whole.
+  bool holds_below() {
+    constexpr std::array phases{Phase::OnOnset, Phase::BeforeOnset, Phase::Midway};
+    const double highest = survived();
+    const double safe = safe_below(highest);
+    const double lowest = (is_erratic_ ? 0.6 : 0.85) * safe;
+    const double affordable = ladder_seconds / trials_.seconds_of_attempt(safe);
+    const int rungs = is_sharp() ? 1 : static_cast<int>(is_erratic_ ? std::clamp(2 * affordable, 6.0, 18.0) : std::clamp(affordable, 3.0, 9.0));
+    for (int rung = 0; rung < rungs; ++rung) {
+      const double dt = rung == 0 ? highest : highest * std::pow(lowest / highest, static_cast<double>(rung) / (rungs - 1));
+      const auto turn = static_cast<std::size_t>(rung);
+      if (!attempt(dt, phases[turn % phases.size()], is_sharp() ? std::nullopt : std::optional((binding_ground() + turn) % grounds_.size()))) return false;
+    }
+    return attempt(safe, Phase::AsGiven, 0) && note(highest, trials_.attempt_whole(highest, binding_ground()));
+  }
+
+  [[nodiscard]] bool is_capped() const { return safe_below(survived()) >= rounded_down(resolution_.limit.dt, 4); }
+  [[nodiscard]] bool is_bound_by_theory() const {
+    return theory_.limit.dt != HUGE_VAL && (is_sharp() || (setbacks_.empty() ? top_ < resolution_.limit.dt / wide_margin : !setbacks_.begin()->second.outcome.failure));
+  }
+  [[nodiscard]] std::size_t binding_ground() const {
+    if (is_capped()) return resolution_.ground;
+    if (is_bound_by_theory()) return theory_.ground;
+    return setbacks_.empty() ? resolution_.ground : setbacks_.begin()->second.ground;
+  }
+
+  [[nodiscard]] Limit reason_of(const Setback& setback) {
+    using Kind = Failure::Kind;
+    const Study& study = grounds_[setback.ground]->study();
+    const Failure& failure = first_failure_ = trials_.first_failure(setback);
+    const bool is_potential = failure.state == study.model().potential;
+    const bool is_own_model = study.parts.empty() || failure.part == 0;
+    Limit limit{0, Cause::Mode, place_of(study, failure)};
+    const std::optional<Limit> theory = grounds_[setback.ground]->theory(scheme_);
+    const bool has_own_reason = guess_.cause == Cause::RateFlip || guess_.cause == Cause::Exchange || guess_.cause == Cause::Depletion;
+    if (failure.kind == Kind::NoWave) limit.cause = Cause::WaveDies;
+    else if (is_own_model && has_own_reason && guess_.place.state == failure.state) limit.cause = guess_.cause;
+    else if (theory && theory->cause == Cause::Diffusion && failed() > agreement * theory->dt) limit.cause = Cause::Diffusion;
+    else if (theory && !is_potential && theory->place.state == failure.state && failed() > theory->dt) limit.cause = Cause::Mode;
+    else if (failure.kind == Kind::OutOfRange) limit.cause = Cause::Overshoot;
+    else if (failure.kind != Kind::Unbounded) limit.cause = Cause::Oscillation;
+    return limit;
+  }
+
+  /// The potential there is that of the accurate solution, at the nearest site.
+  static Place place_of(const Study& study, const Failure& failure) {
+    const double position = study.domain.mesh() == nullptr ? failure.position[0] : study.stimulus.region.distance_outside(failure.position);
+    const History& site = *std::ranges::min_element(study.trajectory.sites, {}, [&](const History& other) { return std::abs(other.position - position); });
+    return {failure.state, failure.time, position, site.state_at(failure.time)[study.model().potential]};
+  }
+
+  [[nodiscard]] SafeStep result() {
+    const std::size_t ground = binding_ground();
+    const bool is_bound_by_run = !is_capped() && !is_bound_by_theory() && !setbacks_.empty();
+    SafeStep step(is_bound_by_run ? reason_of(setbacks_.begin()->second) : is_capped() || !is_bound_by_theory() ? resolution_.limit : theory_.limit);
+    step.dt = safe_below(survived());
+    step.predicted = guess_.predicted;
+    step.situation = grounds_[ground]->situation().name;
+    for (std::size_t k = 0; k < grounds_.size(); ++k) step.situations.emplace_back(grounds_[k]->situation().name, trials_.evidence(k, survived()));
+    step.evidence = step.situations[ground].second;
+    // Large tissue is not run itself. Its limit is then seen on the pieces and cables that stand for it.
+    for (std::size_t k = 1; step.evidence == Evidence::Predicted && k < grounds_.size(); ++k) {
+      const bool stands_for_it = grounds_[k]->situation().kind == (study_.domain.mesh() != nullptr && step.cause == Cause::Diffusion ? Situation::Kind::Piece : Situation::Kind::Solved);
+      if (stands_for_it && step.situations[k].second != Evidence::Predicted) std::tie(step.situation, step.evidence) = step.situations[k];
+    }
+    step.survived = survived();
+    step.tissue = grounds_[ground]->study().domain.tissue;
+    step.limited_by = is_bound_by_run && step.cause != Cause::WaveDies && step.cause != Cause::Diffusion ? state_name(grounds_[ground]->study(), first_failure_) : limited_by(step, grounds_[ground]->study().model());
+    for (const auto& [dt, setback] : setbacks_) {
+      if (setback.outcome.failure && !step.failed) step.failed = dt;
+    }
+    step.is_erratic = is_erratic_;
+    step.runs = trials_.runs();
+    if (is_erratic_) {
+      warnings_.push_back(fmt::format(
+          "{}: the limit is erratic: a run failed at {:.4g} ms, although {:.4g} ms passed. dt_safe has a wider margin "
+          "below that failure; confirm your own step with a run", scheme_.name, failed(), *passes_.rbegin()));
+    }
+    return step;
+  }
+
+  const ProvingGrounds& grounds_;
+  const Study& study_;
+  const Scheme& scheme_;
+  const SafeStep& guess_;
+  Trials trials_;
+  Bound resolution_;
+  Bound theory_;
+  double top_ = 0;  ///< no larger step is worth trying
+  double start_ = 0;
+  std::set<double> passes_;
+  std::map<double, Setback> setbacks_;
+  bool is_erratic_ = false;
+  Failure first_failure_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+ProvingGrounds prepare_grounds(std::vector<Situation> situations, std::span<const Scheme> schemes) {
+  ProvingGrounds grounds(situations.size());
+  parallel_jobs(grounds.size(), situations[0].study->threads(),
+                [&](std::size_t k) { grounds[k] = std::make_unique<ProvingGround>(situations[k], schemes); });
+  return grounds;
+}
+
+Confirmation confirm(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess) {
+  return Search(grounds, scheme, guess).run();
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,44 @@
+#pragma once
+
+
+namespace dtcrit::confirmation {
+
+/// The safe step's share of the largest step that survived. docs/safe-step.md gives the evidence for each.
+/// Where the linear theory explains the limit, it is sharp, and hardly moves with the set-up.
+inline constexpr double sharp_margin = 0.965;
+/// Any other limit can move by 5 to 15% with the set-up.
+inline constexpr double wide_margin = 0.85;
+/// Where steps fail well below others that pass, more failures probably lie between those that were tried.
+inline constexpr double erratic_margin = 0.75;
+
+/// The theory explains a limit if runs survive this share of its step.
+inline constexpr double agreement = 0.9;
+/// A failure below this share of a step that passed makes the limit erratic.
+inline constexpr double erratic_below = 0.88;
+
+/// A step may span at most this share of a stimulus. An intact run proves little if its steps skip the stimulus.
+inline constexpr double stimulus_share = 0.25;
+
+/// How much of the accurate wave's way a run's wave must cover; `simulate` asks only for half.
+inline constexpr double wave_share = 0.9;
+
+/// Where drift is watched, how many times its own size a state may stray. `simulate` allows a thousand, which a
+/// state that doubles in each beat reaches in ten.
+inline constexpr double drift_latitude = 2;
+
+// Budgets, in nominal seconds (see nominal_step_seconds).
+/// While searching, a run that would take longer is replaced by windows.
+inline constexpr double search_run_seconds = 0.008;
+/// Below a limit that is not sharp, each smaller step is run whole in one of the situations, if it takes no longer.
+inline constexpr double ladder_run_seconds = 0.06;
+/// A run of a piece of mesh is cut short here, but not before its stimulus is over.
+inline constexpr double piece_run_seconds = 0.6;
+/// For one whole run at the step that was found, in the situation that binds and on the user's own tissue; and for
+/// any one run that windows cannot replace.
+inline constexpr double final_run_seconds = 2;
+/// For the whole runs at that step in all other situations together.
+inline constexpr double other_runs_seconds = 0.4;
+/// For the ladder of smaller steps below a limit that is not sharp.
+inline constexpr double ladder_seconds = 0.3;
+
+}  // namespace dtcrit::confirmation

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "analysis/accuracy/wave_gauge.hpp"
+#include "analysis/steps/critical_steps.hpp"
+#include "analysis/steps/situation.hpp"
+
+namespace dtcrit {
+
+/// All that confirming runs need, whatever the scheme. It refers to its study, which must outlive it.
+struct Groundwork {
+  Situations situations;
+  std::shared_ptr<const WaveGauge> gauge;  ///< null if there is no wave to measure
+};
+
+/// `meanwhile` are other tasks, for threads that are free.
+Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile = {});
+
+/// Turns an analysis's predicted steps into confirmed ones.
+void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork, Analysis& analysis);
+
+/// Accepts the predicted steps as they are. Throws SolverError if one is missing.
+void accept_predictions(const Study& study, Analysis& analysis);
+
+}  // namespace dtcrit

@@ -1,0 +1,69 @@
+#include "analysis/steps/remedies.hpp"
+
+#include "analysis/spectra/regions.hpp"
+#include "analysis/steps/confirmation_constants.hpp"
+#include "lib/scheme/catalogue.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+/// The nearest scheme that treats the limiting part differently.
+std::optional<Scheme> other_scheme(const Model& model, const Scheme& scheme, const Limit& limit) {
+  using Cause = Limit::Cause;
+  if (limit.cause == Cause::RateFlip) return scheme.guards_rates ? std::nullopt : std::optional(rush_larsen_cnab(true));
+  if (limit.cause == Cause::Diffusion)
+    return scheme.exponential == Exponential::None ? forward_backward_euler() : rush_larsen_fbe();
+  const bool is_stiffness = limit.cause == Cause::Mode || limit.cause == Cause::Overshoot || limit.cause == Cause::Oscillation;
+  if (!is_stiffness || scheme.exponential == Exponential::All || limit.place.state >= model.states.size()) return std::nullopt;
+  const bool is_gate = model.states[limit.place.state].role == Role::Gate && scheme.exponential == Exponential::None;
+  if (scheme.with_options)
+    return godunov(is_gate ? Exponential::Gates : Exponential::All, scheme.implicit_diffusion, scheme.splitting);
+  if (!is_gate) return scheme.order > 1 ? generalised_rush_larsen_2() : generalised_rush_larsen_1();
+  return scheme.explicit_diffusion ? rush_larsen_fe() : scheme.order > 1 ? rush_larsen_cnab(false) : rush_larsen_fbe();
+}
+
+/// On a cable the spacing is confirmed by analysing it. On a mesh that dtcrit makes, it is an estimate.
+std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt) {
+  const bool is_mesh = study.domain.mesh() != nullptr;
+  if (is_mesh && !is_generated_mesh(study.settings.mesh)) return std::nullopt;
+  // The potential's mode decays at about damping + conductance, and the damping goes as 1 / dx^2.
+  constexpr double conductance_allowance = 1.2;
+  const double room = confirmation::sharp_margin * real_axis_limit(scheme).value_or(2) / dt - conductance_allowance * analysis.largest_conductance;
+  if (room <= 0) return std::nullopt;
+  Settings settings = study.settings;
+  settings.dx = study.space().spacing() * std::sqrt(analysis.fastest_mode.damping / room);
+  for (int attempt = 0; attempt < 2 && 2 * *settings.dx < study.domain.length; ++attempt) {
+    settings.dx = rounded_down(1.02 * *settings.dx, 3);
+    if (is_mesh) return settings.dx;
+    const Study coarser = prepare_study(study.cell, settings, make_domain(settings));
+    if (coarser.has_wave() != study.has_wave()) break;
+    if (analyze(coarser, {&scheme, 1}).schemes[0].safe.dt >= dt) return settings.dx;
+    *settings.dx *= 1.1;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt, const SafeStepOf& safe_step_of) {
+  constexpr double worthwhile = 1.05;
+  constexpr std::size_t most_substeps = 200;
+  const Limit& limit = analysis.schemes[0].safe;
+  Remedies remedies;
+  if (const auto other = other_scheme(study.model(), scheme, limit)) {
+    if (const double safe = safe_step_of(*other); safe > worthwhile * limit.dt) remedies.alternative = {other->name, safe};
+  }
+  // Coarsening cannot gain more than implicit diffusion does.
+  if (limit.cause == Limit::Cause::Diffusion && remedies.alternative && remedies.alternative->dt_safe >= dt)
+    remedies.coarser_dx = coarser_spacing(study, scheme, analysis, dt);
+  if (scheme.with_options && limit.cause == Limit::Cause::Mode) {
+    const double needed = std::ceil(static_cast<double>(scheme.splitting.substeps) * 1.02 * dt / limit.dt);
+    SplittingOptions more = scheme.splitting;
+    more.substeps = static_cast<std::size_t>(std::min(needed, 1e6));
+    if (more.substeps <= most_substeps && safe_step_of(scheme.with_options(more)) >= dt) remedies.substeps = more.substeps;
+  }
+  return remedies;
+}
+
+}  // namespace dtcrit

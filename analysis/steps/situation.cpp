@@ -1,0 +1,224 @@
+#include "analysis/steps/situation.hpp"
+
+#include <fmt/core.h>
+#include <algorithm>
+#include "analysis/steps/mesh_patches.hpp"
+#include "lib/support/parallel.hpp"
+#include "solvers/setup/protocol.hpp"
+#include "solvers/trajectory/file_stimulus.hpp"
+#include "solvers/trajectory/stand_in.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+using Source = Stimulus::Source;
+
+// Lengths of cables, in widths of the front. A very short one is driven by its stimulus, and hides a wave that
+// would die; the first wave is therefore judged on the longer.
+constexpr double wave_cable = 32;
+constexpr double pulse_cable = 16;
+constexpr std::size_t most_nodes_run_directly = 80;
+
+struct Pulse {
+  double amplitude;  ///< in mV/ms
+  double duration;
+  double share;  ///< of the cable that it covers at least; the more, the less current is drawn from under it
+};
+/// What people use.
+constexpr Pulse usual_pulse{50, 2, 0};
+constexpr Pulse sharp_pulse{80, 1, 1.0 / 3};
+
+constexpr double after_crossing = 40;  // ms, in which the spike and the notch are over
+constexpr std::size_t paced_beats = 3;
+constexpr double longest_pacing = 6000;  // ms
+
+/// A plan is made at once, and solved later, beside the others.
+struct Plan {
+  std::string name;
+  std::function<Study()> solve;
+  Situation::Kind kind = Situation::Kind::Solved;
+  bool watches_drift = false;
+};
+
+Stimulus pulse_in(const Study& study, const Domain& domain, const Pulse& pulse) {
+  Stimulus stimulus{Source::Applied, pulse.amplitude * usual_stimulus_scale(study)};
+  stimulus.duration = pulse.duration;
+  stimulus.shape = Shape::Pulse;
+  if (domain.space->dimension() == 0) return stimulus;
+  stimulus.region = default_region(domain);
+  stimulus.region.reach[0] = std::max(stimulus.region.reach[0], pulse.share * domain.length);
+  return stimulus;
+}
+
+std::string name_of(const Pulse& pulse) { return fmt::format("{:g} mV/ms pulse", pulse.amplitude); }
+
+double crossing_time(const Study& study, const Domain& domain) {
+  return study.trajectory.propagates ? std::min(study.end_time, domain.length / study.trajectory.velocity) : 0;
+}
+
+/// From the first stimulus until the stimulated cell is 90% repolarised.
+std::optional<double> recovery_time(const Study& study) {
+  const std::vector<std::size_t>& keys = study.trajectory.key_sites;
+  const History& site = study.trajectory.sites[keys[keys.size() > 1 ? 1 : 0]];
+  const auto beat = first_beat(site, study.model().potential, *study.threshold);
+  if (!beat || !beat->repolarisation) return std::nullopt;
+  return *beat->repolarisation - std::min(study.stimulus.start, beat->activation);
+}
+
+Study premature_beat(const Study& study, const Domain& domain) {
+  constexpr double long_enough = 1000;  // ms, for most cells to recover
+  Stimulus stimulus = pulse_in(study, domain, usual_pulse);
+  
+  // The study may end before its cell has recovered.
+  const double recovery = recovery_time(derive_study(study, cell_domain(), stimulus, long_enough, study.start)).value_or(long_enough);
+  Stimulus premature = stimulus;
+  premature.start += recovery + 2 * stimulus.duration;
+  stimulus.others = {premature};
+  return derive_study(study, domain, stimulus, premature.start + recovery + crossing_time(study, domain) + after_crossing, study.start);
+}
+
+/// From the file's own state, as the file paces it. A file with no usable stimulus gets the usual pulse, unless
+/// its cell fires by itself.
+Study paced_cell(const Study& study) {
+  const std::vector<double> start = study.cell.initial_state();
+  const std::vector<FilePulse> pulses = file_pulses(study.cell, start, longest_pacing, paced_beats + 1);
+  constexpr double usual_period = 1000;
+  double end_time = paced_beats * usual_period;
+  Stimulus stimulus;
+  if (!pulses.empty() && !pulses[0].is_absurd() && !pulses[0].is_constant) {
+    stimulus = {Source::File, pulses[0].amplitude, pulses[0].start, pulses[0].duration, Shape::Pulse};
+    end_time = pulses.size() > paced_beats ? pulses.back().start : pulses.back().start + usual_period;
+  } else if (!study.self_firing) {
+    stimulus = pulse_in(study, cell_domain(), usual_pulse);
+    stimulus.beats = paced_beats;
+    stimulus.period = usual_period;
+  }
+  return derive_study(study, cell_domain(), stimulus, end_time, start);
+}
+
+void plan_usual_pacing(const Study& study, std::vector<Plan>& plans) {
+  const auto domain_of = [&](double widths) { return study.space().dimension() == 0 ? cell_domain() : short_cable(study, widths, study.domain.diffusivity.along); };
+  const Domain domain = domain_of(pulse_cable);
+  // A pulse that the user gives meets the file's own state, even where the gentle beat waited for a better one.
+  const std::vector<double> start = study.settings.rest_time ? study.start : study.cell.initial_state();
+  for (const Pulse& pulse : {usual_pulse, sharp_pulse}) {
+    plans.push_back({name_of(pulse), [&study, pulse, start, own = start == study.start ? domain : domain_of(wave_cable)] {
+                       return derive_study(study, own, pulse_in(study, own, pulse), crossing_time(study, own) + after_crossing, start);
+                     }});
+  }
+  plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
+  plans.push_back({"premature beat", [&study, domain] { return premature_beat(study, domain); }});
+}
+
+/// Cables that stand for a tissue which is too large to be run again and again.
+void plan_cables(const Study& study, const std::string& name, std::vector<Plan>& plans) {
+  const auto plan = [&](const std::string& label, double diffusivity, double delay, double end_time) {
+    plans.push_back({label, [=, &study] {
+                       const Domain cable = short_cable(study, wave_cable, diffusivity);
+                       Stimulus stimulus = stimulus_at_left_end(study, cable);
+                       for (Stimulus& other : stimulus.others) other.start = std::max(0.0, other.start - delay);
+                       return derive_study(study, cable, stimulus, end_time, study.start);
+                     }});
+  };
+  const auto [along, across] = study.domain.diffusivity;
+  plan(name, along, 0, study.end_time);
+  if (across != along && across > 0) plan(name + ", across fibres", across, 0, study.end_time);
+  // A stimulus elsewhere meets tissue that the wave reached later, and that has therefore recovered less.
+  const bool is_displaced = std::ranges::any_of(study.stimulus.others, [&](const Stimulus& other) { return other.region != study.stimulus.region; });
+  const double delay = std::min(crossing_time(study, study.domain), (study.stimulus.last_onset() - study.stimulus.start) / 2);
+  if (is_displaced && delay > study.stimulus.duration) plan(name + ", less recovered", along, delay, study.end_time);
+}
+
+void plan_patches(const Study& study, bool uses_usual_pacing, std::vector<Plan>& plans) {
+  for (MeshPatch& patch : choose_patches(study)) {
+    std::vector<std::pair<std::string, Stimulus>> stimuli{{"", study.stimulus.first_pulse()}};
+    // With consistent mass, the potential dips beside a stimulus in proportion to its strength.
+    if (uses_usual_pacing && patch.is_at_stimulus) {
+      for (const Pulse& pulse : {usual_pulse, sharp_pulse}) stimuli.emplace_back(", " + name_of(pulse), pulse_in(study, cell_domain(), pulse));
+    }
+    for (auto& [suffix, stimulus] : stimuli) {
+      stimulus.region = patch.stimulated;
+      stimulus.start = std::min(stimulus.start, Stimulus().start);
+      plans.push_back({patch.name + suffix, [&study, patch, applied = stimulus] { return patch_study(study, patch, applied); }, Situation::Kind::Piece});
+    }
+  }
+}
+
+void warn_of_blocked_waves(const Study& study, Situations& situations) {
+  for (const Situation& situation : situations.all) {
+    const Study& other = *situation.study;
+    if (study.trajectory.propagates && situation.kind == Situation::Kind::Solved && other.space().dimension() == 1 &&
+        other.trajectory.fires && !other.trajectory.propagates && !study.self_firing && other.start == study.start) {
+      situations.warnings.push_back(fmt::format(
+          "conduction is marginal on this grid: even the accurate solution has no wave in the situation '{}'. No step "
+          "mends that; it takes a finer spacing or a larger diffusivity", situation.name));
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+double usual_stimulus_scale(const Study& study) {
+  const double span = study.trajectory.ranges[study.model().potential].span();
+  const bool is_in_millivolts = span > 30 && span < 300;
+  return study.threshold->polarity * (is_in_millivolts ? 1 : span / 100);
+}
+
+Domain short_cable(const Study& study, double widths, double diffusivity) {
+  constexpr double intervals_per_width = 0.75;  // at least, so that a coarse cable still has room for a wave
+  const double dx = study.space().spacing();
+  const double intervals = std::max(intervals_per_width * widths, widths * std::sqrt(diffusivity) / dx);
+  return cable_domain(static_cast<std::size_t>(std::lround(intervals)), dx, diffusivity, study.domain.mass);
+}
+
+Stimulus stimulus_at_left_end(const Study& study, const Domain& cable) {
+  const StandIn stand_in = choose_stand_in(study);
+  Stimulus stimulus = study.stimulus;
+  const Region& region = stand_in.stimulus.region;
+  // A region in the open is as deep as its half, since a sealed end acts as a mirror.
+  const bool touches_end = region.centre[0] <= region.reach[0];
+  const double depth = touches_end ? stand_in.stimulus_edge : region.reach[0];
+  const double least = std::min(depth, 2.5 * cable.space->spacing());
+  const double scale = cable.front_width() / study.domain.front_width();
+  stimulus.region = {true, {}, {std::min(std::max(scale * depth, least), cable.length / 3), 0, 0}, region.profile};
+  for (Stimulus& other : stimulus.others)
+    other.region = other.region == study.stimulus.region ? stimulus.region : Region::box({}, {cable.length / 2, 0, 0});
+  // On a cable, two electrodes that fire together would add up on the same cells.
+  std::erase_if(stimulus.others, [&](const Stimulus& other) { return std::abs(other.start - stimulus.start) < stimulus.duration + other.duration; });
+  return stimulus;
+}
+
+Situations situations_of(const Study& study) {
+  const bool is_given = study.settings.gives_stimulus();
+  const std::string name = is_given ? "given stimulus" : study.stimulus.source == Source::File ? "file's beat" : "gentle beat";
+  const bool is_small = study.domain.mesh() == nullptr &&
+                        (study.space().nodes() <= most_nodes_run_directly || study.domain.length <= 1.5 * wave_cable * study.domain.front_width());
+  Situations situations;
+  situations.all.push_back({is_small ? name : "whole tissue", {std::shared_ptr<void>(), &study}, is_small ? Situation::Kind::Solved : Situation::Kind::Whole});
+
+  std::vector<Plan> plans;
+  const bool uses_usual_pacing = !is_given && study.threshold && study.trajectory.fires;
+  if (!is_small) plan_cables(study, name, plans);
+  if (uses_usual_pacing) plan_usual_pacing(study, plans);
+  if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);
+
+  std::vector<Situation> solved(plans.size());
+  std::vector<std::string> refusals(plans.size());
+  parallel_jobs(plans.size(), study.threads(), [&](std::size_t k) {
+    try {
+      solved[k] = {plans[k].name, std::make_shared<Study>(plans[k].solve()), plans[k].kind, plans[k].watches_drift};
+    } catch (const SolverError& error) {
+      refusals[k] = fmt::format("dt_safe does not cover the situation '{}': {}", plans[k].name, error.what());
+    }
+  });
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (solved[k].study) situations.all.push_back(std::move(solved[k]));
+    else situations.warnings.push_back(refusals[k]);
+  }
+  warn_of_blocked_waves(study, situations);
+  return situations;
+}
+
+}  // namespace dtcrit

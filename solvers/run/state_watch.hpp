@@ -1,0 +1,37 @@
+#pragma once
+
+#include "solvers/run/verdict.hpp"
+
+namespace dtcrit {
+
+/// Watches the states of one cell model from step to step, for values out of range and for oscillations.
+class StateWatch {
+ public:
+  struct Finding {
+    Verdict verdict;
+    Failure::Kind kind;
+    std::size_t state;
+    std::size_t node;
+    double value;
+  };
+
+  StateWatch(std::vector<StateLimits> limits, const Rows& start, std::size_t threads);
+
+  /// Forgets the past, as after steps that were not watched.
+  void restart(const Rows& state);
+  /// The state that is furthest out, if any is amiss. With `only_bounds`, that takes a divergence.
+  std::optional<Finding> inspect(const Rows& state, bool only_bounds);
+
+ private:
+  [[nodiscard]] bool count_swings(const Rows& state, std::size_t begin, std::size_t end, bool only_bounds);
+  [[nodiscard]] Finding explain(const Rows& state);
+
+  std::vector<StateLimits> limits_;
+  std::size_t threads_;
+  Field previous_;
+  Field swings_;  ///< how many large changes in a row have alternated, with the sign of the last
+  /// For each chunk of nodes: whether any of its swings is not zero, and whether anything in it is amiss.
+  std::vector<char> is_swinging_, is_amiss_;
+};
+
+}  // namespace dtcrit

@@ -1,0 +1,55 @@
+#include "solvers/run/tissue_block.hpp"
+
+#include "lib/support/error.hpp"
+
+namespace dtcrit {
+
+TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size)
+    : cell_(cell),
+      trains_(trains),
+      weights_(weights),
+      states_(cell.size()),
+      potential_(cell.model().potential),
+      buffers_((2 + scratch_slots) * states_, block_size),
+      inputs_(cell.inputs({})) {}
+
+Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
+  if (state.count != states_ || state.width != end_ - begin_)
+    throw InputError("a scheme may react only with one block's part of a whole state, as Block::of() gives it");
+  Prepared& prepared = prepare(which);
+  if (time != prepared.time) {
+    prepared.time = time;
+    inputs_[cell_.model().time_input()] = std::max(0.0, time);
+    inputs_[cell_.model().stimulus_input()] = trains_[0].source == Stimulus::Source::File && time >= 0 ? 1 : 0;
+    prepared.kernel->prepare(inputs_, prepared.uniforms, workspace_);
+  }
+  const Reaction reaction{buffer(0), buffer(1)};
+  prepared.kernel->run(state, prepared.uniforms, reaction.derivative);
+  for (std::size_t k = 0; k < trains_.size(); ++k) {
+    if (const double applied = trains_[k].applied(time); applied != 0)
+      add_scaled(reaction.derivative.rows(potential_), applied, of(weights_.rows(k)));
+  }
+  return reaction;
+}
+
+void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
+  if (which == Exponential::None) return;
+  if (dt != damping_.time) {
+    damping_.kernel = &cell_.damping_kernel();
+    damping_.time = dt;
+    damping_.kernel->prepare(std::array{0.0, 0.0, dt}, damping_.uniforms, workspace_);
+  }
+  const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
+  for (const std::size_t row : prepare(which).rows) {
+    const Rows pair{reaction.derivative[row], rate_offset, 2, reaction.derivative.width};
+    damping_.kernel->run(pair, damping_.uniforms, pair);
+  }
+}
+
+TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
+  Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
+  if (prepared.kernel == nullptr) prepared = {&cell_.kernel(which), cell_.rows(which), {}};
+  return prepared;
+}
+
+}  // namespace dtcrit

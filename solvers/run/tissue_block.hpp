@@ -1,0 +1,50 @@
+#pragma once
+
+#include <algorithm>
+#include "lib/scheme/system.hpp"
+#include "solvers/setup/stimulus.hpp"
+
+namespace dtcrit {
+
+/// One thread's buffers for one cell model, and the nodes that it is working on.
+class TissueBlock final : public Block {
+ public:
+  /// `weights` has a row for each train. The arguments must outlive it.
+  TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size);
+
+  void move_to(std::size_t begin, std::size_t end) {
+    begin_ = begin;
+    end_ = end;
+  }
+
+  [[nodiscard]] Rows of(const Rows& whole) const override {
+    return whole.rows(0, std::min(whole.count, states_)).columns(begin_, end_);
+  }
+  Rows scratch(std::size_t slot) override { return buffer(2 + checked_scratch_slot(slot)); }
+  Reaction react(const Rows& state, double time, Exponential which) override;
+  void damp(const Reaction& reaction, double dt, Exponential which) override;
+
+ private:
+  struct Prepared {
+    const Kernel* kernel = nullptr;
+    std::vector<std::size_t> rows;
+    std::vector<double> uniforms;
+    double time = -HUGE_VAL;
+  };
+
+  Prepared& prepare(Exponential which);
+  Rows buffer(std::size_t index) { return buffers_.view().rows(index * states_, states_).columns(0, end_ - begin_); }
+
+  const Cell& cell_;
+  std::span<const Stimulus> trains_;
+  Rows weights_;
+  std::size_t states_, potential_;
+  std::size_t begin_ = 0;
+  std::size_t end_ = 0;
+  Field buffers_;
+  std::vector<double> inputs_, workspace_;
+  std::array<Prepared, 3> prepared_;
+  Prepared damping_;
+};
+
+}  // namespace dtcrit

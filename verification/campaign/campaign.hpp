@@ -1,0 +1,36 @@
+#pragma once
+
+#include "analysis/steps/critical_steps.hpp"
+
+namespace dtcrit::campaign {
+
+/// One model's share of a campaign. Running every scheme on every grid would take days, so schemes, spacings
+/// and mass matrices are dealt out to the models in turn.
+struct Hand {
+  std::string file;
+  std::vector<Scheme> schemes;
+  std::string grid;  ///< options
+  /// Runs that would take longer, in nominal seconds, are left out and counted.
+  double run_seconds = 0;
+
+  [[nodiscard]] Study study(const std::string& options) const;
+};
+
+/// One comparison. It passes or fails, or yields a figure, or was too costly to make.
+struct Finding {
+  std::string group;
+  enum class Status { Passed, Failed, LeftOut } status = Status::Passed;
+  std::string detail{};
+  std::optional<double> figure{};
+};
+
+/// Runs at the default dt_safe, on set-ups that the analysis was not told of.
+std::vector<Finding> try_unseen_setups(const Hand& hand);
+/// Runs at a sheet's dt_safe, with a cross-field second stimulus that the analysis was not told of.
+std::vector<Finding> try_spiral(const Hand& hand);
+/// dt_safe over the bisected limit, with the stimulus given.
+std::vector<Finding> measure_timidity(const Hand& hand);
+/// The reported errors and dt_accurate, against separate long and fine runs.
+std::vector<Finding> compare_errors(const Hand& hand);
+
+}  // namespace dtcrit::campaign
