@@ -134,7 +134,7 @@ Command model_command(std::string name, std::string summary, const std::vector<S
   Command command{std::move(name),
                   std::move(summary),
                   "MODEL",
-                  "a CellML or Myokit file, or a name that dtcrit models lists",
+                  "a CellML, Myokit, gotran or EasyML file, or a name that dtcrit models lists",
                   1,
                   1,
                   {SettingGroup::Model, SettingGroup::Tissue, SettingGroup::Scheme}};

@@ -104,6 +104,9 @@ int run_command_line(const std::vector<std::string>& arguments, const Streams& s
   };
   try {
     return parse_and_run(arguments, streams);
+  } catch (const InputErrors& errors) {
+    for (const InputError& error : errors.all()) fail(error.what(), exit_bad_input);
+    return exit_bad_input;
   } catch (const InputError& error) {
     return fail(error.what(), exit_bad_input);
   } catch (const std::filesystem::filesystem_error& error) {

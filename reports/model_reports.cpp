@@ -23,22 +23,22 @@ Report inspection_report(const Model& model, const Inspection& inspection) {
   const std::string unit =
       model.potential_has_units ? fmt::format("in units of {:g} mV", potential.scale) : "with no unit";
   Report report{
-      {fmt::format("{}: {} states, of which {} are gates", model.name, model.states.size(), count_gates(model)),
+      {fmt::format("{}: {} states, of which {} are gates", model.name, model.states.size() - (model.potential_is_computed ? 1 : 0), count_gates(model)),
        fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit,
                    model.time_unit_ms, model.stimulus.empty() ? "none" : model.stimulus)},
-      {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}}},
+      {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}, {"exponential", "Rush-Larsen"}}},
       {"Values are in the file's units, with the stimulus off.",
        fmt::format("At this state lambda_min is {:.6g}/ms, from {}.", inspection.lambda_min,
                    model.states[inspection.stiffest_state].name)}};
   Json::Items states;
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     const State& state = model.states[i];
+    if (model.potential_is_computed && i == model.potential) continue;
     const char* role = state.role == Role::Potential ? "potential" : state.role == Role::Gate ? "gate" : "other";
-    report.table.rows.push_back({state.name, role, {inspection.initial[i], 7}, inspection.derivatives[i]});
-    states.push_back(Json::object({{"name", state.name},
+    report.table.rows.push_back({state.name, role, {inspection.initial[i], 7}, inspection.derivatives[i], state.is_exponential() ? "yes" : "no"}); states.push_back(Json::object({{"name", state.name},
                                    {"role", role},
                                    {"initial", inspection.initial[i]},
-                                   {"derivative", inspection.derivatives[i]}}));
+                                   {"derivative", inspection.derivatives[i]}, {"exponential", state.is_exponential()}}));
   }
   report.json = Json::object({{"model", model.name},
                               {"file", model.file},
@@ -47,7 +47,13 @@ Report inspection_report(const Model& model, const Inspection& inspection) {
                               {"time_unit_ms", model.time_unit_ms},
                               {"voltage_unit_mV", model.potential_has_units ? Json(potential.scale) : Json()},
                               {"lambda_min_initial", inspection.lambda_min},
-                              {"states", states}});
+                              {"states", states},
+{"potential_is_state", !model.potential_is_computed},
+{"singularities", Json::array(model.singularities, [](const Singularity& own) { return Json::object({{"variable", own.variable}, {"where", own.where}, {"potential", own.potential}}); })}});
+  if (model.potential_is_computed)
+    report.lead.push_back(fmt::format("{} is the potential, and is no state: the file computes it from the others. So one cell can be run, but no cable.", potential.name));
+  if (!model.singularities.empty()) report.notes.emplace_back("These are 0/0 at one potential. dtcrit takes the limit there; your simulator may give NaN:");
+  for (const auto& [variable, where, at] : model.singularities) report.notes.push_back(fmt::format("  - {} at {:g} {} ({})", variable, at, potential_unit(model), where));
   report.warnings = model.warnings;
   return report;
 }
@@ -55,9 +61,9 @@ Report inspection_report(const Model& model, const Inspection& inspection) {
 Report builtin_models_report() {
   Report report{{},
                 {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}},
-                {"Any CellML or Myokit file can be named in their place."}};
+                {"Any CellML, Myokit, gotran or EasyML file can be named in their place."}};
   Json::Items models;
-  for (const auto& [name, description] : builtin_models()) {
+  for (const auto& [name, description, based_on, values] : builtin_models()) {
     const Model model = build_model(read_model(std::string(name)));
     report.table.rows.push_back({name, model.states.size(), count_gates(model), description});
     models.push_back(Json::object({{"name", name},

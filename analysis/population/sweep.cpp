@@ -8,7 +8,7 @@
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
-#include "lib/support/embedded.hpp"
+
 
 namespace dtcrit {
 namespace {
@@ -95,7 +95,7 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
   std::uint64_t hash = hash_of_cases(settings_text);
   absorb(hash, method_version);
   for (const std::string& model : models_) {
-    if (is_builtin_model(model)) absorb(hash, embedded_text(builtin_file(model)));
+    if (is_builtin_model(model)) absorb(hash, builtin_text(model));
     try {
       for (const std::string& file : read_model(model).imported_files) absorb(hash, read_bytes(file));
     } catch (const InputError& error) {

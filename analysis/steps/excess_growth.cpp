@@ -18,8 +18,8 @@ double largest_real_part(const std::vector<Complex>& values) {
   return largest;
 }
 
-bool is_exponential(const Scheme& scheme, Role role) {
-  return scheme.exponential == Exponential::All || (scheme.exponential == Exponential::Gates && role == Role::Gate);
+bool is_exponential(const Scheme& scheme, const State& state) {
+  return scheme.exponential == Exponential::All || (scheme.exponential == Exponential::Gates && state.is_exponential());
 }
 
 }  // namespace
@@ -80,7 +80,7 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
   for (std::size_t k = 0; k < pattern.size(); ++k) {
     const auto [row, column] = pattern[k];
     if (row != column) continue;
-    if (is_exponential(scheme, model.states[row].role) && sample.entries[k] < 0)
+    if (is_exponential(scheme, model.states[row]) && sample.entries[k] < 0)
       reach[row] = std::min(dt, -1 / sample.entries[k]);
     else
       own[row] = dt * std::abs(sample.entries[k]);
@@ -98,7 +98,7 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
     if (i != model.potential && own[i] < slow && inflow[i] * outflow[i] < weak_loop) continue;
     place[i] = core.states.size();
     core.states.push_back(i);
-    if (model.states[i].role == Role::Gate) core.mode.gates.push_back(place[i]);
+    if (model.states[i].is_exponential()) core.mode.gates.push_back(place[i]);
   }
   core.mode.potential = place[model.potential];
   core.mode.jacobian = Matrix(core.states.size());

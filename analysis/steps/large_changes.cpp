@@ -142,7 +142,7 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
 Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
   const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
                                 bool /*is_first*/, double dt) {
-    if (!is_gate(course)) return false;
+    if (!is_gate(course) || !study_.model().states[course.state].is_exponential()) return false;
     // Where a guard would act on the true wave, a run's rate may stay just short of it.
     const double exponent = std::min(dt * (1.5 * now.a - 0.5 * before.a), guarded ? 0 : HUGE_VAL);
     const double change = (exponent * now.y + dt * (1.5 * now.b - 0.5 * before.b)) *
@@ -205,7 +205,7 @@ Limit LargeChanges::bearing_lags(const Scheme& scheme, Limit ceiling) const {
   if (reach == 0) return ceiling;
   const AlternatingFactor alternating(scheme, reach);
   const auto goes_wrong = [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
-    if (now.a >= 0 || (is_gate(course) && scheme.exponential != Exponential::None)) return false;
+    if (now.a >= 0 || (study_.model().states[course.state].is_exponential() && scheme.exponential != Exponential::None)) return false;
     const double factor = alternating(dt * now.a);
     if (factor == 0) return false;
     const double steady = -now.b / now.a;

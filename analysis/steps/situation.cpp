@@ -199,7 +199,9 @@ Situations situations_of(const Study& study) {
   situations.all.push_back({is_small ? name : "whole tissue", {std::shared_ptr<void>(), &study}, is_small ? Situation::Kind::Solved : Situation::Kind::Whole});
 
   std::vector<Plan> plans;
-  const bool uses_usual_pacing = !is_given && study.threshold && study.trajectory.fires;
+  const bool takes_stimuli = !study.model().potential_is_computed;
+  const bool uses_usual_pacing = !is_given && takes_stimuli && study.threshold && study.trajectory.fires;
+  if (!takes_stimuli && study.stimulus.source == Source::File) plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   if (!is_small) plan_cables(study, name, plans);
   if (uses_usual_pacing) plan_usual_pacing(study, plans);
   if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);

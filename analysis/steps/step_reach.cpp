@@ -45,7 +45,7 @@ double fastest_rate_on(const Study& study, const char* shape, std::size_t dimens
 }  // namespace
 
 std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& scheme, double dt) {
-  if (!study.threshold || !study.trajectory.fires) return std::nullopt;
+  if (!study.threshold || !study.trajectory.fires || study.model().potential_is_computed) return std::nullopt;
   const bool is_cell = study.space().dimension() == 0;
   const Domain domain = is_cell ? study.domain : short_cable(study, cable_widths, study.domain.diffusivity.along);
   const double scale = usual_stimulus_scale(study);

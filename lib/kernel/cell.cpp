@@ -72,7 +72,7 @@ std::vector<double> Cell::initial_state() const { return shared_->initial_state(
 std::vector<std::size_t> Cell::rows(Exponential which) const {
   std::vector<std::size_t> chosen;
   for (std::size_t i = 0; i < size(); ++i) {
-    if (which == Exponential::All || (which == Exponential::Gates && model().states[i].role == Role::Gate))
+    if (which == Exponential::All || (which == Exponential::Gates && model().states[i].is_exponential()))
       chosen.push_back(i);
   }
   return chosen;

@@ -15,6 +15,17 @@ struct State {
   NodeId initial = 0;
   NodeId derivative = 0;
   double scale = 1;  ///< the model's value over the file's: 1000 for a potential written in volts
+  /// Whether Rush-Larsen integrates its own linear term exactly. If this is not set, that is so of the gates.
+  std::optional<bool> exponential{};
+
+  [[nodiscard]] bool is_exponential() const { return exponential.value_or(role == Role::Gate); }
+};
+
+/// A quotient that is 0/0 at one potential. dtcrit computes its limit there, and a simulator may not.
+struct Singularity {
+  std::string variable;
+  std::string where;     ///< file and line
+  double potential = 0;  ///< in mV
 };
 
 /// A system of ODEs ready to compile. Time is in ms and the potential in mV; other states keep their units.
@@ -33,6 +44,12 @@ struct Model {
   std::vector<std::string> free_parameters;
   std::vector<double> parameter_values;  ///< the file's
   std::vector<std::string> warnings;
+  /// The file computes the potential from other states. The state that stands for it follows that formula and
+  /// acts on nothing, so neither a stimulus nor diffusion can be applied to it.
+  bool potential_is_computed = false;
+  std::vector<Singularity> singularities{};
+  /// For a file that binds a diffusion current: minus the factor on that current in dV/dt, per ms.
+  std::optional<double> diffusion_current_gain{};
 
   [[nodiscard]] std::size_t time_input() const { return states.size(); }
   [[nodiscard]] std::size_t stimulus_input() const { return states.size() + 1; }
@@ -49,12 +66,22 @@ struct Model {
   }
 };
 
+/// Which states Rush-Larsen treats exponentially.
+enum class GateRule {
+  Gates,   ///< those that dtcrit finds to be gates, unless the file names a method for each state
+  Myokit,  ///< those whose equation is written in one of the two forms that Myokit recognises
+};
+
 /// What a user may say about a model beyond its file.
 struct ModelOptions {
   std::string potential;
   std::string stimulus;                                ///< a variable's name, or "none"
   std::vector<std::pair<std::string, double>> values;  ///< of constants or initial states, in the file's units
   std::vector<std::string> free_parameters;            ///< left as inputs, so that one compilation serves many values
+  bool strict = false;  ///< refuse a file that breaks its specification, even where its meaning is plain
+  GateRule gate_rule = GateRule::Gates;
+  std::optional<std::vector<std::string>> gates{};  ///< the exponential states by name, in place of the rule
+  bool potential_first = false;  ///< reorder the states so, as a tissue with several models needs
 };
 
 }  // namespace dtcrit

@@ -25,6 +25,12 @@ std::size_t ModelSource::find(const std::string& wanted) const {
       matching_names.push_back(variable.name);
     }
   }
+  const bool is_exact = !matching_names.empty();
+for (std::size_t v = 0; v < variables.size() && !is_exact; ++v) {
+    if (variables[v].alias_of || !("." + lower_case(variables[v].name)).ends_with("." + lower_case(wanted))) continue;
+    match = v;
+    matching_names.push_back(variables[v].name);
+  }
   if (matching_names.size() == 1) return match;
   if (matching_names.empty())
     throw InputError({file}, fmt::format("has no variable '{}'{}", wanted, suggestion(wanted, names)));

@@ -15,10 +15,12 @@ struct Variable {
   Location where;
   std::optional<Unit> unit;
   std::optional<NodeId> definition;  ///< its value, or a state's time derivative
-  std::optional<NodeId> initial;     ///< of a state
+  std::optional<NodeId> initial;     ///< of a state; or of a constant that keeps the value that this has at the start
   bool is_state = false;
   /// Set when this is another component's view of a variable: the definition then only converts units.
   std::optional<std::size_t> alias_of;
+  /// Of a state, where the file says how it is to be integrated.
+  std::optional<bool> exponential{};
 };
 
 /// The same quantity in another unit of its kind.
@@ -35,6 +37,9 @@ struct ModelSource {
   std::optional<std::size_t> stimulus;   ///< if the file marks it
   std::vector<std::string> warnings;
   std::vector<std::string> imported_files{};
+  /// Breaches of the format's specification that were read past, as the errors that --strict gives for them.
+  std::vector<InputError> slips{};
+  std::optional<std::size_t> diffusion_current{};  ///< if the file marks it
 
   /// In `graph`, input 2v is the value of variable v and input 2v + 1 is its time derivative.
   Expr value_of(std::size_t variable) { return graph.input(2 * variable); }
@@ -45,7 +50,8 @@ struct ModelSource {
   [[nodiscard]] std::size_t owner(std::size_t variable) const {
     return variables[variable].alias_of.value_or(variable);
   }
-  /// The variable with this full name, or with this last part if only one has it. Throws InputError.
+  /// The variable with this full name, or with this last part if only one has it. Letter case matters only where
+  /// it tells two variables apart. Throws InputError.
   [[nodiscard]] std::size_t find(const std::string& wanted) const;
 };
 

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <vector>
+#include <memory>
 
 namespace dtcrit {
 
@@ -18,7 +20,28 @@ struct Location {
 class InputError : public std::runtime_error {
  public:
   explicit InputError(const std::string& cause) : std::runtime_error(cause) {}
-  InputError(const Location& where, const std::string& cause) : std::runtime_error(where.text() + ": " + cause) {}
+  InputError(const Location& where, const std::string& cause) : std::runtime_error(where.text() + ": " + cause), where_(std::make_shared<Location>(where)) {}
+
+  /// The file is empty if the mistake is in no file.
+  [[nodiscard]] Location where() const { return where_ ? *where_ : Location{}; }
+
+ private:
+  std::shared_ptr<const Location> where_;
+};
+
+/// Several mistakes that were found at once. It reads as all of them, and lies where the first does.
+class InputErrors : public InputError {
+ public:
+  explicit InputErrors(const std::vector<InputError>& all) : InputError(all.at(0)), all_(std::make_shared<std::vector<InputError>>(all)) {
+    for (const InputError& error : all) text_ += (text_.empty() ? "" : "\n") + std::string(error.what());
+  }
+
+  [[nodiscard]] const char* what() const noexcept override { return text_.c_str(); }
+  [[nodiscard]] const std::vector<InputError>& all() const { return *all_; }
+
+ private:
+  std::shared_ptr<const std::vector<InputError>> all_;
+  std::string text_;
 };
 
 /// A computation on well-formed input that could not be completed.

@@ -9,6 +9,8 @@ namespace {
 using Kind = Failure::Kind;
 
 constexpr std::size_t burst = 6;
+/// A zigzag that the accurate solution has too is the grid's fault. A run may have this multiple of it.
+constexpr double ripple_allowance = 2;
 
 std::vector<std::size_t> choose_witnesses(const Study& study, double share) {
   if (!study.trajectory.fires || share == 0) return {};
@@ -57,7 +59,7 @@ Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t thr
 Monitor::Monitor(const Study& study, const Rows& start, double dt, const MonitorOptions& options, std::size_t threads)
     : study_(study),
       period_(options.every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
-      potential_swing_(state_limits(study, study.model().potential).swing),
+      potential_swing_(std::max(state_limits(study, study.model().potential).swing, ripple_allowance * study.trajectory.grid_ripple)),
       is_chain_(study.domain.tissue == Tissue::Cable),
       witnesses_(choose_witnesses(study, options.wave_share)) {
   const std::vector<CellRange> ranges = cell_ranges(study);

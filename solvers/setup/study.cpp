@@ -159,9 +159,34 @@ void solve_with_automatic_stimulus(Study& study, const Excitability& excitabilit
   succeeds();
 }
 
+std::string describe_computed_potential(const Model& model) {
+  return fmt::format("the potential {} is computed from other states, and is no state itself, so neither diffusion nor an applied stimulus has an equation to enter",
+                     model.states[model.potential].name);
+}
+
+/// Only the file's own stimulus can act, and the threshold is taken from the beat that it gives.
+void solve_with_computed_potential(Study& study) {
+  const Model& model = study.model();
+  if (study.domain.tissue != Tissue::Cell || study.settings.gives_stimulus())
+    throw InputError({model.file}, describe_computed_potential(model) + "; only --tissue cell with the file's own stimulus can be run");
+  const auto pulse = first_file_pulse(study.cell, study.start, study.end_time);
+  study.stimulus = pulse ? Stimulus{Source::File, pulse->amplitude, pulse->start, pulse->duration, Shape::Pulse} : Stimulus{};
+  study.trajectory = solve_trajectory(study, std::nullopt);
+  const Range& range = study.trajectory.ranges[model.potential];
+  constexpr double least_spike = 30;  // mV
+  if (study.settings.threshold || range.span() > least_spike) {
+    study.threshold = Threshold{study.settings.threshold.value_or((range.low + range.high) / 2)};
+    study.trajectory.fires = study.trajectory.sites[0].activation(model.potential, *study.threshold).has_value();
+  }
+  study.warnings.push_back(describe_computed_potential(model) + ". These are the results of one cell, and a cable cannot be run");
+  if (!study.trajectory.fires) study.warnings.emplace_back("the file's own stimulus gives no beat, so the results cover only the states that the cell reaches");
+}
+
 void describe_outcome(Study& study, bool self_firing) {
   const Trajectory& trajectory = study.trajectory;
-  if (!study.threshold) {
+ if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
+ study.warnings.push_back(fmt::format("even the accurate solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse for this front; no step mends that", trajectory.grid_ripple));
+ if (!study.threshold) {
     study.warnings.emplace_back(
         "the model does not fire: no stimulus of either sign gives a response that the cell itself amplifies (it may "
         "be passive, like a fibroblast), so the results cover only the states that it reaches");
@@ -214,6 +239,10 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   if (settings.rest_time > 0)
     study.start = solve_cell(study.cell, {}, study.start, *settings.rest_time, 1e-10).last_state();
 
+  if (study.model().potential_is_computed) {
+    solve_with_computed_potential(study);
+    return study;
+  }
   const bool amplitude_given = settings.stimulus_amplitude || settings.stimulus_current;
   const Excitability excitability = amplitude_given && settings.threshold
                                         ? Excitability{}
@@ -249,8 +278,9 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
 }
 
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose) {
-  const Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
+  Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
   Cell cell(build_model(source, full.model));
+  if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length) full.tissue = Tissue::Cell;
   return prepare_study(std::move(cell), full, make_domain(full));
 }
 

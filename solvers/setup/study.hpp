@@ -22,6 +22,8 @@ struct Trajectory {
   double reach = 0;     ///< how far beyond the stimulus the wave gets, in cm
   /// The whole of the solved cable at some times, from which tissue_at() can resume.
   std::vector<Frame> frames;
+  /// The largest zigzag of the potential from node to node, which a coarse grid can have at any step.
+  double grid_ripple = 0;
 };
 
 /// Makes the ranges of `trajectory` hold those of another of the same model.

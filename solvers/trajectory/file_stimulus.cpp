@@ -22,11 +22,15 @@ std::vector<FilePulse> file_pulses(const Cell& cell, std::span<const double> sta
   const bool never_switches = ends.empty();
   ends.push_back(horizon);
 
+  // A pulse with smooth edges never quite switches off.
+  double faintest = 0;
+  for (std::size_t k = 0; is_smooth && k < ends.size(); ++k) faintest = std::max(faintest, 1e-3 * std::abs(effect(ends[k])));
   std::vector<FilePulse> pulses;
   bool is_on = false;
   double begin = 0;
   for (const double end : ends) {
-    const double amplitude = effect((begin + end) / 2);
+    double amplitude = effect((begin + end) / 2);
+    if (std::abs(amplitude) < faintest) amplitude = 0;
     if (amplitude == 0 && pulses.size() == most) break;
     if (amplitude != 0) {
       if (!is_on) pulses.push_back({begin, 0, 0, never_switches});

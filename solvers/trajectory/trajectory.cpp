@@ -53,14 +53,26 @@ void extend_to_full_length(const Study& study, const StandIn& stand_in, std::siz
   trajectory.sites.back().position = stand_in.full_length;
 }
 
+/// The largest size that four differences in a row, of alternating sign, all reach.
+double largest_zigzag(std::span<const double> values) {
+  double largest = 0;
+  for (std::size_t node = 4; node < values.size(); ++node) {
+    const auto rise = [&](std::size_t back) { return values[node - back] - values[node - back - 1]; };
+    const double sign = rise(0) < 0 ? -1 : 1;
+    largest = std::max(largest, std::min({sign * rise(0), -sign * rise(1), sign * rise(2), -sign * rise(3)}));
+  }
+  return largest;
+}
+
 /// A pool that almost empties can be stiffest at its lowest, and how low it gets varies steeply along the cable.
 /// If that happens at a node that is not recorded, the cable is solved again with that node added.
-CableSolution solve_sites(const Study& study, StandIn& stand_in) {
+CableSolution solve_sites(const Study& study, StandIn& stand_in, double& grid_ripple) {
   std::vector<std::pair<double, std::size_t>> lowest(study.cell.size(), {HUGE_VAL, 0});
   const auto solve = [&] {
     return solve_cable_with_frames(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes,
                        [&](const Rows& state) {
 if (study.settings.checkpoint) study.settings.checkpoint();
+grid_ripple = std::max(grid_ripple, largest_zigzag(state.span(study.model().potential)));
  for (std::size_t i = 0; i < state.count; ++i) {
                            for (std::size_t node = 0; node < state.width; ++node) {
                              if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
@@ -105,7 +117,7 @@ void add_displaced_stimuli(const Study& study, const StandIn& stand_in, Trajecto
 
 void solve_tissue(const Study& study, std::optional<double> next_beat, Trajectory& trajectory) {
   StandIn stand_in = choose_stand_in(study);
-  CableSolution solution = solve_sites(study, stand_in);
+  CableSolution solution = solve_sites(study, stand_in, trajectory.grid_ripple);
   trajectory.sites = std::move(solution.histories);
   trajectory.frames = std::move(solution.frames);
   const auto site_of = [&](std::size_t node) {

@@ -11,6 +11,8 @@ void collect_subjects(const Element& element, const std::string& subject, const 
                       std::set<std::string>& ids) {
   if (element.space == mathml_space) return;
   const std::string about = element.attribute("about", rdf_space).value_or(subject);
+  // The term may be a property's resource, or a description nested in the property.
+  if (about.ends_with(ending)) ids.insert(subject.substr(subject.rfind('#') + 1));
   if (element.attribute("resource", rdf_space).value_or("").ends_with(ending))
     ids.insert(about.substr(about.rfind('#') + 1));
   for (const Element& child : element.children) collect_subjects(child, about, ending, ids);

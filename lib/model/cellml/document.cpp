@@ -56,8 +56,12 @@ std::string component_named_by(const Document& document, const Element& element,
   return name;
 }
 
-void index_hierarchy(Document& document, const Element& holder, const std::string& parent, bool encapsulates) {
+void index_hierarchy(Document& document, const Element& holder, const std::string& parent, bool encapsulates, Faults& faults) {
   for (const Element* reference : holder.all("component_ref")) {
+    if (const std::string member = (*reference)["component"]; !document.components.contains(member) && (!encapsulates || reference->all("component_ref").empty())) {
+      faults.slip(reference->where, fmt::format("there is no component '{}'", member), "the group is read without it");
+      continue;
+    }
     const std::string name = component_named_by(document, *reference, "component");
     if (encapsulates && !parent.empty()) {
       for (std::string ancestor = parent; !ancestor.empty(); ancestor = document.parent_of(ancestor)) {
@@ -66,26 +70,23 @@ void index_hierarchy(Document& document, const Element& holder, const std::strin
       if (!document.parents.try_emplace(name, parent).second)
         invalid(*reference, fmt::format("the component '{}' is encapsulated twice", name));
     }
-    index_hierarchy(document, *reference, name, encapsulates);
+    index_hierarchy(document, *reference, name, encapsulates, faults);
   }
 }
 
-void index_groups(Document& document) {
-  for (const Element* group : document.root.all("encapsulation")) index_hierarchy(document, *group, "", true);
+void index_groups(Document& document, Faults& faults) {
+  for (const Element* group : document.root.all("encapsulation")) index_hierarchy(document, *group, "", true, faults);
   for (const Element* group : document.root.all("group")) {
     const auto relationships = group->all("relationship_ref");
     if (relationships.empty() || group->all("component_ref").empty())
       invalid(*group, "<group> needs a <relationship_ref> and a <component_ref>");
     index_hierarchy(document, *group, "",
                     std::any_of(relationships.begin(), relationships.end(), [](const Element* reference) {
-                      return (*reference)["relationship"] == "encapsulation";
-                    }));
+                      return (*reference)["relationship"] == "encapsulation"; }), faults);
   }
 }
 
-void index_connections(Document& document) {
-  std::set<std::pair<std::string, std::string>> pairs;
-  for (const Element* connection : document.root.all("connection")) {
+void index_connection(Document& document, const Element* connection, std::set<std::pair<std::string, std::string>>& pairs, Faults& faults) {
     const auto ends = document.is_version_2() ? std::vector{connection} : connection->all("map_components");
     if (ends.size() != 1) invalid(*connection, "<connection> needs exactly one <map_components>");
     if (!document.is_version_2() && connection->all("map_variables").empty())
@@ -94,9 +95,8 @@ void index_connections(Document& document) {
     const std::string second = component_named_by(document, *ends[0], "component_2");
     if (first == second) invalid(*ends[0], fmt::format("the component '{}' is connected to itself", first));
     if (!pairs.insert(std::minmax(first, second)).second)
-      invalid(*ends[0], fmt::format("'{}' and '{}' are connected twice", first, second));
+      faults.slip(ends[0]->where, fmt::format("'{}' and '{}' are connected twice", first, second), "the connections are joined");
     document.connections.push_back({connection, first, second});
-  }
 }
 
 }  // namespace
@@ -111,13 +111,14 @@ std::string Document::parent_of(const std::string& component) const {
 const Document& Documents::add(std::string_view text, const fs::path& file) {
   auto document = std::make_unique<Document>();
   document->root = parse_xml(text, file.string());
-  check_grammar(document->root);
+  check_grammar(document->root, faults_);
   loading_.push_back(identity_of(file));
   index_names(*document, document->root, nullptr);
   for (const Element* element : document->root.all("import")) index_names(*document, *element, &import(*element, file));
   loading_.pop_back();
-  index_groups(*document);
-  index_connections(*document);
+  index_groups(*document, faults_);
+  std::set<std::pair<std::string, std::string>> pairs;
+  for (const Element* connection : document->root.all("connection")) faults_.attempt([&] { index_connection(*document, connection, pairs, faults_); });
   return *(loaded_[identity_of(file)] = std::move(document));
 }
 

@@ -111,35 +111,38 @@ void check_attributes(const Element& element, const Rule& rule) {
   }
 }
 
-void check_element(const Element& element, const std::string& parent) {
+void check_element(const Element& element, const std::string& parent, Faults& faults) {
   const Rule& rule = element.space == cellml_2_0 ? rule_for(version_2_rules, parent, element.name)
                                                  : rule_for(version_1_rules, parent, element.name);
-  check_attributes(element, rule);
-  for (const std::string& text : element.texts) {
-    if (!trim(text).empty()) invalid(element, fmt::format("<{}> cannot contain text", element.name));
-  }
+  faults.attempt([&] {
+    check_attributes(element, rule);
+    if (!trim(join(element.texts, "")).empty()) invalid(element, fmt::format("<{}> cannot contain text", element.name));
+  });
   for (const Element& child : element.children) {
     // Other namespaces are extensions, but <math> or <variable> in the wrong one must not be dropped quietly.
     const bool allowed = listed(rule.children, child.name);
     if (!is_cellml(child.space) && child.space != mathml_space && !child.space.empty() &&
         !(allowed && child.name == "math"))
       continue;
-    if (!allowed) invalid(child, fmt::format("<{}> cannot be inside <{}>", child.name, element.name));
-    const std::string_view expected = child.name == "math" ? mathml_space : element.space;
-    if (child.space != expected) invalid(child, fmt::format("<{}> must be in the namespace {}", child.name, expected));
-    if (child.name != "math") check_element(child, element.name);
+    const bool is_in_place = faults.attempt([&] {
+      if (!allowed) invalid(child, fmt::format("<{}> cannot be inside <{}>", child.name, element.name));
+      const std::string_view expected = child.name == "math" ? mathml_space : element.space;
+      if (child.space != expected) invalid(child, fmt::format("<{}> must be in the namespace {}", child.name, expected));
+    });
+    if (is_in_place && child.name != "math") check_element(child, element.name, faults);
   }
 }
 
 }  // namespace
 
-void check_grammar(const Element& root) {
+void check_grammar(const Element& root, Faults& faults) {
   if (root.name != "model" || !is_cellml(root.space)) {
     throw InputError(root.where,
                      fmt::format("is XML but not CellML 1.0, 1.1 or 2.0: its root is <{}> in the namespace '{}'",
                                  root.name, root.space));
   }
-  check_element(root, "");
+  check_element(root, "", faults);
+  faults.refuse_if_any();
 }
 
 }  // namespace dtcrit::cellml

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "lib/model/cellml/xml.hpp"
+#include "lib/model/cellml/faults.hpp"
 
 namespace dtcrit::cellml {
 
@@ -16,6 +17,6 @@ inline constexpr std::string_view rdf_space = "http://www.w3.org/1999/02/22-rdf-
 
 /// Checks that a document is CellML, and that its elements have the children and attributes that they may
 /// and must have. A misspelt attribute that was skipped could change the equations silently.
-void check_grammar(const Element& root);
+void check_grammar(const Element& root, Faults& faults);
 
 }  // namespace dtcrit::cellml

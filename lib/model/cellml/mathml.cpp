@@ -8,6 +8,7 @@
 #include "lib/model/arithmetic.hpp"
 #include "lib/model/cellml/grammar.hpp"
 #include "lib/support/text.hpp"
+#include <algorithm>
 
 namespace dtcrit::cellml {
 namespace {
@@ -207,15 +208,25 @@ class MathReader {
 
   Expr derivative(const Element& apply) {
     const auto bound = apply.all("bvar");
-    if (bound.size() != 1 || bound[0]->all("ci").size() != 1)
+    const Element* time = nullptr;
+    std::size_t times = 0;
+    for (const Element& child : bound.size() == 1 ? std::span(bound[0]->children) : std::span<const Element>()) {
+      if (content_of(child).name != "ci") continue;
+      time = &content_of(child);
+      ++times;
+    }
+    if (times != 1)
       invalid(apply, "<diff> needs one <bvar> that names a variable");
     for (const Element* holder : {&apply, bound[0]}) {
       for (const Element* degree : holder->all("degree")) {
         if (!only_child(*degree).is(1)) context_.unsupported(*degree, "a derivative of higher order");
       }
     }
-    const auto operands = apply.all("ci");
-    if (operands.size() == 1) return context_.derivative(*operands[0], *bound[0]->all("ci")[0]);
+    std::vector<const Element*> operands;
+    for (const Element& child : apply.children) {
+      if (content_of(child).name == "ci") operands.push_back(&content_of(child));
+    }
+    if (operands.size() == 1) return context_.derivative(*operands[0], *time);
     context_.unsupported(apply, "the derivative of an expression");
     return context_.graph.constant(not_a_number);
   }
@@ -228,6 +239,10 @@ class MathReader {
   Expr application(const Element& apply) {
     const std::string& name = content_of(apply.children[0]).name;
     if (name == "diff") return derivative(apply);
+    if (apply.children.size() == 1 && (name == "ci" || name == "cn" || std::ranges::count(constants, name, &decltype(constants)::value_type::first) > 0)) {
+      context_.faults.slip(apply.where, fmt::format("<{}> is applied to nothing", name), "its value is taken");
+      return expression(apply.children[0]);
+    }
     std::vector<Expr> operands;
     std::optional<Expr> qualifier;
     for (std::size_t i = 1; i < apply.children.size(); ++i) {
@@ -261,12 +276,13 @@ std::vector<Equation> read_equations(const Element& math, const MathContext& con
   MathReader reader(context);
   std::vector<Equation> equations;
   for (const Element& child : content_of(math).children) {
-    const Element& apply = content_of(child);
-    if (apply.name != "apply" || apply.children.size() != 3 || apply.children[0].name != "eq") {
+    context.faults.attempt([&] {
+ const Element& apply = content_of(child); if (apply.name != "apply" || apply.children.size() != 3 || content_of(apply.children[0]).name != "eq") {
       invalid(apply, "<math> must hold equations: <apply>, <eq/> and two sides");
     }
     const NodeId left = reader.expression(apply.children[1]).id();
     equations.push_back({&apply, left, reader.expression(apply.children[2]).id()});
+});
   }
   return equations;
 }

@@ -4,6 +4,7 @@
 
 #include "lib/model/cellml/xml.hpp"
 #include "lib/model/graph.hpp"
+#include "lib/model/cellml/faults.hpp"
 
 namespace dtcrit::cellml {
 
@@ -15,6 +16,7 @@ struct MathContext {
   std::function<void(const Element& number)> check_units;
   /// Told of valid mathematics that cannot be solved, such as a second derivative.
   std::function<void(const Element& element, const std::string& what)> unsupported;
+  Faults& faults;
 };
 
 struct Equation {
@@ -23,7 +25,7 @@ struct Equation {
   NodeId right;
 };
 
-/// Reads the equations of one <math> element.
+/// Reads the equations of one <math> element. Those that cannot be read are left to the context's faults.
 std::vector<Equation> read_equations(const Element& math, const MathContext& context);
 
 }  // namespace dtcrit::cellml

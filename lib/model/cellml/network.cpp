@@ -12,7 +12,7 @@ namespace {
 
 class NetworkBuilder {
  public:
-  explicit NetworkBuilder(UnitResolver& units) : units_(units) {}
+  NetworkBuilder(UnitResolver& units, Faults& faults) : units_(units), faults_(faults) {}
 
   Network run(const Document& document) {
     names_.insert(document.component_order.begin(), document.component_order.end());
@@ -41,7 +41,7 @@ class NetworkBuilder {
     }
     for (const Connection& connection : document.connections) {
       if (added.contains(connection.first_component) && added.contains(connection.second_component)) {
-        connect(document, connection, added[connection.first_component], added[connection.second_component]);
+        faults_.attempt([&] { connect(document, connection, added[connection.first_component], added[connection.second_component]); });
       }
     }
     return added;
@@ -74,14 +74,21 @@ class NetworkBuilder {
       if (!component.variables.try_emplace(declaration["name"], next).second)
         invalid(declaration, fmt::format("the variable '{}' is declared twice", declaration["name"]));
       const NetworkVariable& variable = network_.variables.emplace_back(
-          NetworkVariable{element, index, units_.named(declaration["units"], scope, declaration), next});
+          NetworkVariable{element, index, unit_of(declaration, scope), next});
       if (declaration["public_interface"] == "in" && declaration["private_interface"] == "in")
         invalid(declaration, "a variable cannot be 'in' on both interfaces");
       if (variable.is_received() && declaration.attribute("initial_value"))
-        invalid(declaration, "an 'in' variable cannot have an initial value");
+        faults_.slip(declaration.where, "an 'in' variable cannot have an initial value", "the value that it receives is used");
     }
     network_.components.push_back(std::move(component));
     return index;
+  }
+
+  Unit unit_of(const Element& declaration, const UnitScope& scope) {
+    const std::string name = declaration["units"];
+    Unit unit{1, 0, {{name, 1}}};
+    faults_.attempt([&] { unit = units_.named(name, scope, declaration); });
+    return unit;
   }
 
   std::size_t representative(std::size_t variable) {
@@ -100,7 +107,14 @@ class NetworkBuilder {
       invalid(*element,
               fmt::format("'{}' and '{}' are hidden from each other by encapsulation", first_name, second_name));
     }
-    for (const Element* map : element->all("map_variables")) {
+    for (const Element* map : element->all("map_variables"))
+      faults_.attempt([&] { join_variables(document, map, {first, first_is_parent}, {second, second_is_parent}); });
+  }
+
+  /// Each side is a component, and whether it is the other's parent.
+  void join_variables(const Document& document, const Element* map, std::pair<std::size_t, bool> one, std::pair<std::size_t, bool> other) {
+      const auto [first, first_is_parent] = one;
+      const auto [second, second_is_parent] = other;
       const std::size_t a = network_.find(first, (*map)["variable_1"], *map);
       const std::size_t b = network_.find(second, (*map)["variable_2"], *map);
       const std::string a_side = interface_of(a, first_is_parent ? "private" : "public", *map);
@@ -108,8 +122,11 @@ class NetworkBuilder {
       const std::string both = fmt::format("{} and {}", network_.name_of(a), network_.name_of(b));
       if (!document.is_version_2()) {
         if (a_side == b_side) invalid(*map, fmt::format("{} are both '{}'", both, a_side));
-        if (const std::size_t receiver = a_side == "in" ? a : b; !supplied_.insert(receiver).second) {
-          invalid(*map, fmt::format("{} gets a value from two connections", network_.name_of(receiver)));
+        const auto [receiver, supplier] = a_side == "in" ? std::pair(a, b) : std::pair(b, a);
+        if (const auto [known, is_new] = suppliers_.try_emplace(receiver, supplier); !is_new) {
+          const std::string cause = fmt::format("{} gets a value from two connections", network_.name_of(receiver));
+          if (known->second != supplier) invalid(*map, cause);
+          faults_.slip(map->where, cause, "both bring the same variable");
         }
       }
       if (!network_.variables[a].unit.converts_to(network_.variables[b].unit)) {
@@ -120,8 +137,7 @@ class NetworkBuilder {
       const std::size_t a_root = representative(a);
       const std::size_t b_root = representative(b);
       network_.variables[std::max(a_root, b_root)].quantity = std::min(a_root, b_root);
-    }
-  }
+ }
 
   [[nodiscard]] std::string interface_of(std::size_t variable, const std::string& side, const Element& map) const {
     const Element& element = *network_.variables[variable].element;
@@ -133,9 +149,10 @@ class NetworkBuilder {
   }
 
   UnitResolver& units_;
+  Faults& faults_;
   Network network_;
   std::set<std::string> names_;
-  std::set<std::size_t> supplied_;
+  std::map<std::size_t, std::size_t> suppliers_;
 };
 
 }  // namespace
@@ -154,6 +171,6 @@ std::size_t Network::find(std::size_t component, const std::string& name, const 
                             suggestion(name, known)));
 }
 
-Network build_network(const Document& document, UnitResolver& units) { return NetworkBuilder(units).run(document); }
+Network build_network(const Document& document, UnitResolver& units, Faults& faults) { return NetworkBuilder(units, faults).run(document); }
 
 }  // namespace dtcrit::cellml

@@ -34,6 +34,6 @@ struct Network {
   [[nodiscard]] std::size_t find(std::size_t component, const std::string& name, const Element& user) const;
 };
 
-Network build_network(const Document& document, UnitResolver& units);
+Network build_network(const Document& document, UnitResolver& units, Faults& faults);
 
 }  // namespace dtcrit::cellml

@@ -17,7 +17,7 @@ namespace {
 class Reader {
  public:
   Reader(std::string_view text, const std::string& file)
-      : documents_(text, file), network_(build_network(documents_.main(), units_)) {
+      : documents_(text, file, faults_), network_(build_network(documents_.main(), units_, faults_)) {
     source_.file = file;
     source_.name = documents_.main().root["name"];
   }
@@ -25,15 +25,21 @@ class Reader {
   ModelSource run() {
     declare_variables();
     for (std::size_t c = 0; c < network_.components.size(); ++c) read_mathematics(c);
-    read_initial_values();
+    for (std::size_t v = 0; v < network_.variables.size(); ++v) faults_.attempt([&] { read_initial_value(v); });
+    faults_.refuse_if_any();
+    drop_stale_initial_values();
     solve_equations();
+    faults_.refuse_if_any();
     if (unsupported_) throw InputError(unsupported_->first, unsupported_->second);
     link_aliases();
     for (const auto& [term, mark] :
          {std::pair{"membrane_voltage", &source_.potential}, {"membrane_stimulus_current", &source_.stimulus}}) {
       if (const auto variable = annotated_variable(network_, term)) *mark = source_.owner(*variable);
     }
-    return std::move(source_);
+    source_.imported_files = documents_.imported_files();
+    source_.slips = faults_.slips();
+    source_.warnings = faults_.warnings();
+return std::move(source_);
   }
 
  private:
@@ -94,24 +100,27 @@ class Reader {
         source_.graph, [&](const Element& name) { return source_.value_of(variable(name)); },
         [&](const Element& name, const Element& time) { return derivative(variable(name), variable(time), time); },
         [&](const Element& number) {
-          // A number's units convert nothing, but a file that lacks them is not CellML.
+          // A number's units convert nothing.
           const auto named = std::find_if(number.attributes.begin(), number.attributes.end(),
                                           [](const Attribute& a) { return a.name == "units"; });
-          if (named == number.attributes.end()) invalid(number, "<cn> needs the attribute 'cellml:units'");
-          units_.named(named->value, scope, number);
+          if (named == number.attributes.end())
+            faults_.slip(number.where, "<cn> needs the attribute 'cellml:units'", "the number is taken as it stands");
+          else if (!UnitResolver::is_defined(named->value, scope))
+            faults_.slip(number.where, fmt::format("the units '{}' are not defined", named->value), "the number is taken as it stands");
+          else
+            units_.named(named->value, scope, number);
         },
-        [&](const Element& element, const std::string& what) { refuse_later(element, what); }};
+        [&](const Element& element, const std::string& what) { refuse_later(element, what); }, faults_};
     for (const Element& child : scope.component->children) {
       if (child.name != "math") continue;
       for (const Equation& equation : read_equations(child, context)) equations_.push_back(equation);
     }
   }
 
-  void read_initial_values() {
-    for (std::size_t v = 0; v < network_.variables.size(); ++v) {
+  void read_initial_value(std::size_t v) {
       const auto& [element, component, own_unit, unused] = network_.variables[v];
       const auto text = element->attribute("initial_value");
-      if (!text) continue;
+      if (!text || network_.variables[v].is_received()) return;
       if (quantity(v).initialised)
         invalid(*element, fmt::format("{} and {} are connected, and both have an initial value",
                                       network_.name_of(*quantity(v).initialised), network_.name_of(v)));
@@ -126,18 +135,36 @@ class Reader {
             convert(source_.value_of(named->second), given.converts_to(own_unit) ? given : own_unit, own_unit).id();
       } else {
         invalid(*element,
-                fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text));
+                fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text)); } }
+
+  /// Editors leave an initial value behind when a constant is given an equation.
+  void drop_stale_initial_values() {
+    std::map<std::size_t, std::vector<const Equation*>> by_subject;
+    for (const Equation& equation : equations_) {
+      const Node left = source_.graph[equation.left];
+      if (left.op == Op::Input && !ModelSource::is_rate(left.input())) by_subject[ModelSource::variable_of(left.input())].push_back(&equation);
+    }
+    const Assignments as_written = assign();
+    for (const auto& [equation, inputs] : as_written.unsolved) {
+      for (const auto& [v, own] : by_subject) {
+        const bool is_stale = inputs.empty() && own == std::vector<const Equation*>{&equations_[equation]} && quantity(v).initialised == v && !quantity(v).is_state && !is_time(v);
+        if (!is_stale) continue;
+        faults_.slip(own[0]->element->where, fmt::format("the model is overdefined: {} has both an equation and an initial value", network_.name_of(v)), "the equation is used");
+        quantity(v).initialised.reset();
       }
     }
   }
 
-  void solve_equations() {
-    const Assignments assignments =
-        assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
+  Assignments assign() {
+ return assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
           const std::size_t v = ModelSource::variable_of(input);
           const bool given = quantity(v).is_state || quantity(v).initialised || is_time(v);
           return given && !ModelSource::is_rate(input) ? std::nullopt : std::optional(network_.variables[v].quantity);
         });
+  }
+
+  void solve_equations() {
+    const Assignments assignments = assign();
     for (const auto& [equation, input, value] : assignments.solved) {
       const std::size_t v = ModelSource::variable_of(input);
       const Element& element = *equations_[equation].element;
@@ -159,9 +186,9 @@ class Reader {
       const Node side = source_.graph[left];
       const std::string subject =
           side.op == Op::Input ? network_.name_of(ModelSource::variable_of(side.input())) : "every variable in it";
-      throw InputError(
-          element->where,
-          fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
+      faults_.attempt([&subject, where = element->where] {
+        throw InputError(where, fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
+      });
     }
   }
 
@@ -177,12 +204,15 @@ class Reader {
       }
       variable.is_state = shared.is_state;
       if (!shared.initialised) continue;
-      (shared.is_state ? variable.initial : variable.definition) =
-          convert(source_.graph.at(shared.initial), unit(*shared.initialised), unit(v)).id();
+      const Expr value = convert(source_.graph.at(shared.initial), unit(*shared.initialised), unit(v));
+      // A constant that is initialised from a variable keeps that variable's first value.
+      if (shared.is_state || !value.value()) variable.initial = value.id();
+      else variable.definition = value.id();
     }
   }
 
-  Documents documents_;
+  Faults faults_;
+Documents documents_;
   UnitResolver units_;
   Network network_;
   ModelSource source_;

@@ -18,6 +18,9 @@ class UnitResolver {
  public:
   /// `user` is the element that names the unit, for messages.
   Unit named(const std::string& name, const UnitScope& scope, const Element& user);
+  /// Whether the name stands for any units in the scope.
+  [[nodiscard]] static bool is_defined(const std::string& name, const UnitScope& scope);
+
   /// Checks every definition that stands directly in the scope, used or not.
   void check_definitions(const UnitScope& scope);
 

@@ -43,6 +43,12 @@ Element convert(const xmlNode& node, const std::string& file, std::size_t depth)
   return element;
 }
 
+/// Entities are refused before parsing, as they can expand without bound. A comment may mention one.
+std::size_t find_entity_declaration(std::string_view text) {
+  const std::size_t doctype_subset = text.find('[', std::min(text.find("<!DOCTYPE"), text.size()));
+  return doctype_subset == std::string_view::npos ? doctype_subset : text.find("<!ENTITY", doctype_subset);
+}
+
 /// The first error is the cause; later ones follow from it.
 struct FirstError {
   std::size_t line = 0;
@@ -74,7 +80,7 @@ std::vector<const Element*> Element::all(std::string_view wanted) const {
 }
 
 Element parse_xml(std::string_view text, const std::string& file) {
-  if (const std::size_t at = text.find("<!ENTITY"); at != std::string_view::npos) {
+  if (const std::size_t at = find_entity_declaration(text); at != std::string_view::npos) {
     const auto line =
         static_cast<std::size_t>(std::count(text.begin(), text.begin() + static_cast<std::ptrdiff_t>(at), '\n'));
     throw InputError({file, line + 1}, "XML entity declarations are not supported");

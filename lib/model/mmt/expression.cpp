@@ -7,6 +7,7 @@
 #include "lib/model/arithmetic.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
+#include <cmath>
 
 namespace dtcrit::mmt {
 namespace {
@@ -102,6 +103,11 @@ class Parser {
       return inner;
     }
     if (cursor_.peek().kind == Kind::Number) return number();
+    for (const auto& [word, value] : {std::pair{"infinity", HUGE_VAL}, {"nan", std::nan("")}}) {
+      if (!cursor_.accept(word)) continue;
+      if (cursor_.peek().kind == Kind::Bracketed) cursor_.next();
+      return graph_.constant(value);
+    }
     const Token& name = cursor_.expect(Kind::Name, "a number, a name or '('");
     return cursor_.accept("(") ? call(name, depth) : names_.value(name);
   }

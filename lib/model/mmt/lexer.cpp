@@ -35,7 +35,9 @@ class Lexer {
   [[nodiscard]] char at(std::size_t offset) const { return offset < rest_.size() ? rest_[offset] : '\n'; }
   [[nodiscard]] std::string_view rest_of_line() const { return rest_.substr(0, rest_.find('\n')); }
 
-  std::string take(std::size_t length) {
+  [[nodiscard]] std::string_view code_of_line() const { return trim(rest_of_line().substr(0, rest_of_line().find('#'))); }
+
+std::string take(std::size_t length) {
     std::string taken(rest_.substr(0, length));
     rest_.remove_prefix(taken.size());
     line_ += static_cast<std::size_t>(std::count(taken.begin(), taken.end(), '\n'));
@@ -51,7 +53,7 @@ class Lexer {
         take(rest_of_line().size());
       } else if (statement.tokens.empty() && rest_.starts_with(triple_quotes)) {
         read_triple_quoted();  // standing alone, it is a comment
-      } else if (at(0) == '\\' && trim(rest_of_line()) == "\\") {
+      } else if (at(0) == '\\' && code_of_line() == "\\") {
         take(rest_of_line().size() + 1);
       } else if (trim(rest_.substr(0, 1)).empty()) {
         take(1);
@@ -121,8 +123,13 @@ class Lexer {
     }
     if (trim(rest_of_line()).starts_with(triple_quotes)) return read_triple_quoted();
     std::string text;
-    while (trim(rest_of_line()).ends_with('\\')) text += take(rest_of_line().size() + 1);
-    return std::string(trim(text + take(rest_of_line().size())));
+    for (bool goes_on = true; goes_on;) {
+      const std::string_view code = code_of_line();
+      goes_on = code.ends_with('\\');
+      text += code.substr(0, code.size() - (goes_on ? 1 : 0));
+      take(rest_of_line().size() + (goes_on ? 1 : 0));
+    }
+    return std::string(trim(text));
   }
 
   std::string_view rest_;

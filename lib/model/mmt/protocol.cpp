@@ -19,7 +19,9 @@ double signed_number(Cursor& cursor, std::string_view column) {
 
 Expr parse_protocol(std::span<const Statement> lines, const std::string& file, Expr time) {
   Expr pace = time.graph().constant(0);
-  double previous_end = 0;
+  // As in Myokit, an event ends the one before: only the one that began last can be on.
+  Expr latest_onset = time.graph().constant(-1);
+double previous_end = 0;
   bool previous_repeats = false;
   for (const Statement& line : lines) {
     Cursor cursor(line, file);
@@ -40,7 +42,13 @@ Expr parse_protocol(std::span<const Statement> lines, const std::string& file, E
     const Expr phase = period > 0 ? elapsed - period * floor(elapsed / period) : elapsed;
     Expr active = elapsed >= 0 && phase < length;
     if (period > 0 && repeats > 0) active = active && elapsed < period * repeats;
-    pace = select(active, level, pace);
+    if (lines.size() == 1) return select(active, level, pace);
+    Expr count = period > 0 ? floor(elapsed / period) : time.graph().constant(0);
+    if (repeats > 0) count = select(count < repeats, count, repeats - 1);
+    const Expr onset = start + period * count;
+    const Expr is_latest = elapsed >= 0 && onset >= latest_onset;
+    pace = select(is_latest, select(active, level, 0), pace);
+    latest_onset = select(is_latest, onset, latest_onset);
     previous_end = start + length;
     previous_repeats = period > 0;
   }

@@ -35,7 +35,8 @@ constexpr auto symbols = std::to_array<Symbol>({
     {"min", "second", 60},
     {"minute", "second", 60},
     {"hour", "second", 3600},
-    {"day", "second", 86400},
+    {"hr", "second", 3600}, {"h", "second", 3600}, {"day", "second", 86400},
+{"week", "second", 604800}, {"kg", "kilogram"}, {"rad", "radian"}, {"sr", "steradian"}, {"Wb", "weber"}, {"T", "tesla"}, {"H", "henry"}, {"lm", "lumen"}, {"lx", "lux"}, {"Bq", "becquerel"}, {"Gy", "gray"}, {"Sv", "sievert"}, {"kat", "katal"}, {"cc", "litre", 1e-3}, {"angstrom", "metre", 1e-10}, {"bar", "pascal", 1e5}, {"atm", "pascal", 101325},
 });
 
 constexpr auto prefixes = std::to_array<std::pair<char, double>>({
@@ -60,11 +61,11 @@ constexpr auto prefixes = std::to_array<std::pair<char, double>>({
 });
 
 std::optional<Unit> unprefixed(std::string_view text) {
-  if (text == "M") return si_unit("mole")->times(si_unit("litre")->power(-1));
+  if (text == "M" || text == "molar") return si_unit("mole")->times(si_unit("litre")->power(-1));
   for (const Symbol& symbol : symbols) {
     if (symbol.text == text) return si_unit(symbol.si_name)->scaled(symbol.multiplier);
   }
-  return si_unit(text);
+  return si_unit(text.size() > 2 ? lower_case(text) : std::string(text));
 }
 
 std::optional<Unit> simple_unit(std::string_view text) {

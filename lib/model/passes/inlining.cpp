@@ -25,6 +25,7 @@ class Inliner {
     model().warnings = source_.warnings;
     declare_states();
     apply_options();
+    require_values();
     for (std::size_t i = 0; i < model().states.size(); ++i) {
       const std::size_t v = result_.state_variables[i];
       model().states[i].derivative = resolve(2 * v + 1);
@@ -38,7 +39,7 @@ class Inliner {
     }
     for (const std::string& name : options_.free_parameters) {
       const Variable& variable = source_.variables[source_.owner(source_.find(name))];
-      result_.parameter_defaults.push_back(variable.is_state     ? initial_value(source_.owner(source_.find(name)))
+      result_.parameter_defaults.push_back(variable.initial ? initial_value(source_.owner(source_.find(name)))
                                            : variable.definition ? inlined(*variable.definition)
                                                                  : graph().constant(0).id());
     }
@@ -95,13 +96,59 @@ class Inliner {
     if (!state.initial)
       throw InputError(state.where,
                        fmt::format("is not a complete cell model: the state {} has no initial value", state.name));
-    const NodeId value = inlined(*state.initial);
-    for (const NodeId id : graph().reachable({&value, 1})) {
-      if (graph()[id].op == Op::Input && graph()[id].input() < model().parameter_input(0)) {
-        throw InputError(state.where, fmt::format("the initial value of {} is not a constant", state.name));
+    if (initial_values_.contains(v)) return initial_values_[v];
+    if (std::ranges::count(being_initialised_, v) > 0 || being_initialised_.size() > limits::import_depth)
+      throw InputError(state.where, fmt::format("the initial value of {} depends on itself, or on too long a chain of others", state.name));
+    being_initialised_.push_back(v);
+    const NodeId value = at_start(inlined(*state.initial));
+    being_initialised_.pop_back();
+    return initial_values_[v] = value;
+  }
+
+  /// An expression's value at time 0, with the stimulus off.
+  NodeId at_start(NodeId root) {
+    std::map<std::size_t, NodeId> values;
+    for (const std::size_t input : inputs_of(graph(), root)) {
+      if (input >= model().states.size()) {
+        values[input] = (input < model().parameter_input(0) ? graph().constant(0) : graph().input(input)).id();
+      } else {
+        const std::size_t v = result_.state_variables[input];
+        values[input] = replaced_.contains(v) ? replaced_[v] : initial_value(v);
       }
     }
-    return value;
+    return graph().copy(graph(), root, [&](std::size_t input) { return graph().at(values[input]); }).id();
+  }
+
+  /// Names all the variables that are used and have no value, not only the first. A stimulus without one is left for
+  /// a simulator to supply, and plainly means none.
+  void require_values() {
+    std::vector<InputError> faults;
+    std::vector<bool> is_seen(source_.variables.size());
+    for (std::vector<std::size_t> pending = result_.state_variables; !pending.empty();) {
+      const std::size_t v = pending.back();
+      pending.pop_back();
+      const Variable& variable = source_.variables[v];
+      if (is_seen[v] || v == source_.time || (replaced_.contains(v) && !variable.is_state)) continue;
+      is_seen[v] = true;
+      if (variable.is_state && !variable.initial && !replaced_.contains(v))
+        faults.emplace_back(variable.where, fmt::format("is not a complete cell model: the state {} has no initial value", variable.name));
+      if (variable.definition) {
+        for (const std::size_t input : inputs_of(source_.graph, *variable.definition)) pending.push_back(ModelSource::variable_of(input));
+      } else if (!variable.is_state && !variable.initial && !options_.strict && is_named_like_a_stimulus(v)) {
+        replaced_[v] = graph().constant(0).id();
+        model().warnings.push_back(fmt::format("{}: the stimulus {} has no equation or value, and is taken as 0", variable.where.text(), variable.name));
+      } else if (variable.is_state || !variable.initial) {
+        faults.emplace_back(variable.where, fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
+      }
+    }
+    std::ranges::stable_sort(faults, {}, [](const InputError& fault) { return fault.where().line; });
+    if (!faults.empty()) throw InputErrors(faults);
+  }
+
+  [[nodiscard]] bool is_named_like_a_stimulus(std::size_t v) const {
+    const std::string& full = source_.variables[v].name;
+    const std::string name = replace_all(lower_case(full.substr(full.rfind('.') + 1)), "_", "");
+    return v == stimulus_ || name == "istim" || name == "stim" || name == "istimulus" || name == "stimulus" || name == "iapp" || name == "iext";
   }
 
   NodeId inlined(NodeId root) {
@@ -113,7 +160,8 @@ class Inliner {
     const Variable& variable = source_.variables[v];
     if (ModelSource::is_rate(input) && variable.alias_of) return {2 * *variable.alias_of + 1};
     if (!ModelSource::is_rate(input) && replaced_.contains(v)) return {};
-    if (!variable.definition)
+    if (!variable.definition && variable.initial && !variable.is_state) return inputs_of(source_.graph, *variable.initial);
+if (!variable.definition)
       throw InputError(variable.where,
                        fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
     return inputs_of(source_.graph, *variable.definition);
@@ -128,7 +176,7 @@ class Inliner {
               (source_.variables[*variable.alias_of].unit->factor / variable.unit->factor))
           .id();
     }
-    const NodeId value = replaced_.contains(v) ? replaced_[v] : inlined(*variable.definition);
+    const NodeId value = replaced_.contains(v) ? replaced_[v] : variable.definition ? inlined(*variable.definition) : initial_value(v);
     return v == stimulus_ ? select(graph().input(model().stimulus_input()), graph().at(value), 0).id() : value;
   }
 
@@ -175,6 +223,8 @@ class Inliner {
   std::vector<bool> on_path_;
   std::map<std::size_t, NodeId> replaced_;
   std::optional<std::size_t> stimulus_;
+  std::map<std::size_t, NodeId> initial_values_;
+  std::vector<std::size_t> being_initialised_;
 };
 
 }  // namespace

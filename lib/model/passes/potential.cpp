@@ -7,6 +7,8 @@
 
 #include "lib/model/passes/derivative.hpp"
 #include "lib/support/text.hpp"
+#include "lib/model/arithmetic.hpp"
+#include <utility>
 
 namespace dtcrit {
 namespace {
@@ -24,7 +26,7 @@ struct Evidence {
 };
 
 bool is_usual_name(const std::string& name) {
-  constexpr auto usual = std::to_array<std::string_view>({"v", "vm", "v_m", "u", "em", "e_m", "voltage", "potential"});
+  constexpr auto usual = std::to_array<std::string_view>({"v", "vm", "v_m", "u", "em", "e_m", "voltage", "potential", "v_mem"});
   return std::find(usual.begin(), usual.end(), lower_case(name.substr(name.rfind('.') + 1))) != usual.end();
 }
 
@@ -53,7 +55,64 @@ std::vector<Evidence> gather_evidence(const ModelSource& source, InlinedModel& i
   return evidence;
 }
 
+/// A variable in volts, with a usual name, that the file computes from its states.
+std::optional<std::size_t> computed_potential(const ModelSource& source, const InlinedModel& inlined) {
+  const std::vector<bool> stateful = inlined.model.graph.depends_on(0, inlined.model.states.size());
+  for (std::size_t v = 0; v < source.variables.size(); ++v) {
+    const Variable& variable = source.variables[v];
+    if (!variable.is_state && !variable.alias_of && inlined.values[v] && stateful[*inlined.values[v]] &&
+        is_usual_name(variable.name) && variable.unit && variable.unit->converts_to(*si_unit("volt")))
+      return v;
+  }
+  return std::nullopt;
+}
+
+/// Adds a state that follows a computed potential, by the chain rule. Nothing depends on it, so it adds the
+/// eigenvalue 0 and changes no other.
+std::size_t add_follower(const ModelSource& source, InlinedModel& inlined, std::size_t variable) {
+  Model& model = inlined.model;
+  Graph& graph = model.graph;
+  const std::size_t count = model.states.size();
+  // The inputs after the states make room for one more.
+  const auto moved = [&](NodeId root) {
+    return graph.copy(graph, root, [&](std::size_t input) { return graph.input(input < count ? input : input + 1); }).id();
+  };
+  const auto move_all = [&](std::vector<NodeId> roots) {
+    return graph.rewrite(roots, [&](NodeId old, Expr rebuilt) {
+      const Node node = graph[old];
+      return node.op == Op::Input && node.input() >= count ? graph.input(node.input() + 1) : rebuilt;
+    });
+  };
+  model.set_derivatives(move_all(model.derivatives()));
+  inlined.parameter_defaults = move_all(inlined.parameter_defaults);
+  for (State& state : model.states) state.initial = moved(state.initial);
+  for (std::optional<NodeId>& value : inlined.values) {
+    if (value) value = moved(*value);
+  }
+
+  const NodeId formula = *inlined.values[variable];
+  Expr slope = graph.constant(0);
+  for (std::size_t i = 0; i < count; ++i) slope = slope + graph.at(differentiate(graph, formula, i)) * graph.at(model.states[i].derivative);
+  const Expr initial = graph.copy(graph, formula, [&](std::size_t input) {
+    return input < count ? graph.at(model.states[input].initial) : input <= count + 2 ? graph.constant(0) : graph.input(input);
+  });
+  model.states.push_back({source.variables[variable].name, Role::Potential, initial.id(), slope.id()});
+  model.potential_is_computed = true;
+  inlined.state_variables.push_back(variable);
+  return count;
+}
+
 }  // namespace
+
+void move_potential_first(Model& model) {
+  const std::size_t old = std::exchange(model.potential, 0);
+  const NodeId first = model.graph.input(0).id();
+  const NodeId other = model.graph.input(old).id();
+  model.set_derivatives(model.graph.rewrite(model.derivatives(), [&](NodeId id, Expr rebuilt) {
+    return id == first ? model.graph.at(other) : id == other ? model.graph.at(first) : rebuilt;
+  }));
+  std::swap(model.states[0], model.states[old]);
+}
 
 std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, const std::string& named) {
   const auto& states = inlined.state_variables;
@@ -64,6 +123,8 @@ std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, con
 
   if (const auto chosen = named.empty() ? source.potential : source.owner(source.find(named))) {
     const auto found = std::find(states.begin(), states.end(), *chosen);
+    const std::optional<NodeId>& value = inlined.values[*chosen];
+    if (found == states.end() && value && inlined.model.graph.depends_on(0, states.size())[*value]) return add_follower(source, inlined, *chosen);
     if (found == states.end()) {
       throw InputError(source.variables[*chosen].where,
                        fmt::format("the membrane potential {} has no differential equation; {}",
@@ -73,6 +134,9 @@ std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, con
   }
 
   std::vector<Evidence> evidence = gather_evidence(source, inlined);
+  if (std::ranges::none_of(evidence, &Evidence::in_volts)) {
+    if (const auto computed = computed_potential(source, inlined)) return add_follower(source, inlined, *computed);
+  }
   const auto weaker = [](const Evidence& a, const Evidence& b) {
     return std::pair(a.is_plausible(), a.rank()) < std::pair(b.is_plausible(), b.rank());
   };

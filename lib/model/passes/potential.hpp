@@ -8,4 +8,7 @@ namespace dtcrit {
 /// units, stimulus, name and structure point to. Asks the user, by InputError, rather than guess.
 std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, const std::string& named);
 
+/// Swaps the potential with the first state.
+void move_potential_first(Model& model);
+
 }  // namespace dtcrit

@@ -45,6 +45,8 @@ void scale_to_ms_and_mv(const ModelSource& source, InlinedModel& inlined) {
   model.time_unit_ms = time_unit_in_ms(source, model);
   model.potential_has_units = millivolts.has_value();
   potential.scale = millivolts.value_or(1);
+  for (Singularity& singularity : model.singularities) singularity.potential *= potential.scale;
+  if (model.diffusion_current_gain) *model.diffusion_current_gain /= model.time_unit_ms;
   potential.initial = (graph.at(potential.initial) * potential.scale).id();
 
   const NodeId time_node = graph.input(model.time_input()).id();

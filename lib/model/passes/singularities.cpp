@@ -110,13 +110,18 @@ class Cancellation {
 
 }  // namespace
 
-std::vector<NodeId> remove_singularities(Graph& graph, std::vector<NodeId> roots) {
+std::vector<NodeId> vanishing_factors(Graph& graph, std::span<const NodeId> roots) {
   LinearForms forms(graph);
   std::vector<NodeId> zeros;
   for (const NodeId id : graph.reachable(roots)) {
     if (const auto vanishing = as_vanishing(graph, forms, id)) collect_zeros(vanishing->argument, forms, zeros);
   }
-  for (const NodeId zero : zeros) roots = Cancellation(graph, forms, zero).run(roots);
+  return zeros;
+}
+
+std::vector<NodeId> remove_singularities(Graph& graph, std::vector<NodeId> roots) {
+  LinearForms forms(graph);
+  for (const NodeId zero : vanishing_factors(graph, roots)) roots = Cancellation(graph, forms, zero).run(roots);
   return roots;
 }
 
