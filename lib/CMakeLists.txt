@@ -1,6 +1,6 @@
 dtcrit_layer(dtcrit_lib
   FOLDERS support model model/cellml model/easyml model/gotran model/infix model/mmt model/passes kernel scheme space space/formats
-  USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen)
+  USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
 
 # The built-in models and the paper's suite travel inside the binary.

@@ -124,7 +124,9 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   if (!help.empty()) report.notes.emplace_back("What would help:");
   for (const std::string& line : help) report.notes.push_back("  - " + line);
 
-  report.json.add_all(Json::object({{"scheme", scheme.name}, {"dt", check.dt}, {"dt_safe", safe.dt}, {"safe", check.is_safe}, {"margin", check.margin},
+  add_native_settings(study, std::min(check.dt, safe.dt), report);
+
+report.json.add_all(Json::object({{"scheme", scheme.name}, {"dt", check.dt}, {"dt_safe", safe.dt}, {"safe", check.is_safe}, {"margin", check.margin},
                                     {"limited_by", safe.limited_by}, {"advice", Json::array(help)}}));
   // At the top level, errors are those at the user's step; under "schemes", those at dt_safe.
   SafeStep at_users_step = safe;

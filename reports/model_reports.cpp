@@ -18,7 +18,7 @@ std::size_t count_gates(const Model& model) {
 
 }  // namespace
 
-Report inspection_report(const Model& model, const Inspection& inspection) {
+Report inspection_report(const Model& model, const Inspection& inspection, Exponential treated) {
   const State& potential = model.states[model.potential];
   const std::string unit =
       model.potential_has_units ? fmt::format("in units of {:g} mV", potential.scale) : "with no unit";
@@ -26,7 +26,7 @@ Report inspection_report(const Model& model, const Inspection& inspection) {
       {fmt::format("{}: {} states, of which {} are gates", model.name, model.states.size() - (model.potential_is_computed ? 1 : 0), count_gates(model)),
        fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit,
                    model.time_unit_ms, model.stimulus.empty() ? "none" : model.stimulus)},
-      {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}, {"exponential", "Rush-Larsen"}}},
+      {{{"name", "state"}, {"role", "role"}, {"initial", "initial value"}, {"derivative", "derivative"}, {"exponential", "exponential"}}},
       {"Values are in the file's units, with the stimulus off.",
        fmt::format("At this state lambda_min is {:.6g}/ms, from {}.", inspection.lambda_min,
                    model.states[inspection.stiffest_state].name)}};
@@ -34,11 +34,12 @@ Report inspection_report(const Model& model, const Inspection& inspection) {
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     const State& state = model.states[i];
     if (model.potential_is_computed && i == model.potential) continue;
-    const char* role = state.role == Role::Potential ? "potential" : state.role == Role::Gate ? "gate" : "other";
-    report.table.rows.push_back({state.name, role, {inspection.initial[i], 7}, inspection.derivatives[i], state.is_exponential() ? "yes" : "no"}); states.push_back(Json::object({{"name", state.name},
+    const bool is_exponential = treated == Exponential::All || (treated == Exponential::Gates && state.is_exponential());
+const char* role = state.role == Role::Potential ? "potential" : state.role == Role::Gate ? "gate" : "other";
+    report.table.rows.push_back({state.name, role, {inspection.initial[i], 7}, inspection.derivatives[i], is_exponential ? "yes" : "no"}); states.push_back(Json::object({{"name", state.name},
                                    {"role", role},
                                    {"initial", inspection.initial[i]},
-                                   {"derivative", inspection.derivatives[i]}, {"exponential", state.is_exponential()}}));
+                                   {"derivative", inspection.derivatives[i]}, {"exponential", is_exponential}}));
   }
   report.json = Json::object({{"model", model.name},
                               {"file", model.file},
@@ -63,7 +64,7 @@ Report builtin_models_report() {
                 {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}},
                 {"Any CellML, Myokit, gotran or EasyML file can be named in their place."}};
   Json::Items models;
-  for (const auto& [name, description, based_on, values] : builtin_models()) {
+  for (const auto& [name, description, based_on, values, protocol] : builtin_models()) {
     const Model model = build_model(read_model(std::string(name)));
     report.table.rows.push_back({name, model.states.size(), count_gates(model), description});
     models.push_back(Json::object({{"name", name},
@@ -86,6 +87,12 @@ Report schemes_report(std::span<const Scheme> schemes) {
                                          {"description", scheme.description},
                                          {"citation", scheme.citation}});
                   }));
+  report.json.add("simulators", Json::array(simulators(), [](const Simulator& simulator) {
+    const auto fact_json = [](const SimulatorFact& fact) { return Json::object({{"statement", fact.statement}, {"provenance", name_of(fact.provenance)}, {"source", fact.source}}); };
+    const auto exception_json = [](const ModelException& own) { return Json::object({{"model", own.model}, {"scheme", own.scheme}, {"provenance", name_of(own.provenance)}}); };
+    return Json::object({{"name", simulator.name}, {"scheme", simulator.scheme}, {"mass", name_of(simulator.mass)}, {"gates_first", simulator.gates_first},
+                         {"facts", Json::array(simulator.facts, fact_json)}, {"exceptions", Json::array(simulator.exceptions, exception_json)}});
+  }));
   for (const Simulator& simulator : simulators()) {
     report.notes.push_back(fmt::format("--simulator {} is {}{} with {} mass.", simulator.name, simulator.scheme,
                                        simulator.gates_first ? " --gates-first" : "", name_of(simulator.mass)));

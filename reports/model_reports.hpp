@@ -8,7 +8,7 @@
 /// Reports on models and schemes as such.
 namespace dtcrit {
 
-Report inspection_report(const Model& model, const Inspection& inspection);
+Report inspection_report(const Model& model, const Inspection& inspection, Exponential treated = Exponential::Gates);
 Report builtin_models_report();
 Report schemes_report(std::span<const Scheme> schemes);
 Report regions_report(std::span<const StabilityRegion> regions);

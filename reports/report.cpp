@@ -64,13 +64,15 @@ std::string escape_latex(std::string_view text) {
 
 std::string wrapped(const std::string& paragraph) {
   constexpr std::size_t width = 100;
-  if (display_width(paragraph) <= width) return paragraph + "\n";
-  std::string text;
-  std::size_t used = 0;
+  // Four spaces mark something to paste, which must stay in one piece.
+  if (display_width(paragraph) <= width || paragraph.starts_with("    ")) return paragraph + "\n";
+  const bool is_item = paragraph.starts_with("  - ");
+  std::string text = is_item ? " " : "";
+  std::size_t used = text.size();
   for (const std::string& word : words(paragraph)) {
     const bool breaks = used > 0 && used + 1 + display_width(word) > width;
-    text += (breaks ? "\n" : used > 0 ? " " : "") + word;
-    used = (breaks ? 0 : used + 1) + display_width(word);
+    text += (breaks ? (is_item ? "\n    " : "\n") : used > 0 ? " " : "") + word;
+ used = (breaks ? (is_item ? 4 : 0) : used + 1) + display_width(word);
   }
   return text + "\n";
 }

@@ -7,6 +7,7 @@
 #include "reports/wording.hpp"
 #include "reports/step_fields.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
@@ -104,6 +105,16 @@ Report report_with_spectra(const Study& study, const Analysis& analysis) {
   return report;
 }
 
+void add_native_settings(const Study& study, double dt, Report& report) {
+  if (study.settings.simulator.empty()) return;
+  const Simulator& simulator = find_simulator(study.settings.simulator);
+  const bool is_cell = study.space().dimension() == 0;
+  const std::string text = simulator.native({dt, study.settings.substeps.value_or(1), is_cell ? std::nullopt : std::optional(study.space().spacing()), study.domain.diffusivity.along, &study.model()});
+  report.notes.push_back(fmt::format("For a step of {:g} ms in {}:", dt, simulator.name));
+  report.notes.push_back("    " + text);
+  report.json.add("simulator_settings", text);
+}
+
 std::string describe_evidence(const Study& study, const Analysis& analysis) {
   if (analysis.schemes.empty() || !analysis.schemes[0].safe.survived)
     return "No runs were made (--predict-only): dt_safe is only a prediction, for this one stimulus.";
@@ -117,7 +128,7 @@ std::string describe_evidence(const Study& study, const Analysis& analysis) {
   }
   const std::string margin = analysis.schemes.size() == 1
           ? fmt::format("{:.4g} ms, which the scheme survived, less {:.2g}%", *analysis.schemes[0].safe.survived, 100 * (1 - analysis.schemes[0].safe.dt / *analysis.schemes[0].safe.survived))
-          : "a step that the scheme survived, less a margin of 3.5 to 25%";
+          : "a step that the scheme survived, less a margin of 3.5 to 20%";
   return fmt::format("dt_safe is {}. {}: {}.{}", margin, study.settings.gives_stimulus() ? "It holds for the given stimulus alone, and was run on" : "Situations run",
                      join(names, "; "), has_windows ? " The longest runs were cut to windows around their hardest moments." : "");
 }
@@ -151,7 +162,8 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
                                  : "Safe is not the same as accurate.");
   notes.back() += " dt_theory is the paper's criterion, which can be too large.";
   report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
-  if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
+  if (!analysis.schemes.empty()) add_native_settings(study, analysis.schemes[0].safe.dt, report);
+if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
     report.notes.push_back(
         fmt::format("For fe, diffusion takes over as the limit below dx = {:.3g} cm.", *analysis.crossover_dx));
   return report;

@@ -12,6 +12,9 @@ Report bisection_report(const Study& study, const Analysis& analysis);
 /// What all of them begin with: the study, its spectra, and each scheme's steps as JSON.
 Report report_with_spectra(const Study& study, const Analysis& analysis);
 
+/// Adds the step and the tissue in the simulator's own names and units, if the study is of one.
+void add_native_settings(const Study& study, double dt, Report& report);
+
 /// What the safe steps rest on, in a sentence or two.
 std::string describe_evidence(const Study& study, const Analysis& analysis);
 

@@ -36,6 +36,7 @@ std::string SweepRows::header(std::size_t format) const {
   for (const Scheme& scheme : format == 1 ? std::span<const Scheme>() : sweep_.schemes()) {
     for (const StepField& field : step_fields()) names.emplace_back(fmt::format("{}_{}", scheme.name, field.key));
   }
+  for (const std::string& name : format == 1 ? std::vector<std::string>() : sweep_.population().label_names()) names.emplace_back(name);
   return csv_line(names);
 }
 
@@ -52,6 +53,7 @@ std::string SweepRows::line(const CaseResult& result) const {
   for (std::size_t k = 0; k < sweep_.schemes().size(); ++k) {
     for (const StepField& field : step_fields()) entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
   }
+  for (const std::string& label : sweep_.population().labels(result.index % sweep_.population().size())) entries.emplace_back(label);
   return csv_line(entries);
 }
 

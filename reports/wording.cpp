@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "lib/support/text.hpp"
-#include "solvers/setup/simulators.hpp"
+
 
 namespace dtcrit {
 namespace {
@@ -54,7 +54,8 @@ Json settings_json(const Study& study) {
 {"predict_only", settings.predict_only},
                             {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
                             {"substeps", settings.substeps},
-                            {"gates_first", settings.gates_first}});
+                            {"gates_first", settings.gates_first},
+{"gates", Json::array(study.cell.rows(Exponential::Gates), [&](std::size_t i) { return study.model().states[i].name; })}});
   if (domain.tissue == Tissue::Cell) return json;
   json.add_all(Json::object({{"length", domain.length},
                              {"dx", study.space().spacing()},
@@ -225,11 +226,8 @@ Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict 
 
 Report start_report(const Study& study) {
   Report report{{fmt::format("{}: {}", study.model().name, describe_tissue(study))}, {}};
-  for (const Simulator& simulator : simulators()) {
-    if (simulator.name == study.settings.simulator)
-      report.lead.push_back(
-          fmt::format("{} is taken to run {}: {}.", simulator.name, simulator.scheme, simulator.assumption));
-  }
+  if (!study.settings.assumptions.empty()) report.lead.emplace_back("Assumed:");
+  for (const std::string& assumption : study.settings.assumptions) report.lead.push_back("  - " + assumption);
   report.json =
       Json::object({{"model", study.model().name},
                     {"settings", settings_json(study)},

@@ -1,1 +1,2 @@
-dtcrit_layer(dtcrit_solvers ABOVE dtcrit_lib FOLDERS setup trajectory run USES "${CVODE_LIBRARY}" Boost::headers)
+dtcrit_layer(dtcrit_solvers ABOVE dtcrit_lib FOLDERS setup setup/files trajectory run
+             USES tomlplusplus::tomlplusplus "${CVODE_LIBRARY}" Boost::headers)

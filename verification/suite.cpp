@@ -1,7 +1,6 @@
 #include "verification/suite.hpp"
 
 #include <fmt/core.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
 
@@ -12,29 +11,23 @@
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 #include "verification/quantities.hpp"
+#include "lib/support/toml_file.hpp"
 
 namespace dtcrit {
 namespace {
 
 class SuiteReader {
  public:
-  SuiteReader(Suite& suite, std::filesystem::path folder) : suite_(suite), folder_(std::move(folder)) {}
+  SuiteReader(Suite& suite, std::filesystem::path folder) : suite_(suite), file_(suite.text, suite.file, "a suite", suite_format), folder_(std::move(folder)) {}
 
-  void read(const toml::table& root) {
-    const auto format = root["format"].value<int>();
-    if (!format)
-      throw InputError({suite_.file, 1}, fmt::format("is not a suite: it must start with format = {}", suite_format));
-    if (*format < 1 || *format > suite_format)
-      fail(*root.get("format"),
-           fmt::format("format {} is not one that this dtcrit reads (it reads 1 to {})", *format, suite_format));
-    format_ = *format;
-for (const auto& [key, node] : root) {
+  void read() {
+ for (const auto& [key, node] : file_.root()) {
       if (key == "case")
         read_cases(node, {});
       else if (key == "group")
         read_groups(node);
       else if (key != "format")
-        fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
+        file_.fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
     }
     if (suite_.cases.empty()) throw InputError({suite_.file}, "has no [[case]]");
     std::stable_sort(suite_.cases.begin(), suite_.cases.end(),
@@ -42,58 +35,28 @@ for (const auto& [key, node] : root) {
   }
 
  private:
-  [[nodiscard]] Location where(const toml::node& node) const { return {suite_.file, node.source().begin.line}; }
-  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const {
-    throw InputError(where(node), cause);
-  }
-
-  [[nodiscard]] const toml::array& tables(const toml::node& node) const {
-    if (!node.is_array_of_tables()) fail(node, "expected a list of tables, as [[case]] gives");
-    return *node.as_array();
-  }
-
   void read_groups(const toml::node& groups) {
-    for (const toml::node& group : tables(groups)) {
+    for (const toml::node& group : file_.tables(groups)) {
       SuiteCase common;
       read_fields(*group.as_table(), common, true);
       const toml::node* cases = group.as_table()->get("case");
-      if (cases == nullptr) fail(group, "this group has no case");
+      if (cases == nullptr) file_.fail(group, "this group has no case");
       read_cases(*cases, common);
     }
   }
 
   void read_cases(const toml::node& cases, const SuiteCase& common) {
-    for (const toml::node& node : tables(cases)) {
+    for (const toml::node& node : file_.tables(cases)) {
       SuiteCase& added = suite_.cases.emplace_back(common);
-      added.where = where(node);
+      added.where = file_.where(node);
       read_fields(*node.as_table(), added, false);
-      added.format = format_;
+      added.format = file_.format();
       added.slot = slot_in(*node.as_table(), added.known_gap.empty() ? "expected" : "pinned");
-      if (added.pinned && added.known_gap.empty()) fail(node, "pinned belongs to a known_gap; any other case has expected");
-      if (added.model.empty() || added.quantity.empty()) fail(node, "a case needs a model and a quantity");
+      if (added.pinned && added.known_gap.empty()) file_.fail(node, "pinned belongs to a known_gap; any other case has expected");
+      if (added.model.empty() || added.quantity.empty()) file_.fail(node, "a case needs a model and a quantity");
       if (added.name.empty()) added.name = added.model + " " + added.quantity;
-      located(node, [&] { check_quantity(added); });
+      file_.located(node, [&] { check_quantity(added); });
     }
-  }
-
-  template <class Action>
-  void located(const toml::node& node, Action action) const {
-    try {
-      action();
-    } catch (const InputError& error) {
-      fail(node, error.what());
-    }
-  }
-
-  /// Throws without a location.
-  static std::string text_of(const toml::node& node) {
-    if (const auto* text = node.as_string()) return text->get();
-    if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
-    if (const auto number = node.value<double>()) return fmt::format("{}", *number);
-    if (!node.is_array()) throw InputError("expected a string or a number");
-    std::vector<std::string> parts;
-    for (const toml::node& part : *node.as_array()) parts.push_back(text_of(part));
-    return join(parts, ",");
   }
 
   [[nodiscard]] std::string path_from(const std::string& text) const {
@@ -107,11 +70,11 @@ for (const auto& [key, node] : root) {
   }
 
   void read_settings(const toml::node& node, SuiteCase& into) const {
-    if (!node.is_table()) fail(node, "settings must be a table, such as { dx = 0.025, scheme = \"fbe\" }");
+    if (!node.is_table()) file_.fail(node, "settings must be a table, such as { dx = 0.025, scheme = \"fbe\" }");
     for (const auto& entry : *node.as_table()) {
       const std::string key = replace_all(entry.first.str(), "_", "-");
-      located(entry.second, [&] {
-        std::string text = text_of(entry.second);
+      file_.located(entry.second, [&] {
+        std::string text = file_.text_of(entry.second);
         if (key == "scheme") text = with_tableau_paths(text);
         if (key != "set") std::erase_if(into.settings, [&](const auto& inherited) { return inherited.first == key; });
         for (const std::string& value : key == "set" ? split(text, ',') : std::vector{text}) {
@@ -167,13 +130,13 @@ for (const auto& [key, node] : root) {
 
   void read_fields(const toml::table& table, SuiteCase& into, bool is_group) const {
     if (table.contains("tolerance") && table.contains("absolute_tolerance"))
-      fail(table, "give tolerance or absolute_tolerance, not both");
+      file_.fail(table, "give tolerance or absolute_tolerance, not both");
     for (const auto& entry : table) {
       const std::string key(entry.first.str());
       if (key == "settings")
         read_settings(entry.second, into);
       else if (key != "case" || !is_group)
-        located(entry.second, [&] { read_field(key, text_of(entry.second), into); });
+        file_.located(entry.second, [&] { read_field(key, file_.text_of(entry.second), into); });
     }
   }
 
@@ -198,26 +161,23 @@ for (const auto& [key, node] : root) {
   }
 
   Suite& suite_;
+  TomlFile file_;
   std::filesystem::path folder_;
-  int format_ = suite_format;
+  
 };
 
 }  // namespace
 
 Settings SuiteCase::parsed_settings() const {
   Settings parsed;
+  parsed.model_name = model;
   for (const auto& [key, text] : settings) parsed.set(key, text);
   return parsed;
 }
 
 Suite parse_suite(std::string text, const std::filesystem::path& file) {
   Suite suite{file.string(), std::move(text), {}};
-  try {
-    SuiteReader(suite, file.parent_path()).read(toml::parse(suite.text));
-  } catch (const toml::parse_error& error) {
-    throw InputError({suite.file, error.source().begin.line},
-                     fmt::format("is not valid TOML: {}", error.description()));
-  }
+  SuiteReader(suite, file.parent_path()).read();
   return suite;
 }
 

@@ -6,10 +6,10 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <numbers>
 
-#include "lib/support/csv.hpp"
+#include "analysis/population/table.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
-#include "lib/support/quantity.hpp"
+
 #include "lib/support/text.hpp"
 #include "solvers/setup/settings.hpp"
 
@@ -24,20 +24,15 @@ std::uint64_t mixed(std::uint64_t x) {
   return x ^ (x >> 31U);
 }
 
-double value_for(const std::string& name, const std::string& text) {
-  if (is_tissue_parameter(name))
-    return parse_positive(text, name == "diffusion" ? Quantity::Diffusivity : Quantity::Length);
-  return parse_quantity(text, name.starts_with("scale:") ? Quantity::Fraction : Quantity::Number);
-}
+
 
 std::pair<std::string, std::string> name_and_values(const std::string& text) {
   const std::vector<std::string> parts = split(text, '=');
   if (parts.size() != 2 || parts[0].empty()) throw InputError(fmt::format("'{}' is not of the form NAME=VALUES", text));
-  return {parts[0], parts[1]};
+  return {swept_name(parts[0]), parts[1]};
 }
 
-/// A spreadsheet's errors start with # too, and must not be skipped.
-bool is_remark(std::string_view line) { return line.starts_with("# ") || line.starts_with("sep="); }
+
 
 }  // namespace
 
@@ -61,13 +56,13 @@ void Population::add_grid(const std::string& text) {
   Axis axis;
   if (const std::vector<std::string> range = split(values, ':'); range.size() == 3) {
     const std::size_t count = parse_count(range[2], limits::sweep_cases);
-    const double low = value_for(name, range[0]);
-    const double high = value_for(name, range[1]);
+    const double low = swept_value(name, range[0]);
+    const double high = swept_value(name, range[1]);
     for (std::size_t k = 0; k < count; ++k)
       axis.rows.push_back(
           std::lerp(low, high, count == 1 ? 0 : static_cast<double>(k) / static_cast<double>(count - 1)));
   } else {
-    for (const std::string& value : split(values, ',')) axis.rows.push_back(value_for(name, value));
+    for (const std::string& value : split(values, ',')) axis.rows.push_back(swept_value(name, value));
   }
   axis.size = axis.rows.size();
   add_axis(std::move(axis));
@@ -85,7 +80,7 @@ void Population::add_sample(const std::vector<std::string>& ranges, std::size_t 
     const Draw& draw = axis.draws.emplace_back(Draw{law == "log"      ? Law::LogUniform
                                                     : law == "normal" ? Law::Normal
                                                                       : Law::Uniform,
-                                                    value_for(name, parts[0]), value_for(name, parts[1])});
+                                                    swept_value(name, parts[0]), swept_value(name, parts[1])});
     if (draw.law == Law::LogUniform && !(draw.first * draw.second > 0))
       throw InputError(fmt::format("'{}': a logarithmic range cannot include 0", text));
   }
@@ -93,36 +88,26 @@ void Population::add_sample(const std::vector<std::string>& ranges, std::size_t 
 }
 
 void Population::add_table(std::string_view text, const std::string& file) {
-  // Spreadsheets in decimal-comma locales separate with semicolons, and some announce it on a first line.
-  std::string content;
-  for (const std::string& line : split(text, '\n')) content += (is_remark(line) ? "" : line) + "\n";
-  const std::string_view header = trim(content).substr(0, trim(content).find('\n'));
-  const char separator = header.find(';') != std::string_view::npos    ? ';'
-                         : header.find('\t') != std::string_view::npos ? '\t'
-                                                                       : ',';
-  const std::vector<CsvRecord> records = parse_csv(content, separator, file);
-  if (records.size() < 2) throw InputError({file}, "needs a header of parameter names, and at least one row of values");
-  const std::vector<std::string>& columns = records[0].fields;
-  Axis axis{records.size() - 1};
-  for (const CsvRecord& record : records) {
-    try {
-      if (record.fields.size() != columns.size())
-        throw InputError(fmt::format("has {} value(s), but the header on line {} names {}", record.fields.size(),
-                                     records[0].line, columns.size()));
-      for (std::size_t c = 0; c < columns.size(); ++c) {
-        if (&record != records.data())
-          axis.rows.push_back(
-              value_for(columns[c], separator == ',' ? record.fields[c] : replace_all(record.fields[c], ",", ".")));
-        else if (columns[c].empty() || parse_number(columns[c]))
-          throw InputError("the first row must name a parameter in every column");
-        else
-          add_name(columns[c]);
-      }
-    } catch (const InputError& error) {
-      throw InputError({file, record.line}, error.what());
-    }
+  ParameterTable table = parse_parameter_table(text, file);
+  try {
+    for (const std::string& name : table.names) add_name(name);
+  } catch (const InputError& error) {
+    throw InputError({file}, error.what());
   }
-  add_axis(std::move(axis));
+  label_names_.insert(label_names_.end(), table.label_names.begin(), table.label_names.end());
+  warnings_.insert(warnings_.end(), table.warnings.begin(), table.warnings.end());
+  add_axis({table.values.size() / table.names.size(), std::move(table.values), {}, 0, std::move(table.labels)});
+}
+
+std::vector<std::string> Population::labels(std::size_t index) const {
+  std::vector<std::string> labels;
+  std::size_t stride = size();
+  for (const Axis& axis : axes_) {
+    stride /= axis.size;
+    const std::size_t width = axis.labels.size() / axis.size;
+    for (std::size_t c = 0; c < width; ++c) labels.push_back(axis.labels[index / stride % axis.size * width + c]);
+  }
+  return labels;
 }
 
 std::size_t Population::size() const {

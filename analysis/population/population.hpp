@@ -20,6 +20,11 @@ class Population {
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::vector<double> member(std::size_t index) const;
+  /// A table's columns of text, which are carried along.
+  [[nodiscard]] const std::vector<std::string>& label_names() const { return label_names_; }
+  [[nodiscard]] std::vector<std::string> labels(std::size_t index) const;
+  /// What was skipped or assumed in a table.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   enum class Law { Uniform, LogUniform, Normal };
@@ -33,12 +38,13 @@ class Population {
     std::vector<double> rows{};
     std::vector<Draw> draws{};
     std::uint64_t seed = 0;
+    std::vector<std::string> labels{};
   };
 
   void add_name(const std::string& name);
   void add_axis(Axis axis);
 
-  std::vector<std::string> names_;
+  std::vector<std::string> names_, label_names_, warnings_;
   std::vector<Axis> axes_;
 };
 

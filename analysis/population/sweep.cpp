@@ -60,7 +60,8 @@ Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
   settings = apply_preset(settings, is_builtin_model(path) ? lower_case(path) : "", Purpose::Stability);
   // A mesh is read and its spectrum found once, unless the sweep changes it.
   const bool shares_mesh = !settings.mesh.empty() && parameters.size() == values.size();
-  return prepare_study(cell->with_parameters(parameters), settings,
+  if (cell->model().potential_is_computed && !settings.tissue && settings.mesh.empty()) settings.tissue = Tissue::Cell;
+return prepare_study(cell->with_parameters(parameters), settings,
                        shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
 }
 
@@ -103,6 +104,7 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
     }
   }
   for (const Scheme& scheme : schemes()) absorb(hash, scheme.definition);
+  for (std::size_t member = 0; member < population_.size() && !population_.label_names().empty(); ++member) absorb(hash, join(population_.labels(member), "\n"));
   if (const std::string& mesh = choice_.settings.mesh; !mesh.empty() && !is_generated_mesh(mesh)) {
     const Mesh loaded = load_mesh(mesh, choice_.settings.mesh_unit, 0);
     absorb_values(hash, loaded.points);

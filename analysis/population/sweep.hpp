@@ -38,6 +38,7 @@ class Sweep {
   [[nodiscard]] const std::vector<std::string>& parameter_names() const { return population_.names(); }
   [[nodiscard]] const std::vector<Scheme>& schemes() const { return choice_.schemes; }
   [[nodiscard]] const Settings& settings() const { return choice_.settings; }
+[[nodiscard]] const Population& population() const { return population_; }
 [[nodiscard]] bool bisects() const { return bisects_; }
 
   /// With a single model, a fault in it or in the settings would fail every case; this throws it at once.

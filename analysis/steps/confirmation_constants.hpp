@@ -9,7 +9,7 @@ inline constexpr double sharp_margin = 0.965;
 /// Any other limit can move by 5 to 15% with the set-up.
 inline constexpr double wide_margin = 0.85;
 /// Where steps fail well below others that pass, more failures probably lie between those that were tried.
-inline constexpr double erratic_margin = 0.75;
+inline constexpr double erratic_margin = 0.8;
 
 /// The theory explains a limit if runs survive this share of its step.
 inline constexpr double agreement = 0.9;

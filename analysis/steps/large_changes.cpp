@@ -195,7 +195,7 @@ Limit LargeChanges::sampling_the_stimulus(const Scheme& scheme, Limit ceiling) c
 }
 
 Limit LargeChanges::sparing_pools(const Scheme& scheme, Limit ceiling) const {
-  if (drain_.value <= 0) return ceiling;
+  if (drain_.value <= 0 || scheme.solves_cells_accurately) return ceiling;
   const double dt = drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value;
   return lower_of(ceiling, {dt, Limit::Cause::Depletion, drain_.place});
 }

@@ -39,7 +39,7 @@ Limit below_theory(const Facts& facts, Limit limit) {
 }
 
 Limit conserving_exchanges(const Facts& facts, Limit limit) {
-  if (facts.scheme.exponential != Exponential::All) return limit;
+  if (facts.scheme.exponential != Exponential::All || facts.scheme.solves_cells_accurately) return limit;
   const auto substeps = static_cast<double>(facts.scheme.splitting.substeps);
   const Limit exchange = exchange_limit(facts.study, facts.sites, limit.dt / substeps);
   return exchange.dt < limit.dt / substeps ? Limit{substeps * exchange.dt, exchange.cause, exchange.place} : limit;

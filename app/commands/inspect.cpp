@@ -1,13 +1,18 @@
 #include "app/command.hpp"
 #include "lib/model/load.hpp"
 #include "reports/model_reports.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
 
 int run(const Invocation& call) {
-  const Cell cell(build_model(read_model(call.operands()[0]), call.settings().model));
-  call.deliver(inspection_report(cell.model(), inspect(cell)));
+  const SchemeChoice choice = choose_schemes(call.settings(), "rl-fe");
+  const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.model));
+  Report report = inspection_report(cell.model(), inspect(cell), choice.schemes[0].exponential);
+  for (const std::string& assumption : choice.settings.assumptions) report.notes.push_back("Assumed: " + assumption + ".");
+  report.json.add("assumptions", Json::array(choice.settings.assumptions));
+  call.deliver(report);
   return exit_done;
 }
 
@@ -17,6 +22,7 @@ Command inspect_command() {
   Command command =
       model_command("inspect", "How a model was read: its potential, stimulus, gates and initial state", {}, run);
   command.groups = {SettingGroup::Model};
+  command.options = {{"simulator", "NAME[:MODEL]", "Show which states that simulator would treat exponentially"}};
   return command;
 }
 

@@ -14,7 +14,12 @@ namespace {
 
 Population population_of(const Invocation& call) {
   Population population;
-  if (call.has("table")) population.add_table(read_text(call.value("table")), call.value("table"));
+  if (call.has("table")) {
+    const std::string bytes = read_bytes(call.value("table"));
+    if (const auto doubt = encoding_doubt(bytes, call.value("table"))) call.warn(*doubt);
+    population.add_table(decode_text(bytes), call.value("table"));
+    for (const std::string& warning : population.warnings()) call.warn(warning);
+  }
   if (call.has("sample") != call.has("samples")) throw InputError("--sample and --samples go together");
   if (call.has("sample")) {
     const std::size_t count =

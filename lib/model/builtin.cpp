@@ -9,18 +9,20 @@ namespace dtcrit {
 
 namespace {
 
+constexpr std::string_view late_pulse = "[[protocol]]\n1 100 1 1000 0\n";
+
 constexpr auto builtins = std::to_array<BuiltinModel>({
     {"mitchell-schaeffer", "Mitchell and Schaeffer (2003), two variables, dimensionless potential"},
     {"beeler-reuter", "Beeler and Reuter (1977), mammalian ventricle"},
     {"ten-tusscher-2004", "ten Tusscher, Noble, Noble and Panfilov (2004), human ventricle, epicardium"},
     {"ten-tusscher-2006", "ten Tusscher and Panfilov (2006), human ventricle, epicardium"},
-    {"ten-tusscher-2006-epi", "the same", "ten-tusscher-2006"},
+    {"ten-tusscher-2006-epi", "the same, first stimulated at 100 ms", "ten-tusscher-2006", "", late_pulse},
     {"ten-tusscher-2006-mid", "the same, mid-myocardium", "ten-tusscher-2006",
      "gKs=0.098 V=-85.423 xr1=0.0165 xr2=0.473 xs=0.0174 m=0.00165 h=0.749 j=0.6788 d=3.288e-5 f=0.7026 f2=0.9526 "
-     "fCass=0.9942 r=2.347e-8 Cai=0.000153 CaSR=4.272 CaSS=0.00042 calcium.R=0.8978 Nai=10.132 Ki=138.52"},
+     "fCass=0.9942 r=2.347e-8 Cai=0.000153 CaSR=4.272 CaSS=0.00042 calcium.R=0.8978 Nai=10.132 Ki=138.52", late_pulse},
     {"ten-tusscher-2006-endo", "the same, endocardium", "ten-tusscher-2006",
      "endocardial=1 gto=0.073 V=-86.709 xr1=0.00448 xr2=0.476 xs=0.0087 m=0.00155 h=0.7573 j=0.7225 d=3.164e-5 "
-     "f=0.8009 f2=0.9778 s=0.3212 r=2.235e-8 Cai=0.00013 CaSR=3.715 calcium.R=0.9068 Nai=10.355 Ki=138.4"},
+     "f=0.8009 f2=0.9778 s=0.3212 r=2.235e-8 Cai=0.00013 CaSR=3.715 calcium.R=0.9068 Nai=10.355 Ki=138.4", late_pulse},
     {"ohara-rudy-2011", "O'Hara, Virag, Varro and Rudy (2011), human ventricle, endocardium"},
     {"ohara-rudy-2011-endo", "the same", "ohara-rudy-2011"},
     {"ohara-rudy-2011-mid", "the same, mid-myocardium", "ohara-rudy-2011", "cell.type=2"},
@@ -36,8 +38,9 @@ const BuiltinModel& find_builtin(std::string_view name) {
   return *found;
 }
 
-std::string_view equations_of(const BuiltinModel& model) {
-  return embedded_text(std::string(model.based_on.empty() ? model.name : model.based_on) + ".mmt");
+std::string equations_of(const BuiltinModel& model) {
+  const std::string text(embedded_text(std::string(model.based_on.empty() ? model.name : model.based_on) + ".mmt"));
+  return model.protocol.empty() ? text : text.substr(0, text.find("[[protocol]]")) + std::string(model.protocol);
 }
 
 }  // namespace
@@ -48,7 +51,7 @@ bool is_builtin_model(std::string_view name) { return std::ranges::count(builtin
 
 std::string builtin_text(std::string_view name) {
   const BuiltinModel& model = find_builtin(name);
-  return std::string(equations_of(model)) + std::string(model.values);
+  return equations_of(model) + std::string(model.values);
 }
 
 ModelSource read_builtin(std::string_view name) {

@@ -11,6 +11,7 @@ struct BuiltinModel {
   /// For a cell type: the model whose equations it has, and the values in which it differs, as NAME=VALUE words.
   std::string_view based_on{};
   std::string_view values{};
+  std::string_view protocol{};  ///< in place of that model's, so that it is paced as its published file is
 };
 
 std::span<const BuiltinModel> builtin_models();

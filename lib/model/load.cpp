@@ -62,7 +62,12 @@ ModelSource read_model(const std::string& name_or_path) {
   if (is_builtin_model(name_or_path))
     return read_builtin(name_or_path);
   if (std::error_code error; !std::filesystem::exists(name_or_path, error) && !error) refuse_missing(name_or_path);
-  return parse_model(read_text(name_or_path), name_or_path);
+  const std::string bytes = read_bytes(name_or_path);
+  ModelSource source = parse_model(decode_text(bytes), name_or_path);
+  // Of all a model's text, only its name is shown.
+  const auto doubt = encoding_doubt(bytes, name_or_path);
+  if (doubt && std::ranges::any_of(source.name, [](unsigned char byte) { return byte >= 0x80; })) source.warnings.push_back(*doubt);
+  return source;
 }
 
 ModelSource parse_model(const std::string& text, const std::string& file) {

@@ -6,6 +6,7 @@
 
 #include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
+#include "lib/scheme/tableau.hpp"
 
 namespace dtcrit {
 namespace {
@@ -32,6 +33,7 @@ SchemeCatalogue::SchemeCatalogue()
     for (const auto diffusion : {ImplicitDiffusion::BackwardEuler, ImplicitDiffusion::CrankNicolson})
       add(godunov(cell_step, diffusion));
   }
+  for (const Scheme& scheme : {explicit_midpoint(), classical_runge_kutta(), godunov_adaptive(ImplicitDiffusion::BackwardEuler), godunov_adaptive(ImplicitDiffusion::CrankNicolson), strang_adaptive()}) add(scheme);
 }
 
 void SchemeCatalogue::add(Scheme scheme) {
@@ -60,11 +62,20 @@ std::vector<Scheme> SchemeCatalogue::select(const std::string& list) const {
     if (std::none_of(chosen.begin(), chosen.end(), [&](const Scheme& other) { return other.name == scheme.name; }))
       chosen.push_back(scheme);
   };
-  for (const std::string& name : split(lower_case(list), ',')) {
+  for (const std::string& typed : split(list, ',')) {
+    const std::string name = lower_case(typed);
+    if (name.ends_with(".toml")) {
+      const Scheme scheme = read_tableau(typed);
+      const auto is_other = [&](const Scheme& other) { return lower_case(other.name) == lower_case(scheme.name) && other.definition != scheme.definition; };
+      if (std::ranges::any_of(schemes_, is_other) || std::ranges::any_of(chosen, is_other))
+        throw InputError({typed}, fmt::format("there is another scheme named '{}'; give this one a name of its own", scheme.name));
+      choose(scheme);
+      continue;
+    }
     if (name != "all" && name != "paper" && name != "unsplit") choose(find(name));
     for (std::size_t i = 0; i < schemes_.size(); ++i) {
       if (name == "all" || (name == "paper" && i < schemes_in_paper) ||
-          (name == "unsplit" && !schemes_[i].with_options))
+          (name == "unsplit" && !schemes_[i].with_options && !schemes_[i].is_on_request))
         choose(schemes_[i]);
     }
   }

@@ -19,6 +19,11 @@ Scheme generalised_rush_larsen_2();
 
 Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const SplittingOptions& options = {});
 
+Scheme explicit_midpoint();
+Scheme classical_runge_kutta();
+Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& options = {});
+Scheme strang_adaptive();
+
 /// Schemes by name. It starts with the built-in ones, and a program may add its own.
 class SchemeCatalogue {
  public:
@@ -29,7 +34,7 @@ class SchemeCatalogue {
   /// In any letter case. Throws InputError, with the nearest names.
   [[nodiscard]] const Scheme& find(const std::string& name) const;
   /// A list separated by commas. "paper" stands for the paper's nine, "unsplit" for all but the Godunov
-  /// splittings, and "all" for all.
+  /// splittings and those on request, and "all" for all. A name that ends in .toml is a tableau file.
   [[nodiscard]] std::vector<Scheme> select(const std::string& list) const;
 
  private:

@@ -7,6 +7,37 @@
 namespace dtcrit {
 namespace {
 
+Matrix product(const Matrix& a, const Matrix& b) {
+  Matrix result(a.size);
+  for (std::size_t i = 0; i < a.size; ++i) {
+    for (std::size_t k = 0; k < a.size; ++k) {
+      for (std::size_t j = 0; j < a.size; ++j) result(i, j) += a(i, k) * b(k, j);
+    }
+  }
+  return result;
+}
+
+/// exp(dt A), by scaling and squaring. It is the difference from the identity that is squared, so that slow modes keep
+/// their digits beside stiff ones.
+Matrix exponential_of(const Matrix& matrix, double dt) {
+  constexpr int terms = 8;
+  double norm = 1e-300;
+  for (const double entry : matrix.values) norm += std::abs(entry) * dt;
+  const int squarings = std::clamp(std::ilogb(norm) + 5, 0, 200);
+  Matrix change(matrix.size);
+  for (int term = terms; term > 0; --term) {
+    for (std::size_t i = 0; i < matrix.size; ++i) change(i, i) += 1;
+    change = product(matrix, change);
+    for (double& entry : change.values) entry *= std::ldexp(dt, -squarings) / term;
+  }
+  for (int k = 0; k < squarings; ++k) {
+    const Matrix square = product(change, change);
+    for (std::size_t i = 0; i < change.values.size(); ++i) change.values[i] = 2 * change.values[i] + square.values[i];
+  }
+  for (std::size_t i = 0; i < matrix.size; ++i) change(i, i) += 1;
+  return change;
+}
+
 /// Independent copies of one mode, one in each column.
 class ModeSystem final : public System, Block {
  public:
@@ -86,6 +117,18 @@ for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field
         assign(
             reaction.derivative.rows(row), [factor = std::expm1(exponent) / exponent](double f) { return factor * f; },
             reaction.derivative.rows(row));
+    }
+  }
+
+  void integrate(const Rows& state, double /*time*/, double dt, bool freezes_potential) override {
+    Matrix jacobian = mode_.jacobian;
+    if (freezes_potential) std::fill_n(&jacobian(mode_.potential, 0), mode_.potential_rows * states_, 0.0);
+    const Matrix flow = exponential_of(jacobian, dt);
+    const Rows before = field(Derivative);
+    copy_rows(before, state);
+    assign(state, [] { return 0.0; });
+    for (std::size_t row = 0; row < states_; ++row) {
+      for (std::size_t column = 0; column < states_; ++column) add_scaled(state.rows(row), flow(row, column), before.rows(column));
     }
   }
 

@@ -68,6 +68,9 @@ struct Scheme {
   /// Set by a scheme that can be built with other splitting options.
   std::function<Scheme(const SplittingOptions&)> with_options{};
   ImplicitDiffusion implicit_diffusion = ImplicitDiffusion::BackwardEuler;  ///< of a splitting scheme
+  /// It advances the cells by Block::integrate(), so their stiffness sets no limit. `exponential` must be All.
+  bool solves_cells_accurately = false;
+  bool is_on_request = false;  ///< it is left out of the groups "paper" and "unsplit"
   std::string definition{};  ///< the text of the file that it was read from, if any
 };
 

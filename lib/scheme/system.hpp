@@ -33,6 +33,11 @@ class Block {
   /// Multiplies each exponential state's derivative by (exp(a dt) - 1) / (a dt), where a is its rate.
   virtual void damp(const Reaction& reaction, double dt, Exponential which) = 0;
 
+  /// Advances the cells alone over dt, with error control. If that fails, the state becomes NaN.
+  virtual void integrate(const Rows& /*state*/, double /*time*/, double /*dt*/, bool /*freezes_potential*/) {
+    throw InputError("this system has no adaptive cell solver");
+  }
+
   Rows derivative(const Rows& state, double time) { return react(state, time, Exponential::None).derivative; }
 };
 

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "lib/support/limits.hpp"
+#include <optional>
 
 namespace dtcrit {
 
@@ -15,6 +16,9 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes 
 
 /// UTF-8 with "\n" line ends, from UTF-8 or UTF-16 (with or without a byte-order mark) or Latin-1.
 std::string decode_text(std::string bytes);
+
+/// A warning if the bytes are in some legacy code page, which cannot be told from the others.
+std::optional<std::string> encoding_doubt(std::string_view bytes, const std::string& file);
 
 inline std::string read_text(const std::filesystem::path& path, std::size_t max_bytes = limits::text_file_bytes) {
   return decode_text(read_bytes(path, max_bytes));

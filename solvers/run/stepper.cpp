@@ -52,8 +52,9 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     for (std::size_t first = begin; first < end; first += size) pieces_.push_back({k, first, std::min(end, first + size)});
     for (auto& blocks : workers_) blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
     // Compiling here keeps it out of the timed steps.
-    static_cast<void>(cell->kernel(scheme.exponential));
-    if (scheme.exponential != Exponential::None) static_cast<void>(cell->damping_kernel());
+    const Exponential exponential = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
+ static_cast<void>(cell->kernel(exponential));
+ if (exponential != Exponential::None) static_cast<void>(cell->damping_kernel());
   }
 }
 

@@ -46,6 +46,12 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
   }
 }
 
+void TissueBlock::integrate(const Rows& state, double time, double dt, bool freezes_potential) {
+  std::unique_ptr<AdaptiveCells>& solver = solvers_[{begin_, freezes_potential}];
+  if (!solver) solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, end_), freezes_potential);
+  solver->advance(state, time, dt);
+}
+
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
   if (prepared.kernel == nullptr) prepared = {&cell_.kernel(which), cell_.rows(which), {}};

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include "lib/scheme/system.hpp"
 #include "solvers/setup/stimulus.hpp"
+#include <map>
+#include "solvers/run/adaptive_cells.hpp"
 
 namespace dtcrit {
 
@@ -23,6 +25,7 @@ class TissueBlock final : public Block {
   Rows scratch(std::size_t slot) override { return buffer(2 + checked_scratch_slot(slot)); }
   Reaction react(const Rows& state, double time, Exponential which) override;
   void damp(const Reaction& reaction, double dt, Exponential which) override;
+  void integrate(const Rows& state, double time, double dt, bool freezes_potential) override;
 
  private:
   struct Prepared {
@@ -45,6 +48,7 @@ class TissueBlock final : public Block {
   std::vector<double> inputs_, workspace_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;
+  std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>> solvers_;  ///< by first node and frozen potential
 };
 
 }  // namespace dtcrit

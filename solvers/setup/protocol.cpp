@@ -56,7 +56,7 @@ Stimulus requested_stimulus(const Settings& settings, const Domain& domain) {
   if (settings.stimulus_amplitude && settings.stimulus_current)
     throw InputError("give --stimulus-amplitude or --stimulus-current, not both");
   const double from_current = settings.stimulus_current.value_or(0) / (settings.surface_to_volume * settings.capacitance);
-  Stimulus stimulus{Stimulus::Source::Applied, settings.stimulus_amplitude.value_or(from_current)};
+  Stimulus stimulus{Stimulus::Source::Applied, settings.stimulus_gain * settings.stimulus_amplitude.value_or(from_current)};
   stimulus.start = settings.stimulus_start.value_or(stimulus.start);
   stimulus.duration = settings.stimulus_duration.value_or(stimulus.duration);
   stimulus.shape = settings.stimulus_shape.value_or(stimulus.shape);
@@ -64,7 +64,10 @@ Stimulus requested_stimulus(const Settings& settings, const Domain& domain) {
   require_a_node(stimulus, domain, "--stimulus-region");
   add_train(settings, stimulus);
   add_premature_beat(settings, domain, stimulus);
-  stimulus.others.insert(stimulus.others.end(), settings.other_stimuli.begin(), settings.other_stimuli.end());
+  for (Stimulus other : settings.other_stimuli) {
+    other.amplitude *= settings.stimulus_gain;
+    stimulus.others.push_back(other);
+  }
   return stimulus;
 }
 

@@ -93,6 +93,12 @@ void add_value(Settings& settings, Text text) {
   settings.model.values.emplace_back(parts[0], parse_quantity(parts[1], Number));
 }
 
+void set_simulator(Settings& settings, Text text) {
+  const std::size_t colon = text.find(':');
+  settings.simulator = text.substr(0, colon);
+  settings.simulator_model = colon == std::string::npos ? "" : text.substr(colon + 1);
+}
+
 void set_probes(Settings& settings, Text text) {
   settings.probes.clear();
   for (Text probe : split(text, ',')) settings.probes.push_back(coordinates(probe, Length));
@@ -166,10 +172,9 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.s2_region = region(t); }},
     {"threads", Group::Tissue, "N", "How many threads to use (all)",
      [](Settings& s, Text t) { s.threads = parse_count(t, 1024); }},
-    {"scheme", Group::Scheme, "A,B", "Schemes, or one of the groups paper, unsplit and all",
+    {"scheme", Group::Scheme, "A,B", "Schemes, tableau files (.toml), or one of the groups paper, unsplit and all",
      [](Settings& s, Text t) { s.schemes += (s.schemes.empty() ? "" : ",") + t; }},
-    {"simulator", Group::Scheme, "NAME", "The scheme and mass matrix that a simulator uses",
-     [](Settings& s, Text t) { s.simulator = t; }},
+    {"simulator", Group::Scheme, "NAME[:MODEL]", "The scheme, mass matrix and gates that a simulator uses", set_simulator},
     {"substeps", Group::Scheme, "N", "Cell steps in each step of a Godunov scheme (1)",
      [](Settings& s, Text t) { s.substeps = parse_count(t, 10'000); }},
     {"gates-first", Group::Scheme, "", "In a Godunov scheme, move the potential after the other states",

@@ -65,6 +65,11 @@ struct Settings {
   std::optional<Region> s2_region;
   std::vector<Stimulus> other_stimuli;  ///< a set-up's second and later electrodes
 
+  std::string simulator_model;  ///< the simulator's own name for the cell model, from --simulator NAME:MODEL
+  std::string model_name;       ///< the user's, from which that is guessed otherwise
+  double stimulus_gain = 1;     ///< what the simulator multiplies a given amplitude by
+  std::vector<double> clamps;   ///< potentials at which a set-up holds some nodes, in mV
+
   bool predict_only = false;
   bool tolerance_given = false;
   /// What was taken for granted of a simulator or a set-up file. Every answer repeats it.

@@ -4,26 +4,67 @@
 
 #include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
+#include <algorithm>
+#include <filesystem>
 
 namespace dtcrit {
 namespace {
 
-constexpr auto known = std::to_array<Simulator>({
-    {"myokit", "fe", false, Mass::Lumped, "Simulation1d; its conductance g is D / dx^2"},
-    {"myokit-rl", "rl-fe", false, Mass::Lumped, "SimulationOpenCL with rl=True; its conductance g is D / dx^2"},
-    {"chaste", "godunov-fe-be", true, Mass::Consistent,
-     "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step"},
-    {"monoalg3d", "godunov-rl-be", false, Mass::Lumped,
-     "a cell model with Rush-Larsen gates and a fixed step; --substeps is dt_pde over dt_ode"},
-    {"finitewave", "fe", false, Mass::Lumped,
-     "a cell model whose gates take forward Euler steps; for one with Rush-Larsen gates use --scheme rl-fe"},
-    {"opencarp", "godunov-rl-cn", false, Mass::Lumped,
-     "monodomain with parab_solve = 1, mass_lumping = 1 and Rush-Larsen gates"},
-});
+std::string letters_of(std::string_view name) {
+  std::string letters = lower_case(name);
+  std::erase_if(letters, [](char c) { return c < 'a' || c > 'z'; });
+  return letters;
+}
+
+const ModelException* exception_for(const Simulator& simulator, const Settings& settings) {
+  std::vector<std::string> names;
+  for (const ModelException& exception : simulator.exceptions) {
+    if (lower_case(names.emplace_back(exception.model)) == lower_case(settings.simulator_model)) return &exception;
+  }
+  if (!settings.simulator_model.empty())
+    throw InputError(fmt::format("--simulator: no model '{}' of {} is known{}", settings.simulator_model, simulator.name, names.empty() ? "" : "; those known are " + join(names, ", ")));
+  const std::string letters = letters_of(std::filesystem::path(settings.model_name).stem().string());
+  const auto is_named = [&](const std::string& keyword) { return keyword.size() > 3 ? letters.find(keyword) != std::string::npos : letters == keyword; };
+  const auto found = std::ranges::find_if(simulator.exceptions, [&](const ModelException& own) { return std::ranges::any_of(words(own.keywords), is_named); });
+  return found == simulator.exceptions.end() ? nullptr : &*found;
+}
+
+/// Returns the scheme's name.
+std::string apply_simulator(const Simulator& simulator, Settings& settings) {
+  settings.simulator = simulator.name;
+  settings.mass = settings.mass.value_or(simulator.mass);
+  settings.model.gate_rule = simulator.gate_rule;
+  const ModelException* exception = exception_for(simulator, settings);
+  const bool names_gates = settings.model.gates && !settings.model.gates->empty() && !simulator.scheme_with_gates.empty();
+  std::string scheme(names_gates ? simulator.scheme_with_gates : exception != nullptr ? exception->scheme : simulator.scheme);
+
+  std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme, name_of(*settings.mass), simulator.assumption)};
+  for (const SimulatorFact& fact : simulator.facts) said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
+  if (!simulator.exceptions.empty() && !names_gates) {
+    said.push_back(exception != nullptr
+            ? fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, write --simulator {}:MODEL", exception->model, name_of(exception->provenance), simulator.name)
+            : fmt::format("the scheme belongs to its cell model, and this one is not known; check whether its gates take Rush-Larsen steps, and say so with --gates"));
+  }
+  if (settings.model.gates) said.emplace_back("the exponential states are those of --gates");
+  if (simulator.sums_stimulus_over_substeps && settings.substeps > 1U) {
+    settings.stimulus_gain = static_cast<double>(*settings.substeps);
+    said.push_back(fmt::format("it sums the stimulus over its substeps, so a given amplitude acts {} times as strongly (read)", *settings.substeps));
+  }
+  for (const std::string& line : said) {
+    if (std::ranges::count(settings.assumptions, line) == 0) settings.assumptions.push_back(line);
+  }
+  return scheme;
+}
+
+}  // namespace
+
+std::string_view name_of(Provenance provenance) {
+  return provenance == Provenance::Run ? "seen in runs" : provenance == Provenance::Read ? "read" : "second-hand";
+}
 
 const Simulator& find_simulator(const std::string& name) {
   std::vector<std::string> names;
-  for (const Simulator& simulator : known) {
+  for (const Simulator& simulator : simulators()) {
     if (names.emplace_back(simulator.name) == lower_case(name)) return simulator;
   }
   const std::string nearest = suggestion(name, names);
@@ -31,9 +72,7 @@ const Simulator& find_simulator(const std::string& name) {
                                nearest.empty() ? "; the simulators are " + join(names, ", ") : nearest));
 }
 
-}  // namespace
 
-std::span<const Simulator> simulators() { return known; }
 
 SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, const SchemeCatalogue& catalogue) {
   std::string list = settings.schemes.empty() ? otherwise : settings.schemes;
@@ -41,9 +80,7 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
   if (!settings.simulator.empty()) {
     if (!settings.schemes.empty()) throw InputError("give --scheme or --simulator, not both");
     const Simulator& simulator = find_simulator(settings.simulator);
-    list = simulator.scheme;
-    settings.simulator = simulator.name;
-    settings.mass = settings.mass.value_or(simulator.mass);
+    list = apply_simulator(simulator, settings);
     splitting.gates_first = settings.gates_first.value_or(simulator.gates_first);
   }
   if (list.empty()) throw InputError("name a scheme with --scheme, or a simulator with --simulator");
@@ -51,6 +88,7 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
   bool any_splits = false;
   for (Scheme& scheme : schemes) {
     if (!scheme.with_options) continue;
+    if (scheme.solves_cells_accurately && splitting.substeps > 1 && schemes.size() > 1) continue;
     scheme = scheme.with_options(splitting);
     any_splits = true;
   }

@@ -5,20 +5,60 @@
 
 namespace dtcrit {
 
-/// What a simulator runs by default. docs/simulators.md gives the sources and the assumptions.
+/// How a fact about a simulator is known.
+enum class Provenance { Run, Read, SecondHand };
+
+std::string_view name_of(Provenance provenance);
+
+struct SimulatorFact {
+  std::string_view statement;
+  Provenance provenance;
+  std::string_view source;
+};
+
+/// One of a simulator's own cell models, which may have another scheme than the rest.
+struct ModelException {
+  std::string_view model;  ///< the simulator's name for it
+  /// A user's model is taken for it if its name, in lower case and letters only, contains one of these words.
+  std::string_view keywords;
+  std::string_view scheme;
+  Provenance provenance;
+};
+
+/// What to type into a simulator.
+struct NativeSettings {
+  double dt = 0;
+  std::size_t substeps = 1;
+  std::optional<double> dx;  ///< in cm; empty for one cell
+  double diffusivity = 0;
+  const Model* model = nullptr;
+};
+
+/// What a simulator runs by default. docs/simulators.md lists the facts.
 struct Simulator {
   std::string_view name;
   std::string_view scheme;
   bool gates_first;
   Mass mass;
-  std::string_view assumption;
+  std::string_view assumption;  ///< which of its solvers and settings this is
+  GateRule gate_rule = GateRule::Gates;
+  /// The scheme to use in place of its own when the user names the exponential states.
+  std::string_view scheme_with_gates{};
+  bool sums_stimulus_over_substeps = false;
+  std::vector<ModelException> exceptions{};
+  std::vector<SimulatorFact> facts{};
+  std::string (*native)(const NativeSettings&) = nullptr;
 };
 
 std::span<const Simulator> simulators();
 
+/// Throws InputError, with the nearest names.
+const Simulator& find_simulator(const std::string& name);
+
 struct SchemeChoice {
   std::vector<Scheme> schemes;
-  Settings settings;  ///< with the simulator's mass matrix, unless another was asked for
+  /// With the simulator's mass matrix, gate rule and quirks, unless others were asked for, and with what was assumed.
+  Settings settings;
 };
 
 /// The schemes that the settings name, directly or by simulator, with their splitting options.

@@ -182,6 +182,19 @@ void solve_with_computed_potential(Study& study) {
   if (!study.trajectory.fires) study.warnings.emplace_back("the file's own stimulus gives no beat, so the results cover only the states that the cell reaches");
 }
 
+/// A simulator meets a 0/0 only where the potential is exactly that value, which happens where it is set or settles.
+void warn_of_singular_potentials(Study& study) {
+  const std::size_t potential = study.model().potential;
+  std::vector<std::pair<const char*, double>> held{{"the initial potential", study.cell.initial_state()[potential]}, {"the resting potential", study.trajectory.sites[0].last_state()[potential]}};
+  for (const double clamp : study.settings.clamps) held.emplace_back("a clamp", clamp);
+  for (const Singularity& singularity : study.model().singularities) {
+    const auto found = std::ranges::find_if(held, [&](const auto& own) { return std::abs(own.second - singularity.potential) < 1e-5; });
+    if (found == held.end()) continue;
+    study.warnings.push_back(fmt::format("{} is {:g} mV, where {} ({}) is 0/0. dtcrit takes the limit, but your simulator may give NaN at any step; move it slightly, or guard the expression",
+                                         found->first, singularity.potential, singularity.variable, singularity.where));
+  }
+}
+
 void describe_outcome(Study& study, bool self_firing) {
   const Trajectory& trajectory = study.trajectory;
  if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
@@ -262,7 +275,8 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   else
     solve_with_automatic_stimulus(study, excitability);
   describe_outcome(study, excitability.self_firing);
-  for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
+  warn_of_singular_potentials(study);
+for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
   return study;
 }
 

@@ -143,9 +143,12 @@ class NetworkBuilder {
     const Element& element = *network_.variables[variable].element;
     if (element["interface"].find(side) != std::string::npos) return side;
     std::string direction = element[side + "_interface"];
-    if (direction != "in" && direction != "out")
-      invalid(map, fmt::format("{} is connected, but has no {} interface", network_.name_of(variable), side));
-    return direction;
+    if (direction == "in" || direction == "out") return direction;
+    const std::string cause = fmt::format("{} is connected, but has no {} interface", network_.name_of(variable), side);
+    // Only a variable with a value of its own plainly gives that value.
+    if (!element.attribute("initial_value")) invalid(map, cause);
+    faults_.slip(map.where, cause, "it is taken to supply its value");
+    return "out";
   }
 
   UnitResolver& units_;

@@ -41,11 +41,16 @@ class Reader {
     const Location where = tokens_.where();
     const Token& name = tokens_.expect(Kind::Name, "a name");
     const auto is_one_of = [&](std::string_view list) { return std::ranges::count(words(list), name.text) > 0; };
-    if (tokens_.accept("=")) {
+    if (tokens_.is("=") && (tokens_.is("expressions", 1) || tokens_.is("component", 1)) && tokens_.is("(", 2)) {
+      // A handle on a component, by which the file opens the components within it.
+      for (int skipped = 0; skipped < 3; ++skipped) tokens_.next();
+      tokens_.skip_arguments();
+      headings_.push_back(name.text);
+    } else if (tokens_.accept("=")) {
       assign(name, expression());
     } else if (is_one_of("states parameters") && tokens_.accept("(")) {
       read_declarations(name.text == "states");
-    } else if (is_one_of("component expressions exprs comment") && tokens_.accept("(")) {
+    } else if (std::ranges::count(headings_, name.text) > 0 && tokens_.accept("(")) {
       tokens_.skip_arguments();
     } else if (is_one_of("markov_model for if def import from import_ode rates diff")) {
       throw InputError(where, fmt::format("gotran's '{}' is not supported: it needs the file to be run as Python, which dtcrit never does; write out the equations as dX_dt = ...", name.text));
@@ -119,6 +124,7 @@ class Reader {
   ModelSource source_;
   infix::FlatNames names_{source_};
   std::optional<Unit> time_unit_;
+  std::vector<std::string> headings_{"component", "expressions", "comment"};
 };
 
 }  // namespace

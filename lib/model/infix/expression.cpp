@@ -6,6 +6,7 @@
 #include "lib/model/arithmetic.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
+#include <cmath>
 
 namespace dtcrit::infix {
 
@@ -136,6 +137,8 @@ class Parser {
     }
     if (const auto number = tokens_.peek().kind == Kind::Number ? parse_number(tokens_.peek().text) : std::nullopt) {
       tokens_.next();
+      // An exporter has written 9e-07. for a number, which can mean nothing else.
+      if (tokens_.is(".") && tokens_.peek(1).kind != Kind::Name) tokens_.next();
       return graph_.constant(*number);
     }
     const Location where = tokens_.where();
@@ -158,6 +161,20 @@ class Parser {
 };
 
 }  // namespace
+
+double evaluate_constant(std::string_view text) {
+  std::optional<double> value;
+  try {
+    Tokens tokens(text, "", Dialect::C);
+    Graph graph;
+    value = parse_expression(tokens, graph, [&](const Token&) { return graph.input(0); }).value();
+    tokens.expect(Kind::End, "the end");
+  } catch (const InputError&) {
+    value.reset();
+  }
+  if (!value || !std::isfinite(*value)) throw InputError(fmt::format("'{}' is not a finite number, or a formula of numbers", text.substr(0, 60)));
+  return *value;
+}
 
 Expr parse_expression(Tokens& tokens, Graph& graph, const std::function<Expr(const Token&)>& value_of) {
   return Parser(tokens, graph, value_of).conditional(0);
