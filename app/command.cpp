@@ -30,7 +30,7 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   }
   if (streams.shows_progress) settings_.progress = [self = *this](const std::string& line) { self.progress(line); };
   if (operands_.size() == 1) settings_.model_name = operands_[0];
-static_cast<void>(format(""));
+  static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
   if (has("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
 }

@@ -1,6 +1,7 @@
 #include "reports/accuracy_figures.hpp"
 
 #include <fmt/core.h>
+
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -9,7 +10,8 @@ namespace {
 
 using Style = Series::Style;
 
-Series computed_upstroke(const WaveGauge& gauge, const Scheme& scheme, double dt, const std::string& label, std::size_t colour, const Range& times) {
+Series computed_upstroke(const WaveGauge& gauge, const Scheme& scheme, double dt, const std::string& label,
+                         std::size_t colour, const Range& times) {
   Study study = gauge.study();
   study.end_time = std::max(dt, times.high);
   const bool shows_steps = times.span() / dt < 150;
@@ -29,14 +31,19 @@ Figure error_figure(const WaveGauge& gauge, const Scheme& scheme, const SchemeSt
   constexpr double smallest_shown = 1e-3;  // %, about the accurate solution's own error
   const SafeStep& safe = steps.safe;
   const double lowest = std::min(safe.accurate.value_or(safe.dt), safe.dt / 2) / 2;
-  const auto step_at = [&](std::size_t k) { return lowest * std::pow(safe.dt / lowest, static_cast<double>(k) / (points - 1)); };
+  const auto step_at = [&](std::size_t k) {
+    return lowest * std::pow(safe.dt / lowest, static_cast<double>(k) / (points - 1));
+  };
   std::array<WaveErrors, points> errors;
   parallel_jobs(points, gauge.study().threads(), [&](std::size_t k) { errors[k] = gauge.errors(scheme, step_at(k)); });
 
   const double highest = std::min(std::max(safe.dt, steps.theory ? steps.theory->dt : 0), 30 * safe.dt);
   Panel panel{{"dt (ms)", true, {{lowest / 1.3, highest * 1.3}}}, {"size of the error (%)", true}};
   Range shown{100 * tolerance, 100 * tolerance};
-  const auto kinds = std::to_array<std::pair<const char*, std::optional<double> WaveErrors::*>>({{"velocity", &WaveErrors::velocity}, {"time to the upstroke", &WaveErrors::upstroke}, {"APD", &WaveErrors::apd}});
+  const auto kinds = std::to_array<std::pair<const char*, std::optional<double> WaveErrors::*>>(
+      {{"velocity", &WaveErrors::velocity},
+       {"time to the upstroke", &WaveErrors::upstroke},
+       {"APD", &WaveErrors::apd}});
   for (const auto& [title, member] : kinds) {
     Series series{title, Style::LineWithMarkers, member == &WaveErrors::apd ? 1U : 0U};
     for (std::size_t k = 0; k < errors.size(); ++k) {
@@ -48,9 +55,13 @@ Figure error_figure(const WaveGauge& gauge, const Scheme& scheme, const SchemeSt
     panel.series.push_back(series);
   }
   panel.y.range = {shown.low / 2, shown.high * 3};
-  panel.series.push_back({fmt::format("tolerance {:g}%", 100 * tolerance), Style::Guide, 1, {{panel.x.range->first, 100 * tolerance}, {panel.x.range->second, 100 * tolerance}}});
+  panel.series.push_back({fmt::format("tolerance {:g}%", 100 * tolerance),
+                          Style::Guide,
+                          1,
+                          {{panel.x.range->first, 100 * tolerance}, {panel.x.range->second, 100 * tolerance}}});
   const auto mark = [&](const char* name, double dt, Style style, std::size_t colour) {
-    panel.series.push_back({fmt::format("{} {:.4g}", name, dt), style, colour, {{dt, panel.y.range->first}, {dt, panel.y.range->second}}});
+    panel.series.push_back(
+        {fmt::format("{} {:.4g}", name, dt), style, colour, {{dt, panel.y.range->first}, {dt, panel.y.range->second}}});
   };
   mark("dt_safe", safe.dt, Style::Line, 3);
   if (safe.accurate) mark("dt_accurate", *safe.accurate, Style::Dashed, 2);
@@ -64,16 +75,19 @@ Figure upstroke_figure(const WaveGauge& gauge, const Scheme& scheme, const SafeS
   const double delay = activation * std::abs(1 / (1 + std::max(-0.8, safe.errors.velocity.value_or(0))) - 1);
   const double room = std::max(3.0, 10 * safe.dt);
   const Range times{std::max(0.0, activation - room), activation + delay + 1.5 * room};
-  Panel panel{{"time (ms)", false, {{times.low, times.high}}}, {study.model().potential_has_units ? "membrane potential (mV)" : "potential"}};
+  Panel panel{{"time (ms)", false, {{times.low, times.high}}},
+              {study.model().potential_has_units ? "membrane potential (mV)" : "potential"}};
   panel.series.push_back(computed_upstroke(gauge, scheme, safe.dt, "dt_safe", 3, times));
-  if (safe.accurate && *safe.accurate < safe.dt) panel.series.push_back(computed_upstroke(gauge, scheme, *safe.accurate, "dt_accurate", 2, times));
+  if (safe.accurate && *safe.accurate < safe.dt)
+    panel.series.push_back(computed_upstroke(gauge, scheme, *safe.accurate, "dt_accurate", 2, times));
   Series truth{"accurate solution", Style::Dashed, 6};
   for (int k = 0; k <= 400; ++k) {
     const double time = std::lerp(times.low, times.high, k / 400.0);
     truth.rows.push_back({time, gauge.truth().state_at(time)[study.model().potential]});
   }
   panel.series.push_back(truth);
-  const std::string where = study.space().dimension() == 0 ? "" : fmt::format(" at x = {:.2g} cm", gauge.truth().position);
+  const std::string where =
+      study.space().dimension() == 0 ? "" : fmt::format(" at x = {:.2g} cm", gauge.truth().position);
   return {fmt::format("{}, {}: the upstroke{}", study.model().name, scheme.name, where), {panel}};
 }
 

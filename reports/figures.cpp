@@ -42,6 +42,16 @@ Panel fitted(Panel panel) {
   return panel;
 }
 
+Mesh as_triangles(const Mesh& mesh) {
+  Mesh triangles{mesh.name, 2, mesh.points, {}, {}, {}, {}};
+  for (std::size_t e = 0; e < mesh.elements(); ++e) {
+    const auto corners = mesh.element(e);
+    for (std::size_t k = 2; k < corners.size(); ++k)
+      triangles.corners.insert(triangles.corners.end(), {corners[0], corners[k - 1], corners[k]});
+  }
+  return triangles;
+}
+
 /// Linear interpolation onto pixels; those outside the mesh or never activated stay NaN, and so blank.
 Series rasterised(const Mesh& mesh, std::span<const double> values, const Point& low, const Point& high) {
   constexpr double longest_side = 300;
@@ -106,7 +116,8 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
   std::vector<Snapshot> samples = snapshots(study, site, Exponential::None, 500);
   // The peak may be too narrow for these samples, and the plot must show the figure that the text gives.
   if (const Extreme peak = Spectra(study, {{}}).extreme({}); peak.site == site) {
-    const auto later = std::ranges::find_if(samples, [&](const Snapshot& sample) { return sample.place.time > peak.place.time; });
+    const auto later =
+        std::ranges::find_if(samples, [&](const Snapshot& sample) { return sample.place.time > peak.place.time; });
     samples.insert(later, {peak.place, {peak.value}});
   }
   std::map<std::size_t, double> peaks;
@@ -262,7 +273,7 @@ Figure run_figure(const Study& study, const std::string& scheme, const Run& run,
     return {title,
             {{{"x (cm)", false, {{low[0], high[0]}}},
               {"y (cm)", false, {{low[1], high[1]}}},
-              {rasterised(*study.domain.mesh(), run.activation_map, low, high)},
+              {rasterised(as_triangles(*study.domain.mesh()), run.activation_map, low, high)},
               true,
               "activation time (ms)"}}};
   }

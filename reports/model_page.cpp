@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "analysis/accuracy/spacing.hpp"
+#include "reports/accuracy_figures.hpp"
 #include "reports/figures.hpp"
 #include "reports/wording.hpp"
-#include "reports/accuracy_figures.hpp"
-#include "analysis/accuracy/spacing.hpp"
 
 namespace dtcrit {
 namespace {
@@ -17,8 +17,11 @@ std::string answer_for(const Study& study, const SchemeSteps& steps) {
   const std::string errors = describe(safe.errors);
   if (errors.empty()) return fmt::format("{} is safe up to {:g} ms.", steps.scheme, safe.dt);
   const double percent = 100 * study.settings.tolerance;
-  if (safe.accurate == safe.dt) return fmt::format("With {}, use {:g} ms. That is the largest safe step; there {}.", steps.scheme, safe.dt, errors);
-  const std::string use = safe.accurate ? fmt::format("With {}, use {:g} ms for errors within {:g}%. It", steps.scheme, *safe.accurate, percent) : steps.scheme;
+  if (safe.accurate == safe.dt)
+    return fmt::format("With {}, use {:g} ms. That is the largest safe step; there {}.", steps.scheme, safe.dt, errors);
+  const std::string use = safe.accurate ? fmt::format("With {}, use {:g} ms for errors within {:g}%. It", steps.scheme,
+                                                      *safe.accurate, percent)
+                                        : steps.scheme;
   return fmt::format("{} is safe up to {:g} ms, but there {}.", use, safe.dt, errors);
 }
 
@@ -50,8 +53,10 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
       *std::max_element(analysis.schemes.begin(), analysis.schemes.end(),
                         [](const SchemeSteps& a, const SchemeSteps& b) { return a.safe.dt < b.safe.dt; });
   page.answer.push_back(answer_for(study, first));
-  page.answer.push_back("The step is limited by " + describe_limit(study, first.safe) + ". " + describe_evidence(study, analysis));
-  if (&largest != &first) page.answer.push_back("The largest safe step is another scheme's. " + answer_for(study, largest));
+  page.answer.push_back("The step is limited by " + describe_limit(study, first.safe) + ". " +
+                        describe_evidence(study, analysis));
+  if (&largest != &first)
+    page.answer.push_back("The largest safe step is another scheme's. " + answer_for(study, largest));
   page.answer.push_back(fmt::format("This holds for: {}.", describe_tissue(study)));
   if (const auto spacing = study.settings.predict_only ? std::nullopt : spacing_errors(study))
     page.answer.back() += " From the spacing alone, " + describe(WaveErrors{spacing->overall}) + ".";
@@ -59,7 +64,8 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
   if (analysis.gauge && first.safe.errors.worst()) {
     page.figures.emplace_back("How wrong the wave is at each step, against the accurate solution on the same grid.",
                               error_figure(*analysis.gauge, schemes[0], first, study.settings.tolerance));
-    page.figures.emplace_back("The true upstroke, over those that the scheme computes.", upstroke_figure(*analysis.gauge, schemes[0], first.safe));
+    page.figures.emplace_back("The true upstroke, over those that the scheme computes.",
+                              upstroke_figure(*analysis.gauge, schemes[0], first.safe));
   }
   page.tables.emplace_back("Critical steps", analysis_report(study, analysis));
   if (first.observed) page.tables.emplace_back("Observed steps", bisection_report(study, analysis));
@@ -75,7 +81,9 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
                             regions);
   if (advised) {
     const Report advice = advice_report(advised->study, advised->advice);
-    page.answer.insert(page.answer.end() - 1, fmt::format("If you are free to choose, and judge by the solution at {:g} ms: {}", advised->study.end_time, advice.lead.back()));
+    page.answer.insert(page.answer.end() - 1,
+                       fmt::format("If you are free to choose, and judge by the solution at {:g} ms: {}",
+                                   advised->study.end_time, advice.lead.back()));
     page.warnings.insert(page.warnings.end(), advised->advice.warnings.begin(), advised->advice.warnings.end());
     page.tables.emplace_back("Cost at equal error", advice);
     page.figures.emplace_back("Error against cost. At the tolerance, the leftmost scheme is the cheapest.",

@@ -72,7 +72,7 @@ std::string wrapped(const std::string& paragraph) {
   for (const std::string& word : words(paragraph)) {
     const bool breaks = used > 0 && used + 1 + display_width(word) > width;
     text += (breaks ? (is_item ? "\n    " : "\n") : used > 0 ? " " : "") + word;
- used = (breaks ? (is_item ? 4 : 0) : used + 1) + display_width(word);
+    used = (breaks ? (is_item ? 4 : 0) : used + 1) + display_width(word);
   }
   return text + "\n";
 }

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "lib/support/text.hpp"
-#include "reports/wording.hpp"
 #include "reports/step_fields.hpp"
+#include "reports/wording.hpp"
 
 namespace dtcrit {
 namespace {
@@ -123,7 +123,10 @@ Report advice_report(const Study& study, const Advice& advice) {
                           {"", "error (%)"},
                           {"seconds", "seconds"},
                           {"bound_by", "bound by"},
-                          {"confirmed", "confirmed"}, {"dt_safe", "dt_safe"}, {"velocity_error", "speed there"}, {"dt_accurate", "dt_accurate"}};
+                          {"confirmed", "confirmed"},
+                          {"dt_safe", "dt_safe"},
+                          {"velocity_error", "speed there"},
+                          {"dt_accurate", "dt_accurate"}};
   for (const SchemeAdvice& scheme : advice.schemes) {
     report.table.rows.push_back({scheme.scheme,
                                  scheme.best.dt,
@@ -131,7 +134,10 @@ Report advice_report(const Study& study, const Advice& advice) {
                                  {100 * scheme.best.error.value_or(0), 2},
                                  {scheme.best.seconds, 3},
                                  bound_by(scheme),
-                                 scheme.is_confirmed ? "yes" : "no", scheme.safe.dt, percent_entry(scheme.safe.errors.velocity), scheme.safe.accurate});
+                                 scheme.is_confirmed ? "yes" : "no",
+                                 scheme.safe.dt,
+                                 percent_entry(scheme.safe.errors.velocity),
+                                 scheme.safe.accurate});
   }
   report.notes.emplace_back(
       "Errors are those of the time-step alone, on these nodes; the spacing adds its own. Seconds are dtcrit's on this "
@@ -143,8 +149,8 @@ Report advice_report(const Study& study, const Advice& advice) {
   report.json.add("schemes", Json::array(advice.schemes, [&](const SchemeAdvice& scheme) {
                     Json json = Json::object({{"scheme", scheme.scheme}});
                     json.add_all(trial_json(scheme.best));
-json.add("dt_safe", scheme.safe.dt);
-json.add_all(step_fields_json(scheme.safe));
+                    json.add("dt_safe", scheme.safe.dt);
+                    json.add_all(step_fields_json(scheme.safe));
                     json.add_all(Json::object({{"bound_by", bound_by(scheme)},
                                                {"confirmed", scheme.is_confirmed},
                                                {"trials", Json::array(scheme.trials, trial_json)}}));

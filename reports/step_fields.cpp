@@ -1,6 +1,7 @@
 #include "reports/step_fields.hpp"
 
 #include <array>
+
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
@@ -23,14 +24,17 @@ void read_evidence(Text text, SafeStep& step) {
 
 template <std::optional<double> WaveErrors::*error>
 constexpr StepField error_field(std::string_view key) {
-  return {key, [](S step) { return Entry(step.errors.*error); }, [](Text text, SafeStep& step) { step.errors.*error = parse_number(text); }};
+  return {key, [](S step) { return Entry(step.errors.*error); },
+          [](Text text, SafeStep& step) { step.errors.*error = parse_number(text); }};
 }
 
 constexpr auto fields = std::to_array<StepField>({
     {"dt_predicted", [](S step) { return step.predicted ? Entry(step.predicted->dt) : Entry(); }, read_predicted},
     {"evidence", [](S step) { return Entry(name_of(step.evidence)); }, read_evidence},
-    {"situation", [](S step) { return Entry(step.situation); }, [](Text text, SafeStep& step) { step.situation = text; }},
-    {"dt_accurate", [](S step) { return Entry(step.accurate); }, [](Text text, SafeStep& step) { step.accurate = parse_number(text); }},
+    {"situation", [](S step) { return Entry(step.situation); },
+     [](Text text, SafeStep& step) { step.situation = text; }},
+    {"dt_accurate", [](S step) { return Entry(step.accurate); },
+     [](Text text, SafeStep& step) { step.accurate = parse_number(text); }},
     error_field<&WaveErrors::velocity>("velocity_error"),
     error_field<&WaveErrors::apd>("apd_error"),
     error_field<&WaveErrors::upstroke>("upstroke_error"),
@@ -40,7 +44,9 @@ constexpr auto fields = std::to_array<StepField>({
 
 std::span<const StepField> step_fields() { return fields; }
 
-Json to_json(const Entry& entry) { return entry.number ? Json(*entry.number) : entry.text.empty() ? Json() : Json(entry.text); }
+Json to_json(const Entry& entry) {
+  return entry.number ? Json(*entry.number) : entry.text.empty() ? Json() : Json(entry.text);
+}
 
 Json step_fields_json(const SafeStep& step) {
   Json json = Json::object({});

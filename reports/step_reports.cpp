@@ -4,26 +4,23 @@
 
 #include <algorithm>
 
-#include "reports/wording.hpp"
-#include "reports/step_fields.hpp"
 #include "lib/support/text.hpp"
+#include "reports/step_fields.hpp"
+#include "reports/wording.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
 
-
-
 std::optional<double> step_of(const std::optional<Limit>& limit) {
   return limit ? std::optional(limit->dt) : std::nullopt;
 }
 
-
 Json limit_json(const Study& study, const Limit& limit, const std::string& name) {
-  constexpr auto causes = std::to_array<std::string_view>(
-      {"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange", "stimulus", "end-time", "oscillation", "wave-dies", "upstroke"});
-  Json json = Json::object(
-      {{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", name}});
+  constexpr auto causes =
+      std::to_array<std::string_view>({"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange",
+                                       "stimulus", "end-time", "oscillation", "wave-dies", "upstroke"});
+  Json json = Json::object({{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", name}});
   if (has_place(limit)) json.add_all(to_json(study, limit.place));
   return json;
 }
@@ -36,19 +33,25 @@ Json extreme_json(const Study& study, const Extreme& extreme) {
 
 Json confirmation_json(const SafeStep& step) {
   if (!step.survived) return {};
-  return Json::object({{"survived", step.survived}, {"failed", step.failed}, {"margin", 1 - step.dt / *step.survived}, {"erratic", step.is_erratic}, {"runs", step.runs},
+  return Json::object({{"survived", step.survived},
+                       {"failed", step.failed},
+                       {"margin", 1 - step.dt / *step.survived},
+                       {"erratic", step.is_erratic},
+                       {"runs", step.runs},
                        {"situations", Json::array(step.situations, [](const auto& situation) {
                           return Json::object({{"name", situation.first}, {"evidence", name_of(situation.second)}});
                         })}});
 }
 
 Json scheme_json(const Study& study, const SchemeSteps& steps) {
-  Json json = Json::object({{"scheme", steps.scheme},
-                            {"dt_safe", steps.safe.dt},
-                            {"dt_theory", step_of(steps.theory)},
-                            {"limited_by", steps.safe.limited_by},
-                            {"safe_limit", limit_json(study, steps.safe, steps.safe.limited_by)},
-                            {"theory_limit", steps.theory ? limit_json(study, *steps.theory, limited_by(*steps.theory, study.model())) : Json()}});
+  Json json = Json::object(
+      {{"scheme", steps.scheme},
+       {"dt_safe", steps.safe.dt},
+       {"dt_theory", step_of(steps.theory)},
+       {"limited_by", steps.safe.limited_by},
+       {"safe_limit", limit_json(study, steps.safe, steps.safe.limited_by)},
+       {"theory_limit",
+        steps.theory ? limit_json(study, *steps.theory, limited_by(*steps.theory, study.model())) : Json()}});
   json.add_all(step_fields_json(steps.safe));
   json.add("confirmation", confirmation_json(steps.safe));
   if (const auto& bracket = steps.observed) {
@@ -109,7 +112,9 @@ void add_native_settings(const Study& study, double dt, Report& report) {
   if (study.settings.simulator.empty()) return;
   const Simulator& simulator = find_simulator(study.settings.simulator);
   const bool is_cell = study.space().dimension() == 0;
-  const std::string text = simulator.native({dt, study.settings.substeps.value_or(1), is_cell ? std::nullopt : std::optional(study.space().spacing()), study.domain.diffusivity.along, &study.model()});
+  const std::string text = simulator.native({dt, study.settings.substeps.value_or(1),
+                                             is_cell ? std::nullopt : std::optional(study.space().spacing()),
+                                             study.domain.diffusivity.along, &study.model()});
   report.notes.push_back(fmt::format("For a step of {:g} ms in {}:", dt, simulator.name));
   report.notes.push_back("    " + text);
   report.json.add("simulator_settings", text);
@@ -122,15 +127,20 @@ std::string describe_evidence(const Study& study, const Analysis& analysis) {
   bool has_windows = false;
   for (const SchemeSteps& steps : analysis.schemes) {
     for (const auto& [name, evidence] : steps.safe.situations) {
-      if (evidence != Evidence::Predicted && std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+      if (evidence != Evidence::Predicted && std::find(names.begin(), names.end(), name) == names.end())
+        names.push_back(name);
       has_windows = has_windows || evidence == Evidence::Window;
     }
   }
-  const std::string margin = analysis.schemes.size() == 1
-          ? fmt::format("{:.4g} ms, which the scheme survived, less {:.2g}%", *analysis.schemes[0].safe.survived, 100 * (1 - analysis.schemes[0].safe.dt / *analysis.schemes[0].safe.survived))
+  const std::string margin =
+      analysis.schemes.size() == 1
+          ? fmt::format("{:.4g} ms, which the scheme survived, less {:.2g}%", *analysis.schemes[0].safe.survived,
+                        100 * (1 - analysis.schemes[0].safe.dt / *analysis.schemes[0].safe.survived))
           : "a step that the scheme survived, less a margin of 3.5 to 20%";
-  return fmt::format("dt_safe is {}. {}: {}.{}", margin, study.settings.gives_stimulus() ? "It holds for the given stimulus alone, and was run on" : "Situations run",
-                     join(names, "; "), has_windows ? " The longest runs were cut to windows around their hardest moments." : "");
+  return fmt::format(
+      "dt_safe is {}. {}: {}.{}", margin,
+      study.settings.gives_stimulus() ? "It holds for the given stimulus alone, and was run on" : "Situations run",
+      join(names, "; "), has_windows ? " The longest runs were cut to windows around their hardest moments." : "");
 }
 
 Report analysis_report(const Study& study, const Analysis& analysis) {
@@ -144,26 +154,34 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
   report.lead.push_back(fmt::format("lambda_min = {:.6g}/ms, from {} at {}", stiffest.value,
                                     model.states[stiffest.place.state].name, describe(study, stiffest.place)));
   const bool is_cell = study.space().dimension() == 0;
-  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe"}, {"", is_cell ? "APD" : "speed"}, {"", "dt_accurate"}, {"dt_theory", "dt_theory"},
-                          {"", "evidence"}, {"", "limited by"}, {"limited_by", ""}, {"time", ""}, {"position", ""}, {"potential", ""}};
+  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe"},     {"", is_cell ? "APD" : "speed"},
+                          {"", "dt_accurate"},  {"dt_theory", "dt_theory"}, {"", "evidence"},
+                          {"", "limited by"},   {"limited_by", ""},         {"time", ""},
+                          {"position", ""},     {"potential", ""}};
   for (const StepField& field : step_fields()) report.table.columns.push_back({std::string(field.key), ""});
   Footnotes reasons;
   for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
     const auto placed = [known = has_place(safe)](double value) { return known ? Entry(value) : Entry(); };
-    std::vector<Entry>& row = report.table.rows.emplace_back(std::vector<Entry>{
-        scheme, safe.dt, percent_entry(is_cell ? safe.errors.apd : safe.errors.velocity), safe.accurate, Entry(step_of(theory), 4), name_of(safe.evidence),
-        reasons.mark(describe_cause(safe), describe_limit(study, safe)), safe.limited_by, placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
+    std::vector<Entry>& row = report.table.rows.emplace_back(
+        std::vector<Entry>{scheme, safe.dt, percent_entry(is_cell ? safe.errors.apd : safe.errors.velocity),
+                           safe.accurate, Entry(step_of(theory), 4), name_of(safe.evidence),
+                           reasons.mark(describe_cause(safe), describe_limit(study, safe)), safe.limited_by,
+                           placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
     for (const StepField& field : step_fields()) row.push_back(field.of(safe));
   }
   if (study.settings.predict_only) report.table.columns[2].title = report.table.columns[3].title = "";
   std::vector<std::string> notes = reasons.lines();
   notes.push_back("Steps are in ms. " + describe_evidence(study, analysis));
-  notes.push_back(analysis.gauge ? fmt::format("Safe is not accurate: '{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.", is_cell ? "APD" : "speed", 100 * study.settings.tolerance)
-                                 : "Safe is not the same as accurate.");
+  notes.push_back(
+      analysis.gauge
+          ? fmt::format(
+                "Safe is not accurate: '{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.",
+                is_cell ? "APD" : "speed", 100 * study.settings.tolerance)
+          : "Safe is not the same as accurate.");
   notes.back() += " dt_theory is the paper's criterion, which can be too large.";
   report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
   if (!analysis.schemes.empty()) add_native_settings(study, analysis.schemes[0].safe.dt, report);
-if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
+  if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
     report.notes.push_back(
         fmt::format("For fe, diffusion takes over as the limit below dx = {:.3g} cm.", *analysis.crossover_dx));
   return report;
@@ -177,7 +195,8 @@ Report bisection_report(const Study& study, const Analysis& analysis) {
   report.json.add_all(Json::object(
       {{"criterion", name_of(settings.criterion)}, {"precision", settings.precision}, {"max_dt", settings.max_dt}}));
   report.table.columns = {{"scheme", "scheme"},       {"dt_safe", "dt_safe"}, {"dt_theory", "dt_theory"},
-                          {"dt_empirical", ""},       {"", "passes (ms)"},    {"dt_failed", "fails (ms)"}, {"failure", "how it fails"}};
+                          {"dt_empirical", ""},       {"", "passes (ms)"},    {"dt_failed", "fails (ms)"},
+                          {"failure", "how it fails"}};
   for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
     const Bracket& bracket = *observed;
     const double passes = rounded_down(bracket.stable, 5);
@@ -207,7 +226,9 @@ BatchEntry batch_entry(const std::string& file, const Study& study, const Analys
   return entry;
 }
 
-Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes, bool predict_only) { Report report{{predict_only ? "dt_safe in ms, for each scheme. No runs were made, so these are only predictions:" : "dt_safe in ms, for each scheme:"},
+Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme> schemes, bool predict_only) {
+  Report report{{predict_only ? "dt_safe in ms, for each scheme. No runs were made, so these are only predictions:"
+                              : "dt_safe in ms, for each scheme:"},
                 {{{"model", "model"}, {"lambda_min", "lambda_min"}, {"state", "from"}}}};
   for (const Scheme& scheme : schemes)
     report.table.columns.insert(report.table.columns.end(),

@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include "reports/step_fields.hpp"
 #include <map>
+
+#include "reports/step_fields.hpp"
 
 namespace dtcrit {
 namespace {
@@ -32,21 +33,31 @@ Entry expected_entry(const SuiteCase& entry) {
 
 Entry entry_of(const std::optional<Measured>& value) {
   if (!value) return {};
-  return std::holds_alternative<double>(*value) ? Entry(std::get<double>(*value), 6) : Entry(std::get<std::string>(*value));
+  return std::holds_alternative<double>(*value) ? Entry(std::get<double>(*value), 6)
+                                                : Entry(std::get<std::string>(*value));
 }
 
 Entry measured_entry(const Outcome& outcome) { return entry_of(outcome.measured); }
 
 /// What --record replaces.
-Entry recorded_entry(const SuiteCase& entry) { return entry.known_gap.empty() ? expected_entry(entry) : entry_of(entry.pinned); }
+Entry recorded_entry(const SuiteCase& entry) {
+  return entry.known_gap.empty() ? expected_entry(entry) : entry_of(entry.pinned);
+}
 
 std::vector<std::string> upgrade_notes(const Suite& suite, std::span<const Outcome> outcomes) {
   std::vector<std::string> notes;
-  if (std::ranges::any_of(outcomes, [](const Outcome& outcome) { return outcome.entry.format == 1 && outcome.entry.quantity == "dt_safe"; }))
-    notes.push_back(fmt::format("{} is of format 1, so its dt_safe is held against dt_predicted, which is what release 1.0 called dt_safe. To "
-                                "guard the step that runs confirm, write format = {} and run verify --record", suite.file, suite_format));
-  const auto unpinned = std::ranges::count_if(outcomes, [](const Outcome& outcome) { return outcome.status == Status::KnownGap && !outcome.entry.pinned; });
-  if (unpinned > 0) notes.push_back(fmt::format("{} known gap(s) have no pinned value, and so cannot fail; verify --record pins them", unpinned));
+  if (std::ranges::any_of(outcomes, [](const Outcome& outcome) {
+        return outcome.entry.format == 1 && outcome.entry.quantity == "dt_safe";
+      }))
+    notes.push_back(fmt::format(
+        "{} is of format 1, so its dt_safe is held against dt_predicted, which is what release 1.0 called dt_safe. To "
+        "guard the step that runs confirm, write format = {} and run verify --record",
+        suite.file, suite_format));
+  const auto unpinned = std::ranges::count_if(
+      outcomes, [](const Outcome& outcome) { return outcome.status == Status::KnownGap && !outcome.entry.pinned; });
+  if (unpinned > 0)
+    notes.push_back(
+        fmt::format("{} known gap(s) have no pinned value, and so cannot fail; verify --record pins them", unpinned));
   return notes;
 }
 
@@ -59,13 +70,15 @@ void add_counts_by_kind(std::span<const Outcome> outcomes, Report& report) {
   Json json = Json::object({});
   for (const auto& [kind, own] : kinds) {
     const std::size_t failed = count(own, Status::Failed) + count(own, Status::Error);
-    report.notes.insert(report.notes.end() - 1, fmt::format("{}: {} pass, {} fail, {} known gaps", kind, count(own, Status::Passed), failed, count(own, Status::KnownGap)));
-    json.add(kind, Json::object({{"passed", count(own, Status::Passed)}, {"failed", failed}, {"known_gaps", count(own, Status::KnownGap)}}));
+    report.notes.insert(report.notes.end() - 1,
+                        fmt::format("{}: {} pass, {} fail, {} known gaps", kind, count(own, Status::Passed), failed,
+                                    count(own, Status::KnownGap)));
+    json.add(kind, Json::object({{"passed", count(own, Status::Passed)},
+                                 {"failed", failed},
+                                 {"known_gaps", count(own, Status::KnownGap)}}));
   }
   report.json.add("kinds", json);
 }
-
-
 
 /// The difference and what is allowed, relative unless the tolerance is absolute.
 std::pair<std::string, std::string> deviation(const Outcome& outcome) {
@@ -82,7 +95,8 @@ std::string explanation(const Outcome& outcome) {
   if (outcome.status == Status::Error) return outcome.error;
   if (outcome.status == Status::KnownGap) return outcome.entry.known_gap;
   if (!outcome.entry.known_gap.empty())
-    return fmt::format("this known gap is pinned at {}, and has drifted to {}", entry_of(outcome.entry.pinned).text, measured_entry(outcome).text);
+    return fmt::format("this known gap is pinned at {}, and has drifted to {}", entry_of(outcome.entry.pinned).text,
+                       measured_entry(outcome).text);
   return fmt::format("expected {}, measured {}", expected_entry(outcome.entry).text, measured_entry(outcome).text);
 }
 
@@ -121,8 +135,8 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                                   {"status", keys[static_cast<std::size_t>(outcome.status)]},
                                   {"model", entry.model},
                                   {"quantity", entry.quantity},
-{"kind", to_json(Entry(entry.kind))},
-{"pinned", to_json(entry_of(entry.pinned))},
+                                  {"kind", to_json(Entry(entry.kind))},
+                                  {"pinned", to_json(entry_of(entry.pinned))},
                                   {"expected", to_json(expected_entry(entry))},
                                   {"measured", to_json(measured_entry(outcome))},
                                   {"difference", outcome.difference()},

@@ -15,14 +15,14 @@
 namespace dtcrit {
 namespace {
 
-
 constexpr const char* no_step = "no step works: ";
 constexpr const char* advice = "; choose another --output, or remove the file to start afresh";
 
 }  // namespace
 
 SweepRows::SweepRows(const Sweep& sweep, const std::string& settings_text, const std::string& format_1_settings_text)
-    : sweep_(sweep), fingerprints_{sweep.format_1_fingerprint(format_1_settings_text), sweep.fingerprint(settings_text)} {}
+    : sweep_(sweep),
+      fingerprints_{sweep.format_1_fingerprint(format_1_settings_text), sweep.fingerprint(settings_text)} {}
 
 std::string SweepRows::header(std::size_t format) const {
   std::vector<Entry> names{"format", "sweep", "case", "model"};
@@ -36,7 +36,8 @@ std::string SweepRows::header(std::size_t format) const {
   for (const Scheme& scheme : format == 1 ? std::span<const Scheme>() : sweep_.schemes()) {
     for (const StepField& field : step_fields()) names.emplace_back(fmt::format("{}_{}", scheme.name, field.key));
   }
-  for (const std::string& name : format == 1 ? std::vector<std::string>() : sweep_.population().label_names()) names.emplace_back(name);
+  for (const std::string& name : format == 1 ? std::vector<std::string>() : sweep_.population().label_names())
+    names.emplace_back(name);
   return csv_line(names);
 }
 
@@ -51,9 +52,11 @@ std::string SweepRows::line(const CaseResult& result) const {
   entries.resize(entries.size() + (sweep_.schemes().size() - result.steps.size()) * (sweep_.bisects() ? 5 : 3));
   entries.emplace_back((result.has_no_step ? no_step : "") + result.message);
   for (std::size_t k = 0; k < sweep_.schemes().size(); ++k) {
-    for (const StepField& field : step_fields()) entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
+    for (const StepField& field : step_fields())
+      entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
   }
-  for (const std::string& label : sweep_.population().labels(result.index % sweep_.population().size())) entries.emplace_back(label);
+  for (const std::string& label : sweep_.population().labels(result.index % sweep_.population().size()))
+    entries.emplace_back(label);
   return csv_line(entries);
 }
 
@@ -72,8 +75,10 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
   if (format != 1 && format != sweep_format)
     throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
   if (text() != fingerprints_.at(static_cast<std::size_t>(format) - 1))
-    throw InputError(where,
-                     std::string("these results are from a sweep with other models, cases or settings, or another mesh or method") + advice);
+    throw InputError(
+        where,
+        std::string("these results are from a sweep with other models, cases or settings, or another mesh or method") +
+            advice);
   CaseResult result;
   result.index = static_cast<std::size_t>(std::clamp(number(), 0.0, 1e15));
   result.model = text();
@@ -92,7 +97,8 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
   if (result.has_no_step) result.message.erase(0, std::string_view(no_step).size());
   for (CaseSteps& steps : result.steps) {
     if (format == 1) steps.details.predicted = Limit{steps.safe};
-    for (const StepField& field : format == 1 ? std::span<const StepField>() : step_fields()) field.read(text(), steps.details);
+    for (const StepField& field : format == 1 ? std::span<const StepField>() : step_fields())
+      field.read(text(), steps.details);
   }
   return result;
 }
@@ -106,7 +112,8 @@ void SweepFile::open() {
     throw InputError(where_, "another sweep is writing to it");
 }
 
-SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows, const std::function<void(const CaseResult&)>& resumed)
+SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
+                     const std::function<void(const CaseResult&)>& resumed)
     : where_{path.string()}, file_(nullptr, std::fclose) {
   open();
   std::ifstream in(path, std::ios::binary);

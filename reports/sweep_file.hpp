@@ -35,13 +35,13 @@ class SweepFile {
             const std::function<void(const CaseResult&)>& resumed);
 
   [[nodiscard]] bool was_upgraded() const { return was_upgraded_; }
-[[nodiscard]] std::size_t finished_cases() const { return finished_; }
+  [[nodiscard]] std::size_t finished_cases() const { return finished_; }
   void append(const std::string& line);
 
  private:
   void open();
 
-Location where_;
+  Location where_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
   std::size_t size_ = 0;
   std::size_t finished_ = 0;

@@ -24,10 +24,17 @@ Report start_summary(const Sweep& sweep, const SweepSummary& summary) {
       {fmt::format("{} cases: {} with a wave, {} without, {} failed.", summary.cases,
                    summary.cases - summary.failed - summary.without_wave, summary.without_wave, summary.failed)},
       {}};
-  report.json =
-      Json::object({{"cases", summary.cases}, {"failed", summary.failed}, {"without_wave", summary.without_wave}, {"without_step", summary.without_step}, {"predicted", summary.predicted}});
-  if (summary.predicted > 0) report.lead.push_back(fmt::format("In {} of them dt_safe is only predicted: no runs confirmed it.", summary.predicted));
-  if (summary.with_warnings > 0) report.warnings.push_back(fmt::format("{} case(s) with a wave have warnings; see the column 'message'", summary.with_warnings));
+  report.json = Json::object({{"cases", summary.cases},
+                              {"failed", summary.failed},
+                              {"without_wave", summary.without_wave},
+                              {"without_step", summary.without_step},
+                              {"predicted", summary.predicted}});
+  if (summary.predicted > 0)
+    report.lead.push_back(
+        fmt::format("In {} of them dt_safe is only predicted: no runs confirmed it.", summary.predicted));
+  if (summary.with_warnings > 0)
+    report.warnings.push_back(
+        fmt::format("{} case(s) with a wave have warnings; see the column 'message'", summary.with_warnings));
   for (const CaseResult& problem : summary.first_problems)
     report.warnings.push_back(fmt::format("{}: {}", describe_case(sweep, problem), problem.message));
   if (const std::size_t more = summary.failed + summary.without_wave - summary.first_problems.size(); more > 0)
@@ -47,21 +54,24 @@ Report sweep_report(const Sweep& sweep, const SweepSummary& summary) {
   Report report = start_summary(sweep, summary);
   report.lead.emplace_back(summary.failed == 0 ? "The step that is safe for all of them:"
                                                : "The step that is safe for all but the failed ones:");
-  report.table.columns = {
-      {"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"}, {"limited_by", "limited by"}, {"case", "set by"}, {"dt_accurate", "dt_accurate"}, {"velocity_error", "worst speed"}};
+  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"},    {"limited_by", "limited by"},
+                          {"case", "set by"},   {"dt_accurate", "dt_accurate"}, {"velocity_error", "worst speed"}};
   Json::Items schemes;
   for (std::size_t k = 0; k < summary.schemes.size(); ++k) {
     const CaseResult& tightest = *summary.schemes[k].tightest;
     const CaseSteps& steps = tightest.steps[k];
     Json values = Json::object({});
     for (std::size_t p = 0; p < tightest.values.size(); ++p) values.add(sweep.parameter_names()[p], tightest.values[p]);
-    report.table.rows.push_back(
-        {sweep.schemes()[k].name, steps.safe, steps.limited_by, describe_case(sweep, tightest), summary.schemes[k].accurate, percent_entry(summary.schemes[k].velocity_error)});
+    report.table.rows.push_back({sweep.schemes()[k].name, steps.safe, steps.limited_by, describe_case(sweep, tightest),
+                                 summary.schemes[k].accurate, percent_entry(summary.schemes[k].velocity_error)});
     schemes.push_back(Json::object({{"scheme", sweep.schemes()[k].name},
                                     {"dt_safe", steps.safe},
                                     {"limited_by", steps.limited_by},
-                                    {"evidence", name_of(steps.details.evidence)}, {"situation", to_json(Entry(steps.details.situation))}, {"dt_accurate", summary.schemes[k].accurate}, {"velocity_error", summary.schemes[k].velocity_error},
-{"case", tightest.index},
+                                    {"evidence", name_of(steps.details.evidence)},
+                                    {"situation", to_json(Entry(steps.details.situation))},
+                                    {"dt_accurate", summary.schemes[k].accurate},
+                                    {"velocity_error", summary.schemes[k].velocity_error},
+                                    {"case", tightest.index},
                                     {"model", tightest.model},
                                     {"values", values}}));
   }

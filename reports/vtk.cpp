@@ -40,24 +40,26 @@ VtkSeries::VtkSeries(std::filesystem::path index, const Study& study)
   if (lower_case(index_.extension().string()) != ".pvd")
     throw InputError({index_.string()}, "--vtk needs a name that ends in .pvd");
   require_writable(index_);
-  const std::size_t dimension = study.space().dimension();
+  const Mesh* mesh = study.domain.mesh();
   std::vector<std::uint32_t> corners;
-  if (const Mesh* mesh = study.domain.mesh()) corners = mesh->corners;
+  if (mesh != nullptr) corners = mesh->corners;
   for (std::uint32_t node = 1; study.domain.tissue == Tissue::Cable && node < points_; ++node)
     corners.insert(corners.end(), {node - 1, node});
-  cells_ = corners.size() / (dimension + 1);
+  cells_ = mesh != nullptr ? mesh->elements() : points_ - 1;
   std::vector<Point> points(points_);
   for (std::size_t node = 0; node < points_; ++node) points[node] = study.space().position(node);
   std::vector<std::uint32_t> offsets(cells_);
-  for (std::size_t cell = 0; cell < cells_; ++cell)
-    offsets[cell] = static_cast<std::uint32_t>((cell + 1) * (dimension + 1));
-  constexpr std::array<std::uint8_t, 3> line_triangle_tetrahedron{3, 5, 10};
+  std::vector<std::uint8_t> types(cells_);
+  constexpr std::array<std::uint8_t, 7> type_of_shape{3, 5, 9, 10, 14, 13, 12};
+  for (std::size_t cell = 0; cell < cells_; ++cell) {
+    const ElementShape shape = mesh != nullptr ? mesh->shape(cell) : ElementShape::Line;
+    offsets[cell] = (cell == 0 ? 0 : offsets[cell - 1]) + static_cast<std::uint32_t>(corner_count(shape));
+    types[cell] = type_of_shape[static_cast<std::size_t>(shape)];
+  }
   geometry_ = "<Points>\n" + data_array<Point>("Float64", "NumberOfComponents=\"3\"", points) + "</Points>\n<Cells>\n" +
               data_array<std::uint32_t>("Int32", "Name=\"connectivity\"", corners) +
               data_array<std::uint32_t>("Int32", "Name=\"offsets\"", offsets) +
-              data_array<std::uint8_t>("UInt8", "Name=\"types\"",
-                                       std::vector(cells_, line_triangle_tetrahedron[dimension - 1])) +
-              "</Cells>\n";
+              data_array<std::uint8_t>("UInt8", "Name=\"types\"", types) + "</Cells>\n";
 }
 
 std::string VtkSeries::write_grid(const std::string& suffix, const char* field, std::span<const double> values) const {

@@ -4,7 +4,6 @@
 
 #include "lib/support/text.hpp"
 
-
 namespace dtcrit {
 namespace {
 
@@ -25,7 +24,9 @@ Json stimulus_json(const Study& study, const Stimulus& stimulus) {
   json.add_all(Json::object({{"amplitude", stimulus.amplitude},
                              {"start", stimulus.start},
                              {"duration", stimulus.duration},
-                             {"shape", name_of(stimulus.shape)}, {"beats", stimulus.beats}, {"period", stimulus.beats > 1 ? Json(stimulus.period) : Json()}}));
+                             {"shape", name_of(stimulus.shape)},
+                             {"beats", stimulus.beats},
+                             {"period", stimulus.beats > 1 ? Json(stimulus.period) : Json()}}));
   if (study.domain.tissue == Tissue::Cell) return json;
   const Region& region = stimulus.region;
   json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"},
@@ -40,22 +41,25 @@ Json settings_json(const Study& study) {
   const Domain& domain = study.domain;
   Json values = Json::object({});
   for (const auto& [name, value] : settings.model.values) values.add(name, value);
-  Json json = Json::object({{"model", study.model().file},
-                            {"potential", study.model().states[study.model().potential].name},
-                            {"set", values},
-                            {"preset", settings.paper_preset ? Json("paper") : Json()},
-                            {"tissue", name_of(domain.tissue)},
-                            {"end_time", study.end_time},
-                            {"from_time", settings.from_time},
-                            {"rest_time", settings.rest_time},
-                            {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
-                            {"stimulus", stimulus_json(study, study.stimulus)},
-{"other_stimuli", Json::array(study.stimulus.others, [&](const Stimulus& other) { return stimulus_json(study, other); })},
-{"predict_only", settings.predict_only},
-                            {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
-                            {"substeps", settings.substeps},
-                            {"gates_first", settings.gates_first},
-{"gates", Json::array(study.cell.rows(Exponential::Gates), [&](std::size_t i) { return study.model().states[i].name; })}});
+  Json json =
+      Json::object({{"model", study.model().file},
+                    {"potential", study.model().states[study.model().potential].name},
+                    {"set", values},
+                    {"preset", settings.paper_preset ? Json("paper") : Json()},
+                    {"tissue", name_of(domain.tissue)},
+                    {"end_time", study.end_time},
+                    {"from_time", settings.from_time},
+                    {"rest_time", settings.rest_time},
+                    {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
+                    {"stimulus", stimulus_json(study, study.stimulus)},
+                    {"other_stimuli", Json::array(study.stimulus.others,
+                                                  [&](const Stimulus& other) { return stimulus_json(study, other); })},
+                    {"predict_only", settings.predict_only},
+                    {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
+                    {"substeps", settings.substeps},
+                    {"gates_first", settings.gates_first},
+                    {"gates", Json::array(study.cell.rows(Exponential::Gates),
+                                          [&](std::size_t i) { return study.model().states[i].name; })}});
   if (domain.tissue == Tissue::Cell) return json;
   json.add_all(Json::object({{"length", domain.length},
                              {"dx", study.space().spacing()},
@@ -90,7 +94,8 @@ std::string describe_tissue(const Study& study) {
   const Domain& domain = study.domain;
   const Space& space = study.space();
   if (domain.tissue == Tissue::Cell) return fmt::format("one cell, {:g} ms", study.end_time);
-  const auto [along, across] = domain.diffusivity;
+  const double along = domain.diffusivity.along;
+  const double across = domain.diffusivity.across;
   const std::string diffusion = along == across
                                     ? fmt::format("D = {:.5g} cm^2/ms", along)
                                     : fmt::format("D = {:.5g} along and {:.5g} cm^2/ms across fibres", along, across);
@@ -108,14 +113,17 @@ std::string describe_stimulus(const Study& study) {
   if (stimulus.amplitude == 0) return "none";
   std::vector<std::string> trains;
   for (const Stimulus& train : stimulus.trains()) {
-    trains.push_back(fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms{}", train.duration, name_of(train.shape), train.amplitude,
-                                 potential_unit(study.model()), train.start,
-                                 train.beats > 1 ? fmt::format(", {} times, every {:g} ms", train.beats, train.period) : ""));
+    trains.push_back(
+        fmt::format("a {:g} ms {} of {:.3g} {}/ms at t = {:g} ms{}", train.duration, name_of(train.shape),
+                    train.amplitude, potential_unit(study.model()), train.start,
+                    train.beats > 1 ? fmt::format(", {} times, every {:g} ms", train.beats, train.period) : ""));
   }
   return join(trains, "; then ");
 }
 
-std::string describe(const Study& study, const Place& place) { return describe_place(study, place, study.domain.tissue); }
+std::string describe(const Study& study, const Place& place) {
+  return describe_place(study, place, study.domain.tissue);
+}
 
 std::string describe(const Study& study, const Failure& failure) {
   using Kind = Failure::Kind;
@@ -154,7 +162,8 @@ std::string describe_cause(const SafeStep& step) {
 
 bool has_place(const Limit& limit) {
   using Cause = Limit::Cause;
-  return limit.cause != Cause::Stimulus && limit.cause != Cause::EndTime && limit.cause != Cause::Upstroke && limit.cause != Cause::WaveDies;
+  return limit.cause != Cause::Stimulus && limit.cause != Cause::EndTime && limit.cause != Cause::Upstroke &&
+         limit.cause != Cause::WaveDies;
 }
 
 std::string describe_limit(const Study& study, const SafeStep& step) {
@@ -179,7 +188,9 @@ std::string describe(const WaveErrors& errors) {
   const auto add = [&](const std::optional<double>& error, const char* subject, const char* more, const char* less) {
     if (!error) return;
     const bool is_negligible = std::abs(*error) < 5e-4;
-    parts.push_back(is_negligible ? fmt::format("{} right within 0.05%", subject) : fmt::format("{} {} too {}", subject, percent(error).substr(1), *error > 0 ? more : less));
+    parts.push_back(is_negligible
+                        ? fmt::format("{} right within 0.05%", subject)
+                        : fmt::format("{} {} too {}", subject, percent(error).substr(1), *error > 0 ? more : less));
   };
   add(errors.velocity, "the wave is", "fast", "slow");
   add(errors.upstroke, "the time to the upstroke is", "long", "short");
@@ -204,10 +215,11 @@ Json to_json(const Point& point, std::size_t dimension) {
 }
 
 Json to_json(const Study& study, const Place& place) {
-  return Json::object({{"state", place.state < study.cell.size() ? Json(study.model().states[place.state].name) : Json()},
-                       {"time", place.time},
-                       {"position", study.domain.tissue == Tissue::Cell ? Json() : Json(place.position)},
-                       {"potential", place.potential}});
+  return Json::object(
+      {{"state", place.state < study.cell.size() ? Json(study.model().states[place.state].name) : Json()},
+       {"time", place.time},
+       {"position", study.domain.tissue == Tissue::Cell ? Json() : Json(place.position)},
+       {"potential", place.potential}});
 }
 
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict) {
@@ -232,7 +244,7 @@ Report start_report(const Study& study) {
       Json::object({{"model", study.model().name},
                     {"settings", settings_json(study)},
                     {"assumptions", Json::array(study.settings.assumptions)},
-{"fires", study.trajectory.fires},
+                    {"fires", study.trajectory.fires},
                     {"propagates", study.domain.tissue == Tissue::Cell ? Json() : Json(study.trajectory.propagates)}});
   report.warnings = study.warnings;
   return report;

@@ -5,15 +5,15 @@
 #include <algorithm>
 
 #include "analysis/accuracy/convergence.hpp"
+#include "analysis/accuracy/wave_gauge.hpp"
 #include "analysis/spectra/inspection.hpp"
+#include "analysis/steps/check.hpp"
 #include "analysis/steps/critical_steps.hpp"
+#include "analysis/steps/prediction.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/memo.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/simulators.hpp"
-#include "analysis/accuracy/wave_gauge.hpp"
-#include "analysis/steps/check.hpp"
-#include "analysis/steps/prediction.hpp"
 
 namespace dtcrit {
 
@@ -49,21 +49,22 @@ class Context {
   /// The trajectory is shared by all cases with the same tissue; the other settings are this case's.
   [[nodiscard]] Study study(Purpose purpose = Purpose::Stability) const {
     const Settings& own = choice_.settings;
-    Study shared =
-        *results_.studies.get(key(SettingGroup::Tissue, purpose), [&] {
-          return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own)
-                                              : prepare_study(read_model(entry_.model), own);
-        });
+    Study shared = *results_.studies.get(key(SettingGroup::Tissue, purpose), [&] {
+      return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own)
+                                          : prepare_study(read_model(entry_.model), own);
+    });
     shared.settings = apply_preset(own, is_builtin_model(entry_.model) ? lower_case(entry_.model) : "", purpose);
     return shared;
   }
 
   [[nodiscard]] const SafeStep& safe_step() const {
-    return *results_.safe_steps.get(key(SettingGroup::Accuracy, Purpose::Stability), [&] { return analyze(study(), choice_.schemes).schemes[0].safe; });
+    return *results_.safe_steps.get(key(SettingGroup::Accuracy, Purpose::Stability),
+                                    [&] { return analyze(study(), choice_.schemes).schemes[0].safe; });
   }
 
   [[nodiscard]] const StepCheck& check() const {
-    return *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability), [&] { return check_step(study(), choice_.schemes[0], *choice_.settings.dt); });
+    return *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability),
+                                [&] { return check_step(study(), choice_.schemes[0], *choice_.settings.dt); });
   }
 
   /// At the case's step if it has one, and otherwise at dt_safe.
@@ -100,7 +101,9 @@ class Context {
 
   /// Each case gets the coarsest reference that is good enough for it, whatever others have needed.
   [[nodiscard]] std::optional<double> error(Metric metric) const {
-    const auto shared = results_.references.get(key(SettingGroup::Tissue, Purpose::Accuracy), [&] { return Measurer::Results::SharedReference{study(Purpose::Accuracy)}; });
+    const auto shared = results_.references.get(key(SettingGroup::Tissue, Purpose::Accuracy), [&] {
+      return Measurer::Results::SharedReference{study(Purpose::Accuracy)};
+    });
     const Run& own = run(Purpose::Accuracy);
     std::unique_lock lock(*shared->mutex);
     if (!shared->reference) shared->reference.emplace(shared->study, HUGE_VAL);
@@ -225,7 +228,8 @@ void check_quantity(const SuiteCase& entry) {
   }
 }
 
-Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint) : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>()) {}
+Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint)
+    : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>()) {}
 Measurer::~Measurer() = default;
 
 Measured Measurer::measure(const SuiteCase& entry) {

@@ -7,8 +7,6 @@
 
 namespace dtcrit {
 
-
-
 /// A run's four verdicts, and "bounded", which stands for intact or degraded.
 bool is_verdict_name(const std::string& text);
 

@@ -32,15 +32,18 @@ bool holds_its_pin(const SuiteCase& entry, const Measured& measured) {
   const double* value = std::get_if<double>(&measured);
   if (pin == nullptr || value == nullptr) return measured == *entry.pinned;
   const double allowed = pin_tolerance * std::abs(*pin);
-  return std::abs(*value - *pin) <= std::min(allowed, entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*pin)));
+  return std::abs(*value - *pin) <=
+         std::min(allowed, entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*pin)));
 }
 
 void run_case(Measurer& measurer, Outcome& outcome) {
   const auto start = std::chrono::steady_clock::now();
   try {
     outcome.measured = measurer.measure(outcome.entry);
-    if (outcome.entry.known_gap.empty()) outcome.status = agrees(outcome.entry, *outcome.measured) ? Status::Passed : Status::Failed;
-    else outcome.status = holds_its_pin(outcome.entry, *outcome.measured) ? Status::KnownGap : Status::Failed;
+    if (outcome.entry.known_gap.empty())
+      outcome.status = agrees(outcome.entry, *outcome.measured) ? Status::Passed : Status::Failed;
+    else
+      outcome.status = holds_its_pin(outcome.entry, *outcome.measured) ? Status::KnownGap : Status::Failed;
   } catch (const std::runtime_error& error) {
     outcome.error = error.what();
   }

@@ -10,18 +10,19 @@
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
-#include "verification/quantities.hpp"
 #include "lib/support/toml_file.hpp"
+#include "verification/quantities.hpp"
 
 namespace dtcrit {
 namespace {
 
 class SuiteReader {
  public:
-  SuiteReader(Suite& suite, std::filesystem::path folder) : suite_(suite), file_(suite.text, suite.file, "a suite", suite_format), folder_(std::move(folder)) {}
+  SuiteReader(Suite& suite, std::filesystem::path folder)
+      : suite_(suite), file_(suite.text, suite.file, "a suite", suite_format), folder_(std::move(folder)) {}
 
   void read() {
- for (const auto& [key, node] : file_.root()) {
+    for (const auto& [key, node] : file_.root()) {
       if (key == "case")
         read_cases(node, {});
       else if (key == "group")
@@ -52,7 +53,8 @@ class SuiteReader {
       read_fields(*node.as_table(), added, false);
       added.format = file_.format();
       added.slot = slot_in(*node.as_table(), added.known_gap.empty() ? "expected" : "pinned");
-      if (added.pinned && added.known_gap.empty()) file_.fail(node, "pinned belongs to a known_gap; any other case has expected");
+      if (added.pinned && added.known_gap.empty())
+        file_.fail(node, "pinned belongs to a known_gap; any other case has expected");
       if (added.model.empty() || added.quantity.empty()) file_.fail(node, "a case needs a model and a quantity");
       if (added.name.empty()) added.name = added.model + " " + added.quantity;
       file_.located(node, [&] { check_quantity(added); });
@@ -120,9 +122,10 @@ class SuiteReader {
     else if (key == "tier")
       throw InputError(R"(the tier is "quick" or "full")");
     else
-      throw InputError(fmt::format("unknown key '{}'{}", key,
-                                   suggestion(key, words("name model settings quantity expected tolerance "
-                                                         "absolute_tolerance minimum maximum source known_gap pinned kind tier"))));
+      throw InputError(
+          fmt::format("unknown key '{}'{}", key,
+                      suggestion(key, words("name model settings quantity expected tolerance "
+                                            "absolute_tolerance minimum maximum source known_gap pinned kind tier"))));
     if (key == "tolerance") into.absolute_tolerance.reset();
     if (key == "tolerance" && into.tolerance >= 1)
       throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
@@ -152,7 +155,7 @@ class SuiteReader {
   }
 
   [[nodiscard]] SuiteCase::Slot slot_in(const toml::table& table, const std::string& key) const {
- if (const toml::node* own = table.get(key))
+    if (const toml::node* own = table.get(key))
       return {offset_of(own->source().begin), offset_of(own->source().end), "", ""};
     const std::size_t start = offset_of(table.source().begin);
     if (table.is_inline()) return {start + 1, start + 1, " " + key + " = ", table.empty() ? " " : ","};
@@ -163,7 +166,6 @@ class SuiteReader {
   Suite& suite_;
   TomlFile file_;
   std::filesystem::path folder_;
-  
 };
 
 }  // namespace

@@ -2,10 +2,10 @@
 
 #include <filesystem>
 #include <optional>
+#include <variant>
 
 #include "lib/support/error.hpp"
 #include "solvers/setup/settings.hpp"
-#include <variant>
 
 namespace dtcrit {
 
@@ -40,7 +40,8 @@ struct SuiteCase {
   int format = suite_format;
   bool is_full_tier = false;
 
-  /// Where --record writes in the suite's text: over the case's own expected value (in a known gap, its pin), or else before its first key.
+  /// Where --record writes in the suite's text: over the case's own expected value (in a known gap, its pin), or else
+  /// before its first key.
   struct Slot {
     std::size_t begin = 0;
     std::size_t end = 0;

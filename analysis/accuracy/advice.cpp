@@ -106,7 +106,7 @@ class StepSearch {
 Advice recommend(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis, bool for_plot) {
   require_analysis_of(schemes, analysis);
   if (schemes.empty()) throw InputError("recommend needs at least one scheme");
-const Settings& settings = study.settings;
+  const Settings& settings = study.settings;
 
   Reference reference(study, HUGE_VAL);
   const double size = reference.sizes()[settings.metric].value_or(0);

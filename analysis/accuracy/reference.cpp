@@ -37,7 +37,8 @@ double telling_end_time(const Study& study) {
   const double crossing = study.domain.length / study.trajectory.velocity;
   if (metric == Metric::L2 || metric == Metric::H1)
     return activation + (0.9 * study.domain.length - site.position) / study.trajectory.velocity;
-  const auto [along, across] = study.domain.diffusivity;
+  const double along = study.domain.diffusivity.along;
+  const double across = study.domain.diffusivity.across;
   return study.stimulus.start + study.stimulus.duration +
          1.5 * crossing * std::sqrt(std::max(along / across, across / along)) +
          (metric == Metric::Apd ? 2 * repolarisation + 50 : 0);

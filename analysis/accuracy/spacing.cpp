@@ -1,7 +1,9 @@
 #include "analysis/accuracy/spacing.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/accurate.hpp"
@@ -29,7 +31,8 @@ double velocity_on(const Study& study, double diffusivity, double dx, Mass mass)
   double end_time = stimulus.duration + patience * domain.length / (pace * width);
   if (study.next_beat) end_time = std::min(end_time, 0.9 * *study.next_beat);
   const std::array probes{intervals * 9 / 20, intervals * 4 / 5};
-  const std::vector<History> sites = solve_cable(study.cell, dynamic_cast<const Cable&>(*domain.space), stimulus, study.start, end_time, probes, {}, 1e-5);
+  const std::vector<History> sites = solve_cable(study.cell, dynamic_cast<const Cable&>(*domain.space), stimulus,
+                                                 study.start, end_time, probes, {}, 1e-5);
   const auto first = sites[0].activation(study.model().potential, *study.threshold);
   const auto second = sites[1].activation(study.model().potential, *study.threshold);
   return first && second > first ? (sites[1].position - sites[0].position) / (*second - *first) : 0;
@@ -39,14 +42,17 @@ double velocity_on(const Study& study, double diffusivity, double dx, Mass mass)
 double share_along(const Study& study) {
   const Mesh* mesh = study.domain.mesh();
   if (mesh == nullptr) return 1;
-  if (mesh->fibres.size() > 1 && std::ranges::any_of(mesh->fibres, [&](const Point& fibre) { return fibre != mesh->fibres[0]; })) return 0.5;
+  if (mesh->fibres.size() > 1 &&
+      std::ranges::any_of(mesh->fibres, [&](const Point& fibre) { return fibre != mesh->fibres[0]; }))
+    return 0.5;
   const Point fibre = mesh->fibres.empty() ? Point{1, 0, 0} : mesh->fibres[0];
   const Point& origin = study.stimulus.region.centre;
   std::pair<double, double> longest{0, 1};
   for (const Point& point : mesh->points) {
     const Point way{point[0] - origin[0], point[1] - origin[1], point[2] - origin[2]};
     const double along = dot(way, fibre) * dot(way, fibre);
-    const double squared_time = along / study.domain.diffusivity.along + (dot(way, way) - along) / study.domain.diffusivity.across;
+    const double squared_time =
+        along / study.domain.diffusivity.along + (dot(way, way) - along) / study.domain.diffusivity.across;
     if (squared_time > longest.first) longest = {squared_time, along / study.domain.diffusivity.along / squared_time};
   }
   return longest.second;
@@ -60,13 +66,17 @@ std::optional<SpacingErrors> spacing_errors(const Study& study) {
   const double across = study.domain.diffusivity.across;
   const double dx = study.space().spacing();
   const double fine = std::sqrt(along) / 4;
-  const std::array<std::tuple<double, double, Mass>, 4> grids{{{along, fine / 2, Mass::Lumped}, {along, fine, Mass::Lumped}, {along, dx, study.domain.mass}, {across, dx, study.domain.mass}}};
+  const std::array<std::tuple<double, double, Mass>, 4> grids{{{along, fine / 2, Mass::Lumped},
+                                                               {along, fine, Mass::Lumped},
+                                                               {along, dx, study.domain.mass},
+                                                               {across, dx, study.domain.mass}}};
   std::array<double, 4> velocities{};
   try {
     parallel_jobs(along == across ? 3 : 4, study.threads(), [&](std::size_t k) {
       const auto [diffusivity, spacing, mass] = grids[k];
       // A grid finer than both of the fine ones is judged below, without a solve.
-      if (k < 2 || spacing >= std::sqrt(diffusivity) / 8) velocities[k] = velocity_on(study, diffusivity, spacing, mass);
+      if (k < 2 || spacing >= std::sqrt(diffusivity) / 8)
+        velocities[k] = velocity_on(study, diffusivity, spacing, mass);
     });
   } catch (const SolverError&) {
     return std::nullopt;
@@ -76,13 +86,16 @@ std::optional<SpacingErrors> spacing_errors(const Study& study) {
   const double converged = velocities[0] + (velocities[0] - velocities[1]) / 3;
   const auto error = [&](double diffusivity, double velocity) {
     const double coarseness = dx / (std::sqrt(diffusivity) / 8);
-    if (coarseness < 1) return (study.domain.mass == Mass::Lumped ? 1 : -1) * (velocities[0] / converged - 1) * coarseness * coarseness;
+    if (coarseness < 1)
+      return (study.domain.mass == Mass::Lumped ? 1 : -1) * (velocities[0] / converged - 1) * coarseness * coarseness;
     return velocity / (converged * std::sqrt(diffusivity / along)) - 1;
   };
   SpacingErrors errors{error(along, velocities[2])};
   errors.across = along == across ? errors.along : error(across, velocities[3]);
   const double share = share_along(study);
-  const auto squared_delay = [](double weight, double own) { return weight == 0 ? 0 : weight / ((1 + own) * (1 + own)); };
+  const auto squared_delay = [](double weight, double own) {
+    return weight == 0 ? 0 : weight / ((1 + own) * (1 + own));
+  };
   errors.overall = 1 / std::sqrt(squared_delay(share, errors.along) + squared_delay(1 - share, errors.across)) - 1;
   return errors;
 }
@@ -99,7 +112,8 @@ std::optional<std::string> marginal_conduction(const Study& study) {
     return std::nullopt;
   }
   return fmt::format(
-      "conduction is marginal on this grid, and nearly blocks{}: with {:g}% less coupling even the accurate solution has no wave, "
+      "conduction is marginal on this grid, and nearly blocks{}: with {:g}% less coupling even the accurate solution "
+      "has no wave, "
       "and a slightly different stimulus may have none. No step mends that; it takes a finer spacing",
       diffusivity < study.domain.diffusivity.along ? " across the fibres" : "", 100 - 100 * weaker);
 }

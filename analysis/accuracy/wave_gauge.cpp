@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+
 #include "analysis/steps/situation.hpp"
 #include "lib/support/rounding.hpp"
 #include "solvers/run/simulation.hpp"
@@ -17,19 +18,26 @@ constexpr double run_seconds = 2.5;  // nominal
 constexpr double quick_seconds = 0.6;
 constexpr double longest_beat = 3000;  // ms
 
-Study gauge_study(const Study& study) {
+/// A wave that is this much too slow may still be slowing down, so it is measured again further along.
+constexpr double unsettled_error = 0.05;
+/// dt_accurate aims a little below the tolerance, as the error varies by a tenth along a cable.
+constexpr double tolerance_share = 0.92;
+
+Study gauge_study(const Study& study, double widths) {
   Study gauge = study;
   gauge.parts.clear();
   gauge.stimulus = study.stimulus.first_pulse();
-  
+
   if (study.space().dimension() == 0) return gauge;
-  gauge.domain = short_cable(study, cable_widths, study.domain.diffusivity.along);
+  gauge.domain = short_cable(study, widths, study.domain.diffusivity.along);
   // On finer grids the step's error no longer depends on the spacing.
   if (const double finest = gauge.domain.front_width() / 5; study.space().spacing() < finest)
-    gauge.domain = cable_domain(static_cast<std::size_t>(5 * cable_widths), finest, study.domain.diffusivity.along, study.domain.mass);
+    gauge.domain =
+        cable_domain(static_cast<std::size_t>(5 * widths), finest, study.domain.diffusivity.along, study.domain.mass);
   gauge.stimulus = stimulus_at_left_end(study, gauge.domain).first_pulse();
   gauge.stimulus.start = std::min(gauge.stimulus.start, Stimulus().start);
-  gauge.probes = {gauge.space().nearest_node({0.4 * gauge.domain.length, 0, 0}), gauge.space().nearest_node({0.8 * gauge.domain.length, 0, 0})};
+  gauge.probes = {gauge.space().nearest_node({0.4 * gauge.domain.length, 0, 0}),
+                  gauge.space().nearest_node({0.8 * gauge.domain.length, 0, 0})};
   return gauge;
 }
 
@@ -48,7 +56,7 @@ class ToleranceSearch {
         next = bad->first * std::clamp(std::pow(aim * tolerance_ / bad->second, 1.0 / order_), 0.1, 0.9);
       } else {
         const auto [good, size] = *std::prev(bad);
-        const bool is_close = bad == sizes_.end() || size > 0.75 * tolerance_ || bad->first < 1.04 * good;
+        const bool is_close = bad == sizes_.end() || size > 0.8 * tolerance_ || bad->first < 1.04 * good;
         // An error can be small by the cancellation of two, which half the step shows.
         const bool is_checked_below = sizes_.begin()->first < 0.6 * good || size < tolerance_ / 10;
         if (is_close && (is_checked_below || !try_step(good / 2))) return good;
@@ -79,9 +87,11 @@ class ToleranceSearch {
 
 }  // namespace
 
-std::optional<WaveGauge> WaveGauge::of(const Study& study) {
+std::optional<WaveGauge> WaveGauge::of(const Study& study) { return of(study, cable_widths); }
+
+std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
   if (!study.has_wave()) return std::nullopt;
-  WaveGauge gauge(gauge_study(study));
+  WaveGauge gauge(gauge_study(study, widths));
   Study& own = gauge.study_;
   const auto& cable = dynamic_cast<const Cable&>(own.space());
   const double crossing = cable.nodes() == 1 ? 0 : own.domain.length / study.trajectory.velocity;
@@ -100,23 +110,38 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study) {
     if (first && last) std::tie(gauge.beat_, gauge.last_activation_) = std::pair(*first, *last);
     if (first && last && first->repolarisation) break;
   }
-  if (gauge.last_activation_ == 0 || (cable.nodes() > 1 && gauge.last_activation_ <= gauge.beat_.activation)) return std::nullopt;
-  own.end_time = std::max(4 * gauge.last_activation_, 2 * gauge.beat_.repolarisation.value_or(0));
+  if (gauge.last_activation_ == 0 || (cable.nodes() > 1 && gauge.last_activation_ <= gauge.beat_.activation))
+    return std::nullopt;
+  own.end_time = std::max(8 * gauge.last_activation_, 2 * gauge.beat_.repolarisation.value_or(0));
   for (const History& probe : probes) {
-    for (std::size_t i = 0; i < own.cell.size(); ++i) own.trajectory.ranges[i] = own.trajectory.ranges[i].joined(probe.range(i));
+    for (std::size_t i = 0; i < own.cell.size(); ++i)
+      own.trajectory.ranges[i] = own.trajectory.ranges[i].joined(probe.range(i));
   }
   gauge.truth_ = std::move(probes[0]);
   return gauge;
 }
 
 WaveErrors WaveGauge::errors(const Scheme& scheme, double dt, Apd apd) const {
+  const WaveErrors near = own_errors(scheme, dt, apd);
+  if (std::abs(near.velocity.value_or(0)) < unsettled_error) return near;
+  const auto longer = longer_->get(0, [&] { return of(study_, 2 * cable_widths); });
+  const WaveErrors far = *longer ? (*longer)->own_errors(scheme, dt, apd) : WaveErrors{};
+  return far.velocity ? WaveErrors{far.velocity, far.apd ? far.apd : near.apd} : near;
+}
+
+WaveErrors WaveGauge::own_errors(const Scheme& scheme, double dt, Apd apd) const {
   using Enough = RunOptions::Enough;
   const auto seconds_until = [&](double time) { return nominal_step_seconds(study_, scheme) * time / dt; };
   if (seconds_until(last_activation_) > run_seconds || dt > study_.end_time) return {};
-  const bool with_apd = apd != Apd::Never && beat_.repolarisation && seconds_until(*beat_.repolarisation) <= (apd == Apd::IfQuick ? quick_seconds : run_seconds);
-  Study brief{study_.cell, study_.settings, study_.domain, study_.start, study_.stimulus, with_apd ? study_.end_time : std::max(dt, 4 * last_activation_), study_.threshold, study_.probes,
-              {{History{}}, {0}, study_.trajectory.ranges, false, false, 0, 0, {}}};
-  const Run run = simulate(brief, scheme, dt, {.criterion = Criterion::Intact, .trace_failure = false, .enough = with_apd ? Enough::Repolarisation : Enough::Activation});
+  const bool with_apd = apd != Apd::Never && beat_.repolarisation &&
+                        seconds_until(*beat_.repolarisation) <= (apd == Apd::IfQuick ? quick_seconds : run_seconds);
+  Study brief{study_.cell,      study_.settings, study_.domain,
+              study_.start,     study_.stimulus, with_apd ? study_.end_time : std::max(dt, 8 * last_activation_),
+              study_.threshold, study_.probes,   {{History{}}, {0}, study_.trajectory.ranges, false, false, 0, 0, {}}};
+  const Run run = simulate(brief, scheme, dt,
+                           {.criterion = Criterion::Intact,
+                            .trace_failure = false,
+                            .enough = with_apd ? Enough::Repolarisation : Enough::Activation});
   const Measures& measured = run.measures;
   WaveErrors errors;
   if (run.verdict != Verdict::Intact) return errors;
@@ -124,19 +149,24 @@ WaveErrors WaveGauge::errors(const Scheme& scheme, double dt, Apd apd) const {
     const double apart = distance(study_.space().position(study_.probes[0]), study_.space().position(study_.probes[1]));
     errors.velocity = measured.velocity.value_or(0) * (last_activation_ - beat_.activation) / apart - 1;
   } else if (measured.activation_time) {
-    const double onset = study_.stimulus.amplitude != 0 && study_.stimulus.start < beat_.activation ? study_.stimulus.start : 0;
+    const double onset =
+        study_.stimulus.amplitude != 0 && study_.stimulus.start < beat_.activation ? study_.stimulus.start : 0;
     errors.upstroke = (*measured.activation_time - onset) / (beat_.activation - onset) - 1;
   }
   if (with_apd && measured.duration) errors.apd = *measured.duration / (*beat_.repolarisation - beat_.activation) - 1;
   return errors;
 }
 
-std::optional<double> WaveGauge::accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe, double tolerance) const {
+std::optional<double> WaveGauge::accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe,
+                                               double tolerance) const {
   const auto at_front = WaveErrors{at_safe.velocity, std::nullopt, at_safe.upstroke}.worst();
   if (!at_front) return std::nullopt;
   // The front is measured within a few ms, and is nearly always the worse; the APD takes a whole beat.
-  const auto search = [&](Apd apd) { return ToleranceSearch([&, apd](double dt) { return errors(scheme, dt, apd).worst(); }, tolerance, scheme.order);
+  const auto search = [&](Apd apd) {
+    return ToleranceSearch([&, apd](double dt) { return own_errors(scheme, dt, apd).worst(); },
+                           tolerance_share * tolerance, scheme.order);
   };
+  if (std::abs(*at_safe.worst()) <= tolerance && std::abs(*at_front) > tolerance_share * tolerance) return safe;
   const auto dt = search(Apd::Never).from(safe, *at_front);
   if (!dt) return std::nullopt;
   const double apd = (*dt == safe ? at_safe : errors(scheme, *dt)).apd.value_or(0);

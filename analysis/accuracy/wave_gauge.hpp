@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/steps/safe_step.hpp"
+#include "lib/support/memo.hpp"
 
 namespace dtcrit {
 
@@ -19,7 +20,8 @@ class WaveGauge {
 
   /// The largest step up to `safe` at which all errors are within the tolerance, and at half of which they are too.
   /// `at_safe` are the errors there. Empty if that step is too small to be run in a few seconds.
-  [[nodiscard]] std::optional<double> accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe, double tolerance) const;
+  [[nodiscard]] std::optional<double> accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe,
+                                                    double tolerance) const;
 
   /// For plots: the study that is run, and the accurate solution at its first probe.
   [[nodiscard]] const Study& study() const { return study_; }
@@ -28,11 +30,16 @@ class WaveGauge {
 
  private:
   explicit WaveGauge(Study study) : study_(std::move(study)) {}
+  static std::optional<WaveGauge> of(const Study& study, double widths);
+  [[nodiscard]] WaveErrors own_errors(const Scheme& scheme, double dt, Apd apd) const;
 
   Study study_;
   History truth_;
   Beat beat_;
   double last_activation_ = 0;
+  /// On a cable twice as long, made when it is first needed.
+  std::shared_ptr<Memo<int, std::optional<WaveGauge>>> longer_ =
+      std::make_shared<Memo<int, std::optional<WaveGauge>>>();
 };
 
 }  // namespace dtcrit

@@ -9,7 +9,6 @@
 #include "analysis/population/table.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
-
 #include "lib/support/text.hpp"
 #include "solvers/setup/settings.hpp"
 
@@ -24,15 +23,11 @@ std::uint64_t mixed(std::uint64_t x) {
   return x ^ (x >> 31U);
 }
 
-
-
 std::pair<std::string, std::string> name_and_values(const std::string& text) {
   const std::vector<std::string> parts = split(text, '=');
   if (parts.size() != 2 || parts[0].empty()) throw InputError(fmt::format("'{}' is not of the form NAME=VALUES", text));
   return {swept_name(parts[0]), parts[1]};
 }
-
-
 
 }  // namespace
 

@@ -9,7 +9,6 @@
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
 
-
 namespace dtcrit {
 namespace {
 
@@ -61,7 +60,7 @@ Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
   // A mesh is read and its spectrum found once, unless the sweep changes it.
   const bool shares_mesh = !settings.mesh.empty() && parameters.size() == values.size();
   if (cell->model().potential_is_computed && !settings.tissue && settings.mesh.empty()) settings.tissue = Tissue::Cell;
-return prepare_study(cell->with_parameters(parameters), settings,
+  return prepare_study(cell->with_parameters(parameters), settings,
                        shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
 }
 
@@ -90,7 +89,9 @@ std::uint64_t Sweep::hash_of_cases(const std::string& settings_text) const {
   return hash;
 }
 
-std::string Sweep::format_1_fingerprint(const std::string& settings_text) const { return fmt::format("s{:016x}", hash_of_cases(settings_text)); }
+std::string Sweep::format_1_fingerprint(const std::string& settings_text) const {
+  return fmt::format("s{:016x}", hash_of_cases(settings_text));
+}
 
 std::string Sweep::fingerprint(const std::string& settings_text) const {
   std::uint64_t hash = hash_of_cases(settings_text);
@@ -104,12 +105,14 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
     }
   }
   for (const Scheme& scheme : schemes()) absorb(hash, scheme.definition);
-  for (std::size_t member = 0; member < population_.size() && !population_.label_names().empty(); ++member) absorb(hash, join(population_.labels(member), "\n"));
+  for (std::size_t member = 0; member < population_.size() && !population_.label_names().empty(); ++member)
+    absorb(hash, join(population_.labels(member), "\n"));
   if (const std::string& mesh = choice_.settings.mesh; !mesh.empty() && !is_generated_mesh(mesh)) {
     const Mesh loaded = load_mesh(mesh, choice_.settings.mesh_unit, 0);
     absorb_values(hash, loaded.points);
     absorb_values(hash, loaded.corners);
     absorb_values(hash, loaded.fibres);
+    absorb_values(hash, loaded.sheets);
   }
   return fmt::format("s{:016x}", hash);
 }
@@ -127,9 +130,9 @@ CaseResult Sweep::run(std::size_t index) const {
     result.lambda_min = analysis.lambda_min.value;
     result.stiffest_state = study.model().states[analysis.lambda_min.place.state].name;
     for (const auto& [name, theory, safe, observed] : analysis.schemes) {
-      result.steps.push_back(
-          {safe.dt, theory ? std::optional(theory->dt) : std::nullopt, safe.limited_by,
-           observed ? std::optional(observed->stable) : std::nullopt, observed ? observed->failed : std::nullopt, safe});
+      result.steps.push_back({safe.dt, theory ? std::optional(theory->dt) : std::nullopt, safe.limited_by,
+                              observed ? std::optional(observed->stable) : std::nullopt,
+                              observed ? observed->failed : std::nullopt, safe});
     }
     result.status = study.has_wave() ? "ok" : "no-wave";
     result.message = join(analysis.warnings, "; ");
@@ -148,12 +151,13 @@ void SweepSummary::add(const CaseResult& result, bool keep_ratios) {
   without_wave += result.status == "no-wave" ? 1 : 0;
   predicted += !result.steps.empty() && result.steps[0].details.evidence == Evidence::Predicted ? 1 : 0;
   with_warnings += result.status == "ok" && !result.message.empty() ? 1 : 0;
-if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
+  if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
   schemes.resize(std::max(schemes.size(), result.steps.size()));
   for (std::size_t k = 0; k < result.steps.size(); ++k) {
     const CaseSteps& steps = result.steps[k];
     if (!schemes[k].tightest || steps.safe < schemes[k].tightest->steps[k].safe) schemes[k].tightest = result;
-    if (const auto& accurate = steps.details.accurate) schemes[k].accurate = std::min(*accurate, schemes[k].accurate.value_or(HUGE_VAL));
+    if (const auto& accurate = steps.details.accurate)
+      schemes[k].accurate = std::min(*accurate, schemes[k].accurate.value_or(HUGE_VAL));
     schemes[k].velocity_error = WaveErrors{schemes[k].velocity_error, steps.details.errors.velocity}.worst();
     if (!keep_ratios || !steps.observed || result.status != "ok") continue;
     schemes[k].safe_ratios.emplace_back(steps.safe / *steps.observed, result.model);

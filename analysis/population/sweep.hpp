@@ -13,7 +13,7 @@ struct CaseSteps {
   std::string limited_by;
   std::optional<double> observed;
   std::optional<double> failed;  ///< the step just above the observed one, if any failed
-  /// The rest of what is known of the safe step. 
+  /// The rest of what is known of the safe step.
   SafeStep details{};
 };
 
@@ -26,7 +26,7 @@ struct CaseResult {
   std::optional<double> lambda_min{};
   std::string stiffest_state{};
   std::vector<CaseSteps> steps{};  ///< one for each scheme, unless the case failed
-  bool has_no_step = false;  ///< it failed because no step of a scheme works, although the model can be solved
+  bool has_no_step = false;        ///< it failed because no step of a scheme works, although the model can be solved
 };
 
 /// Every model with every member of a population. Each model is compiled once, with the swept variables as inputs.
@@ -38,8 +38,8 @@ class Sweep {
   [[nodiscard]] const std::vector<std::string>& parameter_names() const { return population_.names(); }
   [[nodiscard]] const std::vector<Scheme>& schemes() const { return choice_.schemes; }
   [[nodiscard]] const Settings& settings() const { return choice_.settings; }
-[[nodiscard]] const Population& population() const { return population_; }
-[[nodiscard]] bool bisects() const { return bisects_; }
+  [[nodiscard]] const Population& population() const { return population_; }
+  [[nodiscard]] bool bisects() const { return bisects_; }
 
   /// With a single model, a fault in it or in the settings would fail every case; this throws it at once.
   void check_inputs() const;
@@ -53,7 +53,7 @@ class Sweep {
 
  private:
   [[nodiscard]] std::uint64_t hash_of_cases(const std::string& settings_text) const;
-[[nodiscard]] Study prepare(std::size_t model, std::span<const double> values) const;
+  [[nodiscard]] Study prepare(std::size_t model, std::span<const double> values) const;
 
   std::vector<std::string> models_;
   Population population_;
@@ -70,7 +70,7 @@ struct SweepSummary {
     /// Of bisected cases with a wave: safe over observed, with the case.
     std::vector<std::pair<double, std::string>> safe_ratios;
     std::vector<double> theory_ratios;
-    std::optional<double> accurate;  ///< the smallest dt_accurate
+    std::optional<double> accurate;        ///< the smallest dt_accurate
     std::optional<double> velocity_error;  ///< the largest in size, each case at its own dt_safe
   };
 
@@ -78,7 +78,7 @@ struct SweepSummary {
   std::size_t failed = 0;
   std::size_t without_step = 0;  ///< of the failed ones
   std::size_t without_wave = 0;
-  std::size_t predicted = 0;  ///< cases whose steps no run confirmed
+  std::size_t predicted = 0;      ///< cases whose steps no run confirmed
   std::size_t with_warnings = 0;  ///< of the cases with a wave
   std::vector<CaseResult> first_problems;
   std::vector<PerScheme> schemes;

@@ -1,8 +1,10 @@
 #include "analysis/population/table.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <span>
+
 #include "analysis/population/population.hpp"
 #include "lib/support/csv.hpp"
 #include "lib/support/error.hpp"
@@ -25,14 +27,17 @@ bool is_meant_as_number(const std::string& field) {
 }
 
 bool is_label_name(const std::string& name) {
-  return std::ranges::count(words("id label name note notes comment case sample index no no. # date"), lower_case(name)) > 0;
+  return std::ranges::count(words("id label name note notes comment case sample index no no. # date"),
+                            lower_case(name)) > 0;
 }
 
 /// The last lines are rows of values, which a title's punctuation cannot mislead about.
 char separator_of(const std::vector<std::string>& lines) {
   const auto last = std::find_if(lines.rbegin(), lines.rend(), [](const std::string& line) { return !line.empty(); });
   for (const char separator : {'\t', ';'}) {
-    if (last != lines.rend() && std::ranges::count_if(lines, [&](const std::string& line) { return line.find(separator) != std::string::npos; }) >= 2 &&
+    if (last != lines.rend() &&
+        std::ranges::count_if(
+            lines, [&](const std::string& line) { return line.find(separator) != std::string::npos; }) >= 2 &&
         parse_csv(replace_all(*last, "\"", "") + separator + "x", separator, "")[0].fields.size() > 2)
       return separator;
   }
@@ -54,15 +59,21 @@ class TableReader {
 
   ParameterTable run() {
     // The header is the last line of text above the first line with a number.
-    const auto first_row = std::ranges::find_if(records_, [](const CsvRecord& record) { return std::ranges::any_of(record.fields, is_plain_number); });
-    if (first_row == records_.end()) throw InputError({file_}, "needs a header of parameter names, and at least one row of values");
-    if (first_row == records_.begin()) throw InputError({file_, first_row->line}, "the first row must name a parameter in every column");
+    const auto first_row = std::ranges::find_if(
+        records_, [](const CsvRecord& record) { return std::ranges::any_of(record.fields, is_plain_number); });
+    if (first_row == records_.end())
+      throw InputError({file_}, "needs a header of parameter names, and at least one row of values");
+    if (first_row == records_.begin())
+      throw InputError({file_, first_row->line}, "the first row must name a parameter in every column");
     const CsvRecord& header = *(first_row - 1);
     const std::span<const CsvRecord> rows(first_row, records_.end());
     for (auto title = records_.begin(); &*title != &header; ++title) {
-      if (title->fields.size() >= header.fields.size() && title->fields.size() > 1 && std::ranges::count(title->fields, "") == 0)
-        throw InputError({file_, header.line}, fmt::format("this row has no number; is line {} the header, or this one?", title->line));
-      table_.warnings.push_back(fmt::format("{}:{}: this line above the header is taken as a title", file_, title->line));
+      if (title->fields.size() >= header.fields.size() && title->fields.size() > 1 &&
+          std::ranges::count(title->fields, "") == 0)
+        throw InputError({file_, header.line},
+                         fmt::format("this row has no number; is line {} the header, or this one?", title->line));
+      table_.warnings.push_back(
+          fmt::format("{}:{}: this line above the header is taken as a title", file_, title->line));
     }
     const std::vector<Column> columns = classify(header, rows);
     for (const CsvRecord& row : rows) read_row(header, columns, row);
@@ -73,40 +84,53 @@ class TableReader {
  private:
   enum class Column { Empty, Label, Values };
 
-  static bool is_plain_number(const std::string& field) { return is_meant_as_number(field) && (field.starts_with('#') ? field.size() > 1 : words(field).size() <= 2); }
+  static bool is_plain_number(const std::string& field) {
+    return is_meant_as_number(field) && (field.starts_with('#') ? field.size() > 1 : words(field).size() <= 2);
+  }
 
   std::vector<Column> classify(const CsvRecord& header, std::span<const CsvRecord> rows) {
     std::vector<Column> columns;
     for (std::size_t c = 0; c < header.fields.size(); ++c) {
       const std::string& name = header.fields[c];
-      const auto count = [&](auto test) { return std::ranges::count_if(rows, [&](const CsvRecord& row) { return c < row.fields.size() && test(row.fields[c]); }); };
+      const auto count = [&](auto test) {
+        return std::ranges::count_if(
+            rows, [&](const CsvRecord& row) { return c < row.fields.size() && test(row.fields[c]); });
+      };
       const auto filled = count([](const std::string& field) { return !field.empty(); });
       if (name.empty() && filled == 0) {
         columns.push_back(Column::Empty);
-      } else if (is_label_name(name) || (name.empty() && c == 0) || (count(is_meant_as_number) == 0 && filled > 0 && name.find(':') == std::string::npos)) {
+      } else if (is_label_name(name) || (name.empty() && c == 0) ||
+                 (count(is_meant_as_number) == 0 && filled > 0 && name.find(':') == std::string::npos)) {
         columns.push_back(Column::Label);
         table_.label_names.push_back(name.empty() ? "label" : name);
       } else if (name.empty()) {
-        throw InputError({file_, header.line}, fmt::format("the header must name a parameter in every column of numbers, and column {} has no name", c + 1));
+        throw InputError(
+            {file_, header.line},
+            fmt::format("the header must name a parameter in every column of numbers, and column {} has no name",
+                        c + 1));
       } else {
         columns.push_back(Column::Values);
         table_.names.push_back(swept_name(name));
       }
     }
-    if (!table_.label_names.empty()) table_.warnings.push_back(fmt::format("{}: carried along as labels, and not swept: {}", file_, join(table_.label_names, ", ")));
+    if (!table_.label_names.empty())
+      table_.warnings.push_back(
+          fmt::format("{}: carried along as labels, and not swept: {}", file_, join(table_.label_names, ", ")));
     return columns;
   }
 
   void read_row(const CsvRecord& header, const std::vector<Column>& columns, const CsvRecord& row) {
     try {
       if (row.fields.size() > columns.size())
-        throw InputError(fmt::format("has {} value(s), but the header on line {} names {}", row.fields.size(), header.line, columns.size()));
+        throw InputError(fmt::format("has {} value(s), but the header on line {} names {}", row.fields.size(),
+                                     header.line, columns.size()));
       for (std::size_t c = 0; c < columns.size(); ++c) {
         const std::string field = c < row.fields.size() ? row.fields[c] : "";
         if (columns[c] == Column::Label) table_.labels.push_back(field);
         if (columns[c] != Column::Values) continue;
         if (field.empty()) throw InputError(fmt::format("has no value for '{}'", header.fields[c]));
-        table_.values.push_back(swept_value(swept_name(header.fields[c]), separator_ == ',' ? field : replace_all(field, ",", ".")));
+        table_.values.push_back(
+            swept_value(swept_name(header.fields[c]), separator_ == ',' ? field : replace_all(field, ",", ".")));
       }
     } catch (const InputError& error) {
       throw InputError({file_, row.line}, error.what());
@@ -121,17 +145,21 @@ class TableReader {
 
 }  // namespace
 
-ParameterTable parse_parameter_table(std::string_view text, const std::string& file) { return TableReader(text, file).run(); }
+ParameterTable parse_parameter_table(std::string_view text, const std::string& file) {
+  return TableReader(text, file).run();
+}
 
 std::string swept_name(std::string_view typed) {
   constexpr std::string_view prefix = "scale:";
   std::string lower = lower_case(typed);
   if (is_tissue_parameter(lower)) return lower;
-  return lower.starts_with(prefix) ? std::string(prefix) + std::string(trim(typed.substr(prefix.size()))) : std::string(typed);
+  return lower.starts_with(prefix) ? std::string(prefix) + std::string(trim(typed.substr(prefix.size())))
+                                   : std::string(typed);
 }
 
 double swept_value(const std::string& name, const std::string& text) {
-  if (is_tissue_parameter(name)) return parse_positive(text, name == "diffusion" ? Quantity::Diffusivity : Quantity::Length);
+  if (is_tissue_parameter(name))
+    return parse_positive(text, name == "diffusion" ? Quantity::Diffusivity : Quantity::Length);
   return parse_quantity(text, name.starts_with("scale:") ? Quantity::Fraction : Quantity::Number);
 }
 

@@ -87,7 +87,11 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
   return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
 }
 
-Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time) : study_(study), from_time_(from_time.value_or(study.settings.from_time)), kinds_(std::move(kinds)), extremes_(kinds_.size()) {
+Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time)
+    : study_(study),
+      from_time_(from_time.value_or(study.settings.from_time)),
+      kinds_(std::move(kinds)),
+      extremes_(kinds_.size()) {
   const std::size_t sites = study.trajectory.sites.size();
   bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
   std::vector<Extreme> conductances(sites);

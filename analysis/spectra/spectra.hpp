@@ -38,7 +38,6 @@ class Spectra {
   /// Extremes are sought from the study's from-time on, unless another is given.
   Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time = std::nullopt);
 
-  
   [[nodiscard]] const Extreme& extreme(const MatrixKind& kind) const { return extremes_[index_of(kind)]; }
   /// For each sample of a site, a cheap upper bound on minus the most negative real part.
   [[nodiscard]] const std::vector<double>& bounds(const MatrixKind& kind, std::size_t site) const {
@@ -55,7 +54,7 @@ class Spectra {
 
   const Study& study_;
   double from_time_;
-std::vector<MatrixKind> kinds_;
+  std::vector<MatrixKind> kinds_;
   std::vector<std::vector<std::vector<double>>> bounds_;
   std::vector<Extreme> extremes_;
   Extreme conductance_;

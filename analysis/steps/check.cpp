@@ -17,9 +17,14 @@ StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
     check.analysis = analyze(study, only);
   } else {
     fastest_mode_for(study, only);
-    groundwork = lay_groundwork(study, {[&] { check.spacing = spacing_errors(study); }, [&] { check.analysis = predict(study, only); }});
+    groundwork = lay_groundwork(
+        study, {[&] { check.spacing = spacing_errors(study); }, [&] { check.analysis = predict(study, only); }});
     parallel_tasks(study.threads(), {[&] { confirm_steps(study, only, *groundwork, check.analysis); },
-                                     [&] { check.errors = groundwork->gauge ? groundwork->gauge->errors(scheme, dt, WaveGauge::Apd::IfPossible) : WaveErrors{}; }});
+                                     [&] {
+                                       check.errors = groundwork->gauge ? groundwork->gauge->errors(
+                                                                              scheme, dt, WaveGauge::Apd::IfPossible)
+                                                                        : WaveErrors{};
+                                     }});
   }
   const double safe = check.analysis.schemes[0].safe.dt;
   check.is_safe = dt <= safe;

@@ -26,7 +26,9 @@ struct StepCheck {
   std::optional<HigherDimensions> higher_dimensions{};
 
   /// Whether the step's errors are known, and within the tolerance.
-  [[nodiscard]] bool is_within(double tolerance) const { return errors.worst() && std::abs(*errors.worst()) <= tolerance; }
+  [[nodiscard]] bool is_within(double tolerance) const {
+    return errors.worst() && std::abs(*errors.worst()) <= tolerance;
+  }
 };
 
 /// Throws InputError unless dt is positive.

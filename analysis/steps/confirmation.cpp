@@ -1,9 +1,11 @@
 #include "analysis/steps/confirmation.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 #include <set>
+
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
 #include "lib/support/parallel.hpp"
@@ -64,7 +66,8 @@ class Search {
     top_ = resolution_.limit.dt / wide_margin;
     // A patch need not hold the mesh's fastest mode, which grows even at rest beyond this step.
     if (scheme.explicit_diffusion && study_.domain.mesh() != nullptr)
-      top_ = std::min(top_, real_axis_limit(scheme).value_or(HUGE_VAL) / study_.space().fastest_mode(study_.threads()).damping);
+      top_ = std::min(
+          top_, real_axis_limit(scheme).value_or(HUGE_VAL) / study_.space().fastest_mode(study_.threads()).damping);
     start_ = std::min({top_, theory_.limit.dt, guess.dt / wide_margin});
   }
 
@@ -88,10 +91,14 @@ class Search {
   /// The potential's own stiffness depends on the run's errors at large steps, so there the theory is no guide.
   [[nodiscard]] double vouched_by_theory(double survived) const {
     const Limit& theory = theory_.limit;
-    const bool is_guide = theory.cause == Cause::Diffusion || theory.place.state != study_.model().potential || !study_.trajectory.fires;
-    return is_guide && !is_erratic_ && survived >= agreement * theory.dt ? sharp_margin * std::min(survived, theory.dt) : 0;
+    const bool is_guide =
+        theory.cause == Cause::Diffusion || theory.place.state != study_.model().potential || !study_.trajectory.fires;
+    return is_guide && !is_erratic_ && survived >= agreement * theory.dt ? sharp_margin * std::min(survived, theory.dt)
+                                                                         : 0;
   }
-  [[nodiscard]] double earned_by_runs(double survived) const { return (is_erratic_ ? erratic_margin : wide_margin) * survived; }
+  [[nodiscard]] double earned_by_runs(double survived) const {
+    return (is_erratic_ ? erratic_margin : wide_margin) * survived;
+  }
   [[nodiscard]] double safe_below(double survived) const {
     const double safe = std::min(resolution_.limit.dt, std::max(vouched_by_theory(survived), earned_by_runs(survived)));
     return rounded_down(safe * (1 + 1e-12), 4);
@@ -128,12 +135,15 @@ class Search {
     const std::string& name = grounds_[setback.ground]->situation().name;
     if (!trials_.excuse(setback)) {
       if (failed() > hopeless * start_) return false;
-      throw SolverError(fmt::format("{}: no step is safe: {} diverges in the situation '{}' at every step tried, down to {:.3g} ms",
-                                    study_.model().file, scheme_.name, name, failed()));
+      throw SolverError(
+          fmt::format("{}: no step is safe: {} diverges in the situation '{}' at every step tried, down to {:.3g} ms",
+                      study_.model().file, scheme_.name, name, failed()));
     }
-    warnings_.push_back(fmt::format(
-        "{}: in the situation '{}' every run down to {:.3g} ms is {}, so the step is not the cause, and dt_safe does not "
-        "promise otherwise; check the stimulus and the spacing", scheme_.name, name, failed(), name_of(setback.outcome.verdict)));
+    warnings_.push_back(
+        fmt::format("{}: in the situation '{}' every run down to {:.3g} ms is {}, so the step is not the cause, and "
+                    "dt_safe does not "
+                    "promise otherwise; check the stimulus and the spacing",
+                    scheme_.name, name, failed(), name_of(setback.outcome.verdict)));
     setbacks_.clear();
     passes_.clear();
     is_erratic_ = false;
@@ -149,7 +159,8 @@ class Search {
   /// Only as far as it could change the answer.
   void narrow() {
     constexpr double precision = 0.03;
-    while (!setbacks_.empty() && safe_below(failed()) > (1 + precision) * safe_below(survived()) && failed() > 1.01 * survived())
+    while (!setbacks_.empty() && safe_below(failed()) > (1 + precision) * safe_below(survived()) &&
+           failed() > 1.01 * survived())
       attempt(std::sqrt(failed() * survived()), Phase::AsGiven);
   }
 
@@ -161,18 +172,25 @@ class Search {
     const double safe = safe_below(highest);
     const double lowest = (is_erratic_ ? 0.6 : 0.85) * safe;
     const double affordable = ladder_seconds / trials_.seconds_of_attempt(safe);
-    const int rungs = is_sharp() ? 1 : static_cast<int>(is_erratic_ ? std::clamp(2 * affordable, 6.0, 18.0) : std::clamp(affordable, 3.0, 9.0));
+    const int rungs = is_sharp() ? 1
+                                 : static_cast<int>(is_erratic_ ? std::clamp(2 * affordable, 6.0, 18.0)
+                                                                : std::clamp(affordable, 3.0, 9.0));
     for (int rung = 0; rung < rungs; ++rung) {
-      const double dt = rung == 0 ? highest : highest * std::pow(lowest / highest, static_cast<double>(rung) / (rungs - 1));
+      const double dt =
+          rung == 0 ? highest : highest * std::pow(lowest / highest, static_cast<double>(rung) / (rungs - 1));
       const auto turn = static_cast<std::size_t>(rung);
-      if (!attempt(dt, phases[turn % phases.size()], is_sharp() ? std::nullopt : std::optional((binding_ground() + turn) % grounds_.size()))) return false;
+      if (!attempt(dt, phases[turn % phases.size()],
+                   is_sharp() ? std::nullopt : std::optional((binding_ground() + turn) % grounds_.size())))
+        return false;
     }
     return attempt(safe, Phase::AsGiven, 0) && note(highest, trials_.attempt_whole(highest, binding_ground()));
   }
 
   [[nodiscard]] bool is_capped() const { return safe_below(survived()) >= rounded_down(resolution_.limit.dt, 4); }
   [[nodiscard]] bool is_bound_by_theory() const {
-    return theory_.limit.dt != HUGE_VAL && (is_sharp() || (setbacks_.empty() ? top_ < resolution_.limit.dt / wide_margin : !setbacks_.begin()->second.outcome.failure));
+    return theory_.limit.dt != HUGE_VAL &&
+           (is_sharp() || (setbacks_.empty() ? top_ < resolution_.limit.dt / wide_margin
+                                             : !setbacks_.begin()->second.outcome.failure));
   }
   [[nodiscard]] std::size_t binding_ground() const {
     if (is_capped()) return resolution_.ground;
@@ -188,40 +206,58 @@ class Search {
     const bool is_own_model = study.parts.empty() || failure.part == 0;
     Limit limit{0, Cause::Mode, place_of(study, failure)};
     const std::optional<Limit> theory = grounds_[setback.ground]->theory(scheme_);
-    const bool has_own_reason = guess_.cause == Cause::RateFlip || guess_.cause == Cause::Exchange || guess_.cause == Cause::Depletion;
-    if (failure.kind == Kind::NoWave) limit.cause = Cause::WaveDies;
-    else if (is_own_model && has_own_reason && guess_.place.state == failure.state) limit.cause = guess_.cause;
-    else if (theory && theory->cause == Cause::Diffusion && failed() > agreement * theory->dt) limit.cause = Cause::Diffusion;
-    else if (theory && !is_potential && theory->place.state == failure.state && failed() > theory->dt) limit.cause = Cause::Mode;
-    else if (failure.kind == Kind::OutOfRange) limit.cause = Cause::Overshoot;
-    else if (failure.kind != Kind::Unbounded) limit.cause = Cause::Oscillation;
+    const bool has_own_reason =
+        guess_.cause == Cause::RateFlip || guess_.cause == Cause::Exchange || guess_.cause == Cause::Depletion;
+    if (failure.kind == Kind::NoWave)
+      limit.cause = Cause::WaveDies;
+    else if (is_own_model && has_own_reason && guess_.place.state == failure.state)
+      limit.cause = guess_.cause;
+    else if (theory && theory->cause == Cause::Diffusion && failed() > agreement * theory->dt)
+      limit.cause = Cause::Diffusion;
+    else if (theory && !is_potential && theory->place.state == failure.state && failed() > theory->dt)
+      limit.cause = Cause::Mode;
+    else if (failure.kind == Kind::OutOfRange)
+      limit.cause = Cause::Overshoot;
+    else if (failure.kind != Kind::Unbounded)
+      limit.cause = Cause::Oscillation;
     return limit;
   }
 
   /// The potential there is that of the accurate solution, at the nearest site.
   static Place place_of(const Study& study, const Failure& failure) {
-    const double position = study.domain.mesh() == nullptr ? failure.position[0] : study.stimulus.region.distance_outside(failure.position);
-    const History& site = *std::ranges::min_element(study.trajectory.sites, {}, [&](const History& other) { return std::abs(other.position - position); });
+    const double position =
+        study.domain.mesh() == nullptr ? failure.position[0] : study.stimulus.region.distance_outside(failure.position);
+    const History& site = *std::ranges::min_element(
+        study.trajectory.sites, {}, [&](const History& other) { return std::abs(other.position - position); });
     return {failure.state, failure.time, position, site.state_at(failure.time)[study.model().potential]};
   }
 
   [[nodiscard]] SafeStep result() {
     const std::size_t ground = binding_ground();
     const bool is_bound_by_run = !is_capped() && !is_bound_by_theory() && !setbacks_.empty();
-    SafeStep step(is_bound_by_run ? reason_of(setbacks_.begin()->second) : is_capped() || !is_bound_by_theory() ? resolution_.limit : theory_.limit);
+    SafeStep step(is_bound_by_run                        ? reason_of(setbacks_.begin()->second)
+                  : is_capped() || !is_bound_by_theory() ? resolution_.limit
+                                                         : theory_.limit);
     step.dt = safe_below(survived());
     step.predicted = guess_.predicted;
     step.situation = grounds_[ground]->situation().name;
-    for (std::size_t k = 0; k < grounds_.size(); ++k) step.situations.emplace_back(grounds_[k]->situation().name, trials_.evidence(k, survived()));
+    for (std::size_t k = 0; k < grounds_.size(); ++k)
+      step.situations.emplace_back(grounds_[k]->situation().name, trials_.evidence(k, survived()));
     step.evidence = step.situations[ground].second;
     // Large tissue is not run itself. Its limit is then seen on the pieces and cables that stand for it.
     for (std::size_t k = 1; step.evidence == Evidence::Predicted && k < grounds_.size(); ++k) {
-      const bool stands_for_it = grounds_[k]->situation().kind == (study_.domain.mesh() != nullptr && step.cause == Cause::Diffusion ? Situation::Kind::Piece : Situation::Kind::Solved);
-      if (stands_for_it && step.situations[k].second != Evidence::Predicted) std::tie(step.situation, step.evidence) = step.situations[k];
+      const bool stands_for_it =
+          grounds_[k]->situation().kind == (study_.domain.mesh() != nullptr && step.cause == Cause::Diffusion
+                                                ? Situation::Kind::Piece
+                                                : Situation::Kind::Solved);
+      if (stands_for_it && step.situations[k].second != Evidence::Predicted)
+        std::tie(step.situation, step.evidence) = step.situations[k];
     }
     step.survived = survived();
     step.tissue = grounds_[ground]->study().domain.tissue;
-    step.limited_by = is_bound_by_run && step.cause != Cause::WaveDies && step.cause != Cause::Diffusion ? state_name(grounds_[ground]->study(), first_failure_) : limited_by(step, grounds_[ground]->study().model());
+    step.limited_by = is_bound_by_run && step.cause != Cause::WaveDies && step.cause != Cause::Diffusion
+                          ? state_name(grounds_[ground]->study(), first_failure_)
+                          : limited_by(step, grounds_[ground]->study().model());
     for (const auto& [dt, setback] : setbacks_) {
       if (setback.outcome.failure && !step.failed) step.failed = dt;
     }
@@ -230,7 +266,8 @@ class Search {
     if (is_erratic_) {
       warnings_.push_back(fmt::format(
           "{}: the limit is erratic: a run failed at {:.4g} ms, although {:.4g} ms passed. dt_safe has a wider margin "
-          "below that failure; confirm your own step with a run", scheme_.name, failed(), *passes_.rbegin()));
+          "below that failure; confirm your own step with a run",
+          scheme_.name, failed(), *passes_.rbegin()));
     }
     return step;
   }

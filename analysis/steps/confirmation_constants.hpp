@@ -1,6 +1,5 @@
 #pragma once
 
-
 namespace dtcrit::confirmation {
 
 /// The safe step's share of the largest step that survived. docs/safe-step.md gives the evidence for each.

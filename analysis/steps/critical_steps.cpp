@@ -1,6 +1,7 @@
 #include "analysis/steps/critical_steps.hpp"
 
 #include <algorithm>
+
 #include "analysis/steps/groundwork.hpp"
 #include "analysis/steps/prediction.hpp"
 #include "analysis/steps/theory.hpp"
@@ -23,7 +24,8 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   return analysis;
 }
 
-void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis, const BisectionProgress& progress) {
+void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
+             const BisectionProgress& progress) {
   require_analysis_of(schemes, analysis);
   parallel_jobs(schemes.size(), study.concurrent_runs(), [&](std::size_t k) {
     const SafeStep& safe = analysis.schemes[k].safe;

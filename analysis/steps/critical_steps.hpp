@@ -38,13 +38,12 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 
 using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
 
-/// Adds each scheme's observed step, by running it. `analysis` must be of these schemes. `progress` may be called from several threads at once.
+/// Adds each scheme's observed step, by running it. `analysis` must be of these schemes. `progress` may be called from
+/// several threads at once.
 void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
              const BisectionProgress& progress = {});
 
 /// Throws InputError unless the analysis has exactly these schemes.
 void require_analysis_of(std::span<const Scheme> schemes, const Analysis& analysis);
-
-
 
 }  // namespace dtcrit

@@ -1,8 +1,10 @@
 #include "analysis/steps/groundwork.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
+
 #include "analysis/accuracy/spacing.hpp"
 #include "analysis/steps/confirmation.hpp"
 #include "lib/support/parallel.hpp"
@@ -11,16 +13,17 @@ namespace dtcrit {
 
 void accept_predictions(const Study& study, Analysis& analysis) {
   for (const SchemeSteps& steps : analysis.schemes) {
-    if (!steps.safe.predicted) throw SolverError(fmt::format("{}: {}; only runs can give a step", study.model().file, analysis.warnings.back()));
+    if (!steps.safe.predicted)
+      throw SolverError(fmt::format("{}: {}; only runs can give a step", study.model().file, analysis.warnings.back()));
   }
-  const auto depleted = std::ranges::find(analysis.schemes, Limit::Cause::Depletion, [](const SchemeSteps& steps) { return steps.safe.cause; });
+  const auto depleted = std::ranges::find(analysis.schemes, Limit::Cause::Depletion,
+                                          [](const SchemeSteps& steps) { return steps.safe.cause; });
   if (depleted != analysis.schemes.end())
     analysis.warnings.push_back(fmt::format(
         "{} almost empties, and whether a run takes it past zero varies erratically with the step; where it "
         "limits dt_safe, confirm your step with a run",
         limited_by(depleted->safe, study.model())));
 }
-
 
 Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile) {
   if (study.settings.progress) study.settings.progress("solving the situations accurately");
@@ -36,7 +39,8 @@ Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>>
   return groundwork;
 }
 
-void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork, Analysis& analysis) {
+void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,
+                   Analysis& analysis) {
   const Situations& situations = groundwork.situations;
   analysis.warnings.insert(analysis.warnings.end(), situations.warnings.begin(), situations.warnings.end());
   const std::shared_ptr<const WaveGauge>& gauge = analysis.gauge = groundwork.gauge;
@@ -45,7 +49,9 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
   // The costliest first, so that no thread is left with one at the end.
   std::vector<std::size_t> order(schemes.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return static_cast<double>(schemes[k].evaluations) / analysis.schemes[k].safe.dt; });
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) {
+    return static_cast<double>(schemes[k].evaluations) / analysis.schemes[k].safe.dt;
+  });
   std::vector<std::vector<std::string>> warnings(schemes.size());
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t job) {
     const std::size_t k = order[job];
@@ -57,7 +63,8 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
     safe.errors = gauge->errors(schemes[k], safe.dt);
     safe.accurate = gauge->accurate_step(schemes[k], safe.dt, safe.errors, study.settings.tolerance);
   });
-  for (const std::vector<std::string>& own : warnings) analysis.warnings.insert(analysis.warnings.end(), own.begin(), own.end());
+  for (const std::vector<std::string>& own : warnings)
+    analysis.warnings.insert(analysis.warnings.end(), own.begin(), own.end());
 }
 
 }  // namespace dtcrit

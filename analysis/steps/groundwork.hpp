@@ -16,7 +16,8 @@ struct Groundwork {
 Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile = {});
 
 /// Turns an analysis's predicted steps into confirmed ones.
-void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork, Analysis& analysis);
+void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,
+                   Analysis& analysis);
 
 /// Accepts the predicted steps as they are. Throws SolverError if one is missing.
 void accept_predictions(const Study& study, Analysis& analysis);

@@ -1,9 +1,10 @@
 #include "analysis/steps/large_changes.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "analysis/spectra/regions.hpp"
-#include <fmt/core.h>
 
 namespace dtcrit {
 namespace {
@@ -135,7 +136,8 @@ void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, cons
     }
   }
   if (holds == 0)
-    throw SolverError(fmt::format("{} breaks it at t = {:.4g} ms, however small the step", study_.model().states[place->state].name, place->time));
+    throw SolverError(fmt::format("{} breaks it at t = {:.4g} ms, however small the step",
+                                  study_.model().states[place->state].name, place->time));
   limit = {margin * holds, cause, *place};
 }
 
@@ -161,8 +163,8 @@ Limit LargeChanges::bearing_jumps(const Scheme& scheme, Limit ceiling) const {
   const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
                                 bool /*is_first*/, double dt) {
     const double slope = now.a * before.y + now.b;
-    const bool jumps =
-        now.a < 0 && dt * std::abs(slope) > jump_size && std::abs(before.a * before.y + before.b) < jump_contrast * std::abs(slope);
+    const bool jumps = now.a < 0 && dt * std::abs(slope) > jump_size &&
+                       std::abs(before.a * before.y + before.b) < jump_contrast * std::abs(slope);
     if (!jumps || !course.limits.sound.contains(-now.b / now.a)) return false;
     const auto [lowest, highest] = jump_range(scheme, dt * now.a);
     const double height = -slope / now.a;
@@ -204,13 +206,16 @@ Limit LargeChanges::bearing_lags(const Scheme& scheme, Limit ceiling) const {
   const double reach = real_axis_limit(scheme).value_or(0);
   if (reach == 0) return ceiling;
   const AlternatingFactor alternating(scheme, reach);
-  const auto goes_wrong = [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first, double dt) {
-    if (now.a >= 0 || (study_.model().states[course.state].is_exponential() && scheme.exponential != Exponential::None)) return false;
+  const auto goes_wrong = [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first,
+                              double dt) {
+    if (now.a >= 0 || (study_.model().states[course.state].is_exponential() && scheme.exponential != Exponential::None))
+      return false;
     const double factor = alternating(dt * now.a);
     if (factor == 0) return false;
     const double steady = -now.b / now.a;
     const double lag = before.y - steady;
-    const bool rings_from_its_start = is_first && std::abs(lag) * ringing_size(scheme, dt * now.a, oscillation_swings) > ringing_share * course.limits.swing;
+    const bool rings_from_its_start = is_first && std::abs(lag) * ringing_size(scheme, dt * now.a, oscillation_swings) >
+                                                      ringing_share * course.limits.swing;
     const Range& sound = course.limits.sound;
     return rings_from_its_start || (sound.contains(steady) && !sound.contains(steady - lag_excess * factor * lag));
   };

@@ -51,12 +51,12 @@ class LargeChanges {
   void tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const;
   /// Lowers the ceiling until no gate leaves its range by an extrapolated rate. `guarded` caps that rate at 0.
   [[nodiscard]] Limit extrapolation_limit(Limit ceiling, bool guarded) const;
-  
+
   void note_drain(const History& history, std::size_t sample, std::size_t state, double own_rate);
   [[nodiscard]] bool is_gate(const Course& course) const {
     return study_.model().states[course.state].role == Role::Gate;
   }
-  
+
   [[nodiscard]] Place place_of(const History& history, std::size_t sample, std::size_t state) const;
 
   const Study& study_;

@@ -9,12 +9,12 @@ struct Limit {
   enum class Cause {
     Mode,  ///< an eigenvalue of the model, led by the place's state
     Diffusion,
-    Overshoot,  ///< one step would carry the place's state too far
-    Depletion,  ///< the place's state almost empties, and one step could take it past zero
-    RateFlip,   ///< an extrapolated gate rate turns positive
-    Exchange,   ///< the place's state swaps its content with another within one step
-    Stimulus,   ///< longer steps could miss it
-    EndTime,    ///< nothing else limits the step
+    Overshoot,    ///< one step would carry the place's state too far
+    Depletion,    ///< the place's state almost empties, and one step could take it past zero
+    RateFlip,     ///< an extrapolated gate rate turns positive
+    Exchange,     ///< the place's state swaps its content with another within one step
+    Stimulus,     ///< longer steps could miss it
+    EndTime,      ///< nothing else limits the step
     Oscillation,  ///< the place's state swings from step to step, or from node to node
     WaveDies,     ///< the run loses a wave that the accurate solution has
     Upstroke,     ///< a longer step could skip a whole upstroke

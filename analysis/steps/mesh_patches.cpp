@@ -1,7 +1,9 @@
 #include "analysis/steps/mesh_patches.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/space/patch.hpp"
 
 namespace dtcrit {
@@ -52,10 +54,12 @@ std::vector<MeshPatch> choose_patches(const Study& study) {
   const auto patch_at = [&](const std::string& name, std::size_t node) {
     const Domain domain = mesh_domain(patch_around(space, node, size), study.domain.diffusivity, study.domain.mass);
     const Point at = space.position(node);
-    return MeshPatch{fmt::format("{} ({:.3g}, {:.3g}, {:.3g})", name, at[0], at[1], at[2]), domain, one_side(*domain.space)};
+    return MeshPatch{fmt::format("{} ({:.3g}, {:.3g}, {:.3g})", name, at[0], at[1], at[2]), domain,
+                     one_side(*domain.space)};
   };
   std::vector<MeshPatch> patches;
-  const double apart = space.spacing() * std::pow(static_cast<double>(size), 1.0 / static_cast<double>(space.dimension())) / 4;
+  const double apart =
+      space.spacing() * std::pow(static_cast<double>(size), 1.0 / static_cast<double>(space.dimension())) / 4;
   const std::vector<std::size_t> stiffest = stiffest_nodes(space, space.mesh().is_regular ? 1 : stiff_places, apart);
   patches.reserve(stiffest.size() + 2);
   for (const std::size_t node : stiffest) patches.push_back(patch_at("patch at", node));
@@ -68,7 +72,8 @@ std::vector<MeshPatch> choose_patches(const Study& study) {
 }
 
 Study patch_study(const Study& study, const MeshPatch& patch, const Stimulus& stimulus) {
-  const auto [along, across] = study.domain.diffusivity;
+  const double along = study.domain.diffusivity.along;
+  const double across = study.domain.diffusivity.across;
   const double slowest = study.trajectory.velocity * std::sqrt(std::min(along, across) / std::max(along, across));
   const double crossing = slowest > 0 ? std::min(patch.domain.length / slowest, longest_crossing) : 0;
   const double end_time = stimulus.start + stimulus.duration + crossing + after_crossing;

@@ -1,7 +1,9 @@
 #include "analysis/steps/prediction.hpp"
 
 #include <fmt/core.h>
+
 #include <set>
+
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/excess_growth.hpp"
 #include "analysis/steps/exchange.hpp"
@@ -74,7 +76,8 @@ SafeStep apply_rules(const Facts& facts, std::string& doubt) {
     try {
       limit = rule.lower(facts, limit);
     } catch (const SolverError& error) {
-      doubt = fmt::format("{} has no predicted step, as the {} rule cannot be evaluated: {}", facts.scheme.name, rule.name, error.what());
+      doubt = fmt::format("{} has no predicted step, as the {} rule cannot be evaluated: {}", facts.scheme.name,
+                          rule.name, error.what());
     }
   }
   limit.dt = rounded_down(limit.dt, 4);
@@ -93,7 +96,6 @@ double damping_to_scan(const Study& study, const FastestMode& known) {
 }
 
 }  // namespace
-
 
 Analysis predict(const Study& study, std::span<const Scheme> schemes) {
   require_prepared(study);
@@ -128,7 +130,8 @@ Analysis predict(const Study& study, std::span<const Scheme> schemes) {
   std::vector<std::string> doubts(schemes.size());
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
     const auto theory = theoretical_limit(study, schemes[k], spectra, damping);
-    analysis.schemes[k] = {schemes[k].name, theory, apply_rules({study, schemes[k], theory, sites, growth, changes}, doubts[k]), std::nullopt};
+    analysis.schemes[k] = {schemes[k].name, theory,
+                           apply_rules({study, schemes[k], theory, sites, growth, changes}, doubts[k]), std::nullopt};
   });
   std::erase(doubts, "");
   analysis.warnings.insert(analysis.warnings.end(), doubts.begin(), doubts.end());

@@ -1,6 +1,7 @@
 #include "analysis/steps/proving_ground.hpp"
 
 #include <algorithm>
+
 #include "analysis/steps/theory.hpp"
 #include "solvers/trajectory/trajectory.hpp"
 
@@ -20,7 +21,9 @@ std::vector<double> upstroke_times(const Study& study) {
   if (!study.threshold) return times;
   for (const std::size_t key : study.trajectory.key_sites) {
     const History& site = study.trajectory.sites[key];
-    const auto activation_after = [&](double from) { return site.activation(study.model().potential, *study.threshold, from); };
+    const auto activation_after = [&](double from) {
+      return site.activation(study.model().potential, *study.threshold, from);
+    };
     std::optional<double> time = activation_after(0);
     for (int beat = 0; time && beat < 3; ++beat, time = activation_after(*time)) times.push_back(*time);
     if (const auto last = activation_after(study.stimulus.last_onset())) times.push_back(*last);
@@ -36,7 +39,9 @@ ProvingGround::ProvingGround(Situation situation, std::span<const Scheme> scheme
       spectra_(study(), with_kinds_for(schemes, damping_), 0),
       upstrokes_(upstroke_times(study())) {}
 
-std::optional<Limit> ProvingGround::theory(const Scheme& scheme) const { return theoretical_limit(study(), scheme, spectra_, damping_); }
+std::optional<Limit> ProvingGround::theory(const Scheme& scheme) const {
+  return theoretical_limit(study(), scheme, spectra_, damping_);
+}
 
 std::vector<TrialRun> ProvingGround::windows(const Scheme& scheme, double dt, std::optional<double> suspect) const {
   std::vector<double> moments = upstrokes_;

@@ -20,8 +20,6 @@ class ProvingGround {
   /// Short runs from the accurate solution, across its start, its stiffest moment, its upstrokes and `suspect`.
   [[nodiscard]] std::vector<TrialRun> windows(const Scheme& scheme, double dt, std::optional<double> suspect) const;
 
-  
-
  private:
   Situation situation_;
   double damping_;

@@ -14,8 +14,10 @@ std::optional<Scheme> other_scheme(const Model& model, const Scheme& scheme, con
   if (limit.cause == Cause::RateFlip) return scheme.guards_rates ? std::nullopt : std::optional(rush_larsen_cnab(true));
   if (limit.cause == Cause::Diffusion)
     return scheme.exponential == Exponential::None ? forward_backward_euler() : rush_larsen_fbe();
-  const bool is_stiffness = limit.cause == Cause::Mode || limit.cause == Cause::Overshoot || limit.cause == Cause::Oscillation;
-  if (!is_stiffness || scheme.exponential == Exponential::All || limit.place.state >= model.states.size()) return std::nullopt;
+  const bool is_stiffness =
+      limit.cause == Cause::Mode || limit.cause == Cause::Overshoot || limit.cause == Cause::Oscillation;
+  if (!is_stiffness || scheme.exponential == Exponential::All || limit.place.state >= model.states.size())
+    return std::nullopt;
   const bool is_gate = model.states[limit.place.state].role == Role::Gate && scheme.exponential == Exponential::None;
   if (scheme.with_options)
     return godunov(is_gate ? Exponential::Gates : Exponential::All, scheme.implicit_diffusion, scheme.splitting);
@@ -29,7 +31,8 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
   if (is_mesh && !is_generated_mesh(study.settings.mesh)) return std::nullopt;
   // The potential's mode decays at about damping + conductance, and the damping goes as 1 / dx^2.
   constexpr double conductance_allowance = 1.2;
-  const double room = confirmation::sharp_margin * real_axis_limit(scheme).value_or(2) / dt - conductance_allowance * analysis.largest_conductance;
+  const double room = confirmation::sharp_margin * real_axis_limit(scheme).value_or(2) / dt -
+                      conductance_allowance * analysis.largest_conductance;
   if (room <= 0) return std::nullopt;
   Settings settings = study.settings;
   settings.dx = study.space().spacing() * std::sqrt(analysis.fastest_mode.damping / room);
@@ -46,13 +49,15 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
 
 }  // namespace
 
-Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt, const SafeStepOf& safe_step_of) {
+Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt,
+                       const SafeStepOf& safe_step_of) {
   constexpr double worthwhile = 1.05;
   constexpr std::size_t most_substeps = 200;
   const Limit& limit = analysis.schemes[0].safe;
   Remedies remedies;
   if (const auto other = other_scheme(study.model(), scheme, limit)) {
-    if (const double safe = safe_step_of(*other); safe > worthwhile * limit.dt) remedies.alternative = {other->name, safe};
+    if (const double safe = safe_step_of(*other); safe > worthwhile * limit.dt)
+      remedies.alternative = {other->name, safe};
   }
   // Coarsening cannot gain more than implicit diffusion does.
   if (limit.cause == Limit::Cause::Diffusion && remedies.alternative && remedies.alternative->dt_safe >= dt)
@@ -61,7 +66,8 @@ Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis&
     const double needed = std::ceil(static_cast<double>(scheme.splitting.substeps) * 1.02 * dt / limit.dt);
     SplittingOptions more = scheme.splitting;
     more.substeps = static_cast<std::size_t>(std::min(needed, 1e6));
-    if (more.substeps <= most_substeps && safe_step_of(scheme.with_options(more)) >= dt) remedies.substeps = more.substeps;
+    if (more.substeps <= most_substeps && safe_step_of(scheme.with_options(more)) >= dt)
+      remedies.substeps = more.substeps;
   }
   return remedies;
 }

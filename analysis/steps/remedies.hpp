@@ -20,6 +20,7 @@ struct Remedies {
 using SafeStepOf = std::function<double(const Scheme&)>;
 
 /// What would make a step safe, other than a smaller one. `analysis` is of the one scheme.
-Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt, const SafeStepOf& safe_step_of);
+Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt,
+                       const SafeStepOf& safe_step_of);
 
 }  // namespace dtcrit

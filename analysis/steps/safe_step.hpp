@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+
 #include "analysis/steps/limit.hpp"
 
 namespace dtcrit {
@@ -41,8 +42,8 @@ struct SafeStep : Limit {
   std::optional<Limit> predicted;
   Evidence evidence = Evidence::Predicted;  ///< in the situation that binds
   std::string situation;                    ///< the one that binds
-  Tissue tissue = Tissue::Cable;  ///< of that situation, in which `place` lies
-  std::string limited_by;  ///< as the function of that name gives it, in that situation's model
+  Tissue tissue = Tissue::Cable;            ///< of that situation, in which `place` lies
+  std::string limited_by;                   ///< as the function of that name gives it, in that situation's model
   std::vector<std::pair<std::string, Evidence>> situations;
 
   /// The largest step that passed in every situation, with none seen to fail below it.

@@ -1,7 +1,9 @@
 #include "analysis/steps/situation.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "analysis/steps/mesh_patches.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
@@ -69,13 +71,15 @@ std::optional<double> recovery_time(const Study& study) {
 Study premature_beat(const Study& study, const Domain& domain) {
   constexpr double long_enough = 1000;  // ms, for most cells to recover
   Stimulus stimulus = pulse_in(study, domain, usual_pulse);
-  
+
   // The study may end before its cell has recovered.
-  const double recovery = recovery_time(derive_study(study, cell_domain(), stimulus, long_enough, study.start)).value_or(long_enough);
+  const double recovery =
+      recovery_time(derive_study(study, cell_domain(), stimulus, long_enough, study.start)).value_or(long_enough);
   Stimulus premature = stimulus;
   premature.start += recovery + 2 * stimulus.duration;
   stimulus.others = {premature};
-  return derive_study(study, domain, stimulus, premature.start + recovery + crossing_time(study, domain) + after_crossing, study.start);
+  return derive_study(study, domain, stimulus,
+                      premature.start + recovery + crossing_time(study, domain) + after_crossing, study.start);
 }
 
 /// From the file's own state, as the file paces it. A file with no usable stimulus gets the usual pulse, unless
@@ -98,14 +102,18 @@ Study paced_cell(const Study& study) {
 }
 
 void plan_usual_pacing(const Study& study, std::vector<Plan>& plans) {
-  const auto domain_of = [&](double widths) { return study.space().dimension() == 0 ? cell_domain() : short_cable(study, widths, study.domain.diffusivity.along); };
+  const auto domain_of = [&](double widths) {
+    return study.space().dimension() == 0 ? cell_domain() : short_cable(study, widths, study.domain.diffusivity.along);
+  };
   const Domain domain = domain_of(pulse_cable);
   // A pulse that the user gives meets the file's own state, even where the gentle beat waited for a better one.
   const std::vector<double> start = study.settings.rest_time ? study.start : study.cell.initial_state();
   for (const Pulse& pulse : {usual_pulse, sharp_pulse}) {
-    plans.push_back({name_of(pulse), [&study, pulse, start, own = start == study.start ? domain : domain_of(wave_cable)] {
-                       return derive_study(study, own, pulse_in(study, own, pulse), crossing_time(study, own) + after_crossing, start);
-                     }});
+    plans.push_back(
+        {name_of(pulse), [&study, pulse, start, own = start == study.start ? domain : domain_of(wave_cable)] {
+           return derive_study(study, own, pulse_in(study, own, pulse), crossing_time(study, own) + after_crossing,
+                               start);
+         }});
   }
   plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   plans.push_back({"premature beat", [&study, domain] { return premature_beat(study, domain); }});
@@ -121,12 +129,15 @@ void plan_cables(const Study& study, const std::string& name, std::vector<Plan>&
                        return derive_study(study, cable, stimulus, end_time, study.start);
                      }});
   };
-  const auto [along, across] = study.domain.diffusivity;
+  const double along = study.domain.diffusivity.along;
+  const double across = study.domain.diffusivity.across;
   plan(name, along, 0, study.end_time);
   if (across != along && across > 0) plan(name + ", across fibres", across, 0, study.end_time);
   // A stimulus elsewhere meets tissue that the wave reached later, and that has therefore recovered less.
-  const bool is_displaced = std::ranges::any_of(study.stimulus.others, [&](const Stimulus& other) { return other.region != study.stimulus.region; });
-  const double delay = std::min(crossing_time(study, study.domain), (study.stimulus.last_onset() - study.stimulus.start) / 2);
+  const bool is_displaced = std::ranges::any_of(
+      study.stimulus.others, [&](const Stimulus& other) { return other.region != study.stimulus.region; });
+  const double delay =
+      std::min(crossing_time(study, study.domain), (study.stimulus.last_onset() - study.stimulus.start) / 2);
   if (is_displaced && delay > study.stimulus.duration) plan(name + ", less recovered", along, delay, study.end_time);
 }
 
@@ -135,12 +146,15 @@ void plan_patches(const Study& study, bool uses_usual_pacing, std::vector<Plan>&
     std::vector<std::pair<std::string, Stimulus>> stimuli{{"", study.stimulus.first_pulse()}};
     // With consistent mass, the potential dips beside a stimulus in proportion to its strength.
     if (uses_usual_pacing && patch.is_at_stimulus) {
-      for (const Pulse& pulse : {usual_pulse, sharp_pulse}) stimuli.emplace_back(", " + name_of(pulse), pulse_in(study, cell_domain(), pulse));
+      for (const Pulse& pulse : {usual_pulse, sharp_pulse})
+        stimuli.emplace_back(", " + name_of(pulse), pulse_in(study, cell_domain(), pulse));
     }
     for (auto& [suffix, stimulus] : stimuli) {
       stimulus.region = patch.stimulated;
       stimulus.start = std::min(stimulus.start, Stimulus().start);
-      plans.push_back({patch.name + suffix, [&study, patch, applied = stimulus] { return patch_study(study, patch, applied); }, Situation::Kind::Piece});
+      plans.push_back({patch.name + suffix,
+                       [&study, patch, applied = stimulus] { return patch_study(study, patch, applied); },
+                       Situation::Kind::Piece});
     }
   }
 }
@@ -152,7 +166,8 @@ void warn_of_blocked_waves(const Study& study, Situations& situations) {
         other.trajectory.fires && !other.trajectory.propagates && !study.self_firing && other.start == study.start) {
       situations.warnings.push_back(fmt::format(
           "conduction is marginal on this grid: even the accurate solution has no wave in the situation '{}'. No step "
-          "mends that; it takes a finer spacing or a larger diffusivity", situation.name));
+          "mends that; it takes a finer spacing or a larger diffusivity",
+          situation.name));
       return;
     }
   }
@@ -186,22 +201,30 @@ Stimulus stimulus_at_left_end(const Study& study, const Domain& cable) {
   for (Stimulus& other : stimulus.others)
     other.region = other.region == study.stimulus.region ? stimulus.region : Region::box({}, {cable.length / 2, 0, 0});
   // On a cable, two electrodes that fire together would add up on the same cells.
-  std::erase_if(stimulus.others, [&](const Stimulus& other) { return std::abs(other.start - stimulus.start) < stimulus.duration + other.duration; });
+  std::erase_if(stimulus.others, [&](const Stimulus& other) {
+    return std::abs(other.start - stimulus.start) < stimulus.duration + other.duration;
+  });
   return stimulus;
 }
 
 Situations situations_of(const Study& study) {
   const bool is_given = study.settings.gives_stimulus();
-  const std::string name = is_given ? "given stimulus" : study.stimulus.source == Source::File ? "file's beat" : "gentle beat";
-  const bool is_small = study.domain.mesh() == nullptr &&
-                        (study.space().nodes() <= most_nodes_run_directly || study.domain.length <= 1.5 * wave_cable * study.domain.front_width());
+  const std::string name = is_given                                ? "given stimulus"
+                           : study.stimulus.source == Source::File ? "file's beat"
+                                                                   : "gentle beat";
+  const bool is_small =
+      study.domain.mesh() == nullptr && (study.space().nodes() <= most_nodes_run_directly ||
+                                         study.domain.length <= 1.5 * wave_cable * study.domain.front_width());
   Situations situations;
-  situations.all.push_back({is_small ? name : "whole tissue", {std::shared_ptr<void>(), &study}, is_small ? Situation::Kind::Solved : Situation::Kind::Whole});
+  situations.all.push_back({is_small ? name : "whole tissue",
+                            {std::shared_ptr<void>(), &study},
+                            is_small ? Situation::Kind::Solved : Situation::Kind::Whole});
 
   std::vector<Plan> plans;
   const bool takes_stimuli = !study.model().potential_is_computed;
   const bool uses_usual_pacing = !is_given && takes_stimuli && study.threshold && study.trajectory.fires;
-  if (!takes_stimuli && study.stimulus.source == Source::File) plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
+  if (!takes_stimuli && study.stimulus.source == Source::File)
+    plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   if (!is_small) plan_cables(study, name, plans);
   if (uses_usual_pacing) plan_usual_pacing(study, plans);
   if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);
@@ -216,8 +239,10 @@ Situations situations_of(const Study& study) {
     }
   });
   for (std::size_t k = 0; k < plans.size(); ++k) {
-    if (solved[k].study) situations.all.push_back(std::move(solved[k]));
-    else situations.warnings.push_back(refusals[k]);
+    if (solved[k].study)
+      situations.all.push_back(std::move(solved[k]));
+    else
+      situations.warnings.push_back(refusals[k]);
   }
   warn_of_blocked_waves(study, situations);
   return situations;

@@ -31,8 +31,8 @@ struct Situations {
 /// study itself, which must outlive the result.
 Situations situations_of(const Study& study);
 
-/// What the usual pulses are multiplied by: 1 for a potential in mV, whose action potential is about 100 high; otherwise in proportion. It has the sign
-/// of the action potential.
+/// What the usual pulses are multiplied by: 1 for a potential in mV, whose action potential is about 100 high;
+/// otherwise in proportion. It has the sign of the action potential.
 double usual_stimulus_scale(const Study& study);
 
 /// A cable that is long enough for a wave to form and to fail, with the study's spacing and mass matrix.

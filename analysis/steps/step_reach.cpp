@@ -1,6 +1,7 @@
 #include "analysis/steps/step_reach.hpp"
 
 #include <fmt/core.h>
+
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/confirmation.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
@@ -39,7 +40,9 @@ double fastest_rate_on(const Study& study, const char* shape, std::size_t dimens
   const double dx = study.space().spacing();
   std::string description = fmt::format("{}:{}", shape, 6 * dx);
   for (std::size_t axis = 1; axis < dimension; ++axis) description += fmt::format("x{}", 6 * dx);
-  return FiniteElements(load_mesh(description, std::nullopt, dx), study.domain.diffusivity, study.domain.mass).fastest_mode(1).damping;
+  return FiniteElements(load_mesh(description, std::nullopt, dx), study.domain.diffusivity, study.domain.mass)
+      .fastest_mode(1)
+      .damping;
 }
 
 }  // namespace
@@ -49,8 +52,10 @@ std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& 
   const bool is_cell = study.space().dimension() == 0;
   const Domain domain = is_cell ? study.domain : short_cable(study, cable_widths, study.domain.diffusivity.along);
   const double scale = usual_stimulus_scale(study);
-  Stimulus stimulus{Stimulus::Source::Applied, study.stimulus.amplitude, Stimulus().start, study.stimulus.duration, study.stimulus.shape};
-  if (!study.settings.gives_stimulus()) stimulus = {Stimulus::Source::Applied, 50 * scale, Stimulus().start, 2, Shape::Pulse};
+  Stimulus stimulus{Stimulus::Source::Applied, study.stimulus.amplitude, Stimulus().start, study.stimulus.duration,
+                    study.stimulus.shape};
+  if (!study.settings.gives_stimulus())
+    stimulus = {Stimulus::Source::Applied, 50 * scale, Stimulus().start, 2, Shape::Pulse};
   if (stimulus.amplitude == 0) return std::nullopt;
   // Half the cable, so that no current is drawn from the end under the stimulus: the hardest case.
   if (!is_cell) stimulus.region = Region::box({}, {domain.length / 2, 0, 0});
@@ -80,7 +85,8 @@ std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& 
       }
     }
   }
-  stimulus.amplitude = std::copysign(rounded_down(std::max(1.0, (is_limit ? stimulus_margin : 1) * holds) * std::abs(given), 3), given);
+  stimulus.amplitude =
+      std::copysign(rounded_down(std::max(1.0, (is_limit ? stimulus_margin : 1) * holds) * std::abs(given), 3), given);
   return StimulusLimit{stimulus, is_limit};
 }
 
@@ -88,7 +94,9 @@ std::optional<HigherDimensions> higher_dimensions(const Study& study, const Sche
   if (!scheme.explicit_diffusion || study.domain.tissue != Tissue::Cable) return std::nullopt;
   const double safe = analysis.schemes[0].safe.dt;
   const double reach = confirmation::sharp_margin * real_axis_limit(scheme).value_or(HUGE_VAL);
-  const auto limit = [&](double rate) { return std::min(safe, rounded_down(reach / (rate + analysis.largest_conductance), 4)); };
+  const auto limit = [&](double rate) {
+    return std::min(safe, rounded_down(reach / (rate + analysis.largest_conductance), 4));
+  };
   const HigherDimensions limits{limit(fastest_rate_on(study, "rectangle", 2)), limit(fastest_rate_on(study, "box", 3))};
   return limits.slab < safe ? std::optional(limits) : std::nullopt;
 }

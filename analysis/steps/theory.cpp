@@ -1,6 +1,7 @@
 #include "analysis/steps/theory.hpp"
 
 #include <algorithm>
+
 #include "analysis/spectra/regions.hpp"
 
 namespace dtcrit {
@@ -30,10 +31,10 @@ std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme,
   return Limit{*reach / -extreme.value, by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode, extreme.place};
 }
 
-
 std::vector<MatrixKind> with_kinds_for(std::span<const Scheme> schemes, double damping, std::vector<MatrixKind> kinds) {
   for (const Scheme& scheme : schemes) {
-    if (const MatrixKind kind = kind_for(scheme, damping); std::find(kinds.begin(), kinds.end(), kind) == kinds.end()) kinds.push_back(kind);
+    if (const MatrixKind kind = kind_for(scheme, damping); std::find(kinds.begin(), kinds.end(), kind) == kinds.end())
+      kinds.push_back(kind);
   }
   return kinds;
 }

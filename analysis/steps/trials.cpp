@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+
 #include "analysis/steps/confirmation_constants.hpp"
 #include "lib/support/parallel.hpp"
 
@@ -30,7 +31,6 @@ Trials::Trials(const ProvingGrounds& grounds, const Scheme& scheme, std::optiona
     // The accurate wave on a stand-in says little of how far a wave gets on a mesh.
     const double share = kind == Kind::Solved ? wave_share : kind == Kind::Whole ? MonitorOptions().wave_share : 0;
     standings_.push_back({ground->theory(scheme), Criterion::Intact, share});
-    
   }
 }
 
@@ -62,7 +62,8 @@ Trials::Plan Trials::plan(std::size_t ground, double dt, bool is_thorough) const
     return {{{.dt = dt, .until = until}}, Evidence::Window};
   }
   if (seconds <= (is_thorough ? ladder_run_seconds : search_run_seconds)) return whole;
-  return {grounds_[ground]->windows(scheme_, dt, ground == 0 ? suspect_ : std::nullopt), Evidence::Window, is_beyond_theory(ground, dt) && seconds > final_run_seconds};
+  return {grounds_[ground]->windows(scheme_, dt, ground == 0 ? suspect_ : std::nullopt), Evidence::Window,
+          is_beyond_theory(ground, dt) && seconds > final_run_seconds};
 }
 
 double Trials::seconds_of_attempt(double dt) const {
@@ -70,7 +71,8 @@ double Trials::seconds_of_attempt(double dt) const {
   for (std::size_t ground = 0; ground < grounds_.size(); ++ground) {
     const Study& study = grounds_[ground]->study();
     for (const TrialRun& run : plan(ground, dt).runs)
-      seconds += whole_seconds(ground, dt) * (std::min(run.until, study.end_time) - (run.from == nullptr ? 0 : run.from->time)) / study.end_time;
+      seconds += whole_seconds(ground, dt) *
+                 (std::min(run.until, study.end_time) - (run.from == nullptr ? 0 : run.from->time)) / study.end_time;
   }
   return seconds;
 }
@@ -78,7 +80,8 @@ double Trials::seconds_of_attempt(double dt) const {
 std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t, Plan>>& plans, Phase phase) {
   std::vector<Setback> jobs;
   for (const auto& [ground, plan] : plans) {
-    if (plan.evidence != Evidence::Predicted) standings_[ground].reached[plan.runs[0].dt] = std::max(plan.evidence, evidence(ground, plan.runs[0].dt));
+    if (plan.evidence != Evidence::Predicted)
+      standings_[ground].reached[plan.runs[0].dt] = std::max(plan.evidence, evidence(ground, plan.runs[0].dt));
     for (TrialRun run : plan.runs) {
       run.shift = run.from == nullptr ? shift_for(phase, grounds_[ground]->study().stimulus.start, run.dt) : 0;
       run.criterion = standings_[ground].criterion;
@@ -127,10 +130,12 @@ std::optional<Setback> Trials::attempt_whole(double dt, std::size_t first) {
   std::vector<std::pair<std::size_t, Plan>> plans;
   double spent = 0;
   for (const std::size_t ground : grounds) {
-    
-    const bool matters_most = ground == first || is_beyond_theory(ground, dt) || grounds_[ground]->situation().kind == Kind::Whole;
+    const bool matters_most =
+        ground == first || is_beyond_theory(ground, dt) || grounds_[ground]->situation().kind == Kind::Whole;
     const double seconds = whole_seconds(ground, dt);
-    if (evidence(ground, dt) == Evidence::Run || (matters_most ? seconds > final_run_seconds : spent + seconds > other_runs_seconds)) continue;
+    if (evidence(ground, dt) == Evidence::Run ||
+        (matters_most ? seconds > final_run_seconds : spent + seconds > other_runs_seconds))
+      continue;
     spent += matters_most ? 0 : seconds;
     plans.emplace_back(ground, Plan{{{.dt = dt}}, Evidence::Run});
   }
@@ -146,9 +151,12 @@ Evidence Trials::evidence(std::size_t ground, double dt) const {
 
 bool Trials::excuse(const Setback& setback) {
   Standing& standing = standings_[setback.ground];
-  if (setback.outcome.verdict == Verdict::NoWave) standing.wave_share = 0;
-  else if (setback.outcome.verdict == Verdict::Degraded) standing.criterion = Criterion::Bounded;
-  else return false;
+  if (setback.outcome.verdict == Verdict::NoWave)
+    standing.wave_share = 0;
+  else if (setback.outcome.verdict == Verdict::Degraded)
+    standing.criterion = Criterion::Bounded;
+  else
+    return false;
   return true;
 }
 

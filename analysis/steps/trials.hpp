@@ -1,8 +1,9 @@
 #pragma once
 
+#include <map>
+
 #include "analysis/steps/proving_ground.hpp"
 #include "analysis/steps/safe_step.hpp"
-#include <map>
 
 namespace dtcrit {
 
@@ -66,7 +67,7 @@ class Trials {
   const ProvingGrounds& grounds_;
   const Scheme& scheme_;
   std::optional<double> suspect_;
-  
+
   std::vector<Standing> standings_;
   std::vector<std::size_t> order_;  ///< the last to fail comes first, as it is likeliest to spare the others
   std::size_t runs_ = 0;

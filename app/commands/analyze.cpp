@@ -51,7 +51,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command analyze_command() {
-  Command command = model_command("analyze", "The safe and the theoretical step of each scheme", {SettingGroup::Accuracy}, run);
+  Command command =
+      model_command("analyze", "The safe and the theoretical step of each scheme", {SettingGroup::Accuracy}, run);
   command.argument_help += "; several, or a folder, give a row each";
   command.most_arguments = SIZE_MAX;
   command.plots = true;

@@ -10,7 +10,8 @@ int run(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-fe");
   const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.model));
   Report report = inspection_report(cell.model(), inspect(cell), choice.schemes[0].exponential);
-  for (const std::string& assumption : choice.settings.assumptions) report.notes.push_back("Assumed: " + assumption + ".");
+  for (const std::string& assumption : choice.settings.assumptions)
+    report.notes.push_back("Assumed: " + assumption + ".");
   report.json.add("assumptions", Json::array(choice.settings.assumptions));
   call.deliver(report);
   return exit_done;

@@ -15,7 +15,8 @@ std::string man_page() {
   std::string page = fmt::format(
       ".TH DTCRIT 1 \"\" \"dtcrit {}\"\n.SH NAME\ndtcrit \\- critical time\\-steps for heart tissue simulations\n.SH "
       "SYNOPSIS\n.B dtcrit\n.I command\n"
-      ".RI [ model ]\n.RI [ options ]\n.SH DESCRIPTION\nReads an ionic model in CellML, Myokit, gotran or EasyML format, and tells how "
+      ".RI [ model ]\n.RI [ options ]\n.SH DESCRIPTION\nReads an ionic model in CellML, Myokit, gotran or EasyML "
+      "format, and tells how "
       "large a time\\-step each scheme allows.\n"
       "Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\n.SH COMMANDS\n",
       version());

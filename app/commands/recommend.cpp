@@ -22,8 +22,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command recommend_command() {
-  Command command =
-      model_command("recommend", "The cheapest scheme and step for a given accuracy", {SettingGroup::Accuracy, SettingGroup::Advice}, run);
+  Command command = model_command("recommend", "The cheapest scheme and step for a given accuracy",
+                                  {SettingGroup::Accuracy, SettingGroup::Advice}, run);
   command.plots = true;
   return command;
 }

@@ -72,8 +72,11 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
         fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));
 
   if (file && file->was_upgraded())
-    call.warn(fmt::format("{} was written by dtcrit 1.0, and is now of format {}. Its rows are marked as predicted. That release did not record "
-                          "meshes or imported files, so they are taken to be unchanged", call.value("output"), sweep_format));
+    call.warn(
+        fmt::format("{} was written by dtcrit 1.0, and is now of format {}. Its rows are marked as predicted. That "
+                    "release did not record "
+                    "meshes or imported files, so they are taken to be unchanged",
+                    call.value("output"), sweep_format));
   const std::size_t threads =
       cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();
   const auto start = std::chrono::steady_clock::now();

@@ -16,8 +16,12 @@ int run(const Invocation& call) {
   const Suite suite = call.operands().empty() ? paper_suite() : read_suite(call.operands()[0]);
   if (recording) require_writable(suite.file);
   const SuiteOptions options{
-      call.has("full"), call.value("only"), recording, call.settings().thread_count(),
-      [&](std::size_t done, std::size_t all) { call.progress(fmt::format("{} of {} cases", done, all)); }, call.settings().checkpoint};
+      call.has("full"),
+      call.value("only"),
+      recording,
+      call.settings().thread_count(),
+      [&](std::size_t done, std::size_t all) { call.progress(fmt::format("{} of {} cases", done, all)); },
+      call.settings().checkpoint};
   const std::vector<Outcome> outcomes = run_suite(suite, options);
   if (recording) {
     const std::string text = recorded_text(suite, outcomes);

@@ -1,6 +1,7 @@
 #include "lib/model/builtin.hpp"
 
 #include <algorithm>
+
 #include "lib/model/mmt/reader.hpp"
 #include "lib/support/embedded.hpp"
 #include "lib/support/text.hpp"
@@ -19,10 +20,12 @@ constexpr auto builtins = std::to_array<BuiltinModel>({
     {"ten-tusscher-2006-epi", "the same, first stimulated at 100 ms", "ten-tusscher-2006", "", late_pulse},
     {"ten-tusscher-2006-mid", "the same, mid-myocardium", "ten-tusscher-2006",
      "gKs=0.098 V=-85.423 xr1=0.0165 xr2=0.473 xs=0.0174 m=0.00165 h=0.749 j=0.6788 d=3.288e-5 f=0.7026 f2=0.9526 "
-     "fCass=0.9942 r=2.347e-8 Cai=0.000153 CaSR=4.272 CaSS=0.00042 calcium.R=0.8978 Nai=10.132 Ki=138.52", late_pulse},
+     "fCass=0.9942 r=2.347e-8 Cai=0.000153 CaSR=4.272 CaSS=0.00042 calcium.R=0.8978 Nai=10.132 Ki=138.52",
+     late_pulse},
     {"ten-tusscher-2006-endo", "the same, endocardium", "ten-tusscher-2006",
      "endocardial=1 gto=0.073 V=-86.709 xr1=0.00448 xr2=0.476 xs=0.0087 m=0.00155 h=0.7573 j=0.7225 d=3.164e-5 "
-     "f=0.8009 f2=0.9778 s=0.3212 r=2.235e-8 Cai=0.00013 CaSR=3.715 calcium.R=0.9068 Nai=10.355 Ki=138.4", late_pulse},
+     "f=0.8009 f2=0.9778 s=0.3212 r=2.235e-8 Cai=0.00013 CaSR=3.715 calcium.R=0.9068 Nai=10.355 Ki=138.4",
+     late_pulse},
     {"ohara-rudy-2011", "O'Hara, Virag, Varro and Rudy (2011), human ventricle, endocardium"},
     {"ohara-rudy-2011-endo", "the same", "ohara-rudy-2011"},
     {"ohara-rudy-2011-mid", "the same, mid-myocardium", "ohara-rudy-2011", "cell.type=2"},
@@ -47,7 +50,9 @@ std::string equations_of(const BuiltinModel& model) {
 
 std::span<const BuiltinModel> builtin_models() { return builtins; }
 
-bool is_builtin_model(std::string_view name) { return std::ranges::count(builtins, lower_case(name), &BuiltinModel::name) > 0; }
+bool is_builtin_model(std::string_view name) {
+  return std::ranges::count(builtins, lower_case(name), &BuiltinModel::name) > 0;
+}
 
 std::string builtin_text(std::string_view name) {
   const BuiltinModel& model = find_builtin(name);
@@ -61,7 +66,8 @@ ModelSource read_builtin(std::string_view name) {
   for (const std::string& change : words(model.values)) {
     const std::vector<std::string> sides = split(change, '=');
     Variable& variable = source.variables[source.find(sides[0])];
-    (variable.is_state ? variable.initial : variable.definition) = source.graph.constant(parse_number(sides[1]).value()).id();
+    (variable.is_state ? variable.initial : variable.definition) =
+        source.graph.constant(parse_number(sides[1]).value()).id();
   }
   return source;
 }

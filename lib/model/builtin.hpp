@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+
 #include "lib/model/source.hpp"
 
 namespace dtcrit {

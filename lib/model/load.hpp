@@ -1,11 +1,10 @@
 #pragma once
 
+#include "lib/model/builtin.hpp"
 #include "lib/model/model.hpp"
 #include "lib/model/source.hpp"
-#include "lib/model/builtin.hpp"
 
 namespace dtcrit {
-
 
 bool has_model_extension(std::string_view path);
 

@@ -81,7 +81,7 @@ struct ModelOptions {
   bool strict = false;  ///< refuse a file that breaks its specification, even where its meaning is plain
   GateRule gate_rule = GateRule::Gates;
   std::optional<std::vector<std::string>> gates{};  ///< the exponential states by name, in place of the rule
-  bool potential_first = false;  ///< reorder the states so, as a tissue with several models needs
+  bool potential_first = false;                     ///< reorder the states so, as a tissue with several models needs
 };
 
 }  // namespace dtcrit

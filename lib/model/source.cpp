@@ -26,7 +26,7 @@ std::size_t ModelSource::find(const std::string& wanted) const {
     }
   }
   const bool is_exact = !matching_names.empty();
-for (std::size_t v = 0; v < variables.size() && !is_exact; ++v) {
+  for (std::size_t v = 0; v < variables.size() && !is_exact; ++v) {
     if (variables[v].alias_of || !("." + lower_case(variables[v].name)).ends_with("." + lower_case(wanted))) continue;
     match = v;
     matching_names.push_back(variables[v].name);

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/parts.hpp"
 
@@ -18,17 +19,23 @@ void advance_cells(const Step& step, Block& block, bool gates_first) {
 }  // namespace
 
 Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& options) {
-  if (options.substeps > 1) throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
+  if (options.substeps > 1)
+    throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
   const bool backward = diffusion == ImplicitDiffusion::BackwardEuler;
   return {.name = backward ? "godunov-cvode-be" : "godunov-cvode-cn",
-          .description = fmt::format("Godunov splitting, CVODE cells{}, {} diffusion", options.gates_first ? " at a frozen potential" : "", backward ? "backward Euler" : "Crank-Nicolson"),
+          .description = fmt::format("Godunov splitting, CVODE cells{}, {} diffusion",
+                                     options.gates_first ? " at a frozen potential" : "",
+                                     backward ? "backward Euler" : "Crank-Nicolson"),
           .citation = "Hindmarsh and others (2005)",
           .evaluations = typical_evaluations,
           .exponential = Exponential::All,
-          .step = [=](const Step& step) {
+          .step =
+              [=](const Step& step) {
                 step.system.for_each_block([&](Block& block) { advance_cells(step, block, options.gates_first); });
-                if (backward) step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
-                else crank_nicolson_step(step, step.dt);
+                if (backward)
+                  step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
+                else
+                  crank_nicolson_step(step, step.dt);
               },
           .splitting = options,
           .with_options = [=](const SplittingOptions& other) { return godunov_adaptive(diffusion, other); },
@@ -44,7 +51,8 @@ Scheme strang_adaptive() {
           .order = 2,
           .evaluations = typical_evaluations,
           .exponential = Exponential::All,
-          .step = [](const Step& step) {
+          .step =
+              [](const Step& step) {
                 crank_nicolson_step(step, step.dt / 2);
                 step.system.for_each_block([&](Block& block) { advance_cells(step, block, false); });
                 crank_nicolson_step(step, step.dt / 2);

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "lib/scheme/tableau.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
-#include "lib/scheme/tableau.hpp"
 
 namespace dtcrit {
 namespace {
@@ -33,7 +33,10 @@ SchemeCatalogue::SchemeCatalogue()
     for (const auto diffusion : {ImplicitDiffusion::BackwardEuler, ImplicitDiffusion::CrankNicolson})
       add(godunov(cell_step, diffusion));
   }
-  for (const Scheme& scheme : {explicit_midpoint(), classical_runge_kutta(), godunov_adaptive(ImplicitDiffusion::BackwardEuler), godunov_adaptive(ImplicitDiffusion::CrankNicolson), strang_adaptive()}) add(scheme);
+  for (const Scheme& scheme :
+       {explicit_midpoint(), classical_runge_kutta(), godunov_adaptive(ImplicitDiffusion::BackwardEuler),
+        godunov_adaptive(ImplicitDiffusion::CrankNicolson), strang_adaptive()})
+    add(scheme);
 }
 
 void SchemeCatalogue::add(Scheme scheme) {
@@ -66,9 +69,12 @@ std::vector<Scheme> SchemeCatalogue::select(const std::string& list) const {
     const std::string name = lower_case(typed);
     if (name.ends_with(".toml")) {
       const Scheme scheme = read_tableau(typed);
-      const auto is_other = [&](const Scheme& other) { return lower_case(other.name) == lower_case(scheme.name) && other.definition != scheme.definition; };
+      const auto is_other = [&](const Scheme& other) {
+        return lower_case(other.name) == lower_case(scheme.name) && other.definition != scheme.definition;
+      };
       if (std::ranges::any_of(schemes_, is_other) || std::ranges::any_of(chosen, is_other))
-        throw InputError({typed}, fmt::format("there is another scheme named '{}'; give this one a name of its own", scheme.name));
+        throw InputError(
+            {typed}, fmt::format("there is another scheme named '{}'; give this one a name of its own", scheme.name));
       choose(scheme);
       continue;
     }

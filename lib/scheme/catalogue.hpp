@@ -16,7 +16,6 @@ Scheme deferred_correction(int order);
 Scheme generalised_rush_larsen_1();
 Scheme generalised_rush_larsen_2();
 
-
 Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const SplittingOptions& options = {});
 
 Scheme explicit_midpoint();

@@ -48,7 +48,7 @@ class ModeSystem final : public System, Block {
         columns_(columns),
         storage_((scheme.memory + Extras) * states_ * columns) {
     require_complete(scheme);
-for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
+    for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
     if (scheme.remembers_rates) fill_rates(field(PreviousRates), scheme.exponential);
   }
 
@@ -128,7 +128,8 @@ for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field
     copy_rows(before, state);
     assign(state, [] { return 0.0; });
     for (std::size_t row = 0; row < states_; ++row) {
-      for (std::size_t column = 0; column < states_; ++column) add_scaled(state.rows(row), flow(row, column), before.rows(column));
+      for (std::size_t column = 0; column < states_; ++column)
+        add_scaled(state.rows(row), flow(row, column), before.rows(column));
     }
   }
 

@@ -48,7 +48,7 @@ Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const Splitti
               },
           .splitting = options,
           .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); },
-.implicit_diffusion = diffusion};
+          .implicit_diffusion = diffusion};
 }
 
 }  // namespace dtcrit

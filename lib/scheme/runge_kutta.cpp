@@ -1,5 +1,7 @@
 #include <fmt/core.h>
+
 #include <numeric>
+
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/tableau.hpp"
 
@@ -11,9 +13,12 @@ namespace {
 /// diffusion is explicit, it is added to the reaction instead.
 class Stages {
  public:
-  Stages(const Tableau& tableau, const Step& step) : cells_(tableau.explicit_part), implicit_(tableau.implicit_part), step_(step), count_(cells_.b.size()) {}
+  Stages(const Tableau& tableau, const Step& step)
+      : cells_(tableau.explicit_part), implicit_(tableau.implicit_part), step_(step), count_(cells_.b.size()) {}
 
-  static std::size_t memory_for(const Tableau& tableau) { return 2 + (tableau.implicit_part ? 2 : 1) * tableau.explicit_part.b.size(); }
+  static std::size_t memory_for(const Tableau& tableau) {
+    return 2 + (tableau.implicit_part ? 2 : 1) * tableau.explicit_part.b.size();
+  }
 
   void advance() const {
     System& system = step_.system;
@@ -21,7 +26,8 @@ class Stages {
     for (std::size_t i = 0; i < count_; ++i) {
       system.for_each_block([&](Block& block) { copy_rows(block.of(stage), block.of(step_.state())); });
       add_slopes(stage, cells_.a[i], implicit_ ? &implicit_->a[i] : nullptr, i);
-      if (implicit_ && implicit_->a[i][i] != 0) system.solve_diffusion(step_.dt * implicit_->a[i][i], system.potential(stage));
+      if (implicit_ && implicit_->a[i][i] != 0)
+        system.solve_diffusion(step_.dt * implicit_->a[i][i], system.potential(stage));
       const Rows spread = implicit_ ? diffusion(i) : system.spare_potential();
       system.apply_diffusion(system.potential(stage), spread);
       const double time = step_.time + step_.dt * std::accumulate(cells_.a[i].begin(), cells_.a[i].end(), 0.0);
@@ -36,14 +42,18 @@ class Stages {
 
  private:
   [[nodiscard]] const Rows& reaction(std::size_t stage) const { return step_.memory[2 + stage]; }
-  [[nodiscard]] Rows diffusion(std::size_t stage) const { return step_.system.potential(step_.memory[2 + count_ + stage]); }
+  [[nodiscard]] Rows diffusion(std::size_t stage) const {
+    return step_.system.potential(step_.memory[2 + count_ + stage]);
+  }
 
-  void add_slopes(const Rows& target, const std::vector<double>& weights, const std::vector<double>* diffusion_weights, std::size_t stages) const {
+  void add_slopes(const Rows& target, const std::vector<double>& weights, const std::vector<double>* diffusion_weights,
+                  std::size_t stages) const {
     step_.system.for_each_block([&](Block& block) {
       const Rows y = block.of(target);
       for (std::size_t j = 0; j < stages; ++j) {
         if (weights[j] != 0) add_scaled(y, step_.dt * weights[j], block.of(reaction(j)));
-        if (diffusion_weights != nullptr) add_scaled(step_.system.potential(y), step_.dt * (*diffusion_weights)[j], block.of(diffusion(j)));
+        if (diffusion_weights != nullptr)
+          add_scaled(step_.system.potential(y), step_.dt * (*diffusion_weights)[j], block.of(diffusion(j)));
       }
     });
   }
@@ -67,7 +77,8 @@ Scheme on_request(const Tableau& tableau, const char* description, const char* c
 Scheme runge_kutta(const Tableau& tableau) {
   const std::size_t stages = tableau.explicit_part.b.size();
   return {.name = tableau.name,
-          .description = fmt::format("{} Runge-Kutta of {} stage(s)", tableau.implicit_part ? "implicit-explicit" : "explicit", stages),
+          .description = fmt::format("{} Runge-Kutta of {} stage(s)",
+                                     tableau.implicit_part ? "implicit-explicit" : "explicit", stages),
           .citation = "",
           .order = tableau.order,
           .evaluations = stages,
@@ -76,10 +87,14 @@ Scheme runge_kutta(const Tableau& tableau) {
           .step = [tableau](const Step& step) { Stages(tableau, step).advance(); }};
 }
 
-Scheme explicit_midpoint() { return on_request({"rk2", 2, {{{0, 0}, {0.5, 0}}, {0, 1}}}, "the explicit midpoint rule, for cells and diffusion alike", "Runge (1895)"); }
+Scheme explicit_midpoint() {
+  return on_request({"rk2", 2, {{{0, 0}, {0.5, 0}}, {0, 1}}},
+                    "the explicit midpoint rule, for cells and diffusion alike", "Runge (1895)");
+}
 
 Scheme classical_runge_kutta() {
-  const ButcherTable table{{{0, 0, 0, 0}, {0.5, 0, 0, 0}, {0, 0.5, 0, 0}, {0, 0, 1, 0}}, {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}};
+  const ButcherTable table{{{0, 0, 0, 0}, {0.5, 0, 0, 0}, {0, 0.5, 0, 0}, {0, 0, 1, 0}},
+                           {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}};
   return on_request({"rk4", 4, table}, "classical Runge-Kutta, for cells and diffusion alike", "Kutta (1901)");
 }
 

@@ -14,7 +14,8 @@ class SchemeMemory : public std::span<const Rows> {
 
   const Rows& operator[](std::size_t slot) const {
     if (slot >= size())
-      throw InputError("a scheme uses memory[" + std::to_string(slot) + "], but declares a memory of " + std::to_string(size()));
+      throw InputError("a scheme uses memory[" + std::to_string(slot) + "], but declares a memory of " +
+                       std::to_string(size()));
     return data()[slot];
   }
 };
@@ -71,13 +72,14 @@ struct Scheme {
   /// It advances the cells by Block::integrate(), so their stiffness sets no limit. `exponential` must be All.
   bool solves_cells_accurately = false;
   bool is_on_request = false;  ///< it is left out of the groups "paper" and "unsplit"
-  std::string definition{};  ///< the text of the file that it was read from, if any
+  std::string definition{};    ///< the text of the file that it was read from, if any
 };
 
 /// Throws InputError for a scheme that cannot be run.
 inline void require_complete(const Scheme& scheme) {
   if (!scheme.step || scheme.memory == 0 || scheme.order < 1 || scheme.splitting.substeps == 0)
-    throw InputError("the scheme '" + scheme.name + "' needs a step function, and a memory, an order and substeps of at least 1");
+    throw InputError("the scheme '" + scheme.name +
+                     "' needs a step function, and a memory, an order and substeps of at least 1");
 }
 
 }  // namespace dtcrit

@@ -16,7 +16,8 @@ struct Reaction {
 inline constexpr std::size_t scratch_slots = 2;
 
 inline std::size_t checked_scratch_slot(std::size_t slot) {
-  if (slot >= scratch_slots) throw InputError("a scheme has the scratch slots 0 and 1; keep anything more in its memory");
+  if (slot >= scratch_slots)
+    throw InputError("a scheme has the scratch slots 0 and 1; keep anything more in its memory");
   return slot;
 }
 

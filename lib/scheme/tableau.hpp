@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+
 #include "lib/scheme/scheme.hpp"
 
 namespace dtcrit {

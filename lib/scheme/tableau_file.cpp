@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+
 #include "lib/model/infix/expression.hpp"
 #include "lib/scheme/tableau.hpp"
 #include "lib/support/files.hpp"
@@ -26,10 +27,13 @@ class TableauReader {
     const toml::node& order = required(root, "order");
     const int highest = tableau.implicit_part ? highest_imex_order : highest_explicit_order;
     tableau.order = order.value<int>().value_or(0);
-    if (tableau.order < 1 || tableau.order > highest) file_.fail(order, fmt::format("the order must be a whole number from 1 to {}", highest));
+    if (tableau.order < 1 || tableau.order > highest)
+      file_.fail(order, fmt::format("the order must be a whole number from 1 to {}", highest));
     if (const auto unmet = first_unmet_condition(tableau, tableau.order)) {
-      file_.fail(order, fmt::format("the tableau is not of order {}: a condition of order {}, {}, gives {:.9g}{}. Write coefficients to ten digits, or as formulas such as \"1/3\"",
-                                    tableau.order, unmet->order, unmet->formula, unmet->value, tableau.implicit_part ? " (a prime marks the implicit table)" : ""));
+      file_.fail(order, fmt::format("the tableau is not of order {}: a condition of order {}, {}, gives {:.9g}{}. "
+                                    "Write coefficients to ten digits, or as formulas such as \"1/3\"",
+                                    tableau.order, unmet->order, unmet->formula, unmet->value,
+                                    tableau.implicit_part ? " (a prime marks the implicit table)" : ""));
     }
     return tableau;
   }
@@ -58,20 +62,31 @@ class TableauReader {
     const toml::node& weights = required(*node.as_table(), "b");
     ButcherTable table{{}, numbers(weights, "b")};
     const std::size_t stages = table.b.size();
-    if (stages == 0 || stages > most_stages) file_.fail(weights, fmt::format("b must have from 1 to {} weights", most_stages));
-    if (stages != stages_.value_or(stages)) file_.fail(weights, fmt::format("the implicit table has {} stages, and the explicit one {}; pad the smaller with zeros", stages, *stages_));
+    if (stages == 0 || stages > most_stages)
+      file_.fail(weights, fmt::format("b must have from 1 to {} weights", most_stages));
+    if (stages != stages_.value_or(stages))
+      file_.fail(weights,
+                 fmt::format("the implicit table has {} stages, and the explicit one {}; pad the smaller with zeros",
+                             stages, *stages_));
     stages_ = stages;
-    if (!rows.is_array() || rows.as_array()->size() != stages) file_.fail(rows, fmt::format("a must have a row for each of the {} weights in b", stages));
+    if (!rows.is_array() || rows.as_array()->size() != stages)
+      file_.fail(rows, fmt::format("a must have a row for each of the {} weights in b", stages));
     for (const toml::node& entry : *rows.as_array()) {
       const std::size_t index = table.a.size();
       const std::string name = fmt::format("row {} of {}.a", index + 1, part);
       std::vector<double>& row = table.a.emplace_back(numbers(entry, name));
-      if (row.size() > stages) file_.fail(entry, fmt::format("{} has {} entries, but there are {} stages", name, row.size(), stages));
+      if (row.size() > stages)
+        file_.fail(entry, fmt::format("{} has {} entries, but there are {} stages", name, row.size(), stages));
       row.resize(stages);
       for (std::size_t column = part == "explicit" ? index : index + 1; column < stages; ++column) {
-        if (row[column] != 0) file_.fail(entry, fmt::format("{} has {:g} in column {}, but a stage of that table can use only {}", name, row[column], column + 1, part == "explicit" ? "the stages before it" : "itself and the stages before it"));
+        if (row[column] != 0)
+          file_.fail(
+              entry,
+              fmt::format("{} has {:g} in column {}, but a stage of that table can use only {}", name, row[column],
+                          column + 1, part == "explicit" ? "the stages before it" : "itself and the stages before it"));
       }
-      if (row[index] < 0) file_.fail(entry, name + " has a negative diagonal entry, which would run diffusion backwards");
+      if (row[index] < 0)
+        file_.fail(entry, name + " has a negative diagonal entry, which would run diffusion backwards");
     }
     return table;
   }
@@ -87,7 +102,8 @@ Scheme parse_tableau(const std::string& text, const std::string& file) {
   Scheme scheme = runge_kutta(tableau);
   scheme.definition = text;
   scheme.description += ", from " + file;
-  if (!first_unmet_condition(tableau, tableau.order + 1)) scheme.description += ", whose true order is higher than it says";
+  if (!first_unmet_condition(tableau, tableau.order + 1))
+    scheme.description += ", whose true order is higher than it says";
   return scheme;
 }
 

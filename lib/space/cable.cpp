@@ -58,7 +58,8 @@ class StencilSolver {
 
 class CableDiffusion final : public Diffusion {
  public:
-  CableDiffusion(std::size_t nodes, double coupling, double mass_side) : coupling_(coupling), mass_side_(mass_side), spare_(mass_side == 0 ? 0 : nodes) {}
+  CableDiffusion(std::size_t nodes, double coupling, double mass_side)
+      : coupling_(coupling), mass_side_(mass_side), spare_(mass_side == 0 ? 0 : nodes) {}
 
   void apply(std::span<const double> u, std::span<double> out) override {
     if (u.size() == 1) {

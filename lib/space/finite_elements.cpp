@@ -10,6 +10,15 @@
 namespace dtcrit {
 namespace {
 
+Point times(const std::array<Point, 3>& tensor, const Point& vector) {
+  return {dot(tensor[0], vector), dot(tensor[1], vector), dot(tensor[2], vector)};
+}
+
+/// How many elements of this shape a square or a cube is cut into.
+double pieces_of_a_cube(ElementShape shape) {
+  return std::array{1.0, 2.0, 1.0, 6.0, 3.0, 2.0, 1.0}[static_cast<std::size_t>(shape)];
+}
+
 /// Two nodes are coupled if they share an element.
 SparsePattern pattern_of(const Mesh& mesh) {
   std::vector<std::size_t> first(mesh.points.size() + 1);
@@ -89,7 +98,9 @@ class FiniteElements::Operator final : public Diffusion {
 FiniteElements::FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass)
     : mesh_(std::move(mesh)), diffusivity_(diffusivity), mass_kind_(mass), lumped_mass_(mesh_.points.size()) {
   // A zero vector marks tissue without fibres, which then conducts as across them.
-  for (Point& fibre : mesh_.fibres) fibre = dot(fibre, fibre) > 0 ? normalised(fibre) : fibre;
+  for (std::vector<Point>* directions : {&mesh_.fibres, &mesh_.sheets}) {
+    for (Point& direction : *directions) direction = dot(direction, direction) > 0 ? normalised(direction) : direction;
+  }
   stiffness_.pattern = std::make_shared<SparsePattern>(pattern_of(mesh_));
   stiffness_.values.resize(stiffness_.pattern->columns.size());
   mass_ = stiffness_;
@@ -97,22 +108,32 @@ FiniteElements::FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass)
 }
 
 void FiniteElements::assemble() {
-  const auto corners = static_cast<double>(mesh_.dimension + 1);
+  double cubes = 0;
+  double total = 0;
   for (std::size_t e = 0; e < mesh_.elements(); ++e) {
-    const Simplex simplex = simplex_of(mesh_, e);
-    const auto element = mesh_.element(e);
-    for (std::size_t a = 0; a < element.size(); ++a) {
-      lumped_mass_[element[a]] += simplex.measure / corners;
-      for (std::size_t b = 0; b < element.size(); ++b) {
-        const std::size_t k = stiffness_.index(element[a], element[b]);
-        stiffness_.values[k] += simplex.measure * conduct(e, simplex.gradients[a], simplex.gradients[b]);
-        mass_.values[k] += simplex.measure * (a == b ? 2 : 1) / (corners * (corners + 1));
+    const Element element(mesh_, e);
+    const auto corners = mesh_.element(e);
+    const std::array<Point, 3> diffusion = tensor(e);
+    for (std::size_t a = 0; a < corners.size(); ++a) {
+      std::array<double, 8> row{};
+      for (const BasisAt& point : element.points()) {
+        const Point flux = times(diffusion, point.gradients[a]);
+        for (std::size_t b = 0; b < corners.size(); ++b) row[b] += point.weight * dot(flux, point.gradients[b]);
+      }
+      for (std::size_t b = 0; b < corners.size(); ++b) {
+        const std::size_t k = stiffness_.index(corners[a], corners[b]);
+        const double mass = element.mass(a, b);
+        stiffness_.values[k] += row[b];
+        mass_.values[k] += mass;
+        lumped_mass_[corners[a]] += mass;
       }
     }
+    if (dimension_of(mesh_.shape(e)) < mesh_.dimension) continue;
+    cubes += 1 / pieces_of_a_cube(mesh_.shape(e));
+    total += element.measure();
   }
   // The side of the cube that is cut into elements of the mean size.
-  const double total = std::accumulate(lumped_mass_.begin(), lumped_mass_.end(), 0.0);
-  spacing_ = std::pow(total * std::tgamma(corners) / static_cast<double>(mesh_.elements()), 1 / (corners - 1));
+  spacing_ = std::pow(total / cubes, 1 / static_cast<double>(mesh_.dimension));
   for (std::size_t node = 0; node < mesh_.least_mass.size(); ++node) {
     const double lacking = std::max(0.0, mesh_.least_mass[node] - lumped_mass_[node]);
     lumped_mass_[node] += lacking;
@@ -120,17 +141,50 @@ void FiniteElements::assemble() {
   }
 }
 
-double FiniteElements::conduct(std::size_t element, const Point& a, const Point& b) const {
-  const Point fibre = mesh_.fibres.empty() ? Point{1, 0, 0} : mesh_.fibres[std::min(element, mesh_.fibres.size() - 1)];
-  return diffusivity_.across * dot(a, b) + (diffusivity_.along - diffusivity_.across) * dot(a, fibre) * dot(b, fibre);
+std::array<Point, 3> FiniteElements::tensor(std::size_t element) const {
+  const auto own = mesh_.diffusivity_of_tag.find(mesh_.tag(element));
+  const OrthotropicDiffusivity local =
+      own == mesh_.diffusivity_of_tag.end() ? OrthotropicDiffusivity{diffusivity_} : own->second;
+  const double along = local.along;
+  const double across = local.across;
+  const auto direction = [&](const std::vector<Point>& all) { return all[std::min(element, all.size() - 1)]; };
+  const Point fibre = mesh_.fibres.empty() ? Point{1, 0, 0} : direction(mesh_.fibres);
+  const Point off_sheet = local.normal && !mesh_.sheets.empty() ? cross(fibre, direction(mesh_.sheets)) : Point{};
+  // A line that joins other elements is a fibre itself.
+  const bool is_joint = dimension_of(mesh_.shape(element)) < mesh_.dimension;
+  std::array<Point, 3> tensor{};
+  for (std::size_t i = 0; i < 3; ++i) {
+    for (std::size_t j = 0; j < 3 && !is_joint; ++j)
+      tensor[i][j] = (along - across) * fibre[i] * fibre[j] +
+                     (local.normal.value_or(across) - across) * off_sheet[i] * off_sheet[j];
+    tensor[i][i] += is_joint ? along : across;
+  }
+  return tensor;
 }
 
-Point FiniteElements::gradient(std::size_t element, const Simplex& simplex, std::span<const double> u) const {
+Point FiniteElements::gradient(std::size_t element, const BasisAt& point, std::span<const double> u) const {
+  const auto corners = mesh_.element(element);
   Point sum{};
-  for (std::size_t k = 0; k <= mesh_.dimension; ++k) {
-    for (std::size_t axis = 0; axis < 3; ++axis) sum[axis] += u[mesh_.element(element)[k]] * simplex.gradients[k][axis];
+  for (std::size_t k = 0; k < corners.size(); ++k) {
+    for (std::size_t axis = 0; axis < 3; ++axis) sum[axis] += u[corners[k]] * point.gradients[k][axis];
   }
   return sum;
+}
+
+std::vector<double> FiniteElements::element_rates() const {
+  std::vector<double> rates(mesh_.elements());
+  for (std::size_t e = 0; e < rates.size(); ++e) {
+    const Element element(mesh_, e);
+    const auto corners = mesh_.element(e);
+    const std::array<Point, 3> diffusion = tensor(e);
+    for (std::size_t a = 0; a < corners.size(); ++a) {
+      double drain = 0;
+      for (const BasisAt& point : element.points())
+        drain += point.weight * dot(times(diffusion, point.gradients[a]), point.gradients[a]);
+      rates[e] = std::max(rates[e], drain / lumped_mass_[corners[a]]);
+    }
+  }
+  return rates;
 }
 
 std::unique_ptr<Diffusion> FiniteElements::diffusion(std::size_t threads) const {
@@ -149,21 +203,20 @@ FastestMode FiniteElements::find_fastest_mode(std::size_t threads) const {
   std::vector<std::pair<double, std::size_t>> largest;
   double total = 0;
   for (std::size_t e = 0; e < mesh_.elements(); ++e) {
-    const Simplex simplex = simplex_of(mesh_, e);
-    const Point slope = gradient(e, simplex, mode.vector);
-    total += largest.emplace_back(simplex.measure * conduct(e, slope, slope), e).first;
+    const Element element(mesh_, e);
+    double energy = 0;
+    for (const BasisAt& point : element.points()) {
+      const Point slope = gradient(e, point, mode.vector);
+      energy += point.weight * dot(times(tensor(e), slope), slope);
+    }
+    total += largest.emplace_back(energy, e).first;
     std::sort(largest.begin(), largest.end(), std::greater());
     largest.resize(std::min(largest.size(), named));
   }
   FastestMode result{mode.value, {}};
   for (const auto& [energy, e] : largest) {
     if (energy < 0.1 * largest[0].first) break;
-    Point centre{};
-    for (const std::uint32_t corner : mesh_.element(e)) {
-      for (std::size_t axis = 0; axis < 3; ++axis)
-        centre[axis] += mesh_.points[corner][axis] / static_cast<double>(mesh_.dimension + 1);
-    }
-    result.elements.push_back({mesh_.number(e), energy / total, centre});
+    result.elements.push_back({mesh_.number(e), energy / total, mesh_.centre(e)});
   }
   return result;
 }
@@ -176,9 +229,11 @@ double FiniteElements::l2_norm(std::span<const double> u) const {
 double FiniteElements::h1_seminorm(std::span<const double> u) const {
   double integral = 0;
   for (std::size_t e = 0; e < mesh_.elements(); ++e) {
-    const Simplex simplex = simplex_of(mesh_, e);
-    const Point slope = gradient(e, simplex, u);
-    integral += simplex.measure * dot(slope, slope);
+    const Element element(mesh_, e);
+    for (const BasisAt& point : element.points()) {
+      const Point slope = gradient(e, point, u);
+      integral += point.weight * dot(slope, slope);
+    }
   }
   return std::sqrt(integral);
 }

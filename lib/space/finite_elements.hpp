@@ -2,18 +2,12 @@
 
 #include <mutex>
 
-#include "lib/space/mesh.hpp"
+#include "lib/space/element.hpp"
 #include "lib/space/sparse.hpp"
 
 namespace dtcrit {
 
-/// In cm^2/ms. Elements without a fibre direction have theirs along x.
-struct Diffusivity {
-  double along = 0;
-  double across = 0;
-};
-
-/// Linear (P1) finite elements. The reaction is interpolated at the nodes, so that du/dt = f - M^-1 S u.
+/// Linear and multilinear finite elements. The reaction is interpolated at the nodes, so that du/dt = f - M^-1 S u.
 class FiniteElements final : public Space {
  public:
   FiniteElements(Mesh mesh, Diffusivity diffusivity, Mass mass);
@@ -21,6 +15,11 @@ class FiniteElements final : public Space {
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const SparseMatrix& stiffness() const { return stiffness_; }
   [[nodiscard]] const std::vector<double>& lumped_mass() const { return lumped_mass_; }
+
+  /// For each element, the rate at which it alone would drain the corner that it drains fastest, in 1/ms. The fastest
+  /// mode decays at least as fast as the largest of these.
+  [[nodiscard]] std::vector<double> element_rates() const;
+  [[nodiscard]] const Diffusivity& diffusivity() const { return diffusivity_; }
 
   [[nodiscard]] std::size_t nodes() const override { return mesh_.points.size(); }
   [[nodiscard]] std::size_t dimension() const override { return mesh_.dimension; }
@@ -34,9 +33,9 @@ class FiniteElements final : public Space {
  private:
   class Operator;
 
-  /// a . D b in one element.
-  [[nodiscard]] double conduct(std::size_t element, const Point& a, const Point& b) const;
-  [[nodiscard]] Point gradient(std::size_t element, const Simplex& simplex, std::span<const double> u) const;
+  /// The diffusion tensor of one element, by rows.
+  [[nodiscard]] std::array<Point, 3> tensor(std::size_t element) const;
+  [[nodiscard]] Point gradient(std::size_t element, const BasisAt& point, std::span<const double> u) const;
   void assemble();
   [[nodiscard]] FastestMode find_fastest_mode(std::size_t threads) const;
 

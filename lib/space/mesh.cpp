@@ -1,85 +1,88 @@
 #include "lib/space/mesh.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <filesystem>
-
-#include "lib/space/formats/readers.hpp"
-#include "lib/support/error.hpp"
-#include "lib/support/files.hpp"
-#include "lib/support/text.hpp"
 
 namespace dtcrit {
+
 namespace {
 
-Point cross(const Point& a, const Point& b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
-
-
-void check_elements(Mesh& mesh) {
-  std::array<std::size_t, 2> oriented{};
-  std::array<std::size_t, 2> first{};
-  double edges = 0;
-  for (std::size_t e = 0; e < mesh.elements(); ++e) {
-    const Simplex simplex = simplex_of(mesh, e);
-    if (!(simplex.measure > 1e-12 * std::pow(simplex.longest_edge, static_cast<double>(mesh.dimension))) ||
-        !std::isfinite(simplex.measure)) {
-      throw InputError({mesh.name}, fmt::format("element {} is flat: its corners enclose no {}", mesh.number(e),
-                                                mesh.dimension == 3   ? "volume"
-                                                : mesh.dimension == 2 ? "area"
-                                                                      : "length"));
-    }
-    if (const std::size_t side = simplex.inverted ? 1 : 0; oriented[side]++ == 0) first[side] = mesh.number(e);
-    edges += simplex.longest_edge;
-  }
-  const bool planar = std::all_of(mesh.points.begin(), mesh.points.end(),
-                                  [&](const Point& point) { return point[2] == mesh.points[0][2]; });
-  if (const std::size_t fewer = oriented[0] < oriented[1] ? 0 : 1;
-      oriented[fewer] > 0 && (mesh.dimension == 3 || (mesh.dimension == 2 && planar))) {
-    mesh.warnings.push_back(
-        fmt::format("{}: {} element(s) are inverted relative to the rest, first element {}; the order of corners is "
-                    "ignored, but check that the mesh does not fold over itself",
-                    mesh.name, oriented[fewer], first[fewer]));
-  }
-  const auto [low, high] = bounds_of(mesh.points.size(), [&](std::size_t node) { return mesh.points[node]; });
-  const double extent = distance(low, high);
-  const double edge = edges / static_cast<double>(mesh.elements());
-  if (extent > 50 || extent < 0.02 || edge > 0.2 || edge < 2e-4) {
-    mesh.warnings.push_back(
-        fmt::format("{}: the mesh is {:.3g} cm across with edges of {:.3g} cm, which is implausible for heart tissue; "
-                    "check --mesh-unit",
-                    mesh.name, extent, edge));
-  }
-}
+constexpr std::array simplices{ElementShape::Line, ElementShape::Line, ElementShape::Triangle,
+                               ElementShape::Tetrahedron};
 
 }  // namespace
 
+std::size_t corner_count(ElementShape shape) {
+  return std::array<std::size_t, 7>{2, 3, 4, 4, 5, 6, 8}[static_cast<std::size_t>(shape)];
+}
+
+std::size_t dimension_of(ElementShape shape) {
+  return shape == ElementShape::Line ? 1 : shape <= ElementShape::Quadrilateral ? 2 : 3;
+}
+
+ElementShape Mesh::shape(std::size_t index) const { return shapes.empty() ? simplices[dimension] : shapes[index]; }
+
+Point Mesh::centre(std::size_t index) const {
+  Point sum{};
+  for (const std::uint32_t corner : element(index)) {
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      sum[axis] += points[corner][axis] / static_cast<double>(element(index).size());
+  }
+  return sum;
+}
+
+void Mesh::add_element(ElementShape kind, std::span<const std::uint32_t> nodes) {
+  const bool lists_shapes = !shapes.empty() || kind != simplices[dimension];
+  if (lists_shapes && shapes.empty()) {
+    const std::size_t before = elements();
+    for (std::size_t e = 1; e <= before; ++e) ends.push_back(e * (dimension + 1));
+    shapes.assign(before, simplices[dimension]);
+  }
+  corners.insert(corners.end(), nodes.begin(), nodes.end());
+  if (!lists_shapes) return;
+  shapes.push_back(kind);
+  ends.push_back(corners.size());
+}
+
 Mesh Mesh::with_elements(const ElementFilter& keeps) const {
-  Mesh part{name, dimension, points, {}, {}, fibres.size() == 1 ? fibres : std::vector<Point>{}, {}};
+  Mesh part{name, dimension, points, {}, {}, {}, {}};
+  part.diffusivity_of_tag = diffusivity_of_tag;
+  part.file_nodes = file_nodes;
+  part.unit = unit;
+  if (fibres.size() == 1) part.fibres = fibres;
+  if (sheets.size() == 1) part.sheets = sheets;
   for (std::size_t e = 0; e < elements(); ++e) {
     if (!keeps(element(e), e)) continue;
-    part.corners.insert(part.corners.end(), element(e).begin(), element(e).end());
+    part.add_element(shape(e), element(e));
     part.numbers.push_back(number(e));
     if (fibres.size() > 1) part.fibres.push_back(fibres[e]);
+    if (sheets.size() > 1) part.sheets.push_back(sheets[e]);
+    if (!tags.empty()) part.tags.push_back(tags[e]);
   }
   return part;
 }
 
-std::vector<std::size_t> drop_unused_nodes(Mesh& mesh) {
-  std::vector<std::uint32_t> renumbered(mesh.points.size());
-  for (const std::uint32_t corner : mesh.corners) renumbered[corner] = 1;
-  std::vector<std::size_t> kept;
-  for (std::size_t node = 0; node < renumbered.size(); ++node) {
-    if (renumbered[node] == 0) continue;
-    mesh.points[kept.size()] = mesh.points[node];
-    renumbered[node] = static_cast<std::uint32_t>(kept.size());
-    kept.push_back(node);
+void reorder_nodes(Mesh& mesh, std::span<const std::size_t> order) {
+  std::vector<std::uint32_t> new_index(mesh.points.size());
+  std::vector<Point> points;
+  std::vector<std::size_t> file_nodes;
+  for (const std::size_t old : order) {
+    new_index[old] = static_cast<std::uint32_t>(points.size());
+    points.push_back(mesh.points[old]);
+    file_nodes.push_back(mesh.file_nodes.empty() ? old : mesh.file_nodes[old]);
   }
-  mesh.points.resize(kept.size());
-  for (std::uint32_t& corner : mesh.corners) corner = renumbered[corner];
+  mesh.points = std::move(points);
+  mesh.file_nodes = std::move(file_nodes);
+  for (std::uint32_t& corner : mesh.corners) corner = new_index[corner];
+}
+
+std::vector<std::size_t> drop_unused_nodes(Mesh& mesh) {
+  std::vector<bool> is_used(mesh.points.size());
+  for (const std::uint32_t corner : mesh.corners) is_used[corner] = true;
+  std::vector<std::size_t> kept;
+  for (std::size_t node = 0; node < is_used.size(); ++node) {
+    if (is_used[node]) kept.push_back(node);
+  }
+  if (kept.size() < is_used.size()) reorder_nodes(mesh, kept);
   return kept;
 }
 
@@ -87,6 +90,7 @@ std::vector<std::size_t> drop_unused_nodes(Mesh& mesh) {
 /// with unit normals, so that one formula serves every dimension.
 Simplex simplex_of(const Mesh& mesh, std::size_t element) {
   const auto corners = mesh.element(element);
+  const std::size_t dimension = corners.size() - 1;
   Simplex simplex;
   std::array<Point, 3> edges{};
   for (std::size_t k = 1; k < corners.size(); ++k) {
@@ -94,14 +98,14 @@ Simplex simplex_of(const Mesh& mesh, std::size_t element) {
       edges[k - 1][axis] = mesh.points[corners[k]][axis] - mesh.points[corners[0]][axis];
     simplex.longest_edge = std::max(simplex.longest_edge, std::sqrt(dot(edges[k - 1], edges[k - 1])));
   }
-  if (mesh.dimension == 1)
+  if (dimension == 1)
     edges[1] =
         normalised(cross(edges[0], std::abs(edges[0][0]) > std::abs(edges[0][1]) ? Point{0, 1, 0} : Point{1, 0, 0}));
-  if (mesh.dimension < 3) edges[2] = normalised(cross(edges[0], edges[1]));
+  if (dimension < 3) edges[2] = normalised(cross(edges[0], edges[1]));
   const double determinant = dot(edges[0], cross(edges[1], edges[2]));
-  simplex.measure = std::abs(determinant) / (mesh.dimension == 3 ? 6 : static_cast<double>(mesh.dimension));
-  simplex.inverted = mesh.dimension == 3 ? determinant < 0 : edges[2][2] < 0;
-  for (std::size_t k = 0; k < mesh.dimension; ++k) {
+  simplex.measure = std::abs(determinant) / (dimension == 3 ? 6 : static_cast<double>(dimension));
+  simplex.inverted = dimension == 3 ? determinant < 0 : edges[2][2] < 0;
+  for (std::size_t k = 0; k < dimension; ++k) {
     const Point normal = cross(edges[(k + 1) % 3], edges[(k + 2) % 3]);
     for (std::size_t axis = 0; axis < 3; ++axis) {
       simplex.gradients[k + 1][axis] = normal[axis] / determinant;
@@ -109,26 +113,6 @@ Simplex simplex_of(const Mesh& mesh, std::size_t element) {
     }
   }
   return simplex;
-}
-
-bool is_generated_mesh(std::string_view name) {
-  return name.starts_with("rectangle:") || name.starts_with("box:") || name.starts_with("unstructured:");
-}
-
-Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing) {
-  if (is_generated_mesh(name)) return generate_mesh(name, spacing);
-  const auto carp = find_carp_files(name);
-  Mesh mesh = carp ? read_carp(*carp) : read_gmsh(read_bytes(name, limits::mesh_file_bytes), name);
-  mesh.name = name;
-  if (mesh.corners.empty()) throw InputError({name}, "has no intervals, triangles or tetrahedra");
-  for (Point& point : mesh.points) {
-    for (double& coordinate : point) coordinate *= unit.value_or(carp ? 1e-4 : 1);
-  }
-  const std::size_t listed = mesh.points.size();
-  if (const std::size_t unused = listed - drop_unused_nodes(mesh).size(); unused > 0)
-    mesh.warnings.push_back(fmt::format("{}: {} unused node(s) belong to no element, and are left out", name, unused));
-  check_elements(mesh);
-  return mesh;
 }
 
 }  // namespace dtcrit

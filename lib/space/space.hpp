@@ -20,6 +20,10 @@ inline double distance(const Point& a, const Point& b) {
   return std::sqrt(dot(apart, apart));
 }
 
+inline Point cross(const Point& a, const Point& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
 inline Point normalised(const Point& a) {
   const double length = distance(a, {});
   return {a[0] / length, a[1] / length, a[2] / length};

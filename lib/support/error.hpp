@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <vector>
-#include <memory>
 
 namespace dtcrit {
 
@@ -20,7 +20,8 @@ struct Location {
 class InputError : public std::runtime_error {
  public:
   explicit InputError(const std::string& cause) : std::runtime_error(cause) {}
-  InputError(const Location& where, const std::string& cause) : std::runtime_error(where.text() + ": " + cause), where_(std::make_shared<Location>(where)) {}
+  InputError(const Location& where, const std::string& cause)
+      : std::runtime_error(where.text() + ": " + cause), where_(std::make_shared<Location>(where)) {}
 
   /// The file is empty if the mistake is in no file.
   [[nodiscard]] Location where() const { return where_ ? *where_ : Location{}; }
@@ -32,7 +33,8 @@ class InputError : public std::runtime_error {
 /// Several mistakes that were found at once. It reads as all of them, and lies where the first does.
 class InputErrors : public InputError {
  public:
-  explicit InputErrors(const std::vector<InputError>& all) : InputError(all.at(0)), all_(std::make_shared<std::vector<InputError>>(all)) {
+  explicit InputErrors(const std::vector<InputError>& all)
+      : InputError(all.at(0)), all_(std::make_shared<std::vector<InputError>>(all)) {
     for (const InputError& error : all) text_ += (text_.empty() ? "" : "\n") + std::string(error.what());
   }
 

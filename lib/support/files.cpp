@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
@@ -12,7 +13,6 @@
 #include <fstream>
 
 #include "lib/support/error.hpp"
-#include <algorithm>
 
 namespace dtcrit {
 namespace {
@@ -135,11 +135,14 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
 }
 
 std::optional<std::string> encoding_doubt(std::string_view bytes, const std::string& file) {
-  const bool is_utf16 = bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF") || bytes.substr(0, 2).find('\0') != std::string_view::npos;
+  const bool is_utf16 = bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF") ||
+                        bytes.substr(0, 2).find('\0') != std::string_view::npos;
   if (is_utf16 || is_utf8(bytes)) return std::nullopt;
   const auto* odd = std::ranges::find_if(bytes, [](unsigned char byte) { return byte >= 0x80; });
-  return fmt::format("{}:{}: the text is not UTF-8, and its code page cannot be told. It is read as Latin-1, so letters beyond ASCII in names and labels may be wrong; save it as UTF-8",
-                     file, 1 + std::count(bytes.begin(), odd, '\n'));
+  return fmt::format(
+      "{}:{}: the text is not UTF-8, and its code page cannot be told. It is read as Latin-1, so letters beyond ASCII "
+      "in names and labels may be wrong; save it as UTF-8",
+      file, 1 + std::count(bytes.begin(), odd, '\n'));
 }
 
 std::string decode_text(std::string bytes) {

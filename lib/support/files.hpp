@@ -1,11 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "lib/support/limits.hpp"
-#include <optional>
 
 namespace dtcrit {
 

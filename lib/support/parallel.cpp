@@ -84,7 +84,7 @@ void parallel_ranges(std::size_t count, std::size_t grain, std::size_t threads,
     for (std::size_t begin = 0; begin < count; begin += grain) body(begin, std::min(count, begin + grain), 0);
     return;
   }
-const OrdinaryArithmetic ordinary;
+  const OrdinaryArithmetic ordinary;
   std::exception_ptr failure;
 #pragma omp parallel num_threads(static_cast <int>(threads))
   {

@@ -1,7 +1,9 @@
 #include "lib/support/rounding.hpp"
 
 #include <fmt/core.h>
+
 #include <cmath>
+
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

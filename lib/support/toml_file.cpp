@@ -1,21 +1,26 @@
 #include "lib/support/toml_file.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
 
-TomlFile::TomlFile(const std::string& text, std::string file, std::string_view kind, int newest_format) : file_(std::move(file)) {
+TomlFile::TomlFile(const std::string& text, std::string file, std::string_view kind, int newest_format)
+    : file_(std::move(file)) {
   try {
     root_ = toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw InputError({file_, error.source().begin.line}, fmt::format("is not valid TOML: {}", error.description()));
   }
   const auto format = root_["format"].value<int>();
-  if (!format) throw InputError({file_, 1}, fmt::format("is not {}: it must start with format = {}", kind, newest_format));
+  if (!format)
+    throw InputError({file_, 1}, fmt::format("is not {}: it must start with format = {}", kind, newest_format));
   if (*format < 1 || *format > newest_format)
-    fail(*root_.get("format"), fmt::format("format {} is not one that this dtcrit reads (its newest is {})", *format, newest_format));
+    fail(*root_.get("format"),
+         fmt::format("format {} is not one that this dtcrit reads (its newest is {})", *format, newest_format));
   format_ = *format;
 }
 
@@ -33,7 +38,8 @@ void TomlFile::allow_only(const toml::table& table, std::string_view keys) const
   for (const auto& [key, node] : table) {
     if (std::ranges::count(known, key.str()) > 0) continue;
     const std::string nearest = suggestion(key.str(), known);
-    fail(node, fmt::format("unknown key '{}'{}", key.str(), nearest.empty() ? "; the keys here are " + join(known, ", ") : nearest));
+    fail(node, fmt::format("unknown key '{}'{}", key.str(),
+                           nearest.empty() ? "; the keys here are " + join(known, ", ") : nearest));
   }
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <toml++/toml.h>
+
 #include <functional>
+
 #include "lib/support/error.hpp"
 
 namespace dtcrit {
@@ -16,7 +18,9 @@ class TomlFile {
   [[nodiscard]] const toml::table& root() const { return root_; }
   [[nodiscard]] int format() const { return format_; }
   [[nodiscard]] Location where(const toml::node& node) const { return {file_, node.source().begin.line}; }
-  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const { throw InputError(where(node), cause); }
+  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const {
+    throw InputError(where(node), cause);
+  }
 
   /// Runs an action, and gives any InputError that it throws the node's line.
   void located(const toml::node& node, const std::function<void()>& action) const;

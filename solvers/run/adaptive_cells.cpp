@@ -1,6 +1,7 @@
 #include "solvers/run/adaptive_cells.hpp"
 
 #include <algorithm>
+
 #include "lib/support/error.hpp"
 
 namespace dtcrit {
@@ -30,7 +31,8 @@ std::vector<double> absolute_tolerances(const Cell& cell, const CableProblem& ce
 
 }  // namespace
 
-AdaptiveCells::AdaptiveCells(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, bool freezes_potential)
+AdaptiveCells::AdaptiveCells(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights,
+                             bool freezes_potential)
     : cells_(cell, Cable(1, weights.width - 1, 0), joined(trains), copied(weights)),
       buffer_(absolute_tolerances(cell, cells_)),
       cvode_(problem_, cells_.spread(cell.initial_state()), tolerance, buffer_) {
@@ -49,7 +51,8 @@ void AdaptiveCells::advance(const Rows& state, double time, double dt) {
   cvode_.restart(time, end, std::min(dt, longest_step_));
   for (int steps = 0; time < end && steps < most_steps && cvode_.step(); ++steps) time = cvode_.time();
   try {
-    for (int steps = 0; time < end; ++steps) time = cells_.force_step(time, end, cvode_.state(), buffer_, steps % 10 == 0);
+    for (int steps = 0; time < end; ++steps)
+      time = cells_.force_step(time, end, cvode_.state(), buffer_, steps % 10 == 0);
     copy_rows(state, own);
   } catch (const SolverError&) {
     assign(state, [] { return std::nan(""); });

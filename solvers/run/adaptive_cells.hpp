@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <utility>
+
 #include "solvers/trajectory/cable_problem.hpp"
 
 namespace dtcrit {
@@ -24,7 +25,9 @@ class AdaptiveCells {
 
     void begin_step() { may_reuse_ = ++steps_ % reuse_limit != 1; }
     void derivative(double time, double* y, double* out) override { cells_.derivative(time, y, out); }
-    void factor(double time, double* y, double gamma, bool renew) override { cells_.factor(time, y, gamma, renew && !std::exchange(may_reuse_, false)); }
+    void factor(double time, double* y, double gamma, bool renew) override {
+      cells_.factor(time, y, gamma, renew && !std::exchange(may_reuse_, false));
+    }
     void solve(double* values) override { cells_.solve(values); }
 
    private:

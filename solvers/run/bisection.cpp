@@ -114,7 +114,7 @@ class Search {
 
 Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions& options) {
   if (!(options.start > 0)) throw InputError("a bisection needs a positive step to start from");
-return Search(study, scheme, options).run();
+  return Search(study, scheme, options).run();
 }
 
 double largest_passing_step(const Study& study, const Scheme& scheme, const Bracket& bracket) {

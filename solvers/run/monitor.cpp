@@ -19,19 +19,19 @@ std::vector<std::size_t> choose_witnesses(const Study& study, double share) {
   for (std::size_t node = 0; study.trajectory.propagates && node < space.nodes(); ++node)
     distances[node] = study.stimulus.region.distance_outside(space.position(node));
   // A wave at a quarter of the true speed is poor, but is still a wave.
-  const auto [along, across] = study.domain.diffusivity;
+  const double along = study.domain.diffusivity.along;
+  const double across = study.domain.diffusivity.across;
   const double slowest = along == across ? 1 : std::sqrt(std::min(along, across) / std::max(along, across));
   const double travelled =
       slowest * study.trajectory.velocity * (study.end_time - study.stimulus.start - study.stimulus.duration) / 4;
-  const double needed =
-      std::min({travelled, share * study.trajectory.reach, *std::max_element(distances.begin(), distances.end()) * share});
+  const double needed = std::min(
+      {travelled, share * study.trajectory.reach, *std::max_element(distances.begin(), distances.end()) * share});
   std::vector<std::size_t> nodes;
   for (std::size_t node = 0; node < space.nodes(); ++node) {
     if (distances[node] >= needed) nodes.push_back(node);
   }
   return nodes;
 }
-
 
 Field uniform_start(const Study& study) {
   std::size_t states = 0;
@@ -49,7 +49,8 @@ std::vector<CellRange> cell_ranges(const Study& study) {
   if (study.parts.empty()) return {{&study.cell, study.start, 0, study.space().nodes()}};
   std::vector<CellRange> ranges;
   ranges.reserve(study.parts.size());
-  for (const TissuePart& part : study.parts) ranges.push_back({&part.study->cell, part.study->start, part.begin, part.end});
+  for (const TissuePart& part : study.parts)
+    ranges.push_back({&part.study->cell, part.study->start, part.begin, part.end});
   return ranges;
 }
 
@@ -59,7 +60,8 @@ Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t thr
 Monitor::Monitor(const Study& study, const Rows& start, double dt, const MonitorOptions& options, std::size_t threads)
     : study_(study),
       period_(options.every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
-      potential_swing_(std::max(state_limits(study, study.model().potential).swing, ripple_allowance * study.trajectory.grid_ripple)),
+      potential_swing_(std::max(state_limits(study, study.model().potential).swing,
+                                ripple_allowance * study.trajectory.grid_ripple)),
       is_chain_(study.domain.tissue == Tissue::Cable),
       witnesses_(choose_witnesses(study, options.wave_share)) {
   const std::vector<CellRange> ranges = cell_ranges(study);
@@ -67,7 +69,8 @@ Monitor::Monitor(const Study& study, const Rows& start, double dt, const Monitor
     const Study& own = study.parts.empty() ? study : *study.parts[k].study;
     std::vector<StateLimits> limits;
     // Neighbours pull at the potential, so its limits are those of the whole tissue.
-    for (std::size_t i = 0; i < own.cell.size(); ++i) limits.push_back(state_limits(i == own.model().potential ? study : own, i, options.latitude));
+    for (std::size_t i = 0; i < own.cell.size(); ++i)
+      limits.push_back(state_limits(i == own.model().potential ? study : own, i, options.latitude));
     const Rows rows = start.rows(0, limits.size()).columns(ranges[k].begin, ranges[k].end);
     parts_.push_back({rows.count, ranges[k].begin, ranges[k].end, StateWatch(std::move(limits), rows, threads)});
   }
@@ -80,7 +83,8 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
     Watched& part = parts_[k];
     if (period_ > burst && (phase == 0 || phase >= burst)) part.watch.restart(part.in(state));
     if (const auto found = part.watch.inspect(part.in(state), verdict_ != Verdict::Intact))
-      note(found->verdict, {found->kind, found->state, time, study_.space().position(part.begin + found->node), found->value, k});
+      note(found->verdict,
+           {found->kind, found->state, time, study_.space().position(part.begin + found->node), found->value, k});
   }
   if (period_ > burst && phase != 0 && !is_last) return;
   if (verdict_ == Verdict::Intact && is_chain_) inspect_grid(state, time);

@@ -123,7 +123,7 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
       options.progress(static_cast<double>(run.steps) / static_cast<double>(steps));
     if (run.steps == steps || gauges.has(options.enough) || !meets(monitor.verdict(), options.criterion)) break;
     if (study.settings.checkpoint) study.settings.checkpoint();
-const auto before = std::chrono::steady_clock::now();
+    const auto before = std::chrono::steady_clock::now();
     stepper.step();
     run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - before).count();
     monitor.inspect(stepper.state(), stepper.time(), run.steps + 1 == steps);

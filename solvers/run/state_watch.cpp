@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -64,8 +65,10 @@ std::optional<StateWatch::Finding> StateWatch::inspect(const Rows& state, bool o
       is_amiss_[begin / chunk] = count_swings(state, begin, std::min(last, begin + chunk), only_bounds) ? 1 : 0;
   };
   constexpr std::size_t grain = 16 * chunk;
-  if (state.width <= grain) inspect_nodes(0, state.width, 0);
-  else parallel_ranges(state.width, grain, threads_, inspect_nodes);
+  if (state.width <= grain)
+    inspect_nodes(0, state.width, 0);
+  else
+    parallel_ranges(state.width, grain, threads_, inspect_nodes);
   if (std::find(is_amiss_.begin(), is_amiss_.end(), 1) == is_amiss_.end()) return std::nullopt;
   return explain(state);
 }
@@ -118,7 +121,11 @@ StateWatch::Finding StateWatch::explain(const Rows& state) {
           std::isnan(value) ? 1 : std::abs(value - (limits.sound.low + limits.sound.high) / 2) / limits.sound.span();
       if (excess <= largest) continue;
       largest = excess;
-      worst = {verdict, unbounded ? Kind::Unbounded : out_of_range ? Kind::OutOfRange : Kind::StepOscillation, i, node, value};
+      worst = {verdict,
+               unbounded      ? Kind::Unbounded
+               : out_of_range ? Kind::OutOfRange
+                              : Kind::StepOscillation,
+               i, node, value};
     }
   }
   worst.verdict = verdict;

@@ -1,6 +1,7 @@
 #include "solvers/run/stepper.hpp"
 
 #include <algorithm>
+
 #include "lib/support/parallel.hpp"
 #include "solvers/run/tissue_block.hpp"
 
@@ -49,12 +50,14 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     const std::size_t filled = k + 1 == ranges.size() ? padded(end) : end;
     for (std::size_t i = 0; i < start.size(); ++i) std::fill(state()[i] + begin, state()[i] + filled, start[i]);
     const std::size_t size = block_size_for(ranges[k]);
-    for (std::size_t first = begin; first < end; first += size) pieces_.push_back({k, first, std::min(end, first + size)});
-    for (auto& blocks : workers_) blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
+    for (std::size_t first = begin; first < end; first += size)
+      pieces_.push_back({k, first, std::min(end, first + size)});
+    for (auto& blocks : workers_)
+      blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
     // Compiling here keeps it out of the timed steps.
     const Exponential exponential = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
- static_cast<void>(cell->kernel(exponential));
- if (exponential != Exponential::None) static_cast<void>(cell->damping_kernel());
+    static_cast<void>(cell->kernel(exponential));
+    if (exponential != Exponential::None) static_cast<void>(cell->damping_kernel());
   }
 }
 

@@ -23,7 +23,8 @@ class Stepper final : System {
   Stepper(const Cell& cell, const Space& space, const Stimulus& stimulus, std::span<const double> start,
           const Scheme& scheme, double dt, std::size_t threads);
   /// For several cell models, whose potentials must be in the same row. The ranges cover all nodes, in order.
-  Stepper(std::span<const CellRange> ranges, const Space& space, const Stimulus& stimulus, const Scheme& scheme, double dt, std::size_t threads);
+  Stepper(std::span<const CellRange> ranges, const Space& space, const Stimulus& stimulus, const Scheme& scheme,
+          double dt, std::size_t threads);
   ~Stepper() override;
 
   void step();
@@ -49,7 +50,7 @@ class Stepper final : System {
   const Scheme& scheme_;
   double dt_;
   double first_time_ = 0;
-std::size_t steps_ = 0;
+  std::size_t steps_ = 0;
   std::size_t potential_row_;
   std::vector<Stimulus> trains_;
   std::vector<Piece> pieces_;
@@ -58,7 +59,7 @@ std::size_t steps_ = 0;
   std::vector<Rows> memory_;
   Field previous_rates_;
   Field spare_;
-  Field weights_;  ///< a row for each train
+  Field weights_;                                                   ///< a row for each train
   std::vector<std::vector<std::unique_ptr<TissueBlock>>> workers_;  ///< by thread, then by range
 };
 

@@ -4,7 +4,8 @@
 
 namespace dtcrit {
 
-TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size)
+TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights,
+                         std::size_t block_size)
     : cell_(cell),
       trains_(trains),
       weights_(weights),
@@ -48,7 +49,8 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
 
 void TissueBlock::integrate(const Rows& state, double time, double dt, bool freezes_potential) {
   std::unique_ptr<AdaptiveCells>& solver = solvers_[{begin_, freezes_potential}];
-  if (!solver) solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, end_), freezes_potential);
+  if (!solver)
+    solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, end_), freezes_potential);
   solver->advance(state, time, dt);
 }
 

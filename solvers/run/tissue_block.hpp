@@ -1,10 +1,11 @@
 #pragma once
 
 #include <algorithm>
-#include "lib/scheme/system.hpp"
-#include "solvers/setup/stimulus.hpp"
 #include <map>
+
+#include "lib/scheme/system.hpp"
 #include "solvers/run/adaptive_cells.hpp"
+#include "solvers/setup/stimulus.hpp"
 
 namespace dtcrit {
 
@@ -48,7 +49,8 @@ class TissueBlock final : public Block {
   std::vector<double> inputs_, workspace_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;
-  std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>> solvers_;  ///< by first node and frozen potential
+  std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>>
+      solvers_;  ///< by first node and frozen potential
 };
 
 }  // namespace dtcrit

@@ -1,6 +1,7 @@
 #include "solvers/run/trial.hpp"
 
 #include <algorithm>
+
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -12,7 +13,8 @@ TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun&
   stepper.start_at(-trial.shift);
   if (trial.from != nullptr) {
     stepper.start_at(trial.from->time - trial.shift);
-    for (std::size_t i = 0; i < state.count; ++i) std::copy_n(trial.from->values.data() + i * state.width, state.width, state[i]);
+    for (std::size_t i = 0; i < state.count; ++i)
+      std::copy_n(trial.from->values.data() + i * state.width, state.width, state[i]);
   }
   if (trial.from != nullptr || trial.until < study.end_time) options.wave_share = 0;
   Monitor monitor(study, state, trial.dt, options, study.threads());
@@ -23,7 +25,7 @@ TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun&
   while (stepper.time() <= last_start) {
     if (study.settings.checkpoint) study.settings.checkpoint();
     if (trial.is_needless && trial.is_needless()) return {};
-stepper.step();
+    stepper.step();
     monitor.inspect(state, stepper.time(), stepper.time() > last_start);
     if (!meets(monitor.verdict(), trial.criterion)) return {monitor.verdict(), monitor.failure()};
   }
@@ -32,9 +34,9 @@ stepper.step();
 }
 
 double nominal_step_seconds(const Study& study, const Scheme& scheme) {
-  constexpr double per_state = 2.6e-9;       // for each node and evaluation
-  constexpr double per_evaluation = 22e-9;   // for each state, however few the nodes
-  constexpr double per_mesh_node = 60e-9;    // for each dimension beyond the first, in each solve or product
+  constexpr double per_state = 2.6e-9;      // for each node and evaluation
+  constexpr double per_evaluation = 22e-9;  // for each state, however few the nodes
+  constexpr double per_mesh_node = 60e-9;   // for each dimension beyond the first, in each solve or product
   const Space& space = study.space();
   const auto nodes = static_cast<double>(std::max<std::size_t>(4, space.nodes()));
   const double cells = static_cast<double>(study.cell.size() + 2) * (per_state * nodes + per_evaluation);

@@ -30,7 +30,6 @@ StateLimits state_limits(const Study& study, std::size_t state, double latitude)
   return {widened(range, latitude * std::max(size, 1e-3)), widened(range, 1e6 * std::max(size, 1.0)), size / 2};
 }
 
-
 const std::string& state_name(const Study& study, const Failure& failure) {
   return (study.parts.empty() ? study : *study.parts[failure.part].study).model().states[failure.state].name;
 }

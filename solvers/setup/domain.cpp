@@ -1,9 +1,10 @@
+#include "solvers/setup/domain.hpp"
+
 #include <fmt/core.h>
 
 #include "lib/space/cable.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
-#include "solvers/setup/domain.hpp"
 
 namespace dtcrit {
 namespace {
@@ -26,7 +27,7 @@ void make_mesh(const Settings& settings, Domain& domain) {
     throw InputError("--dx does not apply to a mesh file, which has its own spacing");
   Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx));
   if (settings.fibre) mesh.fibres = {*settings.fibre};
-  
+
   const bool has_fibres = !mesh.fibres.empty();
   domain = mesh_domain(std::move(mesh), domain.diffusivity, settings.mass.value_or(Mass::Consistent));
   if (has_fibres && domain.diffusivity.along == domain.diffusivity.across) {
@@ -34,7 +35,6 @@ void make_mesh(const Settings& settings, Domain& domain) {
         "the fibres have no effect, as diffusion is the same along and across them; give two values, as in --diffusion "
         "0.001,0.00025");
   }
-  
 }
 
 void make_cable(const Settings& settings, Domain& domain) {
@@ -71,7 +71,9 @@ Domain cell_domain() { return {Tissue::Cell, std::make_shared<Cable>(Cable::sing
 
 Domain cable_domain(std::size_t intervals, double dx, double diffusivity, Mass mass) {
   const double length = dx * static_cast<double>(intervals);
-  return {Tissue::Cable, std::make_shared<Cable>(length, intervals, diffusivity, mass), length, {diffusivity, diffusivity}, mass, {}};
+  return {Tissue::Cable, std::make_shared<Cable>(length, intervals, diffusivity, mass),
+          length,        {diffusivity, diffusivity},
+          mass,          {}};
 }
 
 Domain mesh_domain(Mesh mesh, Diffusivity diffusivity, Mass mass) {

@@ -1,7 +1,9 @@
 #include "solvers/setup/protocol.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/support/error.hpp"
 
 namespace dtcrit {
@@ -49,14 +51,19 @@ Region default_region(const Domain& domain) {
   const Space& space = *domain.space;
   // A curved front loses more current, so a mesh needs a larger seed.
   const double radius = std::max((domain.mesh() != nullptr ? 6 : 4) * domain.front_width(), 2.5 * space.spacing());
-  return {true, space.position(space.nearest_node(space.bounds().first)), {std::min(radius, domain.length / 3), 0, 0}, Shape::Pulse};
+  return {true,
+          space.position(space.nearest_node(space.bounds().first)),
+          {std::min(radius, domain.length / 3), 0, 0},
+          Shape::Pulse};
 }
 
 Stimulus requested_stimulus(const Settings& settings, const Domain& domain) {
   if (settings.stimulus_amplitude && settings.stimulus_current)
     throw InputError("give --stimulus-amplitude or --stimulus-current, not both");
-  const double from_current = settings.stimulus_current.value_or(0) / (settings.surface_to_volume * settings.capacitance);
-  Stimulus stimulus{Stimulus::Source::Applied, settings.stimulus_gain * settings.stimulus_amplitude.value_or(from_current)};
+  const double from_current =
+      settings.stimulus_current.value_or(0) / (settings.surface_to_volume * settings.capacitance);
+  Stimulus stimulus{Stimulus::Source::Applied,
+                    settings.stimulus_gain * settings.stimulus_amplitude.value_or(from_current)};
   stimulus.start = settings.stimulus_start.value_or(stimulus.start);
   stimulus.duration = settings.stimulus_duration.value_or(stimulus.duration);
   stimulus.shape = settings.stimulus_shape.value_or(stimulus.shape);

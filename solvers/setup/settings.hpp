@@ -1,10 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "lib/model/model.hpp"
 #include "solvers/setup/stimulus.hpp"
-#include <functional>
 
 namespace dtcrit {
 

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
+
 #include <cmath>
+
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -18,71 +20,183 @@ std::string myokit_settings(Native own) {
   const std::optional<double>& gain = own.model->diffusion_current_gain;
   if (gain && *gain <= 0) return step + "  # the bound diffusion_current does not couple the cells with the right sign";
   const double conductance = own.diffusivity / (*own.dx * *own.dx) / gain.value_or(1 / own.model->time_unit_ms);
-  const std::string reason = !gain ? "once the model binds diffusion_current and subtracts it from dV/dt"
-                             : std::abs(*gain - 1) < 1e-9 ? "which is D / dx^2"
-                                          : fmt::format("which is D / dx^2 over the factor of {:.6g} on the bound diffusion current", *gain);
+  const std::string reason =
+      !gain ? "once the model binds diffusion_current and subtracts it from dV/dt"
+      : std::abs(*gain - 1) < 1e-9
+          ? "which is D / dx^2"
+          : fmt::format("which is D / dx^2 over the factor of {:.6g} on the bound diffusion current", *gain);
   return fmt::format("{}; s.set_conductance({:.6g})  # g, {}", step, conductance, reason);
 }
 
 std::string chaste_settings(Native own) {
-  return fmt::format("HeartConfig::Instance()->SetOdePdeAndPrintingTimeSteps({:g}, {:g}, {:g});", own.dt / static_cast<double>(own.substeps), own.dt, own.dt);
+  return fmt::format("HeartConfig::Instance()->SetOdePdeAndPrintingTimeSteps({:g}, {:g}, {:g});",
+                     own.dt / static_cast<double>(own.substeps), own.dt, own.dt);
 }
 
 std::string monoalg3d_settings(Native own) {
-  const std::string steps = fmt::format("[main] dt_pde = {:g}  [ode_solver] dt = {:g}", own.dt, own.dt / static_cast<double>(own.substeps));
-  return !own.dx ? steps : fmt::format("{}  [assembly_matrix] sigma_x = {:.6g}  [domain] start_dx = {:g}", steps, own.diffusivity * usual_beta, 1e4 * *own.dx);
+  const std::string steps =
+      fmt::format("[main] dt_pde = {:g}  [ode_solver] dt = {:g}", own.dt, own.dt / static_cast<double>(own.substeps));
+  return !own.dx ? steps
+                 : fmt::format("{}  [assembly_matrix] sigma_x = {:.6g}  [domain] start_dx = {:g}", steps,
+                               own.diffusivity * usual_beta, 1e4 * *own.dx);
 }
 
 std::string finitewave_settings(Native own) {
-  return fmt::format("model.dt = {:g}", own.dt) + (!own.dx ? "" : fmt::format("; model.dr = {:g}; model.D_model = {:.6g}  # mm and mm^2/ms", 10 * *own.dx, 100 * own.diffusivity));
+  return fmt::format("model.dt = {:g}", own.dt) +
+         (!own.dx ? ""
+                  : fmt::format("; model.dr = {:g}; model.D_model = {:.6g}  # mm and mm^2/ms", 10 * *own.dx,
+                                100 * own.diffusivity));
 }
 
 std::string opencarp_settings(Native own) {
-  return fmt::format("dt = {:g}  # microseconds", 1000 * own.dt) + (!own.dx ? "" : fmt::format("; a monodomain conductivity of {:.6g} S/m along the fibres", 1000 * usual_beta * own.diffusivity));
+  return fmt::format("dt = {:g}  # microseconds", 1000 * own.dt) +
+         (!own.dx ? ""
+                  : fmt::format("; a monodomain conductivity of {:.6g} S/m along the fibres",
+                                1000 * usual_beta * own.diffusivity));
 }
 
-std::string beat_settings(Native own) { return fmt::format("solver.step((t, t + {:g}))", own.dt / own.model->time_unit_ms); }
+std::string beat_settings(Native own) {
+  return fmt::format("solver.step((t, t + {:g}))", own.dt / own.model->time_unit_ms);
+}
 
-constexpr SimulatorFact myokit_gates{"Rush-Larsen takes only the states written as (inf - x) / tau or alpha * (1 - x) - beta * x, with named rates that depend on the potential alone", Run, "Myokit 1.41, lib/hh.py"};
-constexpr SimulatorFact beat_splitting{"the splitting is Godunov's (theta = 1), with Crank-Nicolson diffusion on linear elements", Read, "fenicsx-beat 0.7.2, monodomain_solver.py and base_model.py"};
-constexpr SimulatorFact chaste_order{"the other states move at a frozen potential, and the ionic current then comes from their new values", Read, "Chaste at 093361b, MonodomainSolver.hpp"};
-constexpr SimulatorFact opencarp_diffusion{"diffusion is Crank-Nicolson with lumped mass (parab_solve = 1, mass_lumping = 1)", SecondHand, "the help text of openCARP 18.1, as quoted by others"};
+constexpr SimulatorFact myokit_gates{
+    "Rush-Larsen takes only the states written as (inf - x) / tau or alpha * (1 - x) - beta * x, with named rates that "
+    "depend on the potential alone",
+    Run, "Myokit 1.41, lib/hh.py"};
+constexpr SimulatorFact beat_splitting{
+    "the splitting is Godunov's (theta = 1), with Crank-Nicolson diffusion on linear elements", Read,
+    "fenicsx-beat 0.7.2, monodomain_solver.py and base_model.py"};
+constexpr SimulatorFact chaste_order{
+    "the other states move at a frozen potential, and the ionic current then comes from their new values", Read,
+    "Chaste at 093361b, MonodomainSolver.hpp"};
+constexpr SimulatorFact opencarp_diffusion{
+    "diffusion is Crank-Nicolson with lumped mass (parab_solve = 1, mass_lumping = 1)", SecondHand,
+    "the help text of openCARP 18.1, as quoted by others"};
 
 std::vector<Simulator> myokit_family() {
   return {
-      {.name = "myokit", .scheme = "fe", .gates_first = false, .mass = Mass::Lumped, .assumption = "Simulation1d with rl=False", .gate_rule = GateRule::Myokit, .scheme_with_gates = "rl-fe",
-       .facts = {{"cells and diffusion take one forward Euler step together", Run, "Myokit 1.41, _sim/cable.c"}}, .native = myokit_settings},
-      {.name = "myokit-rl", .scheme = "rl-fe", .gates_first = false, .mass = Mass::Lumped, .assumption = "Simulation1d with rl=True", .gate_rule = GateRule::Myokit, .facts = {myokit_gates}, .native = myokit_settings},
-      {.name = "myokit-opencl", .scheme = "rl-fe", .gates_first = false, .mass = Mass::Lumped, .assumption = "SimulationOpenCL with rl=True; for rl=False, use myokit", .gate_rule = GateRule::Myokit,
-       .facts = {myokit_gates, {"it is in single precision by default, and dtcrit is in double; in bisections that moved no limit", SecondHand, "limits bisected in SimulationOpenCL"},
-                 {"on a sheet the limit is lower than on a cable; give --mesh rectangle:AxB", Read, "Myokit 1.41, _sim/openclsim.py"}}, .native = myokit_settings},
+      {.name = "myokit",
+       .scheme = "fe",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "Simulation1d with rl=False",
+       .gate_rule = GateRule::Myokit,
+       .scheme_with_gates = "rl-fe",
+       .facts = {{"cells and diffusion take one forward Euler step together", Run, "Myokit 1.41, _sim/cable.c"}},
+       .native = myokit_settings},
+      {.name = "myokit-rl",
+       .scheme = "rl-fe",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "Simulation1d with rl=True",
+       .gate_rule = GateRule::Myokit,
+       .facts = {myokit_gates},
+       .native = myokit_settings},
+      {.name = "myokit-opencl",
+       .scheme = "rl-fe",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "SimulationOpenCL with rl=True; for rl=False, use myokit",
+       .gate_rule = GateRule::Myokit,
+       .facts = {myokit_gates,
+                 {"it is in single precision by default, and dtcrit is in double; in bisections that moved no limit",
+                  SecondHand, "limits bisected in SimulationOpenCL"},
+                 {"on a sheet the limit is lower than on a cable; give --mesh rectangle:AxB", Read,
+                  "Myokit 1.41, _sim/openclsim.py"}},
+       .native = myokit_settings},
   };
 }
 
 std::vector<Simulator> with_their_own_models() {
   return {
-      {.name = "monoalg3d", .scheme = "godunov-rl-be", .gates_first = false, .mass = Mass::Lumped, .assumption = "a fixed cell step on a uniform grid; --substeps is dt_pde over the ODE dt", .scheme_with_gates = "godunov-rl-be", .sums_stimulus_over_substeps = true,
-       .exceptions = {{"luo_rudy_1991", "luorudy", "godunov-fe-be", SecondHand}, {"ToRORd_fkatp_endo", "torord tomek", "godunov-fe-be", SecondHand}, {"ToRORd_fkatp_mixed_endo_mid_epi", "", "godunov-rl-be", SecondHand},
-                      {"ten_tusscher_2006", "tusscher", "godunov-rl-be", SecondHand}, {"ten_tusscher_3_endo", "", "godunov-rl-be", Read}, {"courtemanche_ramirez_nattel_1998_RL", "courtemanche", "godunov-rl-be", SecondHand}, {"ohara_rudy_endo_2011", "ohara", "godunov-rl-be", SecondHand}},
-       .facts = {{"the cells are advanced first, and diffusion then takes a backward Euler step on finite volumes", Read, "MonoAlg3D_C at 89b4c2d, monodomain_solver.c"}}, .native = monoalg3d_settings},
-      {.name = "finitewave", .scheme = "fe", .gates_first = false, .mass = Mass::Lumped, .assumption = "finite differences; it has no cable, so give --mesh rectangle:AxB or box:AxBxC", .scheme_with_gates = "rl-fe",
-       .exceptions = {{"TenTusscherPanfilov2006", "tusscher tp", "rl-fe", Run}, {"Courtemanche", "courtemanche crn", "rl-fe", Run}, {"LuoRudy91", "luorudy", "fe", Run}, {"MitchellSchaeffer", "mitchell", "fe", Run}, {"AlievPanfilov", "aliev", "fe", Run}},
-       .facts = {{"cells and diffusion are both advanced from the old state", Run, "Finitewave 0.9.3, cardiac_model.py"}}, .native = finitewave_settings},
+      {.name = "monoalg3d",
+       .scheme = "godunov-rl-be",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "a fixed cell step on a uniform grid; --substeps is dt_pde over the ODE dt",
+       .scheme_with_gates = "godunov-rl-be",
+       .sums_stimulus_over_substeps = true,
+       .exceptions = {{"luo_rudy_1991", "luorudy", "godunov-fe-be", SecondHand},
+                      {"ToRORd_fkatp_endo", "torord tomek", "godunov-fe-be", SecondHand},
+                      {"ToRORd_fkatp_mixed_endo_mid_epi", "", "godunov-rl-be", SecondHand},
+                      {"ten_tusscher_2006", "tusscher", "godunov-rl-be", SecondHand},
+                      {"ten_tusscher_3_endo", "", "godunov-rl-be", Read},
+                      {"courtemanche_ramirez_nattel_1998_RL", "courtemanche", "godunov-rl-be", SecondHand},
+                      {"ohara_rudy_endo_2011", "ohara", "godunov-rl-be", SecondHand}},
+       .facts = {{"the cells are advanced first, and diffusion then takes a backward Euler step on finite volumes",
+                  Read, "MonoAlg3D_C at 89b4c2d, monodomain_solver.c"}},
+       .native = monoalg3d_settings},
+      {.name = "finitewave",
+       .scheme = "fe",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "finite differences; it has no cable, so give --mesh rectangle:AxB or box:AxBxC",
+       .scheme_with_gates = "rl-fe",
+       .exceptions = {{"TenTusscherPanfilov2006", "tusscher tp", "rl-fe", Run},
+                      {"Courtemanche", "courtemanche crn", "rl-fe", Run},
+                      {"LuoRudy91", "luorudy", "fe", Run},
+                      {"MitchellSchaeffer", "mitchell", "fe", Run},
+                      {"AlievPanfilov", "aliev", "fe", Run}},
+       .facts = {{"cells and diffusion are both advanced from the old state", Run,
+                  "Finitewave 0.9.3, cardiac_model.py"}},
+       .native = finitewave_settings},
   };
 }
 
 std::vector<Simulator> finite_element_codes() {
   return {
-      {.name = "chaste", .scheme = "godunov-fe-be", .gates_first = true, .mass = Mass::Consistent, .assumption = "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step", .scheme_with_gates = "godunov-rl-be", .facts = {chaste_order}, .native = chaste_settings},
-      {.name = "chaste-cvode", .scheme = "godunov-cvode-be", .gates_first = true, .mass = Mass::Consistent, .assumption = "MonodomainSolver with CVODE cells", .facts = {chaste_order}, .native = chaste_settings},
-      {.name = "opencarp", .scheme = "godunov-rl-cn", .gates_first = false, .mass = Mass::Lumped, .assumption = "monodomain with operator splitting",
-       .facts = {opencarp_diffusion, {"gates take Rush-Larsen steps and other states forward Euler, unless an EasyML file names their methods; lookup tables are left out", Read, "cell code generated by LIMPET"}}, .native = opencarp_settings},
-      {.name = "opencarp-cvode", .scheme = "godunov-cvode-cn", .gates_first = true, .mass = Mass::Lumped, .assumption = "monodomain with .method(cvode) for all states",
-       .facts = {opencarp_diffusion, {"CVODE is restarted at every step, with the potential frozen", Read, "cell code generated by LIMPET"}}, .native = opencarp_settings},
-      {.name = "gotranx", .scheme = "godunov-grl1-cn", .gates_first = false, .mass = Mass::Consistent, .assumption = "generalized_rush_larsen in fenicsx-beat",
-       .facts = {{"every state, the potential too, takes an exponential step in its own full diagonal entry of the Jacobian", Run, "gotranx 2.9, schemes.py"}, beat_splitting}, .native = beat_settings},
-      {.name = "gotranx-euler", .scheme = "godunov-fe-cn", .gates_first = false, .mass = Mass::Consistent, .assumption = "explicit_euler in fenicsx-beat", .scheme_with_gates = "godunov-rl-cn",
-       .facts = {{"every state takes a forward Euler step", Run, "gotranx 2.9, schemes.py"}, beat_splitting}, .native = beat_settings},
+      {.name = "chaste",
+       .scheme = "godunov-fe-be",
+       .gates_first = true,
+       .mass = Mass::Consistent,
+       .assumption = "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step",
+       .scheme_with_gates = "godunov-rl-be",
+       .facts = {chaste_order},
+       .native = chaste_settings},
+      {.name = "chaste-cvode",
+       .scheme = "godunov-cvode-be",
+       .gates_first = true,
+       .mass = Mass::Consistent,
+       .assumption = "MonodomainSolver with CVODE cells",
+       .facts = {chaste_order},
+       .native = chaste_settings},
+      {.name = "opencarp",
+       .scheme = "godunov-rl-cn",
+       .gates_first = false,
+       .mass = Mass::Lumped,
+       .assumption = "monodomain with operator splitting",
+       .facts = {opencarp_diffusion,
+                 {"gates take Rush-Larsen steps and other states forward Euler, unless an EasyML file names their "
+                  "methods; lookup tables are left out",
+                  Read, "cell code generated by LIMPET"}},
+       .native = opencarp_settings},
+      {.name = "opencarp-cvode",
+       .scheme = "godunov-cvode-cn",
+       .gates_first = true,
+       .mass = Mass::Lumped,
+       .assumption = "monodomain with .method(cvode) for all states",
+       .facts = {opencarp_diffusion,
+                 {"CVODE is restarted at every step, with the potential frozen", Read,
+                  "cell code generated by LIMPET"}},
+       .native = opencarp_settings},
+      {.name = "gotranx",
+       .scheme = "godunov-grl1-cn",
+       .gates_first = false,
+       .mass = Mass::Consistent,
+       .assumption = "generalized_rush_larsen in fenicsx-beat",
+       .facts =
+           {{"every state, the potential too, takes an exponential step in its own full diagonal entry of the Jacobian",
+             Run, "gotranx 2.9, schemes.py"},
+            beat_splitting},
+       .native = beat_settings},
+      {.name = "gotranx-euler",
+       .scheme = "godunov-fe-cn",
+       .gates_first = false,
+       .mass = Mass::Consistent,
+       .assumption = "explicit_euler in fenicsx-beat",
+       .scheme_with_gates = "godunov-rl-cn",
+       .facts = {{"every state takes a forward Euler step", Run, "gotranx 2.9, schemes.py"}, beat_splitting},
+       .native = beat_settings},
   };
 }
 
@@ -91,7 +205,8 @@ std::vector<Simulator> finite_element_codes() {
 std::span<const Simulator> simulators() {
   static const std::vector<Simulator> all = [] {
     std::vector<Simulator> joined;
-    for (const auto& family : {myokit_family(), with_their_own_models(), finite_element_codes()}) joined.insert(joined.end(), family.begin(), family.end());
+    for (const auto& family : {myokit_family(), with_their_own_models(), finite_element_codes()})
+      joined.insert(joined.end(), family.begin(), family.end());
     return joined;
   }();
   return all;

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "lib/support/error.hpp"
-#include "lib/support/text.hpp"
 #include <algorithm>
 #include <filesystem>
+
+#include "lib/support/error.hpp"
+#include "lib/support/text.hpp"
 
 namespace dtcrit {
 namespace {
@@ -22,10 +23,15 @@ const ModelException* exception_for(const Simulator& simulator, const Settings& 
     if (lower_case(names.emplace_back(exception.model)) == lower_case(settings.simulator_model)) return &exception;
   }
   if (!settings.simulator_model.empty())
-    throw InputError(fmt::format("--simulator: no model '{}' of {} is known{}", settings.simulator_model, simulator.name, names.empty() ? "" : "; those known are " + join(names, ", ")));
+    throw InputError(fmt::format("--simulator: no model '{}' of {} is known{}", settings.simulator_model,
+                                 simulator.name, names.empty() ? "" : "; those known are " + join(names, ", ")));
   const std::string letters = letters_of(std::filesystem::path(settings.model_name).stem().string());
-  const auto is_named = [&](const std::string& keyword) { return keyword.size() > 3 ? letters.find(keyword) != std::string::npos : letters == keyword; };
-  const auto found = std::ranges::find_if(simulator.exceptions, [&](const ModelException& own) { return std::ranges::any_of(words(own.keywords), is_named); });
+  const auto is_named = [&](const std::string& keyword) {
+    return keyword.size() > 3 ? letters.find(keyword) != std::string::npos : letters == keyword;
+  };
+  const auto found = std::ranges::find_if(simulator.exceptions, [&](const ModelException& own) {
+    return std::ranges::any_of(words(own.keywords), is_named);
+  });
   return found == simulator.exceptions.end() ? nullptr : &*found;
 }
 
@@ -35,20 +41,30 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
   settings.mass = settings.mass.value_or(simulator.mass);
   settings.model.gate_rule = simulator.gate_rule;
   const ModelException* exception = exception_for(simulator, settings);
-  const bool names_gates = settings.model.gates && !settings.model.gates->empty() && !simulator.scheme_with_gates.empty();
-  std::string scheme(names_gates ? simulator.scheme_with_gates : exception != nullptr ? exception->scheme : simulator.scheme);
+  const bool names_gates =
+      settings.model.gates && !settings.model.gates->empty() && !simulator.scheme_with_gates.empty();
+  std::string scheme(names_gates            ? simulator.scheme_with_gates
+                     : exception != nullptr ? exception->scheme
+                                            : simulator.scheme);
 
-  std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme, name_of(*settings.mass), simulator.assumption)};
-  for (const SimulatorFact& fact : simulator.facts) said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
+  std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme,
+                                            name_of(*settings.mass), simulator.assumption)};
+  for (const SimulatorFact& fact : simulator.facts)
+    said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
   if (!simulator.exceptions.empty() && !names_gates) {
     said.push_back(exception != nullptr
-            ? fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, write --simulator {}:MODEL", exception->model, name_of(exception->provenance), simulator.name)
-            : fmt::format("the scheme belongs to its cell model, and this one is not known; check whether its gates take Rush-Larsen steps, and say so with --gates"));
+                       ? fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, "
+                                     "write --simulator {}:MODEL",
+                                     exception->model, name_of(exception->provenance), simulator.name)
+                       : fmt::format("the scheme belongs to its cell model, and this one is not known; check whether "
+                                     "its gates take Rush-Larsen steps, and say so with --gates"));
   }
   if (settings.model.gates) said.emplace_back("the exponential states are those of --gates");
   if (simulator.sums_stimulus_over_substeps && settings.substeps > 1U) {
     settings.stimulus_gain = static_cast<double>(*settings.substeps);
-    said.push_back(fmt::format("it sums the stimulus over its substeps, so a given amplitude acts {} times as strongly (read)", *settings.substeps));
+    said.push_back(
+        fmt::format("it sums the stimulus over its substeps, so a given amplitude acts {} times as strongly (read)",
+                    *settings.substeps));
   }
   for (const std::string& line : said) {
     if (std::ranges::count(settings.assumptions, line) == 0) settings.assumptions.push_back(line);
@@ -71,8 +87,6 @@ const Simulator& find_simulator(const std::string& name) {
   throw InputError(fmt::format("there is no simulator '{}'{}", name,
                                nearest.empty() ? "; the simulators are " + join(names, ", ") : nearest));
 }
-
-
 
 SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, const SchemeCatalogue& catalogue) {
   std::string list = settings.schemes.empty() ? otherwise : settings.schemes;

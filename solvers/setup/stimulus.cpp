@@ -1,8 +1,8 @@
 #include "solvers/setup/stimulus.hpp"
 
+#include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <numbers>
-#include <algorithm>
 
 namespace dtcrit {
 namespace {

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "lib/space/space.hpp"
 #include <memory>
 #include <vector>
+
+#include "lib/space/space.hpp"
 
 namespace dtcrit {
 

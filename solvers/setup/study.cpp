@@ -6,12 +6,12 @@
 
 #include "lib/model/load.hpp"
 #include "lib/support/limits.hpp"
+#include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/accurate.hpp"
 #include "solvers/trajectory/excitability.hpp"
 #include "solvers/trajectory/file_stimulus.hpp"
-#include "solvers/trajectory/trajectory.hpp"
-#include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/poles.hpp"
+#include "solvers/trajectory/trajectory.hpp"
 
 namespace dtcrit {
 namespace {
@@ -51,7 +51,9 @@ void use_automatic_stimulus(Study& study, const Stimulus& requested, const Excit
   study.stimulus = requested;
   set_amplitude(study.stimulus, excitability.amplitude);
   if (excitability.lone_beat)
-    study.warnings.emplace_back("the cell fires once by itself from its initial state, and no stimulus fires it again, so it is left unstimulated");
+    study.warnings.emplace_back(
+        "the cell fires once by itself from its initial state, and no stimulus fires it again, so it is left "
+        "unstimulated");
   if (excitability.start_delay == 0 || excitability.amplitude == 0) return;
   study.start = excitability.start;
   study.next_beat = excitability.next_beat;
@@ -132,9 +134,11 @@ void solve_with_automatic_stimulus(Study& study, const Excitability& excitabilit
     if (excitability.amplitude == 0) throw;
     set_amplitude(study.stimulus, 0);
     study.trajectory = solve_trajectory(study, excitability.next_beat);
-    study.warnings.push_back(fmt::format(
-        "the stimulus that was found automatically, {:.3g} mV/ms, drives the model out of its domain, so it is left unstimulated; "
-        "give one with --stimulus-amplitude, or try --tissue cell for the file's own", excitability.amplitude));
+    study.warnings.push_back(
+        fmt::format("the stimulus that was found automatically, {:.3g} mV/ms, drives the model out of its domain, so "
+                    "it is left unstimulated; "
+                    "give one with --stimulus-amplitude, or try --tissue cell for the file's own",
+                    excitability.amplitude));
     return;
   }
   const bool has_time_to_spread = study.end_time > study.stimulus.start + study.stimulus.duration + 5;
@@ -160,17 +164,21 @@ void solve_with_automatic_stimulus(Study& study, const Excitability& excitabilit
 }
 
 std::string describe_computed_potential(const Model& model) {
-  return fmt::format("the potential {} is computed from other states, and is no state itself, so neither diffusion nor an applied stimulus has an equation to enter",
-                     model.states[model.potential].name);
+  return fmt::format(
+      "the potential {} is computed from other states, and is no state itself, so neither diffusion nor an applied "
+      "stimulus has an equation to enter",
+      model.states[model.potential].name);
 }
 
 /// Only the file's own stimulus can act, and the threshold is taken from the beat that it gives.
 void solve_with_computed_potential(Study& study) {
   const Model& model = study.model();
   if (study.domain.tissue != Tissue::Cell || study.settings.gives_stimulus())
-    throw InputError({model.file}, describe_computed_potential(model) + "; only --tissue cell with the file's own stimulus can be run");
+    throw InputError({model.file}, describe_computed_potential(model) +
+                                       "; only --tissue cell with the file's own stimulus can be run");
   const auto pulse = first_file_pulse(study.cell, study.start, study.end_time);
-  study.stimulus = pulse ? Stimulus{Source::File, pulse->amplitude, pulse->start, pulse->duration, Shape::Pulse} : Stimulus{};
+  study.stimulus =
+      pulse ? Stimulus{Source::File, pulse->amplitude, pulse->start, pulse->duration, Shape::Pulse} : Stimulus{};
   study.trajectory = solve_trajectory(study, std::nullopt);
   const Range& range = study.trajectory.ranges[model.potential];
   constexpr double least_spike = 30;  // mV
@@ -178,28 +186,39 @@ void solve_with_computed_potential(Study& study) {
     study.threshold = Threshold{study.settings.threshold.value_or((range.low + range.high) / 2)};
     study.trajectory.fires = study.trajectory.sites[0].activation(model.potential, *study.threshold).has_value();
   }
-  study.warnings.push_back(describe_computed_potential(model) + ". These are the results of one cell, and a cable cannot be run");
-  if (!study.trajectory.fires) study.warnings.emplace_back("the file's own stimulus gives no beat, so the results cover only the states that the cell reaches");
+  study.warnings.push_back(describe_computed_potential(model) +
+                           ". These are the results of one cell, and a cable cannot be run");
+  if (!study.trajectory.fires)
+    study.warnings.emplace_back(
+        "the file's own stimulus gives no beat, so the results cover only the states that the cell reaches");
 }
 
 /// A simulator meets a 0/0 only where the potential is exactly that value, which happens where it is set or settles.
 void warn_of_singular_potentials(Study& study) {
   const std::size_t potential = study.model().potential;
-  std::vector<std::pair<const char*, double>> held{{"the initial potential", study.cell.initial_state()[potential]}, {"the resting potential", study.trajectory.sites[0].last_state()[potential]}};
+  std::vector<std::pair<const char*, double>> held{
+      {"the initial potential", study.cell.initial_state()[potential]},
+      {"the resting potential", study.trajectory.sites[0].last_state()[potential]}};
   for (const double clamp : study.settings.clamps) held.emplace_back("a clamp", clamp);
   for (const Singularity& singularity : study.model().singularities) {
-    const auto found = std::ranges::find_if(held, [&](const auto& own) { return std::abs(own.second - singularity.potential) < 1e-5; });
+    const auto found = std::ranges::find_if(
+        held, [&](const auto& own) { return std::abs(own.second - singularity.potential) < 1e-5; });
     if (found == held.end()) continue;
-    study.warnings.push_back(fmt::format("{} is {:g} mV, where {} ({}) is 0/0. dtcrit takes the limit, but your simulator may give NaN at any step; move it slightly, or guard the expression",
-                                         found->first, singularity.potential, singularity.variable, singularity.where));
+    study.warnings.push_back(
+        fmt::format("{} is {:g} mV, where {} ({}) is 0/0. dtcrit takes the limit, but your simulator may give NaN at "
+                    "any step; move it slightly, or guard the expression",
+                    found->first, singularity.potential, singularity.variable, singularity.where));
   }
 }
 
 void describe_outcome(Study& study, bool self_firing) {
   const Trajectory& trajectory = study.trajectory;
- if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
- study.warnings.push_back(fmt::format("even the accurate solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse for this front; no step mends that", trajectory.grid_ripple));
- if (!study.threshold) {
+  if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
+    study.warnings.push_back(
+        fmt::format("even the accurate solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse "
+                    "for this front; no step mends that",
+                    trajectory.grid_ripple));
+  if (!study.threshold) {
     study.warnings.emplace_back(
         "the model does not fire: no stimulus of either sign gives a response that the cell itself amplifies (it may "
         "be passive, like a fibroblast), so the results cover only the states that it reaches");
@@ -223,7 +242,8 @@ void describe_outcome(Study& study, bool self_firing) {
 }  // namespace
 
 void widen_ranges(Trajectory& trajectory, const Trajectory& other) {
-  for (std::size_t i = 0; i < trajectory.ranges.size(); ++i) trajectory.ranges[i] = trajectory.ranges[i].joined(other.ranges[i]);
+  for (std::size_t i = 0; i < trajectory.ranges.size(); ++i)
+    trajectory.ranges[i] = trajectory.ranges[i].joined(other.ranges[i]);
 }
 
 void require_prepared(const Study& study) {
@@ -242,7 +262,8 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   study.stimulus = requested_stimulus(settings, study.domain);
   study.end_time = end_time_of(settings, study.stimulus);
   if (settings.gives_protocol() && study.stimulus.last_onset() >= study.end_time)
-    study.warnings.push_back(fmt::format("the last stimulus comes at {:g} ms, after the end time, and is left out", study.stimulus.last_onset()));
+    study.warnings.push_back(fmt::format("the last stimulus comes at {:g} ms, after the end time, and is left out",
+                                         study.stimulus.last_onset()));
   if (study.end_time > limits::end_time || settings.rest_time > limits::end_time)
     throw InputError(fmt::format("the end time and the rest time are limited to {:g} ms", limits::end_time));
   if (settings.from_time >= study.end_time)
@@ -276,12 +297,13 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     solve_with_automatic_stimulus(study, excitability);
   describe_outcome(study, excitability.self_firing);
   warn_of_singular_potentials(study);
-for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
+  for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
   return study;
 }
 
 Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start) {
-  Study study{base.cell, base.settings, std::move(domain), std::move(start), std::move(stimulus), end_time, base.threshold};
+  Study study{base.cell,           base.settings, std::move(domain), std::move(start),
+              std::move(stimulus), end_time,      base.threshold};
   study.settings.probes.clear();
   study.settings.from_time = 0;
   study.self_firing = base.self_firing;
@@ -294,7 +316,8 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose) {
   Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
   Cell cell(build_model(source, full.model));
-  if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length) full.tissue = Tissue::Cell;
+  if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length)
+    full.tissue = Tissue::Cell;
   return prepare_study(std::move(cell), full, make_domain(full));
 }
 

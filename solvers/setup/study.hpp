@@ -8,8 +8,6 @@
 
 namespace dtcrit {
 
-
-
 /// The accurate solution, at enough places to stand for all of the tissue.
 struct Trajectory {
   std::vector<History> sites;

@@ -1,6 +1,7 @@
 #include "solvers/trajectory/accurate.hpp"
 
 #include <algorithm>
+
 #include "lib/model/passes/stimulus.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/trajectory/cable_problem.hpp"
@@ -64,10 +65,10 @@ class Recorder {
   History history_;
 };
 
-
 Frame frame_of(double time, const Rows& state) {
   Frame frame{time, {}};
-  for (std::size_t i = 0; i < state.count; ++i) frame.values.insert(frame.values.end(), state[i], state[i] + state.width);
+  for (std::size_t i = 0; i < state.count; ++i)
+    frame.values.insert(frame.values.end(), state[i], state[i] + state.width);
   return frame;
 }
 
@@ -140,7 +141,8 @@ void integrate(const Cell& cell, const Cable& cable, const Stimulus& stimulus, s
 }  // namespace
 
 CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
-                                      std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                      std::span<const double> start, double end_time,
+                                      std::span<const std::size_t> nodes,
                                       const std::function<void(const Rows&)>& observe, double tolerance) {
   std::vector<Recorder> recorders;
   for (const std::size_t node : nodes)

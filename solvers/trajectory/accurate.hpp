@@ -21,7 +21,8 @@ struct CableSolution {
   std::vector<Frame> frames;
 };
 CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
-                                      std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
+                                      std::span<const double> start, double end_time,
+                                      std::span<const std::size_t> nodes,
                                       const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
 
 /// Solves on from a frame to a later time. `start` is the uniform state that the solution began with.

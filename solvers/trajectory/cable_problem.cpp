@@ -1,13 +1,16 @@
 #include "solvers/trajectory/cable_problem.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/model/passes/stimulus.hpp"
 #include "lib/support/error.hpp"
 
 namespace dtcrit {
 
-CableProblem::CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::vector<std::vector<double>> weights)
+CableProblem::CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                           std::vector<std::vector<double>> weights)
     : cell_(cell),
       trains_(stimulus.trains()),
       weights_(std::move(weights)),
@@ -61,7 +64,8 @@ void CableProblem::factor(double time, double* y, double gamma, bool renew) {
     cell_.jacobian().evaluate(inputs_, entries_, workspace_);
     for (std::size_t k = 0; k < entries_.size(); ++k) {
       // The Jacobian only steers Newton's method here, so an infinite entry (of a root at 0) can be dropped.
-      if (!std::isfinite(entries_[k]) || (is_potential_frozen_ && pattern[k].row == cell_.model().potential)) entries_[k] = 0;
+      if (!std::isfinite(entries_[k]) || (is_potential_frozen_ && pattern[k].row == cell_.model().potential))
+        entries_[k] = 0;
     }
     newton_.set_jacobian(node, entries_);
   }
@@ -85,7 +89,8 @@ double CableProblem::force_step(double time, double end, double* y, std::vector<
     y[k] += step * slope[k];
     if (std::abs(slope[k]) < 1e30 && std::abs(y[k]) < 1e30) continue;
     throw SolverError(
-        fmt::format("{}: the model cannot be solved beyond t = {:.6g} ms, where {} runs away or becomes undefined, so no step is safe",
+        fmt::format("{}: the model cannot be solved beyond t = {:.6g} ms, where {} runs away or becomes undefined, so "
+                    "no step is safe",
                     cell_.model().file, time, cell_.model().states[k / stride_].name));
   }
   return step == end - time ? end : time + step;
@@ -105,7 +110,8 @@ void CableProblem::refuse_blow_up(double time, double* y) {
       const auto [state, column] = pattern[k];
       if (state != column) continue;
       const bool feeds_itself = std::isfinite(entries_[k]) && entries_[k] > explosive_rate;
-      if (!feeds_itself && std::abs(inputs_[state]) < explosive_size * std::max(1.0, std::abs(initial[state]))) continue;
+      if (!feeds_itself && std::abs(inputs_[state]) < explosive_size * std::max(1.0, std::abs(initial[state])))
+        continue;
       throw SolverError(fmt::format("{}: no step is safe: the model itself blows up, as {} has a pole at t = {:.4g} ms",
                                     cell_.model().file, cell_.model().states[state].name, time));
     }
@@ -132,7 +138,6 @@ std::vector<double> negligible_sizes(const Model& model, std::span<const double>
   }
   return sizes;
 }
-
 
 std::vector<double> interval_ends(const Cell& cell, const Stimulus& stimulus, double begin, double end) {
   const bool paced = stimulus.source == Stimulus::Source::File;

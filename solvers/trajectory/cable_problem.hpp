@@ -13,7 +13,8 @@ namespace dtcrit {
 class CableProblem final : public StiffProblem {
  public:
   /// The cell must outlive it. `weights` holds those of each of the stimulus's trains, at every node.
-  CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::vector<std::vector<double>> weights);
+  CableProblem(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+               std::vector<std::vector<double>> weights);
 
   /// A view of the integrator's vector.
   [[nodiscard]] Rows rows(double* values) const { return {values, stride_, cell_.size(), nodes_}; }

@@ -127,7 +127,7 @@ std::optional<double> threshold_charge(Responses& responses, double sign) {
   // A passive membrane adds nothing to a stimulus, and a linear one adds in proportion to it.
   const double proportion = std::max(0.0, responses.to(sign * weakest).regenerated / weakest);
   double last_excursion = 0;
-const auto fires = [&](double charge) {
+  const auto fires = [&](double charge) {
     const auto [excursion, regenerated] = responses.to(charge);
     last_excursion = excursion;
     return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 &&
@@ -146,8 +146,10 @@ const auto fires = [&](double charge) {
     double weak = strong / 2;
     for (int refinement = 0; refinement < 3; ++refinement) {
       const double middle = (weak + strong) / 2;
-      if (fires(middle)) strong = middle;
-      else weak = middle;
+      if (fires(middle))
+        strong = middle;
+      else
+        weak = middle;
     }
     return strong;
   }
@@ -178,8 +180,10 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
     // The probing runs go on for longer than the user's may. If that fails too, it reports the cause.
     result.amplitude = 0;
   }
-  if (!result.threshold) result.threshold = result.lone_beat;
-  else result.lone_beat.reset();
+  if (!result.threshold)
+    result.threshold = result.lone_beat;
+  else
+    result.lone_beat.reset();
   return result;
 }
 

@@ -24,7 +24,8 @@ std::vector<FilePulse> file_pulses(const Cell& cell, std::span<const double> sta
 
   // A pulse with smooth edges never quite switches off.
   double faintest = 0;
-  for (std::size_t k = 0; is_smooth && k < ends.size(); ++k) faintest = std::max(faintest, 1e-3 * std::abs(effect(ends[k])));
+  for (std::size_t k = 0; is_smooth && k < ends.size(); ++k)
+    faintest = std::max(faintest, 1e-3 * std::abs(effect(ends[k])));
   std::vector<FilePulse> pulses;
   bool is_on = false;
   double begin = 0;

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "lib/kernel/cell.hpp"
-#include <algorithm>
-#include <cmath>
 
 namespace dtcrit {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
-#include <algorithm>
 
 namespace dtcrit {
 
@@ -13,8 +13,10 @@ struct Range {
 
   [[nodiscard]] double span() const { return high - low; }
   [[nodiscard]] bool contains(double value) const { return value >= low && value <= high; }
-  [[nodiscard]] Range joined(const Range& other) const { return {std::min(low, other.low), std::max(high, other.high)}; }
-[[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
+  [[nodiscard]] Range joined(const Range& other) const {
+    return {std::min(low, other.low), std::max(high, other.high)};
+  }
+  [[nodiscard]] double magnitude() const { return high > -low ? high : -low; }
 };
 
 /// The potential that counts as activation. Polarity is -1 for a model whose action potential points down.

@@ -14,10 +14,14 @@ void subtract_product(const Rows& out, const Rows& a, const Rows& b) {
 
 }  // namespace
 
-NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling, double mass_side) : nodes_(nodes), coupling_(coupling), mass_side_(mass_side),
+NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling, double mass_side)
+    : nodes_(nodes),
+      coupling_(coupling),
+      mass_side_(mass_side),
       jacobian_(cell.jacobian_pattern().size(), nodes),
       inverse_pivots_(nodes),
-      lowers_(nodes), uppers_(nodes) {
+      lowers_(nodes),
+      uppers_(nodes) {
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> slots;
   std::vector<std::set<std::size_t>> in_row(cell.size());
   std::vector<std::set<std::size_t>> in_column(cell.size());

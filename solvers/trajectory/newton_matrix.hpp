@@ -42,7 +42,7 @@ class NewtonMatrix {
   std::vector<Pivot> pivots_;  ///< the last is the potential's
   Field jacobian_;
   Field factors_;
-  
+
   std::vector<double> inverse_pivots_;
   std::vector<double> lowers_, uppers_;
 };

@@ -1,6 +1,7 @@
 #include "solvers/trajectory/poles.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
@@ -27,8 +28,10 @@ class Crossing {
     double beyond = 1;
     for (int halving = 0; halving < 50; ++halving) {
       const double middle = (root_ + beyond) / 2;
-      if ((denominator_(inputs_at(middle))[0] < 0) == starts_negative) root_ = middle;
-      else beyond = middle;
+      if ((denominator_(inputs_at(middle))[0] < 0) == starts_negative)
+        root_ = middle;
+      else
+        beyond = middle;
     }
   }
 
@@ -49,7 +52,8 @@ class Crossing {
  private:
   [[nodiscard]] std::vector<double> inputs_at(double part) const {
     std::vector<double> state(cell_.size());
-    for (std::size_t i = 0; i < state.size(); ++i) state[i] = std::lerp(site_.state(sample_ - 1)[i], site_.state(sample_)[i], part);
+    for (std::size_t i = 0; i < state.size(); ++i)
+      state[i] = std::lerp(site_.state(sample_ - 1)[i], site_.state(sample_)[i], part);
     return cell_.inputs(state, std::lerp(site_.times[sample_ - 1], site_.times[sample_], part));
   }
 
@@ -86,7 +90,8 @@ std::vector<Pole> find_poles(const Study& study) {
       std::vector<double> now = values(study.cell.inputs(site.state(sample), site.times[sample]));
       for (std::size_t k = 0; k < now.size(); ++k) {
         if (!(before[k] * now[k] < 0) || ++crossings[k] > crossings_examined) continue;
-        for (const Pole& pole : Crossing(study, site, sample, denominators[k]).poles()) by_state.try_emplace(pole.state, pole);
+        for (const Pole& pole : Crossing(study, site, sample, denominators[k]).poles())
+          by_state.try_emplace(pole.state, pole);
       }
       before = std::move(now);
     }
@@ -101,7 +106,8 @@ std::string describe(const Model& model, const Pole& pole) {
   return fmt::format(
       "the equation of {} has a pole, which the solution crosses at t = {:.4g} ms, where {} = {:.4g}; a step of any "
       "size that lands very near it can throw {} far off, so mend the model if that state matters",
-      model.states[pole.state].name, pole.time, model.states[pole.driver].name, pole.driver_value, model.states[pole.state].name);
+      model.states[pole.state].name, pole.time, model.states[pole.driver].name, pole.driver_value,
+      model.states[pole.state].name);
 }
 
 }  // namespace dtcrit

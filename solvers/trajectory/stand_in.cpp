@@ -42,7 +42,8 @@ void place_stimuli(const Study& study, StandIn& stand_in) {
 void choose_nodes(double width, StandIn& stand_in) {
   const Cable& cable = stand_in.cable;
   const auto node_at = [&](double x) {
-    return static_cast<std::size_t>(std::clamp(std::round(x / cable.spacing()), 0.0, static_cast<double>(cable.nodes() - 1)));
+    return static_cast<std::size_t>(
+        std::clamp(std::round(x / cable.spacing()), 0.0, static_cast<double>(cable.nodes() - 1)));
   };
   const Region& region = stand_in.stimulus.region;
   const double begin = std::max(0.0, region.centre[0] - region.reach[0]);
@@ -55,7 +56,8 @@ void choose_nodes(double width, StandIn& stand_in) {
   for (int k = 0; k <= 8; ++k) nodes.insert(node_at(begin + (edge - begin) * k / 8));
   for (const double widths : {1, 2, 4, 8}) nodes.insert(node_at(std::min(travelling, edge + widths * width)));
   for (const Stimulus& other : stand_in.stimulus.others) {
-    for (const double side : {-1.0, -0.5, 0.0, 0.5, 1.0}) nodes.insert(node_at(other.region.centre[0] + side * other.region.reach[0]));
+    for (const double side : {-1.0, -0.5, 0.0, 0.5, 1.0})
+      nodes.insert(node_at(other.region.centre[0] + side * other.region.reach[0]));
   }
   // With consistent mass the potential dips just outside a stimulus, and sodium gates are stiffest in that dip.
   for (std::size_t beyond = 1; cable.mass_side() != 0 && beyond <= 2; ++beyond) {
@@ -90,8 +92,17 @@ StandIn choose_stand_in(const Study& study) {
   const double intervals = std::max(2.0, std::round(std::min(full_length, edge + run) / dx));
   if (full_length <= edge + run && !is_mesh) dx = full_length / intervals;
   const double length = intervals * dx;
-  StandIn stand_in{Cable(length, static_cast<std::size_t>(intervals), width * width, domain.mass), stimulus, {}, length,
-                   full_length <= edge + run ? length : full_length, std::min(edge, length), 0, 0, {}, is_mirrored ? full_length : left_out, is_mirrored ? -1.0 : 1.0};
+  StandIn stand_in{Cable(length, static_cast<std::size_t>(intervals), width * width, domain.mass),
+                   stimulus,
+                   {},
+                   length,
+                   full_length <= edge + run ? length : full_length,
+                   std::min(edge, length),
+                   0,
+                   0,
+                   {},
+                   is_mirrored ? full_length : left_out,
+                   is_mirrored ? -1.0 : 1.0};
   place_stimuli(study, stand_in);
   choose_nodes(width, stand_in);
   return stand_in;

@@ -69,16 +69,17 @@ double largest_zigzag(std::span<const double> values) {
 CableSolution solve_sites(const Study& study, StandIn& stand_in, double& grid_ripple) {
   std::vector<std::pair<double, std::size_t>> lowest(study.cell.size(), {HUGE_VAL, 0});
   const auto solve = [&] {
-    return solve_cable_with_frames(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time, stand_in.nodes,
-                       [&](const Rows& state) {
-if (study.settings.checkpoint) study.settings.checkpoint();
-grid_ripple = std::max(grid_ripple, largest_zigzag(state.span(study.model().potential)));
- for (std::size_t i = 0; i < state.count; ++i) {
-                           for (std::size_t node = 0; node < state.width; ++node) {
-                             if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
-                           }
-                         }
-                       });
+    return solve_cable_with_frames(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time,
+                                   stand_in.nodes, [&](const Rows& state) {
+                                     if (study.settings.checkpoint) study.settings.checkpoint();
+                                     grid_ripple =
+                                         std::max(grid_ripple, largest_zigzag(state.span(study.model().potential)));
+                                     for (std::size_t i = 0; i < state.count; ++i) {
+                                       for (std::size_t node = 0; node < state.width; ++node) {
+                                         if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
+                                       }
+                                     }
+                                   });
   };
   CableSolution solution = solve();
   std::set<std::size_t> nodes(stand_in.nodes.begin(), stand_in.nodes.end());
@@ -108,7 +109,9 @@ void add_displaced_stimuli(const Study& study, const StandIn& stand_in, Trajecto
     stimulus.others = stand_in.displaced;
     if (phase < phases) {
       // Cells that are stimulated at the same moment from two electrodes are not the same cells.
-      std::erase_if(stimulus.others, [&](const Stimulus& other) { return std::abs(other.start - stimulus.start) < 3 * stimulus.duration + other.duration; });
+      std::erase_if(stimulus.others, [&](const Stimulus& other) {
+        return std::abs(other.start - stimulus.start) < 3 * stimulus.duration + other.duration;
+      });
     }
     trajectory.sites.push_back(solve_cell(study.cell, stimulus, study.start, study.end_time, 1e-6));
     trajectory.sites.back().position = stand_in.own_position(stand_in.displaced[0].region.centre[0]);
@@ -164,7 +167,8 @@ Frame tissue_at(const Study& study, double time) {
   if (study.space().dimension() == 0) return {time, study.trajectory.sites[0].state_at(time)};
   const StandIn stand_in = choose_stand_in(study);
   const std::vector<Frame>& frames = study.trajectory.frames;
-  const auto later = std::find_if(frames.begin() + 1, frames.end(), [&](const Frame& frame) { return frame.time > time; });
+  const auto later =
+      std::find_if(frames.begin() + 1, frames.end(), [&](const Frame& frame) { return frame.time > time; });
   const Frame solved = advance_cable(study.cell, stand_in.cable, stand_in.stimulus, study.start, *(later - 1), time);
 
   const std::size_t nodes = study.space().nodes();

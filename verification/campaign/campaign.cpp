@@ -1,6 +1,7 @@
 #include "verification/campaign/campaign.hpp"
 
 #include <fmt/core.h>
+
 #include "analysis/steps/prediction.hpp"
 #include "analysis/steps/situation.hpp"
 #include "lib/model/load.hpp"
@@ -22,7 +23,8 @@ std::string pulse(double amplitude, double duration) {
   return fmt::format(" stimulus-shape pulse stimulus-amplitude {:g} stimulus-duration {:g} ", amplitude, duration);
 }
 
-void run_at_safe_steps(const Hand& hand, const Analysis& analysis, const std::string& group, const std::string& options, std::vector<Finding>& findings) {
+void run_at_safe_steps(const Hand& hand, const Analysis& analysis, const std::string& group, const std::string& options,
+                       std::vector<Finding>& findings) {
   const Study study = hand.study(options);
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
     const SafeStep& safe = analysis.schemes[k].safe;
@@ -31,15 +33,20 @@ void run_at_safe_steps(const Hand& hand, const Analysis& analysis, const std::st
       continue;
     }
     const Run run = simulate(study, hand.schemes[k], safe.dt, {.criterion = Criterion::Intact});
-    Finding& finding = findings.emplace_back(Finding{group, run.verdict == Verdict::Intact ? Status::Passed : Status::Failed});
+    Finding& finding =
+        findings.emplace_back(Finding{group, run.verdict == Verdict::Intact ? Status::Passed : Status::Failed});
     if (!run.failure) continue;
-    finding.detail = fmt::format("{} at {:g} ({} by {} in '{}', survived {:.4g}): {}, {} = {:.3g} at t = {:.4g}, x = {:.2f}; {}", hand.schemes[k].name, safe.dt,
-                                 name_of(safe.evidence), limited_by(safe, study.model()), safe.situation, safe.survived.value_or(0), name_of(run.verdict), state_name(study, *run.failure), run.failure->value, run.failure->time, run.failure->position[0], options);
+    finding.detail =
+        fmt::format("{} at {:g} ({} by {} in '{}', survived {:.4g}): {}, {} = {:.3g} at t = {:.4g}, x = {:.2f}; {}",
+                    hand.schemes[k].name, safe.dt, name_of(safe.evidence), limited_by(safe, study.model()),
+                    safe.situation, safe.survived.value_or(0), name_of(run.verdict), state_name(study, *run.failure),
+                    run.failure->value, run.failure->time, run.failure->position[0], options);
   }
 }
 
 double repolarisation_of(const Study& study) {
-  const auto beat = first_beat(study.trajectory.sites[study.trajectory.key_sites[0]], study.model().potential, *study.threshold);
+  const auto beat =
+      first_beat(study.trajectory.sites[study.trajectory.key_sites[0]], study.model().potential, *study.threshold);
   return beat ? beat->repolarisation.value_or(600) : 600;
 }
 
@@ -60,13 +67,15 @@ std::vector<Finding> try_unseen_setups(const Hand& hand) {
   const double scale = usual_stimulus_scale(study);
   const double beat = repolarisation_of(study);
   const std::string one_beat = fmt::format(" end-time {:g}", beat + 60);
-  
+
   const std::vector<std::pair<std::string, std::string>> setups{
       {"other stimuli", pulse(35 * scale, 2) + "stimulus-start 1.37 stimulus-region box,0.4,0.6" + one_beat},
       {"other stimuli", pulse(70 * scale, 1) + "stimulus-start 10 stimulus-region box,0,0.5 end-time 60"},
       {"other stimuli", pulse(50 * scale, 2) + "stimulus-start 0 stimulus-region box,0.8,1 end-time 60"},
-      {"long cable", fmt::format("length {:g} end-time {:g}", 10 * study.domain.length, std::min(1000.0, 10 * study.domain.length / study.trajectory.velocity + 20))},
-      {"ten beats", fmt::format("length 0.5 beats 10 period {0:g} end-time {1:g}", std::round(1.5 * beat + 50), 10 * std::round(1.5 * beat + 50))},
+      {"long cable", fmt::format("length {:g} end-time {:g}", 10 * study.domain.length,
+                                 std::min(1000.0, 10 * study.domain.length / study.trajectory.velocity + 20))},
+      {"ten beats", fmt::format("length 0.5 beats 10 period {0:g} end-time {1:g}", std::round(1.5 * beat + 50),
+                                10 * std::round(1.5 * beat + 50))},
       {"paced cell", "tissue cell end-time 3000"}};
   std::vector<Finding> findings;
   for (const auto& [group, options] : setups) run_at_safe_steps(hand, analysis, group, options, findings);
@@ -80,14 +89,18 @@ std::vector<Finding> try_spiral(const Hand& hand) {
   const double beat = repolarisation_of(study);
   std::vector<Finding> findings;
   run_at_safe_steps(hand, analyze(study, hand.schemes), "spiral",
-                    sheet + pulse(50 * usual_stimulus_scale(study), 2) + fmt::format("s2 {:g} s2-region box,0:0,1.2:0.6 end-time {:g}", std::round(0.93 * beat), std::round(1.6 * beat)), findings);
+                    sheet + pulse(50 * usual_stimulus_scale(study), 2) +
+                        fmt::format("s2 {:g} s2-region box,0:0,1.2:0.6 end-time {:g}", std::round(0.93 * beat),
+                                    std::round(1.6 * beat)),
+                    findings);
   return findings;
 }
 
 std::vector<Finding> measure_timidity(const Hand& hand) {
   const Study gentle = hand.study("length 0.6");
   if (!gentle.has_wave()) return {{"no wave", Status::LeftOut}};
-  const Study study = hand.study(fmt::format("length 0.6 precision 2% end-time {:g}", repolarisation_of(gentle) + 60) + pulse(40 * usual_stimulus_scale(gentle), 2));
+  const Study study = hand.study(fmt::format("length 0.6 precision 2% end-time {:g}", repolarisation_of(gentle) + 60) +
+                                 pulse(40 * usual_stimulus_scale(gentle), 2));
   const Analysis analysis = analyze(study, hand.schemes);
   std::vector<Finding> findings;
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
@@ -100,8 +113,12 @@ std::vector<Finding> measure_timidity(const Hand& hand) {
     }
     const double ratio = safe.dt / bisect(study, scheme, {safe.dt}).stable;
     const bool is_notable = ratio < 0.7 || ratio > 1;
-    findings.push_back({scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
-                        is_notable ? fmt::format("{:.2f} at {:g}, by {}, survived {:.4g}{}", ratio, safe.dt, limited_by(safe, study.model()), *safe.survived, safe.is_erratic ? ", erratic" : "") : "", ratio});
+    findings.push_back(
+        {scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
+         is_notable ? fmt::format("{:.2f} at {:g}, by {}, survived {:.4g}{}", ratio, safe.dt,
+                                  limited_by(safe, study.model()), *safe.survived, safe.is_erratic ? ", erratic" : "")
+                    : "",
+         ratio});
   }
   return findings;
 }
@@ -118,20 +135,24 @@ std::vector<Finding> compare_errors(const Hand& hand) {
   const Measures truth = simulate(longer, fine, fine_dt, until_measured).measures;
   const auto errors_at = [&](const Scheme& scheme, double dt) {
     const Measures own = simulate(longer, scheme, dt, until_measured).measures;
-    return WaveErrors{own.velocity.value_or(0) / truth.velocity.value_or(NAN) - 1, own.duration.value_or(0) / truth.duration.value_or(NAN) - 1};
+    return WaveErrors{own.velocity.value_or(0) / truth.velocity.value_or(NAN) - 1,
+                      own.duration.value_or(0) / truth.duration.value_or(NAN) - 1};
   };
   std::vector<Finding> findings;
   const auto judge = [&](const std::string& group, const Scheme& scheme, double figure, const Range& allowed) {
     const bool holds = allowed.contains(figure);
-    findings.push_back({group, holds ? Status::Passed : Status::Failed, holds ? "" : fmt::format("{}: {:.4f}", scheme.name, figure), figure});
+    findings.push_back({group, holds ? Status::Passed : Status::Failed,
+                        holds ? "" : fmt::format("{}: {:.4f}", scheme.name, figure), figure});
   };
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
     const SafeStep& safe = analysis.schemes[k].safe;
     const WaveErrors seen = errors_at(hand.schemes[k], safe.dt);
-    judge("velocity_error's difference", hand.schemes[k], std::abs(safe.errors.velocity.value_or(NAN) - *seen.velocity), {0, 0.02});
+    judge("velocity_error's difference", hand.schemes[k], std::abs(safe.errors.velocity.value_or(NAN) - *seen.velocity),
+          {0, 0.02});
     judge("apd_error's difference", hand.schemes[k], std::abs(safe.errors.apd.value_or(NAN) - *seen.apd), {0, 0.02});
     if (safe.accurate && *safe.accurate < safe.dt)
-      judge("error at dt_accurate", hand.schemes[k], std::abs(*errors_at(hand.schemes[k], *safe.accurate).worst()), {0.005, 0.012});
+      judge("error at dt_accurate", hand.schemes[k], std::abs(*errors_at(hand.schemes[k], *safe.accurate).worst()),
+            {0.005, 0.012});
   }
   return findings;
 }

@@ -36,16 +36,20 @@ std::vector<Hand> deal_hands(const Options& options) {
   std::vector<Hand> hands;
   for (std::size_t k = options.deal % options.every; k < files.size(); k += options.every) {
     const std::size_t turn = hands.size() + options.deal;
-    const std::string grid = fmt::format("dx {} mass {}", spacings[turn % spacings.size()], turn % 2 == 0 ? "lumped" : "consistent");
-    Hand& hand = hands.emplace_back(Hand{files[k], {}, options.grid.empty() ? grid : options.grid, options.run_seconds});
+    const std::string grid =
+        fmt::format("dx {} mass {}", spacings[turn % spacings.size()], turn % 2 == 0 ? "lumped" : "consistent");
+    Hand& hand =
+        hands.emplace_back(Hand{files[k], {}, options.grid.empty() ? grid : options.grid, options.run_seconds});
     const std::size_t count = std::min(options.schemes_each, schemes.size());
-    for (std::size_t n = 0; n < count; ++n) hand.schemes.push_back(schemes[(turn + n * schemes.size() / count) % schemes.size()]);
+    for (std::size_t n = 0; n < count; ++n)
+      hand.schemes.push_back(schemes[(turn + n * schemes.size() / count) % schemes.size()]);
   }
   return hands;
 }
 
 void print_summary(const std::map<std::string, std::vector<Finding>>& groups) {
-  fmt::print("\n{:<30}{:>8}{:>8}{:>10}{:>9}{:>9}{:>9}\n", "", "passed", "failed", "left out", "median", "lowest", "highest");
+  fmt::print("\n{:<30}{:>8}{:>8}{:>10}{:>9}{:>9}{:>9}\n", "", "passed", "failed", "left out", "median", "lowest",
+             "highest");
   for (const auto& [group, findings] : groups) {
     const auto count = [&all = findings](Status status) { return std::ranges::count(all, status, &Finding::status); };
     fmt::print("{:<30}{:>8}{:>8}{:>10}", group, count(Status::Passed), count(Status::Failed), count(Status::LeftOut));
@@ -55,7 +59,8 @@ void print_summary(const std::map<std::string, std::vector<Finding>>& groups) {
     }
     std::sort(figures.begin(), figures.end());
     if (!figures.empty())
-      fmt::print("{:>9.4f}{:>9.4f}{:>9.4f}", (figures[figures.size() / 2] + figures[(figures.size() - 1) / 2]) / 2, figures.front(), figures.back());
+      fmt::print("{:>9.4f}{:>9.4f}{:>9.4f}", (figures[figures.size() / 2] + figures[(figures.size() - 1) / 2]) / 2,
+                 figures.front(), figures.back());
     fmt::print("\n");
   }
 }
@@ -63,8 +68,10 @@ void print_summary(const std::map<std::string, std::vector<Finding>>& groups) {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  const std::map<std::string, std::vector<Finding> (*)(const Hand&)> kinds{
-      {"unseen", try_unseen_setups}, {"spiral", try_spiral}, {"timidity", measure_timidity}, {"errors", compare_errors}};
+  const std::map<std::string, std::vector<Finding> (*)(const Hand&)> kinds{{"unseen", try_unseen_setups},
+                                                                           {"spiral", try_spiral},
+                                                                           {"timidity", measure_timidity},
+                                                                           {"errors", compare_errors}};
   Options options;
   CLI::App parser("Tries dt_safe on published models. Exits 1 if a comparison fails.");
   parser.add_option("kind", options.kind)->required()->check(CLI::IsMember(kinds));
@@ -94,7 +101,8 @@ int main(int argc, char** argv) try {
     for (const Finding& finding : findings) {
       groups[finding.group].push_back(finding);
       any_failed = any_failed || finding.status == Status::Failed;
-      if (!finding.detail.empty()) fmt::print("  {}{}: {}\n", finding.status == Status::Failed ? "FAILED " : "", finding.group, finding.detail);
+      if (!finding.detail.empty())
+        fmt::print("  {}{}: {}\n", finding.status == Status::Failed ? "FAILED " : "", finding.group, finding.detail);
     }
     std::fflush(stdout);
   });

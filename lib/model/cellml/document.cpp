@@ -56,9 +56,11 @@ std::string component_named_by(const Document& document, const Element& element,
   return name;
 }
 
-void index_hierarchy(Document& document, const Element& holder, const std::string& parent, bool encapsulates, Faults& faults) {
+void index_hierarchy(Document& document, const Element& holder, const std::string& parent, bool encapsulates,
+                     Faults& faults) {
   for (const Element* reference : holder.all("component_ref")) {
-    if (const std::string member = (*reference)["component"]; !document.components.contains(member) && (!encapsulates || reference->all("component_ref").empty())) {
+    if (const std::string member = (*reference)["component"];
+        !document.components.contains(member) && (!encapsulates || reference->all("component_ref").empty())) {
       faults.slip(reference->where, fmt::format("there is no component '{}'", member), "the group is read without it");
       continue;
     }
@@ -80,23 +82,27 @@ void index_groups(Document& document, Faults& faults) {
     const auto relationships = group->all("relationship_ref");
     if (relationships.empty() || group->all("component_ref").empty())
       invalid(*group, "<group> needs a <relationship_ref> and a <component_ref>");
-    index_hierarchy(document, *group, "",
-                    std::any_of(relationships.begin(), relationships.end(), [](const Element* reference) {
-                      return (*reference)["relationship"] == "encapsulation"; }), faults);
+    index_hierarchy(
+        document, *group, "",
+        std::any_of(relationships.begin(), relationships.end(),
+                    [](const Element* reference) { return (*reference)["relationship"] == "encapsulation"; }),
+        faults);
   }
 }
 
-void index_connection(Document& document, const Element* connection, std::set<std::pair<std::string, std::string>>& pairs, Faults& faults) {
-    const auto ends = document.is_version_2() ? std::vector{connection} : connection->all("map_components");
-    if (ends.size() != 1) invalid(*connection, "<connection> needs exactly one <map_components>");
-    if (!document.is_version_2() && connection->all("map_variables").empty())
-      invalid(*connection, "<connection> needs a <map_variables>");
-    const std::string first = component_named_by(document, *ends[0], "component_1");
-    const std::string second = component_named_by(document, *ends[0], "component_2");
-    if (first == second) invalid(*ends[0], fmt::format("the component '{}' is connected to itself", first));
-    if (!pairs.insert(std::minmax(first, second)).second)
-      faults.slip(ends[0]->where, fmt::format("'{}' and '{}' are connected twice", first, second), "the connections are joined");
-    document.connections.push_back({connection, first, second});
+void index_connection(Document& document, const Element* connection,
+                      std::set<std::pair<std::string, std::string>>& pairs, Faults& faults) {
+  const auto ends = document.is_version_2() ? std::vector{connection} : connection->all("map_components");
+  if (ends.size() != 1) invalid(*connection, "<connection> needs exactly one <map_components>");
+  if (!document.is_version_2() && connection->all("map_variables").empty())
+    invalid(*connection, "<connection> needs a <map_variables>");
+  const std::string first = component_named_by(document, *ends[0], "component_1");
+  const std::string second = component_named_by(document, *ends[0], "component_2");
+  if (first == second) invalid(*ends[0], fmt::format("the component '{}' is connected to itself", first));
+  if (!pairs.insert(std::minmax(first, second)).second)
+    faults.slip(ends[0]->where, fmt::format("'{}' and '{}' are connected twice", first, second),
+                "the connections are joined");
+  document.connections.push_back({connection, first, second});
 }
 
 }  // namespace
@@ -118,7 +124,8 @@ const Document& Documents::add(std::string_view text, const fs::path& file) {
   loading_.pop_back();
   index_groups(*document, faults_);
   std::set<std::pair<std::string, std::string>> pairs;
-  for (const Element* connection : document->root.all("connection")) faults_.attempt([&] { index_connection(*document, connection, pairs, faults_); });
+  for (const Element* connection : document->root.all("connection"))
+    faults_.attempt([&] { index_connection(*document, connection, pairs, faults_); });
   return *(loaded_[identity_of(file)] = std::move(document));
 }
 

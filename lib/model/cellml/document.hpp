@@ -4,8 +4,8 @@
 #include <map>
 #include <memory>
 
-#include "lib/model/cellml/xml.hpp"
 #include "lib/model/cellml/faults.hpp"
+#include "lib/model/cellml/xml.hpp"
 
 namespace dtcrit::cellml {
 
@@ -39,7 +39,8 @@ struct Document {
 /// A file and all that it imports. Imports are local files, relative to the importing one.
 class Documents {
  public:
-  Documents(std::string_view text, const std::string& file, Faults& faults) : faults_(faults), main_(&add(text, file)) {}
+  Documents(std::string_view text, const std::string& file, Faults& faults)
+      : faults_(faults), main_(&add(text, file)) {}
 
   [[nodiscard]] const Document& main() const { return *main_; }
   [[nodiscard]] std::vector<std::string> imported_files() const;
@@ -49,7 +50,7 @@ class Documents {
   const Document& import(const Element& element, const std::filesystem::path& importer);
 
   Faults& faults_;
-std::map<std::filesystem::path, std::unique_ptr<Document>> loaded_;
+  std::map<std::filesystem::path, std::unique_ptr<Document>> loaded_;
   std::vector<std::filesystem::path> loading_;
   const Document* main_;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+
 #include "lib/support/error.hpp"
 
 namespace dtcrit::cellml {

@@ -127,7 +127,8 @@ void check_element(const Element& element, const std::string& parent, Faults& fa
     const bool is_in_place = faults.attempt([&] {
       if (!allowed) invalid(child, fmt::format("<{}> cannot be inside <{}>", child.name, element.name));
       const std::string_view expected = child.name == "math" ? mathml_space : element.space;
-      if (child.space != expected) invalid(child, fmt::format("<{}> must be in the namespace {}", child.name, expected));
+      if (child.space != expected)
+        invalid(child, fmt::format("<{}> must be in the namespace {}", child.name, expected));
     });
     if (is_in_place && child.name != "math") check_element(child, element.name, faults);
   }

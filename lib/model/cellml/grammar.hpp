@@ -2,8 +2,8 @@
 
 #include <string_view>
 
-#include "lib/model/cellml/xml.hpp"
 #include "lib/model/cellml/faults.hpp"
+#include "lib/model/cellml/xml.hpp"
 
 namespace dtcrit::cellml {
 

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <limits>
 #include <numbers>
 
 #include "lib/model/arithmetic.hpp"
 #include "lib/model/cellml/grammar.hpp"
 #include "lib/support/text.hpp"
-#include <algorithm>
 
 namespace dtcrit::cellml {
 namespace {
@@ -215,8 +215,7 @@ class MathReader {
       time = &content_of(child);
       ++times;
     }
-    if (times != 1)
-      invalid(apply, "<diff> needs one <bvar> that names a variable");
+    if (times != 1) invalid(apply, "<diff> needs one <bvar> that names a variable");
     for (const Element* holder : {&apply, bound[0]}) {
       for (const Element* degree : holder->all("degree")) {
         if (!only_child(*degree).is(1)) context_.unsupported(*degree, "a derivative of higher order");
@@ -239,7 +238,9 @@ class MathReader {
   Expr application(const Element& apply) {
     const std::string& name = content_of(apply.children[0]).name;
     if (name == "diff") return derivative(apply);
-    if (apply.children.size() == 1 && (name == "ci" || name == "cn" || std::ranges::count(constants, name, &decltype(constants)::value_type::first) > 0)) {
+    if (apply.children.size() == 1 &&
+        (name == "ci" || name == "cn" ||
+         std::ranges::count(constants, name, &decltype(constants)::value_type::first) > 0)) {
       context_.faults.slip(apply.where, fmt::format("<{}> is applied to nothing", name), "its value is taken");
       return expression(apply.children[0]);
     }
@@ -277,12 +278,13 @@ std::vector<Equation> read_equations(const Element& math, const MathContext& con
   std::vector<Equation> equations;
   for (const Element& child : content_of(math).children) {
     context.faults.attempt([&] {
- const Element& apply = content_of(child); if (apply.name != "apply" || apply.children.size() != 3 || content_of(apply.children[0]).name != "eq") {
-      invalid(apply, "<math> must hold equations: <apply>, <eq/> and two sides");
-    }
-    const NodeId left = reader.expression(apply.children[1]).id();
-    equations.push_back({&apply, left, reader.expression(apply.children[2]).id()});
-});
+      const Element& apply = content_of(child);
+      if (apply.name != "apply" || apply.children.size() != 3 || content_of(apply.children[0]).name != "eq") {
+        invalid(apply, "<math> must hold equations: <apply>, <eq/> and two sides");
+      }
+      const NodeId left = reader.expression(apply.children[1]).id();
+      equations.push_back({&apply, left, reader.expression(apply.children[2]).id()});
+    });
   }
   return equations;
 }

@@ -2,9 +2,9 @@
 
 #include <functional>
 
+#include "lib/model/cellml/faults.hpp"
 #include "lib/model/cellml/xml.hpp"
 #include "lib/model/graph.hpp"
-#include "lib/model/cellml/faults.hpp"
 
 namespace dtcrit::cellml {
 

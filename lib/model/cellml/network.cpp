@@ -41,7 +41,9 @@ class NetworkBuilder {
     }
     for (const Connection& connection : document.connections) {
       if (added.contains(connection.first_component) && added.contains(connection.second_component)) {
-        faults_.attempt([&] { connect(document, connection, added[connection.first_component], added[connection.second_component]); });
+        faults_.attempt([&] {
+          connect(document, connection, added[connection.first_component], added[connection.second_component]);
+        });
       }
     }
     return added;
@@ -73,12 +75,13 @@ class NetworkBuilder {
       const std::size_t next = network_.variables.size();
       if (!component.variables.try_emplace(declaration["name"], next).second)
         invalid(declaration, fmt::format("the variable '{}' is declared twice", declaration["name"]));
-      const NetworkVariable& variable = network_.variables.emplace_back(
-          NetworkVariable{element, index, unit_of(declaration, scope), next});
+      const NetworkVariable& variable =
+          network_.variables.emplace_back(NetworkVariable{element, index, unit_of(declaration, scope), next});
       if (declaration["public_interface"] == "in" && declaration["private_interface"] == "in")
         invalid(declaration, "a variable cannot be 'in' on both interfaces");
       if (variable.is_received() && declaration.attribute("initial_value"))
-        faults_.slip(declaration.where, "an 'in' variable cannot have an initial value", "the value that it receives is used");
+        faults_.slip(declaration.where, "an 'in' variable cannot have an initial value",
+                     "the value that it receives is used");
     }
     network_.components.push_back(std::move(component));
     return index;
@@ -112,32 +115,33 @@ class NetworkBuilder {
   }
 
   /// Each side is a component, and whether it is the other's parent.
-  void join_variables(const Document& document, const Element* map, std::pair<std::size_t, bool> one, std::pair<std::size_t, bool> other) {
-      const auto [first, first_is_parent] = one;
-      const auto [second, second_is_parent] = other;
-      const std::size_t a = network_.find(first, (*map)["variable_1"], *map);
-      const std::size_t b = network_.find(second, (*map)["variable_2"], *map);
-      const std::string a_side = interface_of(a, first_is_parent ? "private" : "public", *map);
-      const std::string b_side = interface_of(b, second_is_parent ? "private" : "public", *map);
-      const std::string both = fmt::format("{} and {}", network_.name_of(a), network_.name_of(b));
-      if (!document.is_version_2()) {
-        if (a_side == b_side) invalid(*map, fmt::format("{} are both '{}'", both, a_side));
-        const auto [receiver, supplier] = a_side == "in" ? std::pair(a, b) : std::pair(b, a);
-        if (const auto [known, is_new] = suppliers_.try_emplace(receiver, supplier); !is_new) {
-          const std::string cause = fmt::format("{} gets a value from two connections", network_.name_of(receiver));
-          if (known->second != supplier) invalid(*map, cause);
-          faults_.slip(map->where, cause, "both bring the same variable");
-        }
+  void join_variables(const Document& document, const Element* map, std::pair<std::size_t, bool> one,
+                      std::pair<std::size_t, bool> other) {
+    const auto [first, first_is_parent] = one;
+    const auto [second, second_is_parent] = other;
+    const std::size_t a = network_.find(first, (*map)["variable_1"], *map);
+    const std::size_t b = network_.find(second, (*map)["variable_2"], *map);
+    const std::string a_side = interface_of(a, first_is_parent ? "private" : "public", *map);
+    const std::string b_side = interface_of(b, second_is_parent ? "private" : "public", *map);
+    const std::string both = fmt::format("{} and {}", network_.name_of(a), network_.name_of(b));
+    if (!document.is_version_2()) {
+      if (a_side == b_side) invalid(*map, fmt::format("{} are both '{}'", both, a_side));
+      const auto [receiver, supplier] = a_side == "in" ? std::pair(a, b) : std::pair(b, a);
+      if (const auto [known, is_new] = suppliers_.try_emplace(receiver, supplier); !is_new) {
+        const std::string cause = fmt::format("{} gets a value from two connections", network_.name_of(receiver));
+        if (known->second != supplier) invalid(*map, cause);
+        faults_.slip(map->where, cause, "both bring the same variable");
       }
-      if (!network_.variables[a].unit.converts_to(network_.variables[b].unit)) {
-        throw InputError(map->where, fmt::format("{} are connected, but '{}' cannot be converted to '{}'", both,
-                                                 (*network_.variables[a].element)["units"],
-                                                 (*network_.variables[b].element)["units"]));
-      }
-      const std::size_t a_root = representative(a);
-      const std::size_t b_root = representative(b);
-      network_.variables[std::max(a_root, b_root)].quantity = std::min(a_root, b_root);
- }
+    }
+    if (!network_.variables[a].unit.converts_to(network_.variables[b].unit)) {
+      throw InputError(map->where, fmt::format("{} are connected, but '{}' cannot be converted to '{}'", both,
+                                               (*network_.variables[a].element)["units"],
+                                               (*network_.variables[b].element)["units"]));
+    }
+    const std::size_t a_root = representative(a);
+    const std::size_t b_root = representative(b);
+    network_.variables[std::max(a_root, b_root)].quantity = std::min(a_root, b_root);
+  }
 
   [[nodiscard]] std::string interface_of(std::size_t variable, const std::string& side, const Element& map) const {
     const Element& element = *network_.variables[variable].element;
@@ -174,6 +178,8 @@ std::size_t Network::find(std::size_t component, const std::string& name, const 
                             suggestion(name, known)));
 }
 
-Network build_network(const Document& document, UnitResolver& units, Faults& faults) { return NetworkBuilder(units, faults).run(document); }
+Network build_network(const Document& document, UnitResolver& units, Faults& faults) {
+  return NetworkBuilder(units, faults).run(document);
+}
 
 }  // namespace dtcrit::cellml

@@ -39,7 +39,7 @@ class Reader {
     source_.imported_files = documents_.imported_files();
     source_.slips = faults_.slips();
     source_.warnings = faults_.warnings();
-return std::move(source_);
+    return std::move(source_);
   }
 
  private:
@@ -97,7 +97,8 @@ return std::move(source_);
       return network_.find(index, std::string(trim(join(name.texts, " "))), name);
     };
     const MathContext context{
-        source_.graph, [&](const Element& name) { return source_.value_of(variable(name)); },
+        source_.graph,
+        [&](const Element& name) { return source_.value_of(variable(name)); },
         [&](const Element& name, const Element& time) { return derivative(variable(name), variable(time), time); },
         [&](const Element& number) {
           // A number's units convert nothing.
@@ -106,11 +107,13 @@ return std::move(source_);
           if (named == number.attributes.end())
             faults_.slip(number.where, "<cn> needs the attribute 'cellml:units'", "the number is taken as it stands");
           else if (!UnitResolver::is_defined(named->value, scope))
-            faults_.slip(number.where, fmt::format("the units '{}' are not defined", named->value), "the number is taken as it stands");
+            faults_.slip(number.where, fmt::format("the units '{}' are not defined", named->value),
+                         "the number is taken as it stands");
           else
             units_.named(named->value, scope, number);
         },
-        [&](const Element& element, const std::string& what) { refuse_later(element, what); }, faults_};
+        [&](const Element& element, const std::string& what) { refuse_later(element, what); },
+        faults_};
     for (const Element& child : scope.component->children) {
       if (child.name != "math") continue;
       for (const Equation& equation : read_equations(child, context)) equations_.push_back(equation);
@@ -118,49 +121,56 @@ return std::move(source_);
   }
 
   void read_initial_value(std::size_t v) {
-      const auto& [element, component, own_unit, unused] = network_.variables[v];
-      const auto text = element->attribute("initial_value");
-      if (!text || network_.variables[v].is_received()) return;
-      if (quantity(v).initialised)
-        invalid(*element, fmt::format("{} and {} are connected, and both have an initial value",
-                                      network_.name_of(*quantity(v).initialised), network_.name_of(v)));
-      quantity(v).initialised = v;
-      quantity(v).owner = v;
-      const auto& siblings = network_.components[component].variables;
-      if (const auto number = parse_number(*text)) {
-        quantity(v).initial = source_.graph.constant(*number).id();
-      } else if (const auto named = siblings.find(std::string(trim(*text))); named != siblings.end()) {
-        const Unit& given = unit(named->second);
-        quantity(v).initial =
-            convert(source_.value_of(named->second), given.converts_to(own_unit) ? given : own_unit, own_unit).id();
-      } else {
-        invalid(*element,
-                fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text)); } }
+    const auto& [element, component, own_unit, unused] = network_.variables[v];
+    const auto text = element->attribute("initial_value");
+    if (!text || network_.variables[v].is_received()) return;
+    if (quantity(v).initialised)
+      invalid(*element, fmt::format("{} and {} are connected, and both have an initial value",
+                                    network_.name_of(*quantity(v).initialised), network_.name_of(v)));
+    quantity(v).initialised = v;
+    quantity(v).owner = v;
+    const auto& siblings = network_.components[component].variables;
+    if (const auto number = parse_number(*text)) {
+      quantity(v).initial = source_.graph.constant(*number).id();
+    } else if (const auto named = siblings.find(std::string(trim(*text))); named != siblings.end()) {
+      const Unit& given = unit(named->second);
+      quantity(v).initial =
+          convert(source_.value_of(named->second), given.converts_to(own_unit) ? given : own_unit, own_unit).id();
+    } else {
+      invalid(*element,
+              fmt::format("the initial value '{}' is neither a number nor a variable of this component", *text));
+    }
+  }
 
   /// Editors leave an initial value behind when a constant is given an equation.
   void drop_stale_initial_values() {
     std::map<std::size_t, std::vector<const Equation*>> by_subject;
     for (const Equation& equation : equations_) {
       const Node left = source_.graph[equation.left];
-      if (left.op == Op::Input && !ModelSource::is_rate(left.input())) by_subject[ModelSource::variable_of(left.input())].push_back(&equation);
+      if (left.op == Op::Input && !ModelSource::is_rate(left.input()))
+        by_subject[ModelSource::variable_of(left.input())].push_back(&equation);
     }
     const Assignments as_written = assign();
     for (const auto& [equation, inputs] : as_written.unsolved) {
       for (const auto& [v, own] : by_subject) {
-        const bool is_stale = inputs.empty() && own == std::vector<const Equation*>{&equations_[equation]} && quantity(v).initialised == v && !quantity(v).is_state && !is_time(v);
+        const bool is_stale = inputs.empty() && own == std::vector<const Equation*>{&equations_[equation]} &&
+                              quantity(v).initialised == v && !quantity(v).is_state && !is_time(v);
         if (!is_stale) continue;
-        faults_.slip(own[0]->element->where, fmt::format("the model is overdefined: {} has both an equation and an initial value", network_.name_of(v)), "the equation is used");
+        faults_.slip(
+            own[0]->element->where,
+            fmt::format("the model is overdefined: {} has both an equation and an initial value", network_.name_of(v)),
+            "the equation is used");
         quantity(v).initialised.reset();
       }
     }
   }
 
   Assignments assign() {
- return assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
-          const std::size_t v = ModelSource::variable_of(input);
-          const bool given = quantity(v).is_state || quantity(v).initialised || is_time(v);
-          return given && !ModelSource::is_rate(input) ? std::nullopt : std::optional(network_.variables[v].quantity);
-        });
+    return assign_equations(source_.graph, equations_, [&](std::size_t input) -> std::optional<std::size_t> {
+      const std::size_t v = ModelSource::variable_of(input);
+      const bool given = quantity(v).is_state || quantity(v).initialised || is_time(v);
+      return given && !ModelSource::is_rate(input) ? std::nullopt : std::optional(network_.variables[v].quantity);
+    });
   }
 
   void solve_equations() {
@@ -187,7 +197,9 @@ return std::move(source_);
       const std::string subject =
           side.op == Op::Input ? network_.name_of(ModelSource::variable_of(side.input())) : "every variable in it";
       faults_.attempt([&subject, where = element->where] {
-        throw InputError(where, fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
+        throw InputError(
+            where,
+            fmt::format("the model is overdefined: this equation is one too many, as {} has a value already", subject));
       });
     }
   }
@@ -206,13 +218,15 @@ return std::move(source_);
       if (!shared.initialised) continue;
       const Expr value = convert(source_.graph.at(shared.initial), unit(*shared.initialised), unit(v));
       // A constant that is initialised from a variable keeps that variable's first value.
-      if (shared.is_state || !value.value()) variable.initial = value.id();
-      else variable.definition = value.id();
+      if (shared.is_state || !value.value())
+        variable.initial = value.id();
+      else
+        variable.definition = value.id();
     }
   }
 
   Faults faults_;
-Documents documents_;
+  Documents documents_;
   UnitResolver units_;
   Network network_;
   ModelSource source_;

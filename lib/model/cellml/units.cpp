@@ -60,7 +60,8 @@ Unit UnitResolver::named(const std::string& name, const UnitScope& scope, const 
 
 bool UnitResolver::is_defined(const std::string& name, const UnitScope& scope) {
   const auto has_that_name = [&](const Element* units) { return (*units)["name"] == name; };
-  return scope.document->units.contains(name) || si_unit(name) || (scope.component != nullptr && std::ranges::any_of(scope.component->all("units"), has_that_name));
+  return scope.document->units.contains(name) || si_unit(name) ||
+         (scope.component != nullptr && std::ranges::any_of(scope.component->all("units"), has_that_name));
 }
 
 void UnitResolver::check_definitions(const UnitScope& scope) {

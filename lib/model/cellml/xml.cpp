@@ -102,7 +102,7 @@ Element parse_xml(std::string_view text, const std::string& file) {
       xmlCtxtReadMemory(context.get(), tidy.data(), static_cast<int>(tidy.size()), nullptr, "UTF-8", options),
       xmlFreeDoc);
   if (!document || xmlDocGetRootElement(document.get()) == nullptr) {
-    const bool ends_early = !trim(text).ends_with("model>");
+    const bool ends_early = !trim(text).ends_with("model>") && !trim(text).ends_with("VTKFile>");
     throw InputError({file, error.line}, fmt::format("is not well-formed XML{}: {}",
                                                      ends_early ? " (is it truncated?)" : "", error.message));
   }

@@ -1,13 +1,15 @@
 #include "lib/model/easyml/reader.hpp"
 
 #include <fmt/core.h>
+
+#include <cmath>
 #include <set>
+
 #include "lib/model/arithmetic.hpp"
 #include "lib/model/infix/expression.hpp"
 #include "lib/model/infix/flat_names.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
-#include <cmath>
 
 namespace dtcrit {
 
@@ -22,7 +24,8 @@ struct Method {
   std::string_view stand_in;  ///< empty if dtcrit runs the method itself
 };
 
-constexpr std::string_view exponential_stand_in = "an exponential step in each state's own rate is assumed, which is less stable where states exchange quickly";
+constexpr std::string_view exponential_stand_in =
+    "an exponential step in each state's own rate is assumed, which is less stable where states exchange quickly";
 constexpr auto methods = std::to_array<Method>({
     {"fe", false, ""},
     {"rush_larsen", true, ""},
@@ -42,7 +45,9 @@ using Assignments = std::map<std::string, Assignment>;
 
 class Reader {
  public:
-  Reader(std::string_view text, const std::string& file) : tokens_(text, file, infix::Dialect::C) { source_.file = file; }
+  Reader(std::string_view text, const std::string& file) : tokens_(text, file, infix::Dialect::C) {
+    source_.file = file;
+  }
 
   ModelSource run() {
     Assignments assignments;
@@ -57,20 +62,28 @@ class Reader {
     set_initial_values();
     apply_methods();
     if (const auto dt = names_.find("dt"); dt && !names_.find_defined("dt"))
-      throw InputError(source_.variables[*dt].where, "the model uses the time-step dt in its equations, so it is no system of differential equations");
+      throw InputError(
+          source_.variables[*dt].where,
+          "the model uses the time-step dt in its equations, so it is no system of differential equations");
     names_.bind_time({"t"}, true);
     names_.require_defined();
-    if (!ignored_.empty()) source_.warnings.push_back(fmt::format("{}: {} ignored: the equations are solved as written", source_.file, join({ignored_.begin(), ignored_.end()}, " and ")));
+    if (!ignored_.empty())
+      source_.warnings.push_back(fmt::format("{}: {} ignored: the equations are solved as written", source_.file,
+                                             join({ignored_.begin(), ignored_.end()}, " and ")));
     return std::move(source_);
   }
 
  private:
   Expr expression() {
-    return infix::parse_expression(tokens_, source_.graph, [&](const Token& name) { return source_.value_of(names_.declare(name.text, name.line)); });
+    return infix::parse_expression(tokens_, source_.graph, [&](const Token& name) {
+      return source_.value_of(names_.declare(name.text, name.line));
+    });
   }
 
   void read_statement(Assignments& into, std::size_t depth) {
-    if (depth > limits::nesting_depth) throw InputError(tokens_.where(), fmt::format("blocks are nested deeper than the limit of {}", limits::nesting_depth));
+    if (depth > limits::nesting_depth)
+      throw InputError(tokens_.where(),
+                       fmt::format("blocks are nested deeper than the limit of {}", limits::nesting_depth));
     if (tokens_.accept(";")) return;
     if (tokens_.accept(".")) return read_marker();
     if (tokens_.accept("if")) return merge(into, read_branches(depth));
@@ -79,9 +92,14 @@ class Reader {
     subjects_ = {name.text};
     if (tokens_.accept("=")) {
       merge(into, {{name.text, {expression().id(), name.line}}});
-    } else if (const std::string symbol = tokens_.peek().text; symbol.size() == 2 && symbol[1] == '=' && into.contains(name.text) && std::string_view("+-*/").find(symbol[0]) != std::string_view::npos) {
+    } else if (const std::string symbol = tokens_.peek().text;
+               symbol.size() == 2 && symbol[1] == '=' && into.contains(name.text) &&
+               std::string_view("+-*/").find(symbol[0]) != std::string_view::npos) {
       tokens_.next();
-      const Op op = symbol[0] == '+' ? Op::Add : symbol[0] == '-' ? Op::Subtract : symbol[0] == '*' ? Op::Multiply : Op::Divide;
+      const Op op = symbol[0] == '+'   ? Op::Add
+                    : symbol[0] == '-' ? Op::Subtract
+                    : symbol[0] == '*' ? Op::Multiply
+                                       : Op::Divide;
       NodeId& value = into.at(name.text).value;
       value = binary(op, source_.graph.at(value), expression()).id();
     }
@@ -90,7 +108,8 @@ class Reader {
 
   void merge(Assignments& into, const Assignments& more) const {
     for (const auto& [name, assignment] : more) {
-      if (!into.try_emplace(name, assignment).second) throw InputError({source_.file, assignment.line}, fmt::format("'{}' is defined twice", name));
+      if (!into.try_emplace(name, assignment).second)
+        throw InputError({source_.file, assignment.line}, fmt::format("'{}' is defined twice", name));
     }
   }
 
@@ -121,12 +140,15 @@ class Reader {
     const Expr condition = expression();
     tokens_.expect(")");
     const Assignments first = read_block(depth);
-    const Assignments second = tokens_.accept("elif") ? read_branches(depth + 1) : tokens_.accept("else") ? read_block(depth) : Assignments{};
+    const Assignments second = tokens_.accept("elif")   ? read_branches(depth + 1)
+                               : tokens_.accept("else") ? read_block(depth)
+                                                        : Assignments{};
     Assignments both = first;
     both.insert(second.begin(), second.end());
     for (auto& entry : both) {
       const auto value_in = [&](const Assignments& branch) {
-        return branch.contains(entry.first) ? source_.graph.at(branch.at(entry.first).value) : source_.graph.constant(std::nan(""));
+        return branch.contains(entry.first) ? source_.graph.at(branch.at(entry.first).value)
+                                            : source_.graph.constant(std::nan(""));
       };
       entry.second.value = select(condition, value_in(first), value_in(second)).id();
     }
@@ -139,9 +161,12 @@ class Reader {
     const std::string marker = tokens_.expect(Kind::Name, "a marker such as nodal").text;
     tokens_.expect("(");
     const std::string argument = tokens_.skip_arguments();
-    if (marker == "lookup") ignored_.insert("lookup tables are");
-    else if (marker.starts_with("bound")) ignored_.insert("bounds on states are");
-    else if (std::ranges::count(words("nodal external param trace units method regional store flag"), marker) == 0) ignored_.insert("the marker ." + marker + "() is");
+    if (marker == "lookup")
+      ignored_.insert("lookup tables are");
+    else if (marker.starts_with("bound"))
+      ignored_.insert("bounds on states are");
+    else if (std::ranges::count(words("nodal external param trace units method regional store flag"), marker) == 0)
+      ignored_.insert("the marker ." + marker + "() is");
     for (const std::string& name : subjects_) {
       if (marker == "external") externals_[argument.empty() ? name : argument] = name;
       if (marker != "method") continue;
@@ -156,7 +181,9 @@ class Reader {
     const auto current = names_.find_defined(external("Iion"));
     if (!current) throw InputError({source_.file}, "is not a cell model: it does not define Iion");
     const std::string name = externals_.contains("Vm") || !names_.find("V") ? external("Vm") : "V";
-    if (names_.find_defined(name)) throw InputError({source_.file}, fmt::format("the potential {} comes from the simulator, and cannot be defined here", name));
+    if (names_.find_defined(name))
+      throw InputError({source_.file},
+                       fmt::format("the potential {} comes from the simulator, and cannot be defined here", name));
     const std::size_t line = source_.variables[*current].where.line;
     source_.potential = make_state(name, -source_.value_of(*current), false, line);
     source_.variables[*source_.potential].unit = si_unit("volt")->scaled(1e-3);
@@ -177,19 +204,24 @@ class Reader {
   void define_state_of(const std::string& name, std::size_t line) {
     const auto value = [&](const std::string& other) { return source_.value_of(*names_.find(other)); };
     const auto is_free = [&](const std::string& state) {
-      return !names_.find_defined(state) && !names_.find_defined("diff_" + state) && !names_.find_defined("d_" + state + "_dt");
+      return !names_.find_defined(state) && !names_.find_defined("diff_" + state) &&
+             !names_.find_defined("d_" + state + "_dt");
     };
     const std::string rest = name.substr(name.find('_') + 1);
     if (name.starts_with("diff_") && !names_.find_defined(rest) && (names_.find(rest) || names_.find(rest + "_init"))) {
       make_state(rest, value(name), false, line);
-    } else if (const std::string state = rest.substr(0, rest.size() - 3); name.starts_with("d_") && rest.ends_with("_dt") && !names_.find_defined(state)) {
+    } else if (const std::string state = rest.substr(0, rest.size() - 3);
+               name.starts_with("d_") && rest.ends_with("_dt") && !names_.find_defined(state)) {
       make_state(state, value(name), false, line);
     } else if (!names_.find(rest) || !is_free(rest)) {
       return;
     } else if (name.starts_with("tau_") && names_.find_defined(rest + "_inf")) {
-      steady_[make_state(rest, (value(rest + "_inf") - value(rest)) / value(name), true, line)] = value(rest + "_inf").id();
-    } else if (const std::string beta = (name.starts_with("a_") ? "b_" : "beta_") + rest; (name.starts_with("a_") || name.starts_with("alpha_")) && names_.find_defined(beta)) {
-      steady_[make_state(rest, value(name) * (1 - value(rest)) - value(beta) * value(rest), true, line)] = (value(name) / (value(name) + value(beta))).id();
+      steady_[make_state(rest, (value(rest + "_inf") - value(rest)) / value(name), true, line)] =
+          value(rest + "_inf").id();
+    } else if (const std::string beta = (name.starts_with("a_") ? "b_" : "beta_") + rest;
+               (name.starts_with("a_") || name.starts_with("alpha_")) && names_.find_defined(beta)) {
+      steady_[make_state(rest, value(name) * (1 - value(rest)) - value(beta) * value(rest), true, line)] =
+          (value(name) / (value(name) + value(beta))).id();
     }
   }
 
@@ -198,8 +230,10 @@ class Reader {
     for (std::size_t v = 0; v < source_.variables.size(); ++v) {
       Variable& state = source_.variables[v];
       if (!state.is_state) continue;
-      if (const auto initial = names_.find_defined(state.name + "_init")) state.initial = source_.value_of(*initial).id();
-      else if (steady_.contains(v)) state.initial = steady_[v];
+      if (const auto initial = names_.find_defined(state.name + "_init"))
+        state.initial = source_.value_of(*initial).id();
+      else if (steady_.contains(v))
+        state.initial = steady_[v];
     }
   }
 
@@ -212,7 +246,8 @@ class Reader {
       if (!method->stand_in.empty()) replaced[method].push_back(name);
     }
     for (const auto& [method, states] : replaced) {
-      source_.warnings.push_back(fmt::format("{}: dtcrit cannot run the method {} of {}; in the Rush-Larsen schemes {}", source_.file, method->name, join(states, ", "), method->stand_in));
+      source_.warnings.push_back(fmt::format("{}: dtcrit cannot run the method {} of {}; in the Rush-Larsen schemes {}",
+                                             source_.file, method->name, join(states, ", "), method->stand_in));
     }
   }
 

@@ -1,8 +1,10 @@
 #include "lib/model/gotran/reader.hpp"
 
 #include <fmt/core.h>
+
 #include <numbers>
 #include <utility>
+
 #include "lib/model/infix/expression.hpp"
 #include "lib/model/infix/flat_names.hpp"
 #include "lib/model/mmt/units.hpp"
@@ -17,15 +19,20 @@ using Kind = Token::Kind;
 
 class Reader {
  public:
-  Reader(std::string_view text, const std::string& file) : tokens_(text, file, infix::Dialect::Python) { source_.file = file; }
+  Reader(std::string_view text, const std::string& file) : tokens_(text, file, infix::Dialect::Python) {
+    source_.file = file;
+  }
 
   ModelSource run() {
     while (tokens_.peek().kind != Kind::End) {
-      if (tokens_.peek().kind == Kind::LineEnd || tokens_.peek().kind == Kind::Text) tokens_.next();
-      else read_statement();
+      if (tokens_.peek().kind == Kind::LineEnd || tokens_.peek().kind == Kind::Text)
+        tokens_.next();
+      else
+        read_statement();
     }
     link_derivatives();
-    if (const auto pi = names_.find("pi"); pi && !names_.find_defined("pi")) source_.variables[*pi].definition = source_.graph.constant(std::numbers::pi).id();
+    if (const auto pi = names_.find("pi"); pi && !names_.find_defined("pi"))
+      source_.variables[*pi].definition = source_.graph.constant(std::numbers::pi).id();
     names_.bind_time({"time", "t"}, false);
     if (time_unit_) source_.variables[*source_.time].unit = time_unit_;
     names_.require_defined();
@@ -34,7 +41,9 @@ class Reader {
 
  private:
   Expr expression() {
-    return infix::parse_expression(tokens_, source_.graph, [&](const Token& name) { return source_.value_of(names_.declare(name.text, name.line)); });
+    return infix::parse_expression(tokens_, source_.graph, [&](const Token& name) {
+      return source_.value_of(names_.declare(name.text, name.line));
+    });
   }
 
   void read_statement() {
@@ -53,7 +62,9 @@ class Reader {
     } else if (std::ranges::count(headings_, name.text) > 0 && tokens_.accept("(")) {
       tokens_.skip_arguments();
     } else if (is_one_of("markov_model for if def import from import_ode rates diff")) {
-      throw InputError(where, fmt::format("gotran's '{}' is not supported: it needs the file to be run as Python, which dtcrit never does; write out the equations as dX_dt = ...", name.text));
+      throw InputError(where, fmt::format("gotran's '{}' is not supported: it needs the file to be run as Python, "
+                                          "which dtcrit never does; write out the equations as dX_dt = ...",
+                                          name.text));
     } else {
       tokens_.fail_expecting("'='");
     }
@@ -64,23 +75,28 @@ class Reader {
   void assign(const Token& name, Expr value) {
     const auto known = names_.find_defined(name.text);
     if (known && source_.variables[*known].is_state)
-      throw InputError({source_.file, name.line}, fmt::format("'{0}' is a state; its equation is d{0}_dt = ...", name.text));
-    Variable& variable = source_.variables[known ? names_.redeclare(name.text, name.line) : names_.declare(name.text, name.line)];
+      throw InputError({source_.file, name.line},
+                       fmt::format("'{0}' is a state; its equation is d{0}_dt = ...", name.text));
+    Variable& variable =
+        source_.variables[known ? names_.redeclare(name.text, name.line) : names_.declare(name.text, name.line)];
     variable.definition = value.id();
     variable.where.line = name.line;
   }
 
   void read_declarations(bool are_states) {
     while (!tokens_.accept(")")) {
-      if (tokens_.peek().kind == Kind::Text) tokens_.next();
-      else read_declaration(are_states);
+      if (tokens_.peek().kind == Kind::Text)
+        tokens_.next();
+      else
+        read_declaration(are_states);
       if (!tokens_.accept(",") && !tokens_.is(")")) tokens_.fail_expecting("',' or ')'");
     }
   }
 
   void read_declaration(bool is_state) {
     const Token& name = tokens_.expect(Kind::Name, "a name");
-    if (names_.find_defined(name.text)) throw InputError({source_.file, name.line}, fmt::format("'{}' is declared twice", name.text));
+    if (names_.find_defined(name.text))
+      throw InputError({source_.file, name.line}, fmt::format("'{}' is declared twice", name.text));
     tokens_.expect("=");
     const bool has_properties = tokens_.accept("ScalarParam");
     if (has_properties) tokens_.expect("(");
@@ -92,7 +108,8 @@ class Reader {
     variable.unit = unit;
     (is_state ? variable.initial : variable.definition) = value;
     // The format gives time no unit, but the stimulus's times are compared with it.
-    if (unit && unit->converts_to(*si_unit("second")) && lower_case(name.text).find("stim") != std::string::npos) time_unit_ = unit;
+    if (unit && unit->converts_to(*si_unit("second")) && lower_case(name.text).find("stim") != std::string::npos)
+      time_unit_ = unit;
   }
 
   std::optional<Unit> read_properties() {

@@ -1,12 +1,14 @@
 #include "lib/model/infix/expression.hpp"
 
 #include <fmt/core.h>
+
+#include <cmath>
 #include <numbers>
 #include <numeric>
+
 #include "lib/model/arithmetic.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
-#include <cmath>
 
 namespace dtcrit::infix {
 
@@ -65,9 +67,20 @@ constexpr Function of_one(std::string_view name) {
 }
 
 constexpr auto functions = std::to_array<Function>({
-    of_one<Op::Exp>("exp"), of_one<Op::Log>("log"), of_one<Op::Log>("ln"), of_one<Op::Sqrt>("sqrt"), of_one<Op::Abs>("abs"), of_one<Op::Abs>("fabs"),
-    of_one<Op::Floor>("floor"), of_one<Op::Sin>("sin"), of_one<Op::Cos>("cos"), of_one<Op::Tan>("tan"), of_one<Op::Asin>("asin"), of_one<Op::Acos>("acos"),
-    of_one<Op::Atan>("atan"), of_one<Op::Not>("not"),
+    of_one<Op::Exp>("exp"),
+    of_one<Op::Log>("log"),
+    of_one<Op::Log>("ln"),
+    of_one<Op::Sqrt>("sqrt"),
+    of_one<Op::Abs>("abs"),
+    of_one<Op::Abs>("fabs"),
+    of_one<Op::Floor>("floor"),
+    of_one<Op::Sin>("sin"),
+    of_one<Op::Cos>("cos"),
+    of_one<Op::Tan>("tan"),
+    of_one<Op::Asin>("asin"),
+    of_one<Op::Acos>("acos"),
+    of_one<Op::Atan>("atan"),
+    of_one<Op::Not>("not"),
     {"ceil", 1, 1, [](Arguments x) { return ceil(x[0]); }},
     {"expm1", 1, 1, [](Arguments x) { return exp(x[0]) - 1; }},
     {"log10", 1, 1, [](Arguments x) { return log(x[0]) / std::numbers::ln10; }},
@@ -96,7 +109,8 @@ constexpr auto functions = std::to_array<Function>({
 
 class Parser {
  public:
-  Parser(Tokens& tokens, Graph& graph, const std::function<Expr(const Token&)>& value_of) : tokens_(tokens), graph_(graph), value_of_(value_of) {}
+  Parser(Tokens& tokens, Graph& graph, const std::function<Expr(const Token&)>& value_of)
+      : tokens_(tokens), graph_(graph), value_of_(value_of) {}
 
   Expr conditional(std::size_t depth) {
     const Expr first = above(0, depth);
@@ -109,10 +123,12 @@ class Parser {
  private:
   Expr above(int precedence, std::size_t depth) {
     if (depth > limits::nesting_depth)
-      throw InputError(tokens_.where(), fmt::format("the expression is nested deeper than the limit of {}", limits::nesting_depth));
+      throw InputError(tokens_.where(),
+                       fmt::format("the expression is nested deeper than the limit of {}", limits::nesting_depth));
     Expr left = signed_power(depth);
     for (;;) {
-      const auto* infix = std::ranges::find_if(operators, [&](const Infix& own) { return own.precedence > precedence && tokens_.is(own.symbol); });
+      const auto* infix = std::ranges::find_if(
+          operators, [&](const Infix& own) { return own.precedence > precedence && tokens_.is(own.symbol); });
       if (infix == operators.end()) return left;
       tokens_.next();
       left = infix->build(left, above(infix->precedence, depth + 1));
@@ -172,7 +188,8 @@ double evaluate_constant(std::string_view text) {
   } catch (const InputError&) {
     value.reset();
   }
-  if (!value || !std::isfinite(*value)) throw InputError(fmt::format("'{}' is not a finite number, or a formula of numbers", text.substr(0, 60)));
+  if (!value || !std::isfinite(*value))
+    throw InputError(fmt::format("'{}' is not a finite number, or a formula of numbers", text.substr(0, 60)));
   return *value;
 }
 

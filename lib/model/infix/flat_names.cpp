@@ -1,6 +1,7 @@
 #include "lib/model/infix/flat_names.hpp"
 
 #include <fmt/core.h>
+
 #include "lib/support/text.hpp"
 
 namespace dtcrit::infix {
@@ -11,7 +12,8 @@ std::size_t FlatNames::declare(const std::string& name, std::size_t line) {
 }
 
 std::size_t FlatNames::redeclare(const std::string& name, std::size_t line) {
-  if (const auto known = find(name)) source_.variables[*known].name += fmt::format("@{}", source_.variables[*known].where.line);
+  if (const auto known = find(name))
+    source_.variables[*known].name += fmt::format("@{}", source_.variables[*known].where.line);
   Variable& variable = source_.variables.emplace_back();
   variable.name = name;
   variable.where = {source_.file, line};
@@ -32,7 +34,8 @@ void FlatNames::bind_time(const std::vector<std::string>& names, bool is_in_ms) 
   source_.time = redeclare("time of the model", 0);
   if (is_in_ms) source_.variables[*source_.time].unit = si_unit("second")->scaled(1e-3);
   for (const std::string& name : names) {
-    if (find(name) && !find_defined(name)) source_.variables[*find(name)].definition = source_.value_of(*source_.time).id();
+    if (find(name) && !find_defined(name))
+      source_.variables[*find(name)].definition = source_.value_of(*source_.time).id();
   }
 }
 
@@ -47,7 +50,8 @@ void FlatNames::require_defined() const {
     const Variable& variable = source_.variables[v];
     if (variable.definition || v == source_.time) continue;
     faults.emplace_back(variable.where, variable.is_state ? fmt::format("the state '{}' has no equation", variable.name)
-                                                          : fmt::format("'{}' is not defined{}", variable.name, suggestion(variable.name, defined)));
+                                                          : fmt::format("'{}' is not defined{}", variable.name,
+                                                                        suggestion(variable.name, defined)));
   }
   if (!faults.empty()) throw InputErrors(faults);
 }

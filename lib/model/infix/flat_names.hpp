@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+
 #include "lib/model/source.hpp"
 
 namespace dtcrit::infix {

@@ -1,6 +1,7 @@
 #include "lib/model/infix/tokens.hpp"
 
 #include <fmt/core.h>
+
 #include "lib/support/text.hpp"
 
 namespace dtcrit::infix {
@@ -14,7 +15,8 @@ bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z')
 
 class Lexer {
  public:
-  Lexer(std::string_view text, const std::string& file, Dialect dialect) : rest_(text), file_(file), is_python_(dialect == Dialect::Python) {}
+  Lexer(std::string_view text, const std::string& file, Dialect dialect)
+      : rest_(text), file_(file), is_python_(dialect == Dialect::Python) {}
 
   std::vector<Token> run() {
     std::vector<Token> tokens;
@@ -22,7 +24,8 @@ class Lexer {
     while (!rest_.empty()) {
       if (skip_blank(depth)) continue;
       const Token& token = tokens.emplace_back(read_token());
-      if (token.kind == Kind::Symbol) depth += token.text == "(" || token.text == "[" ? 1 : token.text == ")" || token.text == "]" ? -1 : 0;
+      if (token.kind == Kind::Symbol)
+        depth += token.text == "(" || token.text == "[" ? 1 : token.text == ")" || token.text == "]" ? -1 : 0;
     }
     tokens.push_back({Kind::End, "", line_});
     return tokens;
@@ -40,16 +43,22 @@ class Lexer {
 
   std::string_view take_enclosed(std::string_view opening, std::string_view closing) {
     const std::size_t end = rest_.find(closing, opening.size());
-    if (end == std::string_view::npos) throw InputError({file_, line_}, fmt::format("this {} is never closed", opening));
+    if (end == std::string_view::npos)
+      throw InputError({file_, line_}, fmt::format("this {} is never closed", opening));
     return take(end + closing.size()).substr(opening.size(), end - opening.size());
   }
 
   bool skip_blank(int depth) {
-    if (at(0) == '#' || (!is_python_ && rest_.starts_with("//"))) take(rest_.find('\n'));
-    else if (!is_python_ && rest_.starts_with("/*")) take_enclosed("/*", "*/");
-    else if (at(0) == '\\' && trim(rest_.substr(1, rest_.find('\n'))).empty()) take(std::min(rest_.find('\n'), rest_.size()) + 1);
-    else if (trim(rest_.substr(0, 1)).empty() && (at(0) != '\n' || depth > 0 || !is_python_)) take(1);
-    else return false;
+    if (at(0) == '#' || (!is_python_ && rest_.starts_with("//")))
+      take(rest_.find('\n'));
+    else if (!is_python_ && rest_.starts_with("/*"))
+      take_enclosed("/*", "*/");
+    else if (at(0) == '\\' && trim(rest_.substr(1, rest_.find('\n'))).empty())
+      take(std::min(rest_.find('\n'), rest_.size()) + 1);
+    else if (trim(rest_.substr(0, 1)).empty() && (at(0) != '\n' || depth > 0 || !is_python_))
+      take(1);
+    else
+      return false;
     return true;
   }
 
@@ -76,7 +85,8 @@ class Lexer {
     for (const std::string_view symbol : {"**", "==", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*=", "/="}) {
       if (rest_.starts_with(symbol)) return token(Kind::Symbol, take(2));
     }
-    if (std::string_view("+-*/%^<>=()[]{},;:?.!").find(at(0)) != std::string_view::npos) return token(Kind::Symbol, take(1));
+    if (std::string_view("+-*/%^<>=()[]{},;:?.!").find(at(0)) != std::string_view::npos)
+      return token(Kind::Symbol, take(1));
     for (length = 1; (static_cast<unsigned char>(at(length)) & 0xC0U) == 0x80;) ++length;
     throw InputError({file_, line}, fmt::format("unexpected character '{}'", single_line(rest_.substr(0, length))));
   }
@@ -89,7 +99,8 @@ class Lexer {
 
 }  // namespace
 
-Tokens::Tokens(std::string_view text, std::string file, Dialect dialect) : file_(std::move(file)), dialect_(dialect), tokens_(Lexer(text, file_, dialect).run()) {}
+Tokens::Tokens(std::string_view text, std::string file, Dialect dialect)
+    : file_(std::move(file)), dialect_(dialect), tokens_(Lexer(text, file_, dialect).run()) {}
 
 bool Tokens::accept(std::string_view text) {
   const bool is_next = is(text);
@@ -118,7 +129,9 @@ std::string Tokens::skip_arguments() {
 }
 
 void Tokens::fail_expecting(std::string_view description) const {
-  const std::string found = peek().kind == Kind::End ? "the end of the file" : peek().kind == Kind::LineEnd ? "the end of the line" : "'" + peek().text.substr(0, 40) + "'";
+  const std::string found = peek().kind == Kind::End       ? "the end of the file"
+                            : peek().kind == Kind::LineEnd ? "the end of the line"
+                                                           : "'" + peek().text.substr(0, 40) + "'";
   throw InputError(where(), fmt::format("expected {}, but found {}", description, found));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+
 #include "lib/support/error.hpp"
 
 namespace dtcrit::infix {
@@ -21,10 +22,14 @@ class Tokens {
   Tokens(std::string_view text, std::string file, Dialect dialect);
 
   [[nodiscard]] Dialect dialect() const { return dialect_; }
-  [[nodiscard]] const Token& peek(std::size_t ahead = 0) const { return tokens_[std::min(position_ + ahead, tokens_.size() - 1)]; }
+  [[nodiscard]] const Token& peek(std::size_t ahead = 0) const {
+    return tokens_[std::min(position_ + ahead, tokens_.size() - 1)];
+  }
   const Token& next() { return tokens_[std::min(position_++, tokens_.size() - 1)]; }
   /// Whether the token so far ahead is this symbol or word.
-  [[nodiscard]] bool is(std::string_view text, std::size_t ahead = 0) const { return peek(ahead).kind != Token::Kind::Text && peek(ahead).text == text; }
+  [[nodiscard]] bool is(std::string_view text, std::size_t ahead = 0) const {
+    return peek(ahead).kind != Token::Kind::Text && peek(ahead).text == text;
+  }
   bool accept(std::string_view text);
   void expect(std::string_view text);
   const Token& expect(Token::Kind kind, std::string_view description);

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <numbers>
 
 #include "lib/model/arithmetic.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
-#include <cmath>
 
 namespace dtcrit::mmt {
 namespace {

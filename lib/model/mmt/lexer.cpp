@@ -35,9 +35,11 @@ class Lexer {
   [[nodiscard]] char at(std::size_t offset) const { return offset < rest_.size() ? rest_[offset] : '\n'; }
   [[nodiscard]] std::string_view rest_of_line() const { return rest_.substr(0, rest_.find('\n')); }
 
-  [[nodiscard]] std::string_view code_of_line() const { return trim(rest_of_line().substr(0, rest_of_line().find('#'))); }
+  [[nodiscard]] std::string_view code_of_line() const {
+    return trim(rest_of_line().substr(0, rest_of_line().find('#')));
+  }
 
-std::string take(std::size_t length) {
+  std::string take(std::size_t length) {
     std::string taken(rest_.substr(0, length));
     rest_.remove_prefix(taken.size());
     line_ += static_cast<std::size_t>(std::count(taken.begin(), taken.end(), '\n'));

@@ -21,7 +21,7 @@ Expr parse_protocol(std::span<const Statement> lines, const std::string& file, E
   Expr pace = time.graph().constant(0);
   // As in Myokit, an event ends the one before: only the one that began last can be on.
   Expr latest_onset = time.graph().constant(-1);
-double previous_end = 0;
+  double previous_end = 0;
   bool previous_repeats = false;
   for (const Statement& line : lines) {
     Cursor cursor(line, file);

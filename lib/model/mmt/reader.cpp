@@ -249,7 +249,8 @@ class Reader {
     source_.diffusion_current = marked("diffusion_current");
     source_.stimulus = marked("pace") ? marked("pace") : marked("stimulus_current");
     for (const auto& [variable, unit] : unknown_units_) {
-      if (variable == source_.time || variable == source_.potential || (source_.variables[variable].is_state && !source_.potential))
+      if (variable == source_.time || variable == source_.potential ||
+          (source_.variables[variable].is_state && !source_.potential))
         fail(unit, fmt::format("the unit [{}] is not known", unit.text));
       // Of any other variable, it matters only that it has a dimension.
       source_.variables[variable].unit = Unit{1, 0, {{unit.text, 1}}};

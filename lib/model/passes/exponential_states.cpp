@@ -1,7 +1,9 @@
 #include "lib/model/passes/exponential_states.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "lib/model/builtin.hpp"
 #include "lib/model/passes/derivative.hpp"
 
@@ -11,14 +13,17 @@ namespace {
 
 /// Whether an expression uses no state but the potential and `own`.
 bool depends_on_potential_alone(const Model& model, NodeId root, std::size_t own) {
-  return std::ranges::all_of(inputs_of(model.graph, root), [&](std::size_t input) { return input == own || input == model.potential || input >= model.states.size(); });
+  return std::ranges::all_of(inputs_of(model.graph, root), [&](std::size_t input) {
+    return input == own || input == model.potential || input >= model.states.size();
+  });
 }
 
 /// Myokit 1.41, myokit/lib/hh.py: the equation must be written (inf - x) / tau or alpha * (1 - x) - beta * x, with
 /// named variables that depend on no state but the potential.
 class MyokitRule {
  public:
-  MyokitRule(const ModelSource& source, const InlinedModel& inlined) : source_(source), graph_(source.graph), inlined_(inlined) {}
+  MyokitRule(const ModelSource& source, const InlinedModel& inlined)
+      : source_(source), graph_(source.graph), inlined_(inlined) {}
 
   [[nodiscard]] bool accepts(std::size_t variable) const {
     const std::optional<NodeId>& definition = source_.variables[variable].definition;
@@ -26,9 +31,11 @@ class MyokitRule {
     const Node top = graph_[*definition];
     const Node first = graph_[top.operands[0]];
     if (top.op == Op::Divide)
-      return first.op == Op::Subtract && is_coefficient(first.operands[0]) && names(first.operands[1], variable) && is_coefficient(top.operands[1]);
+      return first.op == Op::Subtract && is_coefficient(first.operands[0]) && names(first.operands[1], variable) &&
+             is_coefficient(top.operands[1]);
     const auto is_closed_share = [&](NodeId id) {
-      return graph_[id].op == Op::Subtract && graph_.constant_value(graph_[id].operands[0]) == 1.0 && names(graph_[id].operands[1], variable);
+      return graph_[id].op == Op::Subtract && graph_.constant_value(graph_[id].operands[0]) == 1.0 &&
+             names(graph_[id].operands[1], variable);
     };
     return top.op == Op::Subtract && is_coefficient_times(top.operands[0], is_closed_share) &&
            is_coefficient_times(top.operands[1], [&](NodeId id) { return names(id, variable); });
@@ -41,7 +48,9 @@ class MyokitRule {
     return ModelSource::variable_of(node.input());
   }
 
-  [[nodiscard]] bool names(NodeId id, std::size_t variable) const { return variable_at(id) && source_.owner(*variable_at(id)) == variable; }
+  [[nodiscard]] bool names(NodeId id, std::size_t variable) const {
+    return variable_at(id) && source_.owner(*variable_at(id)) == variable;
+  }
 
   [[nodiscard]] bool is_coefficient(NodeId id) const {
     const auto variable = variable_at(id);
@@ -73,7 +82,8 @@ void choose_exponential_states(const ModelSource& source, InlinedModel& inlined,
       const auto found = std::ranges::find(variables, source.owner(source.find(name)));
       const auto index = static_cast<std::size_t>(found - variables.begin());
       if (found == variables.end() || index == inlined.model.potential)
-        throw InputError({source.file}, fmt::format("--gates: {} is {}", name, found == variables.end() ? "no state" : "the potential"));
+        throw InputError({source.file}, fmt::format("--gates: {} is {}", name,
+                                                    found == variables.end() ? "no state" : "the potential"));
       states[index].exponential = true;
     }
     return;
@@ -83,7 +93,8 @@ void choose_exponential_states(const ModelSource& source, InlinedModel& inlined,
       states[i].exponential = source.variables[variables[i]].exponential;
     } else if (is_builtin_model(source.file)) {
       // The user's file for this model is not at hand, and is taken to write every gate in one of those forms.
-      states[i].exponential = states[i].role == Role::Gate && depends_on_potential_alone(inlined.model, states[i].derivative, i);
+      states[i].exponential =
+          states[i].role == Role::Gate && depends_on_potential_alone(inlined.model, states[i].derivative, i);
     } else {
       states[i].exponential = i != inlined.model.potential && MyokitRule(source, inlined).accepts(variables[i]);
     }

@@ -39,7 +39,7 @@ class Inliner {
     }
     for (const std::string& name : options_.free_parameters) {
       const Variable& variable = source_.variables[source_.owner(source_.find(name))];
-      result_.parameter_defaults.push_back(variable.initial ? initial_value(source_.owner(source_.find(name)))
+      result_.parameter_defaults.push_back(variable.initial      ? initial_value(source_.owner(source_.find(name)))
                                            : variable.definition ? inlined(*variable.definition)
                                                                  : graph().constant(0).id());
     }
@@ -98,7 +98,9 @@ class Inliner {
                        fmt::format("is not a complete cell model: the state {} has no initial value", state.name));
     if (initial_values_.contains(v)) return initial_values_[v];
     if (std::ranges::count(being_initialised_, v) > 0 || being_initialised_.size() > limits::import_depth)
-      throw InputError(state.where, fmt::format("the initial value of {} depends on itself, or on too long a chain of others", state.name));
+      throw InputError(
+          state.where,
+          fmt::format("the initial value of {} depends on itself, or on too long a chain of others", state.name));
     being_initialised_.push_back(v);
     const NodeId value = at_start(inlined(*state.initial));
     being_initialised_.pop_back();
@@ -131,14 +133,19 @@ class Inliner {
       if (is_seen[v] || v == source_.time || (replaced_.contains(v) && !variable.is_state)) continue;
       is_seen[v] = true;
       if (variable.is_state && !variable.initial && !replaced_.contains(v))
-        faults.emplace_back(variable.where, fmt::format("is not a complete cell model: the state {} has no initial value", variable.name));
+        faults.emplace_back(
+            variable.where,
+            fmt::format("is not a complete cell model: the state {} has no initial value", variable.name));
       if (variable.definition) {
-        for (const std::size_t input : inputs_of(source_.graph, *variable.definition)) pending.push_back(ModelSource::variable_of(input));
+        for (const std::size_t input : inputs_of(source_.graph, *variable.definition))
+          pending.push_back(ModelSource::variable_of(input));
       } else if (!variable.is_state && !variable.initial && !options_.strict && is_named_like_a_stimulus(v)) {
         replaced_[v] = graph().constant(0).id();
-        model().warnings.push_back(fmt::format("{}: the stimulus {} has no equation or value, and is taken as 0", variable.where.text(), variable.name));
+        model().warnings.push_back(fmt::format("{}: the stimulus {} has no equation or value, and is taken as 0",
+                                               variable.where.text(), variable.name));
       } else if (variable.is_state || !variable.initial) {
-        faults.emplace_back(variable.where, fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
+        faults.emplace_back(variable.where,
+                            fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
       }
     }
     std::ranges::stable_sort(faults, {}, [](const InputError& fault) { return fault.where().line; });
@@ -148,7 +155,8 @@ class Inliner {
   [[nodiscard]] bool is_named_like_a_stimulus(std::size_t v) const {
     const std::string& full = source_.variables[v].name;
     const std::string name = replace_all(lower_case(full.substr(full.rfind('.') + 1)), "_", "");
-    return v == stimulus_ || name == "istim" || name == "stim" || name == "istimulus" || name == "stimulus" || name == "iapp" || name == "iext";
+    return v == stimulus_ || name == "istim" || name == "stim" || name == "istimulus" || name == "stimulus" ||
+           name == "iapp" || name == "iext";
   }
 
   NodeId inlined(NodeId root) {
@@ -160,8 +168,9 @@ class Inliner {
     const Variable& variable = source_.variables[v];
     if (ModelSource::is_rate(input) && variable.alias_of) return {2 * *variable.alias_of + 1};
     if (!ModelSource::is_rate(input) && replaced_.contains(v)) return {};
-    if (!variable.definition && variable.initial && !variable.is_state) return inputs_of(source_.graph, *variable.initial);
-if (!variable.definition)
+    if (!variable.definition && variable.initial && !variable.is_state)
+      return inputs_of(source_.graph, *variable.initial);
+    if (!variable.definition)
       throw InputError(variable.where,
                        fmt::format("is not a complete cell model: {} has no equation or value", variable.name));
     return inputs_of(source_.graph, *variable.definition);
@@ -176,7 +185,9 @@ if (!variable.definition)
               (source_.variables[*variable.alias_of].unit->factor / variable.unit->factor))
           .id();
     }
-    const NodeId value = replaced_.contains(v) ? replaced_[v] : variable.definition ? inlined(*variable.definition) : initial_value(v);
+    const NodeId value = replaced_.contains(v) ? replaced_[v]
+                         : variable.definition ? inlined(*variable.definition)
+                                               : initial_value(v);
     return v == stimulus_ ? select(graph().input(model().stimulus_input()), graph().at(value), 0).id() : value;
   }
 

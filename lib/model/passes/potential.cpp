@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
+#include "lib/model/arithmetic.hpp"
 #include "lib/model/passes/derivative.hpp"
 #include "lib/support/text.hpp"
-#include "lib/model/arithmetic.hpp"
-#include <utility>
 
 namespace dtcrit {
 namespace {
@@ -26,7 +26,8 @@ struct Evidence {
 };
 
 bool is_usual_name(const std::string& name) {
-  constexpr auto usual = std::to_array<std::string_view>({"v", "vm", "v_m", "u", "em", "e_m", "voltage", "potential", "v_mem"});
+  constexpr auto usual =
+      std::to_array<std::string_view>({"v", "vm", "v_m", "u", "em", "e_m", "voltage", "potential", "v_mem"});
   return std::find(usual.begin(), usual.end(), lower_case(name.substr(name.rfind('.') + 1))) != usual.end();
 }
 
@@ -75,7 +76,8 @@ std::size_t add_follower(const ModelSource& source, InlinedModel& inlined, std::
   const std::size_t count = model.states.size();
   // The inputs after the states make room for one more.
   const auto moved = [&](NodeId root) {
-    return graph.copy(graph, root, [&](std::size_t input) { return graph.input(input < count ? input : input + 1); }).id();
+    return graph.copy(graph, root, [&](std::size_t input) { return graph.input(input < count ? input : input + 1); })
+        .id();
   };
   const auto move_all = [&](std::vector<NodeId> roots) {
     return graph.rewrite(roots, [&](NodeId old, Expr rebuilt) {
@@ -92,9 +94,12 @@ std::size_t add_follower(const ModelSource& source, InlinedModel& inlined, std::
 
   const NodeId formula = *inlined.values[variable];
   Expr slope = graph.constant(0);
-  for (std::size_t i = 0; i < count; ++i) slope = slope + graph.at(differentiate(graph, formula, i)) * graph.at(model.states[i].derivative);
+  for (std::size_t i = 0; i < count; ++i)
+    slope = slope + graph.at(differentiate(graph, formula, i)) * graph.at(model.states[i].derivative);
   const Expr initial = graph.copy(graph, formula, [&](std::size_t input) {
-    return input < count ? graph.at(model.states[input].initial) : input <= count + 2 ? graph.constant(0) : graph.input(input);
+    return input < count        ? graph.at(model.states[input].initial)
+           : input <= count + 2 ? graph.constant(0)
+                                : graph.input(input);
   });
   model.states.push_back({source.variables[variable].name, Role::Potential, initial.id(), slope.id()});
   model.potential_is_computed = true;
@@ -124,7 +129,8 @@ std::size_t find_potential(const ModelSource& source, InlinedModel& inlined, con
   if (const auto chosen = named.empty() ? source.potential : source.owner(source.find(named))) {
     const auto found = std::find(states.begin(), states.end(), *chosen);
     const std::optional<NodeId>& value = inlined.values[*chosen];
-    if (found == states.end() && value && inlined.model.graph.depends_on(0, states.size())[*value]) return add_follower(source, inlined, *chosen);
+    if (found == states.end() && value && inlined.model.graph.depends_on(0, states.size())[*value])
+      return add_follower(source, inlined, *chosen);
     if (found == states.end()) {
       throw InputError(source.variables[*chosen].where,
                        fmt::format("the membrane potential {} has no differential equation; {}",

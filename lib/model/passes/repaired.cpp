@@ -1,13 +1,15 @@
 #include "lib/model/passes/repaired.hpp"
 
 #include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 #include <map>
+
 #include "lib/model/interpreter.hpp"
 #include "lib/model/passes/derivative.hpp"
 #include "lib/model/passes/singularities.hpp"
 #include "lib/support/text.hpp"
-#include <cmath>
 
 namespace dtcrit {
 
@@ -30,8 +32,8 @@ std::vector<double> candidate_potentials(Model& model, const std::vector<NodeId>
 
 }  // namespace
 
-std::vector<Singularity> find_repaired(const ModelSource& source, const InlinedModel& inlined, const std::vector<NodeId>& as_written,
-                                       const std::vector<double>& inputs) {
+std::vector<Singularity> find_repaired(const ModelSource& source, const InlinedModel& inlined,
+                                       const std::vector<NodeId>& as_written, const std::vector<double>& inputs) {
   Model model = inlined.model;
   const std::vector<NodeId> used = model.graph.reachable(as_written);
   const Interpreter all_values(model.graph, used);

@@ -68,8 +68,10 @@ std::vector<double> switching_times(const Model& model, std::vector<double> inpu
     if (positions(after) != current) {
       while (after - before > resolution * std::max(1.0, after)) {
         const double middle = (before + after) / 2;
-        if (positions(middle) == current) before = middle;
-        else after = middle;
+        if (positions(middle) == current)
+          before = middle;
+        else
+          after = middle;
       }
       current = positions(after);
       const double gap = 1e3 * resolution * std::max(1.0, after);

@@ -56,21 +56,14 @@ Mesh grid(const std::vector<double>& sizes, double spacing) {
 
 /// Gmsh numbers nodes by boundary and then by insertion. Neighbours in space should be neighbours in memory.
 void sort_nodes_in_layers(Mesh& mesh, double spacing) {
-  std::vector<std::uint32_t> order(mesh.points.size());
-  std::iota(order.begin(), order.end(), 0U);
-  const auto key = [&](std::uint32_t node) {
+  std::vector<std::size_t> order(mesh.points.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  const auto key = [&](std::size_t node) {
     const Point& point = mesh.points[node];
     return Point{std::floor(point[2] / spacing), std::floor(point[1] / spacing), point[0]};
   };
-  std::stable_sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) { return key(a) < key(b); });
-  std::vector<std::uint32_t> rank(order.size());
-  std::vector<Point> points;
-  for (const std::uint32_t node : order) {
-    rank[node] = static_cast<std::uint32_t>(points.size());
-    points.push_back(mesh.points[node]);
-  }
-  mesh.points = std::move(points);
-  for (std::uint32_t& corner : mesh.corners) corner = rank[corner];
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
+  reorder_nodes(mesh, order);
 }
 
 Mesh unstructured(const std::vector<double>& sizes, double spacing) {
@@ -102,8 +95,12 @@ Mesh generate_mesh(const std::string& description, double spacing) {
   } catch (const InputError& error) {
     throw InputError({description}, error.what());
   }
-  if ((sizes.size() != 2 || kind == "box") && (sizes.size() != 3 || kind == "rectangle"))
-    throw InputError({description}, "write rectangle:AxB, box:AxBxC, or unstructured: with two or three sizes");
+  const std::size_t expected = kind == "line"        ? 1
+                               : kind == "rectangle" ? 2
+                               : kind == "box"       ? 3
+                                                     : std::clamp<std::size_t>(sizes.size(), 2, 3);
+  if (sizes.size() != expected)
+    throw InputError({description}, "write rectangle:AxB, box:AxBxC, line:A, or unstructured: with two or three sizes");
   if (nodes > static_cast<double>(limits::nodes))
     throw InputError({description},
                      fmt::format("would have {:.3g} nodes, more than the limit of {}", nodes, limits::nodes));

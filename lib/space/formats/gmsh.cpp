@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "lib/space/formats/collector.hpp"
 #include "lib/space/formats/readers.hpp"
 #include "lib/space/formats/scanner.hpp"
 #include "lib/support/files.hpp"
@@ -11,18 +12,19 @@
 namespace dtcrit {
 namespace {
 
+using enum ElementShape;
+
 struct ElementType {
-  std::size_t dimension;
+  std::optional<ElementShape> shape;  ///< empty for a point
   std::size_t nodes;
-  std::string_view kind;
 };
 
 /// By Gmsh's type number, from 1.
 constexpr auto element_types = std::to_array<ElementType>({
-    {1, 2, "line"},         {2, 3, "triangle"},    {2, 4, "quadrangle"}, {3, 4, "tetrahedron"}, {3, 8, "hexahedron"},
-    {3, 6, "prism"},        {3, 5, "pyramid"},     {1, 3, "line"},       {2, 6, "triangle"},    {2, 9, "quadrangle"},
-    {3, 10, "tetrahedron"}, {3, 27, "hexahedron"}, {3, 18, "prism"},     {3, 14, "pyramid"},    {0, 1, "point"},
-    {2, 8, "quadrangle"},   {3, 20, "hexahedron"}, {3, 15, "prism"},     {3, 13, "pyramid"},
+    {Line, 2},          {Triangle, 3},    {Quadrilateral, 4}, {Tetrahedron, 4}, {Hexahedron, 8},
+    {Prism, 6},         {Pyramid, 5},     {Line, 3},          {Triangle, 6},    {Quadrilateral, 9},
+    {Tetrahedron, 10},  {Hexahedron, 27}, {Prism, 18},        {Pyramid, 14},    {std::nullopt, 1},
+    {Quadrilateral, 8}, {Hexahedron, 20}, {Prism, 15},        {Pyramid, 13},
 });
 
 /// Text may have been saved in any encoding, but binary data must not be touched.
@@ -44,29 +46,44 @@ class GmshReader {
         in_.fail(fmt::format("expected a section such as $Nodes, but found '{}'", section.substr(0, 40)));
       in_.line();
       const std::string end = "$End" + section.substr(1);
-      if (section == "$Nodes")
-        read_nodes();
+      const bool has_nodes = section == "$Nodes" || section == "$ParametricNodes";
+      if (has_nodes)
+        read_nodes(section == "$ParametricNodes");
       else if (section == "$Elements")
         read_elements();
-      if (section == "$ElementData") read_fibres();
-      if (section != "$Nodes" && section != "$Elements")
+      else if (section == "$Entities" && version_4_)
+        read_entities();
+      else if (section == "$PhysicalNames")
+        read_physical_names();
+      else if (section == "$ElementData" || section == "$NodeData")
+        read_directions(section == "$NodeData");
+      if (!has_nodes && section != "$Elements")
         in_.skip_past(end);
       else if (in_.word() != end)
         in_.fail(fmt::format("expected {}: the section holds more than it announces", end));
     }
     elements_.finish(file_);
-    for (std::size_t e = 0; e < mesh_.numbers.size() && !fibres_.empty(); ++e) {
-      if (!fibres_.contains(mesh_.numbers[e]))
-        in_.fail(fmt::format("element {} has no fibre direction", mesh_.numbers[e]));
-      mesh_.fibres.push_back(fibres_[mesh_.numbers[e]]);
-    }
+    assign_directions(fibres_, mesh_.fibres, "fibre");
+    assign_directions(sheets_, mesh_.sheets, "sheet");
+    if (declares_volume_ && mesh_.dimension == 2)
+      mesh_.warnings.push_back(file_ +
+                               ": the file declares a volume, but holds only its faces, so this is a 2D result. Gmsh "
+                               "saves only elements in physical groups; put the volume in one, or mesh with -3");
     return std::move(mesh_);
   }
 
  private:
+  /// By element number, or by node number.
+  struct Directions {
+    bool are_at_nodes = false;
+    std::unordered_map<std::size_t, Point> by_number;
+  };
+
   void read_format() {
     if (in_.at_end() || in_.word() != "$MeshFormat")
-      in_.fail("is not a mesh: a Gmsh file starts with $MeshFormat, and an openCARP mesh is a .pts and an .elem file");
+      in_.fail(
+          "is not a mesh in a format that dtcrit reads: Gmsh (.msh), VTK (.vtk, .vtu), openCARP (.pts and .elem) or "
+          "TetGen (.node and .ele)");
     const std::string version(in_.word());
     if (version != "4.1" && !version.starts_with('2'))
       in_.fail(fmt::format("Gmsh format {} is not supported; save as 2.2 or 4.1", version.substr(0, 20)));
@@ -83,8 +100,8 @@ class GmshReader {
   /// Counts and tags, which version 4 widened.
   std::size_t tag() { return binary_ && version_4_ ? in_.raw<std::uint64_t>() : small(); }
   double real() { return binary_ ? in_.raw<double>() : in_.number(); }
-  void skip_signed() { binary_ ? small() : in_.word().size(); }
-  Point point() { return {real(), real(), real()}; }
+  int signed_tag() { return binary_ ? in_.raw<std::int32_t>() : in_.signed_integer(); }
+  Point point() { return binary_ ? in_.raw_point<double>() : in_.point(); }
 
   /// The number of blocks in version 4, or of entries in version 2.
   std::size_t section_size() {
@@ -99,29 +116,51 @@ class GmshReader {
       in_.fail(fmt::format("node {} is defined twice", number));
   }
 
-  void read_nodes() {
+  void read_physical_names() {
+    for (const std::string& line : header_lines()) declares_volume_ = declares_volume_ || line.starts_with("3 ");
+  }
+
+  /// Version 4 gives the physical groups to the entities, and the entities to the elements.
+  void read_entities() {
+    const std::array counts{in_.plausible(tag()), in_.plausible(tag()), in_.plausible(tag()), in_.plausible(tag())};
+    declares_volume_ = declares_volume_ || counts[3] > 0;
+    for (std::size_t dimension = 0; dimension < counts.size(); ++dimension) {
+      for (std::size_t left = counts[dimension]; left > 0; --left) {
+        const int entity = signed_tag();
+        for (int coordinate = 0; coordinate < (dimension == 0 ? 3 : 6); ++coordinate) real();
+        groups_[{dimension, entity}] = first_of_tags(tag());
+        if (dimension > 0) first_of_tags(tag());
+      }
+    }
+  }
+
+  void read_nodes(bool are_parametric) {
     for (std::size_t left = section_size(); left > 0; --left) {
       std::size_t count = 1;
       std::size_t parameters = 0;
       if (version_4_) {
         const std::size_t dimension = small();
-        skip_signed();
+        signed_tag();
         parameters = small() == 0 ? 0 : std::min<std::size_t>(dimension, 3);
         count = in_.plausible(tag());
       }
       for (std::size_t i = 0; i < count; ++i) name_node(tag());
       for (std::size_t i = 0; i < count; ++i) {
         mesh_.points.push_back(point());
+        if (are_parametric) {
+          const std::size_t dimension = small();
+          signed_tag();
+          parameters = dimension < 3 ? dimension : 0;
+        }
         for (std::size_t k = 0; k < parameters; ++k) real();
       }
     }
   }
 
-  void read_corners(std::size_t number, std::size_t type_number) {
+  void read_corners(std::size_t number, std::size_t type_number, int group) {
     if (type_number < 1 || type_number > element_types.size())
-      in_.fail(
-          fmt::format("element {} is of Gmsh's type {}; only linear intervals, triangles and tetrahedra are supported",
-                      number, type_number));
+      in_.fail(fmt::format("element {} is of Gmsh's type {}; only linear and quadratic elements are supported", number,
+                           type_number));
     const ElementType& type = element_types[type_number - 1];
     std::array<std::uint32_t, 27> corners{};
     for (std::size_t k = 0; k < type.nodes; ++k) {
@@ -131,12 +170,16 @@ class GmshReader {
       corners[k] = found->second;
     }
     // Version 2 repeats an element for each physical group that it is in.
-    if (corners != previous_corners_) elements_.add(number, type.dimension, {corners.data(), type.nodes}, type.kind);
+    if (corners != previous_corners_ && type.shape)
+      elements_.add(number, *type.shape, {corners.data(), type.nodes}, group);
     previous_corners_ = corners;
   }
 
-  void skip_tags(std::size_t count) {
-    for (count = in_.plausible(count); count > 0; --count) skip_signed();
+  /// 0 if there is none.
+  int first_of_tags(std::size_t count) {
+    const int first = in_.plausible(count) > 0 ? signed_tag() : 0;
+    for (; count > 1; --count) signed_tag();
+    return first;
   }
 
   void read_elements() {
@@ -144,19 +187,18 @@ class GmshReader {
       if (!version_4_ && !binary_) {
         const std::size_t number = tag();
         const std::size_t type = small();
-        skip_tags(small());
-        read_corners(number, type);
+        read_corners(number, type, first_of_tags(small()));
         --left;
         continue;
       }
-      skip_tags(version_4_ ? 2 : 0);
+      const std::size_t dimension = version_4_ ? small() : 0;
+      const int group = version_4_ ? groups_[{dimension, signed_tag()}] : 0;
       const std::size_t type = small();
       const std::size_t count = in_.plausible(tag());
       const std::size_t tags = version_4_ ? 0 : small();
       for (std::size_t i = 0; i < count; ++i) {
         const std::size_t number = tag();
-        skip_tags(tags);
-        read_corners(number, type);
+        read_corners(number, type, version_4_ ? group : first_of_tags(tags));
       }
       left -= version_4_ ? 1 : std::min(left, count);
     }
@@ -170,15 +212,37 @@ class GmshReader {
     return lines;
   }
 
-  void read_fibres() {
+  void assign_directions(const Directions& given, std::vector<Point>& into, std::string_view kind) const {
+    if (given.by_number.empty()) return;
+    std::vector<Point> at_nodes(given.are_at_nodes ? mesh_.points.size() : 0);
+    for (const auto& [number, index] : indices_) {
+      if (given.are_at_nodes && given.by_number.contains(number)) at_nodes[index] = given.by_number.at(number);
+    }
+    for (std::size_t e = 0; e < mesh_.elements(); ++e) {
+      const auto found = given.by_number.find(mesh_.numbers[e]);
+      if (!given.are_at_nodes && found == given.by_number.end())
+        in_.fail(fmt::format("element {} has no {} direction", mesh_.numbers[e], kind));
+      into.push_back(given.are_at_nodes ? mean_direction(mesh_.element(e), at_nodes) : found->second);
+    }
+  }
+
+  void read_directions(bool are_at_nodes) {
     const std::vector<std::string> names = header_lines();
-    if (names.empty() || !lower_case(names[0]).starts_with("\"fib")) return;
+    const ArrayRole role = names.empty() ? ArrayRole::Other : role_of_array(replace_all(names[0], "\"", ""), 3);
     header_lines();
     const std::vector<std::string> sizes = header_lines();
+    if (role == ArrayRole::Other) {
+      if (!names.empty() && sizes.size() > 1 && sizes[1] == "3")
+        mesh_.warnings.push_back(fmt::format("{}: the vector field {} is not used; name it \"fibres\" if it holds them",
+                                             file_, names[0].substr(0, 40)));
+      return;
+    }
+    Directions& directions = role == ArrayRole::Fibres ? fibres_ : sheets_;
+    directions.are_at_nodes = are_at_nodes;
     if (sizes.size() < 3 || sizes[1] != "3") in_.fail("fibre directions need three components");
     for (std::size_t left = in_.plausible(Scanner(sizes[2], file_).integer()); left > 0; --left) {
       const std::size_t number = small();
-      fibres_[number] = point();
+      directions.by_number[number] = point();
     }
   }
 
@@ -190,7 +254,9 @@ class GmshReader {
   ElementCollector elements_{mesh_};
   std::array<std::uint32_t, 27> previous_corners_{1, 1, 1, 1, 1};
   std::unordered_map<std::size_t, std::uint32_t> indices_;
-  std::unordered_map<std::size_t, Point> fibres_;
+  Directions fibres_, sheets_;
+  std::map<std::pair<std::size_t, int>, int> groups_;  ///< by dimension and entity
+  bool declares_volume_ = false;
 };
 
 }  // namespace

@@ -6,7 +6,6 @@
 #include <charconv>
 
 #include "lib/support/error.hpp"
-#include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
@@ -68,30 +67,29 @@ void Scanner::fail(const std::string& cause) const {
   throw InputError({file_, 1 + static_cast<std::size_t>(std::count(content_.begin(), last_read, '\n'))}, cause);
 }
 
-void ElementCollector::add(std::size_t number, std::size_t dimension, std::span<const std::uint32_t> corners,
-                           std::string_view kind) {
-  ++seen_;
-  if (dimension == 0 || dimension < mesh_.dimension) return;
-  if (dimension > mesh_.dimension) {
-    mesh_.dimension = dimension;
-    mesh_.corners.clear();
-    mesh_.numbers.clear();
-    unsupported_.clear();
-  }
-  if (corners.size() == dimension + 1) {
-    mesh_.corners.insert(mesh_.corners.end(), corners.begin(), corners.end());
-    mesh_.numbers.push_back(number);
-  } else if (unsupported_.empty()) {
-    unsupported_ = fmt::format("element {} is a {} with {} nodes", number, kind, corners.size());
-  }
+std::string_view Scanner::bytes(std::size_t count) {
+  if (content_.size() - position_ < count) fail_truncated();
+  position_ += count;
+  return std::string_view(content_).substr(position_ - count, count);
 }
 
-std::size_t ElementCollector::finish(const std::string& file) const {
-  if (!unsupported_.empty())
-    throw InputError({file}, unsupported_ + "; only linear intervals, triangles and tetrahedra are supported");
-  if (mesh_.points.size() > limits::nodes)
-    throw InputError({file}, fmt::format("has more than the limit of {} nodes", limits::nodes));
-  return seen_ - mesh_.numbers.size();
+std::string_view Scanner::peek() {
+  const std::size_t start = position_;
+  const std::string_view next = at_end() ? std::string_view() : word();
+  position_ = start;
+  return next;
+}
+
+int Scanner::signed_integer() {
+  const double value = number();
+  if (std::abs(value) > 2e9 || value != std::floor(value))
+    fail(fmt::format("{:g} is not a whole number that a tag can be", value));
+  return static_cast<int>(value);
+}
+
+Point Scanner::finite(const Point& point) const {
+  if (!std::isfinite(point[0] + point[1] + point[2])) fail("a coordinate is not a finite number");
+  return point;
 }
 
 }  // namespace dtcrit

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <cstdint>
 #include <cstring>
 #include <string>
 #include <string_view>
 
-#include "lib/space/mesh.hpp"
+#include "lib/space/space.hpp"
 
 namespace dtcrit {
 
@@ -33,29 +34,25 @@ class Scanner {
     return value;
   }
 
+  std::string_view bytes(std::size_t count);
+  /// The next word, which is not consumed. Empty at the end.
+  [[nodiscard]] std::string_view peek();
+  int signed_integer();
+  /// A point of three values of a binary type.
+  template <class T>
+  Point raw_point() {
+    return finite({static_cast<double>(raw<T>()), static_cast<double>(raw<T>()), static_cast<double>(raw<T>())});
+  }
+
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
+  [[nodiscard]] Point finite(const Point& point) const;
   [[noreturn]] void fail_truncated() const { fail("the file ends too early (is it truncated?)"); }
 
   std::string content_;
   std::string file_;
   std::size_t position_ = 0;
-};
-
-/// Collects the elements of the highest dimension, and refuses those among them that are not linear simplices.
-class ElementCollector {
- public:
-  explicit ElementCollector(Mesh& mesh) : mesh_(mesh) {}
-
-  void add(std::size_t number, std::size_t dimension, std::span<const std::uint32_t> corners, std::string_view kind);
-  /// Returns how many elements of a lower dimension were left out.
-  std::size_t finish(const std::string& file) const;
-
- private:
-  Mesh& mesh_;
-  std::string unsupported_;
-  std::size_t seen_ = 0;
 };
 
 }  // namespace dtcrit
