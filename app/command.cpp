@@ -25,14 +25,18 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
                        const Streams& streams)
     : operands_(std::move(operands)), values_(std::move(values)), streams_(streams) {
   for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
-  for (const SettingKey& key : setting_keys()) {
-    for (const std::string& text : this->values(std::string(key.name))) settings_.set(std::string(key.name), text);
-  }
-  if (streams.shows_progress) settings_.progress = [self = *this](const std::string& line) { self.progress(line); };
+  apply_to(settings_);
   if (operands_.size() == 1) settings_.model_name = operands_[0];
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
   if (has("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
+}
+
+void Invocation::apply_to(Settings& settings) const {
+  for (const SettingKey& key : setting_keys()) {
+    for (const std::string& text : values(std::string(key.name))) settings.set(std::string(key.name), text);
+  }
+  if (streams_.shows_progress) settings.progress = [self = *this](const std::string& line) { self.progress(line); };
 }
 
 std::string Invocation::settings_text(const std::vector<std::string_view>& left_out) const {

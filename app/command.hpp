@@ -27,6 +27,8 @@ class Invocation {
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Streams& streams() const { return streams_; }
+  /// Lays the options that were typed over these settings.
+  void apply_to(Settings& settings) const;
   /// As a shell would take it.
   [[nodiscard]] const std::string& command_line() const { return command_line_; }
   /// The settings that can change a result, in a fixed order, apart from those that are `left_out`.

@@ -82,6 +82,7 @@ std::string describe_place(const Study& study, const Place& place, Tissue tissue
   const std::string where = tissue == Tissue::Cell    ? ""
                             : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position)
                                                       : fmt::format("{:.3g} cm from the stimulus, ", place.position);
+  if (std::isnan(place.potential)) return fmt::format("t = {:.4g} ms", place.time);
   return std::string(trim(fmt::format("t = {:.4g} ms, {}V = {:.3g} {}", place.time, where, place.potential,
                                       potential_unit(study.model()))));
 }

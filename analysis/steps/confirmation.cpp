@@ -63,6 +63,9 @@ class Search {
     for (std::size_t k = 0; k < grounds.size(); ++k) {
       if (const auto theory = grounds[k]->theory(scheme)) theory_.lower_to(*theory, k);
     }
+    if (const auto jump =
+            grounds[0]->jump_limit(scheme, std::min(resolution_.limit.dt, sharp_margin * theory_.limit.dt)))
+      resolution_.lower_to(*jump, 0);
     top_ = resolution_.limit.dt / wide_margin;
     // A patch need not hold the mesh's fastest mode, which grows even at rest beyond this step.
     if (scheme.explicit_diffusion && study_.domain.mesh() != nullptr)

@@ -1,6 +1,6 @@
 #include "analysis/steps/prediction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -9,6 +9,7 @@
 #include "analysis/steps/exchange.hpp"
 #include "analysis/steps/large_changes.hpp"
 #include "analysis/steps/theory.hpp"
+#include "lib/space/slivers.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -95,6 +96,19 @@ double damping_to_scan(const Study& study, const FastestMode& known) {
   return 12 * static_cast<double>(study.space().dimension()) * width * width;
 }
 
+void warn_of_slivers(const Study& study, Analysis& analysis) {
+  const auto* elements = dynamic_cast<const FiniteElements*>(&study.space());
+  if (elements == nullptr || elements->mesh().is_regular || analysis.fastest_mode.damping == 0) return;
+  auto slivers = find_slivers(*elements, study.domain.mass, study.threads());
+  if (!slivers) return;
+  const std::size_t count = slivers->numbers.size();
+  slivers->numbers.resize(std::min<std::size_t>(count, 10));
+  analysis.warnings.push_back(fmt::format(
+      "{} degenerate element(s) set the limit of explicit diffusion, the worst being {}. Forward Euler's diffusion "
+      "is stable below {:.3g} ms with them, and below {:.3g} ms without; mend the mesh, or use implicit diffusion",
+      count, fmt::join(slivers->numbers, ", "), 2 / analysis.fastest_mode.damping, 2 / slivers->damping_without));
+}
+
 }  // namespace
 
 Analysis predict(const Study& study, std::span<const Scheme> schemes) {
@@ -103,6 +117,7 @@ Analysis predict(const Study& study, std::span<const Scheme> schemes) {
   Analysis analysis;
   analysis.warnings = study.warnings;
   analysis.fastest_mode = fastest_mode_for(study, schemes);
+  warn_of_slivers(study, analysis);
   const double damping = analysis.fastest_mode.damping;
 
   std::vector<MatrixKind> kinds{{Exponential::None}, {Exponential::Gates}};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/steps/large_changes.hpp"
 #include "analysis/steps/theory.hpp"
 #include "solvers/trajectory/trajectory.hpp"
 
@@ -38,6 +39,17 @@ ProvingGround::ProvingGround(Situation situation, std::span<const Scheme> scheme
       damping_(fastest_mode_for(study(), schemes).damping),
       spectra_(study(), with_kinds_for(schemes, damping_), 0),
       upstrokes_(upstroke_times(study())) {}
+
+std::optional<Limit> ProvingGround::jump_limit(const Scheme& scheme, double largest) const {
+  if (scheme.exponential != Exponential::None) return std::nullopt;
+  try {
+    const Limit limit =
+        LargeChanges(study(), spectra_, study().trajectory.key_sites, damping_).bearing_jumps(scheme, {largest});
+    return limit.dt < largest ? std::optional(limit) : std::nullopt;
+  } catch (const SolverError&) {
+    return std::nullopt;  // the prediction has warned of this, and the runs decide alone
+  }
+}
 
 std::optional<Limit> ProvingGround::theory(const Scheme& scheme) const {
   return theoretical_limit(study(), scheme, spectra_, damping_);

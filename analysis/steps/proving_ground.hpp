@@ -17,6 +17,10 @@ class ProvingGround {
   /// For one of the schemes that it was made with.
   [[nodiscard]] std::optional<Limit> theory(const Scheme& scheme) const;
 
+  /// The step, if below `largest`, at which a jump in a gate's steady value can take that gate out of range. It does
+  /// so only where it falls badly within a step, so runs that pass prove nothing about it.
+  [[nodiscard]] std::optional<Limit> jump_limit(const Scheme& scheme, double largest) const;
+
   /// Short runs from the accurate solution, across its start, its stiffest moment, its upstrokes and `suspect`.
   [[nodiscard]] std::vector<TrialRun> windows(const Scheme& scheme, double dt, std::optional<double> suspect) const;
 

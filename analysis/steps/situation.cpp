@@ -216,7 +216,9 @@ Situations situations_of(const Study& study) {
       study.domain.mesh() == nullptr && (study.space().nodes() <= most_nodes_run_directly ||
                                          study.domain.length <= 1.5 * wave_cable * study.domain.front_width());
   Situations situations;
-  situations.all.push_back({is_small ? name : "whole tissue",
+  situations.all.push_back({is_small          ? name
+                            : study.is_region ? "whole region"
+                                              : "whole tissue",
                             {std::shared_ptr<void>(), &study},
                             is_small ? Situation::Kind::Solved : Situation::Kind::Whole});
 

@@ -29,7 +29,8 @@ Trials::Trials(const ProvingGrounds& grounds, const Scheme& scheme, std::optiona
     order_.push_back(standings_.size());
     const Kind kind = ground->situation().kind;
     // The accurate wave on a stand-in says little of how far a wave gets on a mesh.
-    const double share = kind == Kind::Solved ? wave_share : kind == Kind::Whole ? MonitorOptions().wave_share : 0;
+    const bool is_crossed = kind == Kind::Whole && !ground->study().is_region;
+    const double share = kind == Kind::Solved ? wave_share : is_crossed ? MonitorOptions().wave_share : 0;
     standings_.push_back({ground->theory(scheme), Criterion::Intact, share});
   }
 }

@@ -4,9 +4,11 @@
 
 #include "analysis/population/sweep.hpp"
 #include "app/command.hpp"
+#include "app/setup_operand.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
 #include "reports/figures.hpp"
+#include "reports/setup_report.hpp"
 
 namespace dtcrit {
 namespace {
@@ -36,7 +38,20 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
   return status;
 }
 
+int analyze_setup(const Invocation& call) {
+  const auto [setup, schemes] = choose_setup(call, "unsplit");
+  const PreparedSetup prepared = prepare_setup(setup, schemes);
+  const SetupAnalysis analysis = analyze(prepared, schemes);
+  const Study& study = *prepared.regions[analysis.shown].study;
+  Report report = analysis_report(study, analysis.overall);
+  add_regions(setup, prepared, analysis, report);
+  call.deliver(report);
+  call.plot([&] { return trajectory_figure(study, analysis.overall.plotted_site); });
+  return exit_done;
+}
+
 int run(const Invocation& call) {
+  if (names_setup(call)) return analyze_setup(call);
   const std::vector<std::string> files = expand_folders(call.operands());
   const bool is_single = files == call.operands() && files.size() == 1;
   const SchemeChoice choice = choose_schemes(call.settings(), is_single ? "unsplit" : "paper");
@@ -56,6 +71,7 @@ Command analyze_command() {
   command.argument_help += "; several, or a folder, give a row each";
   command.most_arguments = SIZE_MAX;
   command.plots = true;
+  accept_setups(command);
   return command;
 }
 

@@ -1,14 +1,38 @@
 #include "app/command.hpp"
+#include "app/setup_operand.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "reports/model_page.hpp"
+#include "reports/setup_report.hpp"
 #include "reports/step_reports.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
 
+/// The page is that of the region that binds, with the steps of the whole set-up.
+int report_setup(const Invocation& call) {
+  if (call.has("bisect")) throw InputError("--bisect does not apply to a set-up file");
+  const std::string path = call.value("output", "report.html");
+  require_writable(path);
+  const auto [setup, schemes] = choose_setup(call, "unsplit");
+  const PreparedSetup prepared = prepare_setup(setup, schemes);
+  const SetupAnalysis analysis = analyze(prepared, schemes);
+  const Study& study = *prepared.regions[analysis.shown].study;
+  Report report = analysis_report(study, analysis.overall);
+  add_regions(setup, prepared, analysis, report);
+  call.print(report);
+  Page page = model_page(study, schemes, analysis.overall, std::nullopt);
+  Report regions;
+  add_regions(setup, prepared, analysis, regions);
+  page.answer.insert(page.answer.end(), regions.notes.begin(), regions.notes.end());
+  page.command = call.command_line();
+  write_file(path, html_page(page));
+  return exit_done;
+}
+
 int run(const Invocation& call) {
+  if (names_setup(call)) return report_setup(call);
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
   const ModelSource source = read_model(call.operands()[0]);
   const Study study = prepare_study(source, choice.settings);
@@ -46,6 +70,7 @@ Command report_command() {
   command.options = {{"output", "FILE", "The page (report.html)", "Output"},
                      {"bisect", "", "Add the observed steps"},
                      {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
+  accept_setups(command);
   return command;
 }
 

@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
 #include "app/command.hpp"
+#include "app/setup_operand.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
 #include "reports/figures.hpp"
 #include "reports/vtk.hpp"
+#include "solvers/setup/prepared_setup.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -67,14 +69,27 @@ class Recording {
   double next_sample_ = 0, next_frame_ = 0, next_profile_ = 0;
 };
 
+std::pair<std::vector<Scheme>, Study> prepare(const Invocation& call) {
+  if (!names_setup(call)) {
+    const SchemeChoice choice = choose_one_scheme(call.settings());
+    if (!choice.settings.dt) throw InputError("simulate needs --dt");
+    return {choice.schemes, prepare_study(read_model(call.operands()[0]), choice.settings)};
+  }
+  const ChosenSetup chosen = choose_setup(call);
+  if (!chosen.setup.settings.dt) throw InputError("simulate needs --dt");
+  const PreparedSetup prepared = prepare_setup(chosen.setup, chosen.schemes);
+  if (!prepared.whole)
+    throw InputError({chosen.setup.file}, "has several regions, which need --mesh to be run together");
+  return {chosen.schemes, *prepared.whole};
+}
+
 int run(const Invocation& call) {
-  const SchemeChoice choice = choose_one_scheme(call.settings());
-  const Scheme& scheme = choice.schemes[0];
-  if (!choice.settings.dt) throw InputError("simulate needs --dt");
-  const double dt = *choice.settings.dt;
-  const Study study = prepare_study(read_model(call.operands()[0]), choice.settings);
+  const auto prepared = prepare(call);
+  const Scheme& scheme = prepared.first[0];
+  const Study& study = prepared.second;
+  const double dt = *study.settings.dt;
   call.warn_if_long(
-      study, choice.schemes, [&](std::size_t) { return dt; }, 1);
+      study, prepared.first, [&](std::size_t) { return dt; }, 1);
 
   Recording recording(call, study);
   RunOptions options{.map_activation = call.has("vtk") || (call.has("plot") && study.space().dimension() == 2),
@@ -101,6 +116,7 @@ Command simulate_command() {
                      {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},
                      {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
   command.plots = true;
+  accept_setups(command);
   return command;
 }
 

@@ -19,8 +19,6 @@ void advance_cells(const Step& step, Block& block, bool gates_first) {
 }  // namespace
 
 Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& options) {
-  if (options.substeps > 1)
-    throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
   const bool backward = diffusion == ImplicitDiffusion::BackwardEuler;
   return {.name = backward ? "godunov-cvode-be" : "godunov-cvode-cn",
           .description = fmt::format("Godunov splitting, CVODE cells{}, {} diffusion",
@@ -37,7 +35,7 @@ Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& opt
                 else
                   crank_nicolson_step(step, step.dt);
               },
-          .splitting = options,
+          .splitting = {1, options.gates_first},
           .with_options = [=](const SplittingOptions& other) { return godunov_adaptive(diffusion, other); },
           .implicit_diffusion = diffusion,
           .solves_cells_accurately = true,

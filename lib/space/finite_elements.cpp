@@ -147,16 +147,16 @@ std::array<Point, 3> FiniteElements::tensor(std::size_t element) const {
       own == mesh_.diffusivity_of_tag.end() ? OrthotropicDiffusivity{diffusivity_} : own->second;
   const double along = local.along;
   const double across = local.across;
+  const double normal = local.normal.value_or(across);
   const auto direction = [&](const std::vector<Point>& all) { return all[std::min(element, all.size() - 1)]; };
   const Point fibre = mesh_.fibres.empty() ? Point{1, 0, 0} : direction(mesh_.fibres);
-  const Point off_sheet = local.normal && !mesh_.sheets.empty() ? cross(fibre, direction(mesh_.sheets)) : Point{};
+  const Point off_sheet = normal != across && !mesh_.sheets.empty() ? cross(fibre, direction(mesh_.sheets)) : Point{};
   // A line that joins other elements is a fibre itself.
   const bool is_joint = dimension_of(mesh_.shape(element)) < mesh_.dimension;
   std::array<Point, 3> tensor{};
   for (std::size_t i = 0; i < 3; ++i) {
     for (std::size_t j = 0; j < 3 && !is_joint; ++j)
-      tensor[i][j] = (along - across) * fibre[i] * fibre[j] +
-                     (local.normal.value_or(across) - across) * off_sheet[i] * off_sheet[j];
+      tensor[i][j] = (along - across) * fibre[i] * fibre[j] + (normal - across) * off_sheet[i] * off_sheet[j];
     tensor[i][i] += is_joint ? along : across;
   }
   return tensor;

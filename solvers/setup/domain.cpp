@@ -9,25 +9,8 @@
 namespace dtcrit {
 namespace {
 
-constexpr double default_dx = 0.02;
-
-Diffusivity diffusivity_of(const Settings& settings) {
-  if (!settings.diffusion.empty() && !settings.conductivity.empty())
-    throw InputError("give --diffusion or --conductivity, not both");
-  if (!settings.diffusion.empty()) return {settings.diffusion.front(), settings.diffusion.back()};
-  if (settings.conductivity.empty()) return {0.001, 0.001};
-  // 1 S/m is 10 mS/cm, and mS/cm over uF/cm^3 is cm^2/ms.
-  const double factor = 10 / (settings.surface_to_volume * settings.capacitance);
-  return {factor * settings.conductivity.front(), factor * settings.conductivity.back()};
-}
-
 void make_mesh(const Settings& settings, Domain& domain) {
-  if (settings.length) throw InputError("--length is the cable's; a mesh has its own size");
-  if (settings.dx && !is_generated_mesh(settings.mesh))
-    throw InputError("--dx does not apply to a mesh file, which has its own spacing");
-  Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx));
-  if (settings.fibre) mesh.fibres = {*settings.fibre};
-
+  Mesh mesh = mesh_of(settings);
   const bool has_fibres = !mesh.fibres.empty();
   domain = mesh_domain(std::move(mesh), domain.diffusivity, settings.mass.value_or(Mass::Consistent));
   if (has_fibres && domain.diffusivity.along == domain.diffusivity.across) {
@@ -61,6 +44,25 @@ void make_cable(const Settings& settings, Domain& domain) {
 }
 
 }  // namespace
+
+Diffusivity diffusivity_of(const Settings& settings) {
+  if (!settings.diffusion.empty() && !settings.conductivity.empty())
+    throw InputError("give --diffusion or --conductivity, not both");
+  if (!settings.diffusion.empty()) return {settings.diffusion.front(), settings.diffusion.back()};
+  if (settings.conductivity.empty()) return {0.001, 0.001};
+  // 1 S/m is 10 mS/cm, and mS/cm over uF/cm^3 is cm^2/ms.
+  const double factor = 10 / (settings.surface_to_volume * settings.capacitance);
+  return {factor * settings.conductivity.front(), factor * settings.conductivity.back()};
+}
+
+Mesh mesh_of(const Settings& settings) {
+  if (settings.length) throw InputError("--length is the cable's; a mesh has its own size");
+  if (settings.dx && !is_generated_mesh(settings.mesh))
+    throw InputError("--dx does not apply to a mesh file, which has its own spacing");
+  Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx));
+  if (settings.fibre) mesh.fibres = {*settings.fibre};
+  return mesh;
+}
 
 const Mesh* Domain::mesh() const {
   const auto* elements = dynamic_cast<const FiniteElements*>(space.get());

@@ -5,6 +5,8 @@
 
 namespace dtcrit {
 
+inline constexpr double default_dx = 0.02;  ///< cm
+
 /// The tissue, which does not depend on the cell model's parameters.
 struct Domain {
   Tissue tissue = Tissue::Cable;
@@ -21,6 +23,10 @@ struct Domain {
 };
 
 Domain make_domain(const Settings& settings);
+
+Diffusivity diffusivity_of(const Settings& settings);
+/// The mesh that the settings name, with their fibre direction.
+Mesh mesh_of(const Settings& settings);
 
 Domain cell_domain();
 Domain cable_domain(std::size_t intervals, double dx, double diffusivity, Mass mass);

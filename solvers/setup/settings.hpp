@@ -70,6 +70,8 @@ struct Settings {
   double stimulus_gain = 1;     ///< what the simulator multiplies a given amplitude by
   std::vector<double> clamps;   ///< potentials at which a set-up holds some nodes, in mV
 
+  std::string simulator_scheme;  ///< what a set-up file makes the simulator run, in place of its default
+
   bool predict_only = false;
   bool tolerance_given = false;
   /// What was taken for granted of a simulator or a set-up file. Every answer repeats it.

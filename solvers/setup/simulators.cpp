@@ -47,6 +47,8 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
                      : exception != nullptr ? exception->scheme
                                             : simulator.scheme);
 
+  if (!settings.simulator_scheme.empty()) scheme = settings.simulator_scheme;
+
   std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme,
                                             name_of(*settings.mass), simulator.assumption)};
   for (const SimulatorFact& fact : simulator.facts)
@@ -102,7 +104,10 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
   bool any_splits = false;
   for (Scheme& scheme : schemes) {
     if (!scheme.with_options) continue;
-    if (scheme.solves_cells_accurately && splitting.substeps > 1 && schemes.size() > 1) continue;
+    if (scheme.solves_cells_accurately && splitting.substeps > 1) {
+      if (schemes.size() > 1) continue;
+      throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
+    }
     scheme = scheme.with_options(splitting);
     any_splits = true;
   }

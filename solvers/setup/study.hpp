@@ -55,6 +55,8 @@ struct Study {
   std::optional<double> next_beat{};
   /// Empty if `cell` is everywhere. Otherwise the parts cover all nodes in order, and `cell` is the stimulated one's.
   std::vector<TissuePart> parts{};
+  /// One region of a larger tissue. It may be in pieces, so no wave need cross all of it.
+  bool is_region = false;
 
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }

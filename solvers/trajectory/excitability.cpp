@@ -56,7 +56,9 @@ void watch_unstimulated(const Cell& cell, Excitability& result) {
     result.start_delay = watch_time;
     const Range whole = alone.range(potential);
     const Threshold halfway{(whole.low + whole.high) / 2, polarity_of(alone, potential, 0)};
-    if (alone.activation(potential, halfway)) result.lone_beat = halfway;
+    // A potential that never comes back has drifted, and not beaten.
+    const auto onset = alone.activation(potential, halfway);
+    if (onset && alone.activation(potential, {halfway.level, -halfway.polarity}, *onset)) result.lone_beat = halfway;
   }
   result.start = alone.state_at(result.start_delay);
 }

@@ -29,14 +29,18 @@ void command(benchmark::State& state, const char* text) {
 #define DTCRIT_COMMAND(name, repetitions, text) \
   BENCHMARK_CAPTURE(command, name, text)->Iterations(1)->Repetitions(repetitions)->UseRealTime()
 #define BISECT "bisect beeler-reuter --preset paper --length 30 --end-time 100"
-#define SWEEP "sweep ten-tusscher-2004 --sample scale:gKr=0:2 --tissue cell"
+#define SWEEP "sweep ten-tusscher-2004 --sample scale:gKr=0:2 --tissue cell --predict-only"
 #define MESH "simulate ten-tusscher-2006 --mesh box:1x1x0.3 --dx 0.0125 --end-time 4 --scheme rl-cnab --dt 0.01"
 
 // clang-format off
-DTCRIT_COMMAND(cell-beeler-reuter, 5, "analyze CORPUS/models/cellml/beeler_reuter_model_1977.cellml --tissue cell");
-DTCRIT_COMMAND(cell-ten-tusscher, 5, "analyze CORPUS/models/cellml/ten_tusscher_model_2004_epi.cellml --tissue cell");
-DTCRIT_COMMAND(cell-ohara-rudy, 5, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --tissue cell");
-DTCRIT_COMMAND(cable-ohara-rudy, 3, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml");
+DTCRIT_COMMAND(cell-beeler-reuter, 5, "analyze CORPUS/models/cellml/beeler_reuter_model_1977.cellml --tissue cell --predict-only");
+DTCRIT_COMMAND(cell-ten-tusscher, 5, "analyze CORPUS/models/cellml/ten_tusscher_model_2004_epi.cellml --tissue cell --predict-only");
+DTCRIT_COMMAND(cell-ohara-rudy, 5, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --tissue cell --predict-only");
+DTCRIT_COMMAND(cable-ohara-rudy, 3, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --predict-only");
+DTCRIT_COMMAND(check-ten-tusscher, 1, "check ten-tusscher-2006 --simulator opencarp --dt 0.02");
+DTCRIT_COMMAND(check-ohara-rudy, 1, "check ohara-rudy-2011 --simulator opencarp --dt 0.02");
+DTCRIT_COMMAND(analyze-ten-tusscher, 1, "analyze ten-tusscher-2006");
+DTCRIT_COMMAND(analyze-ohara-rudy, 1, "analyze ohara-rudy-2011");
 DTCRIT_COMMAND(bisect-1, 2, BISECT " --threads 1");
 DTCRIT_COMMAND(bisect-2, 2, BISECT " --threads 2");
 DTCRIT_COMMAND(bisect-one-scheme-1, 2, BISECT " --scheme fbe --threads 1");
@@ -48,10 +52,10 @@ DTCRIT_COMMAND(mesh-run-1, 2, MESH " --threads 1");
 DTCRIT_COMMAND(mesh-run-2, 2, MESH " --threads 2");
 DTCRIT_COMMAND(steps-few, 1, "simulate beeler-reuter --scheme fbe --dt 0.02");
 DTCRIT_COMMAND(steps-many, 1, "simulate beeler-reuter --scheme fbe --dt 0.001");
-DTCRIT_COMMAND(limit-lumped-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92 --mass lumped");
-DTCRIT_COMMAND(limit-lumped-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2 --mass lumped");
-DTCRIT_COMMAND(limit-consistent-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92");
-DTCRIT_COMMAND(limit-consistent-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2");
+DTCRIT_COMMAND(limit-lumped-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92 --mass lumped --predict-only");
+DTCRIT_COMMAND(limit-lumped-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2 --mass lumped --predict-only");
+DTCRIT_COMMAND(limit-consistent-small, 1, "analyze beeler-reuter --scheme fe --mesh box:0.92x0.92x0.92 --predict-only");
+DTCRIT_COMMAND(limit-consistent-large, 1, "analyze beeler-reuter --scheme fe --mesh box:2x2x2 --predict-only");
 // clang-format on
 
 }  // namespace

@@ -65,7 +65,9 @@ void print_steps(const Collector& results) {
 }
 
 void print_commands(const Collector& results) {
-  for (const std::string name : {"cell-beeler-reuter", "cell-ten-tusscher", "cell-ohara-rudy", "cable-ohara-rudy"}) {
+  for (const std::string name :
+       {"cell-beeler-reuter", "cell-ten-tusscher", "cell-ohara-rudy", "cable-ohara-rudy", "check-ten-tusscher",
+        "check-ohara-rudy", "analyze-ten-tusscher", "analyze-ohara-rudy"}) {
     results.with(
         [&](R run) {
           fmt::print("file to answer, {}: {:.2f} s, {:.0f} MB\n", name, run.seconds, run.counters.at("MB"));

@@ -1,6 +1,6 @@
 # Without DTCRIT_FUZZ the targets are still declared, so that the linter knows how they compile.
 add_custom_target(dtcrit_fuzzers)
-foreach(parser mmt cellml mesh table)
+foreach(parser mmt cellml gotran easyml mesh table tableau setup)
   add_executable(fuzz_${parser} EXCLUDE_FROM_ALL ${parser}.cpp)
   target_link_libraries(fuzz_${parser} PRIVATE dtcrit_verification)
   set_target_properties(fuzz_${parser} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -81,7 +81,8 @@ TEST(Commands, SuffixesConvertAndOptionsOverrideThePreset) {
 }
 
 TEST(Commands, StatusIsOneForAFailedCheckOrADivergedRun) {
-  EXPECT_EQ(run("check beeler-reuter --simulator myokit --dt 0.02").status, 0);
+  EXPECT_EQ(run("check beeler-reuter --simulator myokit --dt 0.02 --stimulus-amplitude 25").status, 0);
+  EXPECT_EQ(run("check beeler-reuter --simulator myokit --dt 0.02").status, 1);  // under the usual, stronger pulses
   const Result unsafe = run("check beeler-reuter --simulator myokit --dt 0.05");
   EXPECT_EQ(unsafe.status, 1);
   EXPECT_TRUE(contains(unsafe.out, "Rush-Larsen for the gate ina.m"));
@@ -212,7 +213,7 @@ TEST(Verify, AKnownGapIsNeverAPassAndFaultsNameTheLine) {
         {start + "tolerence = 0.1", "s.toml:5: unknown key 'tolerence'"},
         {start + "settings = { dx = -1 }", "s.toml:5: --dx: must be positive"},
         {start + "tolerance = 0,1", "s.toml:5: is not valid TOML"},
-        {"format = 2", "format 2 is not one"}}) {
+        {"format = 3", "format 3 is not one"}}) {
     const Result result = run("verify", {folder.write("s.toml", text)});
     EXPECT_EQ(result.status, 2);
     EXPECT_TRUE(contains(result.errors, cause));

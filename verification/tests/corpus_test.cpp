@@ -37,11 +37,14 @@ class Corpus : public testing::Test {
     EXPECT_EQ(visited, 83);
   }
 
-  static std::map<std::string, std::string> refusals_in(const std::string& folder) {
+  static std::map<std::string, std::string> refusals_in(const std::string& folder, bool strict = true) {
+    ModelOptions options;
+    options.strict = strict;
     std::map<std::string, std::string> messages;
     for (const auto& entry : fs::directory_iterator(path("cellml-conformance/" + folder))) {
       const std::string file = entry.path().string();
-      messages[entry.path().stem().string()] = replace_all(refusal([&] { build_model(read_model(file)); }), file, "");
+      messages[entry.path().stem().string()] =
+          replace_all(refusal([&] { build_model(read_model(file), options); }), file, "");
     }
     return messages;
   }
@@ -99,11 +102,12 @@ TEST_F(Corpus, CompiledModelsEqualTheInterpreterAlongABeat) {
   });
 }
 
-TEST_F(Corpus, EveryCableGivesASafeStepOrAReason) {
+TEST_F(Corpus, EveryCableGivesAPredictedStepOrAReason) {
   const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-fe,rl-cnab");
   int propagating = 0;
   for_each_cell([&](const ModelSource& source, const nlohmann::json& /*expected*/) {
-    const Study study = prepare_study(source, settings_of("--length 0.3 --end-time 80 --threads 1"));
+    const Study study =
+        prepare_study(source, settings_of("--length 0.3 --end-time 80 --threads 1 --predict-only true"));
     EXPECT_TRUE(study.trajectory.propagates || !study.warnings.empty());
     propagating += study.trajectory.propagates ? 1 : 0;
     const Analysis analysis = analyze(study, schemes);
@@ -161,9 +165,11 @@ TEST_F(Corpus, SimulationsAgreeWithAnIndependentSolver) {
 }
 
 TEST_F(Corpus, NoValidCellmlIsCalledInvalid) {
-  for (const auto& [name, message] : refusals_in("valid")) {
-    EXPECT_EQ(message.find("invalid"), std::string::npos) << name << message;
-    EXPECT_TRUE(message == "nothing was refused" || contains(message, "cell model")) << name << message;
+  for (const bool strict : {false, true}) {
+    for (const auto& [name, message] : refusals_in("valid", strict)) {
+      EXPECT_EQ(message.find("invalid"), std::string::npos) << name << message;
+      EXPECT_TRUE(message == "nothing was refused" || contains(message, "cell model")) << name << message;
+    }
   }
 }
 

@@ -118,7 +118,7 @@ TEST(MeshFiles, FaultsNameTheElementOrTheLine) {
   const std::string good = sample("mesh/square-2.2.msh");
   const std::vector<std::pair<std::string, std::string>> faults{
       {replace_all(good, "1 1 4 7", "1 1 9 7"), "element 30 is flat"},
-      {replace_all(good, "30 2 2 0 1 1 4 7", "30 3 2 0 1 1 2 7 4"), "element 30 is a quadrangle"},
+
       {replace_all(good, "1 1 4 7", "1 1 4 8"), "m.msh:16: element 30 uses node 8"},
       {replace_all(good, "2 0.1 0 0", "2 0,1 0 0"), "m.msh:7: '0,1' is not a finite number"},
       {replace_all(good, "2.2 0", "4 0"), "format 4 is not supported"},

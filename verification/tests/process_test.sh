@@ -2,11 +2,13 @@
 # Tests that need real processes: signals, limits and mpirun. Usage: process_test.sh DTCRIT TEST
 set -euo pipefail
 dtcrit=$1
+here=$(dirname "$(readlink -f "$0")")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-sweep=(sweep beeler-reuter --sample scale:gNa=0.5:2:log --samples 16 --grid 'dx=0.02,0.04' --length 0.4 --end-time 50)
+sweep=(sweep beeler-reuter --sample scale:gNa=0.5:2:log --samples 16 --grid 'dx=0.02,0.04' --length 0.4 --end-time 50
+  --scheme rl-fe --stimulus-amplitude 40)
 
 expect_status() {
   local expected=$1 status=0
@@ -65,6 +67,16 @@ interrupt_keeps_baseline() {
   expect_status 124 timeout --signal=INT 1 "$dtcrit" verify suite.toml --record --output result.json
   cmp suite.toml original
   [[ $(find . -type f | wc -l) == 2 ]]
+}
+
+# The files in release-1.0 were written by that release.
+release_1_files_open() {
+  cp "$here"/release-1.0/* .
+  "$dtcrit" verify suite.toml 2>&1 | grep -F dt_predicted
+  cmp suite.toml "$here/release-1.0/suite.toml"
+  "$dtcrit" sweep beeler-reuter --grid scale:gNa=1:2:4 --scheme rl-fe --length 0.4 --end-time 50 --output half-sweep.csv
+  [[ $(wc -l <half-sweep.csv) == 5 && $(grep -c ',predicted' half-sweep.csv) == 2 ]]
+  grep -F ',0.1371,' half-sweep.csv
 }
 
 completion_and_man_page() {

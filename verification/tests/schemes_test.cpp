@@ -46,10 +46,13 @@ TEST(Schemes, EachHasItsOrderOnANonlinearCellWithAKnownSolution) {
   const auto exact = [](std::size_t row, double /*x*/, double t) { return row == 0 ? std::sin(t) : 1 / (2 + t); };
   for (const Scheme& scheme : every_scheme()) {
     const auto error = [&](int steps) { return error_after_one_ms(cell, Cable::single_cell(), scheme, steps, exact); };
-    // With no diffusion, nothing holds cn-rk4 to order 2.
-    const bool pure_rk4 = scheme.name == "cn-rk4";
-    EXPECT_NEAR(std::log2(pure_rk4 ? error(20) / error(40) : error(400) / error(800)), pure_rk4 ? 4 : scheme.order, 0.1)
-        << scheme.description;
+    // With no diffusion there is no splitting error: CVODE is exact, and cn-rk4 is of order 4.
+    if (scheme.solves_cells_accurately)
+      EXPECT_LT(error(10), 1e-4) << scheme.description;
+    else if (scheme.name == "cn-rk4" || scheme.order == 4)
+      EXPECT_NEAR(std::log2(error(20) / error(40)), 4, 0.1) << scheme.description;
+    else
+      EXPECT_NEAR(std::log2(error(400) / error(800)), scheme.order, 0.1) << scheme.description;
   }
 }
 
@@ -65,8 +68,10 @@ TEST(Schemes, EachHasItsOrderOnACableWithAKnownSolution) {
     return std::cos(pi * x) * std::exp(-(1 + damping / 2) * t) * turn;
   };
   for (const Scheme& scheme : every_scheme()) {
-    EXPECT_NEAR(std::log2(error_after_one_ms(cell, cable, scheme, 400, exact) /
-                          error_after_one_ms(cell, cable, scheme, 800, exact)),
+    // Finer steps would meet the tolerance of CVODE, or rounding.
+    const int steps = scheme.solves_cells_accurately ? 10 : scheme.order == 4 ? 100 : 400;
+    EXPECT_NEAR(std::log2(error_after_one_ms(cell, cable, scheme, steps, exact) /
+                          error_after_one_ms(cell, cable, scheme, 2 * steps, exact)),
                 scheme.order, 0.1)
         << scheme.description;
   }

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "analysis/steps/check.hpp"
+#include "solvers/setup/prepared_setup.hpp"
+
+namespace dtcrit {
+
+/// The steps of a whole set-up.
+struct SetupAnalysis {
+  std::vector<Analysis> regions;
+  std::size_t shown = 0;  ///< the region that binds the first scheme
+  /// That region's spectra, with the steps that hold in every region and at their junctions.
+  Analysis overall{};
+};
+
+SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes);
+
+struct SetupCheck {
+  SetupAnalysis steps;
+  /// The verdict for the whole set-up. Each of its errors is that of the region in which it is largest.
+  StepCheck check;
+};
+
+SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt);
+
+}  // namespace dtcrit

@@ -1,0 +1,230 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "lib/support/text.hpp"
+#include "solvers/setup/files/key_values.hpp"
+#include "solvers/setup/files/readers.hpp"
+#include "solvers/setup/simulators.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+constexpr double micrometre = 1e-4;  // cm
+constexpr double everywhere = 1e3;   // cm
+
+/// Keys of output, of hardware and of linear solvers.
+constexpr std::string_view harmless_keys =
+    "save_ linear_system_solver. update_monodomain. calc_ecg. alg. main.num_threads main.abort_on_no_activity "
+    "main.quiet main.vm_threshold main.start_adapting_at main.calc_activation_time main.print_conductivity "
+    "ode_solver.use_gpu ode_solver.gpu_id domain.name domain.library_file domain.maximum_discretization "
+    "assembly_matrix.library_file assembly_matrix.init_function extra_data.library_file";
+
+KeyValues read_sections(const std::string& text, const std::string& file) {
+  KeyValues values(file);
+  std::string section;
+  std::size_t number = 0;
+  for (const std::string& whole_line : split(text, '\n')) {
+    ++number;
+    const std::string line(trim(whole_line.substr(0, whole_line.find(';'))));
+    if (line.empty() || line.starts_with('#') || line.starts_with("//")) continue;
+    const std::size_t equals = line.find('=');
+    if (line.starts_with('[') && line.ends_with(']'))
+      section = trim(line.substr(1, line.size() - 2));
+    else if (equals == std::string::npos || section.empty())
+      throw InputError({file, number},
+                       fmt::format("'{}' is neither a [section] nor a KEY=VALUE in one", line.substr(0, 60)));
+    else
+      values.assign(fmt::format("{}.{}", section, trim(line.substr(0, equals))),
+                    std::string(trim(line.substr(equals + 1))), number);
+  }
+  return values;
+}
+
+struct KnownModel {
+  std::string_view library;  ///< how its name starts
+  std::string_view builtin;
+  double current_unit;  ///< the mV/ms of a current of 1
+};
+constexpr auto known_models = std::to_array<KnownModel>({{"ten_tusscher_2006", "ten-tusscher-2006", -1},
+                                                         {"courtemanche", "courtemanche-1998", -0.01},
+                                                         {"luo_rudy_1991", "luo-rudy-1991", -1},
+                                                         {"ohara_rudy_endo_2011", "ohara-rudy-2011-endo", -1},
+                                                         {"beeler_reuter", "beeler-reuter", 1},
+                                                         {"mitchell_shaeffer", "mitchell-schaeffer", 1}});
+
+class MonoAlgReader {
+ public:
+  MonoAlgReader(const std::string& text, const std::string& file) : values_(read_sections(text, file)), setup_{file} {}
+
+  Setup read() && {
+    read_model();
+    read_steps();
+    read_domain();
+    read_conduction();
+    for (const std::string& key : values_.keys_starting("stim")) {
+      const std::string section = key.substr(0, key.find('.'));
+      if (setup_.electrodes.empty() || setup_.electrodes.back().name != section) read_stimulus(section);
+    }
+    if (const auto unread = values_.unread(harmless_keys)) setup_.settings.notes.push_back(*unread);
+    return std::move(setup_);
+  }
+
+ private:
+  void assume(std::string text) { setup_.settings.assumptions.push_back(std::move(text)); }
+  void note(const std::string& key, const std::string& text) {
+    setup_.settings.notes.push_back(fmt::format("{}: {} {}", values_.where(key).text(), key, text));
+  }
+  bool is_on(const std::string& key) {
+    const std::string value = lower_case(values_.text(key, "false"));
+    if (value == "true" || value == "yes" || value == "1") return true;
+    if (value != "false" && value != "no" && value != "0") values_.fail(key, "must be true or false");
+    return false;
+  }
+  double length(const std::string& key, std::optional<double> otherwise = std::nullopt) {
+    return micrometre * values_.positive("domain." + key, otherwise);
+  }
+
+  void read_model() {
+    const std::string key = "ode_solver.library_file";
+    std::string name = std::filesystem::path(values_.text(key)).stem().string();
+    if (name.starts_with("lib")) name.erase(0, 3);
+    if (name.empty()) values_.fail(key, "is missing, so there is no cell model");
+    const auto* known =
+        std::ranges::find_if(known_models, [&](const KnownModel& model) { return name.starts_with(model.library); });
+    if (known != known_models.end()) current_unit_ = known->current_unit;
+    setup_.cells.push_back({"tissue", name, known == known_models.end() ? "" : std::string(known->builtin)});
+    setup_.settings.simulator = "monoalg3d";
+    setup_.settings.model_name = name;
+    if (std::ranges::count(find_simulator("monoalg3d").exceptions, name, &ModelException::model) > 0)
+      setup_.settings.simulator_model = name;
+  }
+
+  void read_steps() {
+    Settings& settings = setup_.settings;
+    const double diffusion_step = values_.positive("main.dt_pde", 0.02);
+    const double cell_step = values_.positive("ode_solver.dt", 0.01);
+    settings.end_time = values_.positive("main.simulation_time", 10);
+    settings.dt = std::max(diffusion_step, cell_step);
+    // MonoAlg3D truncates this ratio.
+    const double substeps = std::floor(*settings.dt / cell_step);
+    if (substeps > 1e6) values_.fail("ode_solver.dt", "gives more than a million substeps");
+    if (is_on("ode_solver.adaptive")) {
+      settings.simulator_scheme = "godunov-cvode-be";
+      assume("the adaptive cell solver is taken to be exact; its smallest step, ode_solver.dt, is not checked");
+    } else {
+      settings.substeps = static_cast<std::size_t>(substeps);
+      if (std::abs(substeps * cell_step / *settings.dt - 1) > 1e-9)
+        note("ode_solver.dt",
+             fmt::format(
+                 "fits {:g} whole time(s) in dt_pde, so the cells fall behind the clock; equal substeps are checked",
+                 substeps));
+    }
+    if (is_on("main.use_adaptivity"))
+      note("main.use_adaptivity", "coarsens the grid as it runs; a uniform grid is checked");
+  }
+
+  void read_domain() {
+    Settings& settings = setup_.settings;
+    const std::string function = values_.text("domain.main_function");
+    std::vector<double> sides;
+    if (function == "initialize_grid_with_benchmark_mesh") {
+      settings.dx = length("start_discretization");
+      sides = {2, 0.7, 0.3};
+    } else if (values_.has("domain.start_dx")) {
+      const double dx = values_.positive("domain.start_dx");
+      const std::array spacings{micrometre * dx, length("start_dy", dx), length("start_dz", dx)};
+      settings.dx = std::ranges::min(spacings);
+      if (settings.dx != std::ranges::max(spacings))
+        note("domain.start_dx", "differs between the axes; the smallest is used on all");
+      if (function == "initialize_grid_with_cable_mesh") sides = {length("cable_length")};
+      if (function == "initialize_grid_with_cuboid_mesh")
+        sides = {length("side_length_x"), length("side_length_y"), length("side_length_z")};
+      if (function == "initialize_grid_with_square_mesh")
+        sides = {length("side_length"), length("side_length"), spacings[2] * values_.positive("domain.num_layers", 1)};
+    } else if (values_.has("domain.start_discretization")) {
+      settings.dx = length("start_discretization");
+    }
+    if (sides.empty()) {
+      setup_.missing_mesh = fmt::format("makes its grid with '{}', which dtcrit cannot follow", function);
+      return;
+    }
+    while (sides.size() > 1 && sides.back() < 1.5 * *settings.dx) sides.pop_back();
+    dimension_ = sides.size();
+    settings.mesh =
+        fmt::format("{}:{:.12g}", std::array{"line", "rectangle", "box"}[dimension_ - 1], fmt::join(sides, "x"));
+  }
+
+  void read_conduction() {
+    const double per_sigma = 1 / (values_.positive("main.beta", 0.14) * values_.positive("main.cm", 1));
+    const auto diffusivity = [&](char axis) {
+      return per_sigma * values_.positive(std::string("assembly_matrix.sigma_") + axis);
+    };
+    const std::string function = values_.text("assembly_matrix.main_function");
+    if (function != "homogeneous_sigma_assembly_matrix")
+      note("assembly_matrix.main_function", "is not followed: the tissue is taken to be uniform, with straight fibres");
+    if (values_.has("assembly_matrix.sigma_l")) {
+      setup_.conduction.push_back(
+          {"tissue", OrthotropicDiffusivity{{diffusivity('l'), std::min(diffusivity('t'), diffusivity('n'))}}});
+      return;
+    }
+    std::vector<double> axes{diffusivity('x'), diffusivity('y'), diffusivity('z')};
+    axes.resize(dimension_);
+    const auto fastest = std::ranges::max_element(axes);
+    const double slowest = std::ranges::min(axes);
+    if (std::ranges::any_of(axes, [&](double own) { return own != *fastest && own != slowest; }))
+      note("assembly_matrix.sigma_x", "and the other two all differ; the smallest is used on both slower axes");
+    if (*fastest != slowest && setup_.missing_mesh.empty())
+      setup_.settings.fibre.emplace()[static_cast<std::size_t>(fastest - axes.begin())] = 1;
+    setup_.conduction.push_back({"tissue", OrthotropicDiffusivity{{*fastest, slowest}}});
+  }
+
+  std::optional<Region> place_of(const std::string& prefix) {
+    const std::string function = values_.text(prefix + "main_function");
+    Point low{-everywhere, -everywhere, -everywhere};
+    Point high{everywhere, everywhere, everywhere};
+    const auto position = [&](const std::string& key) { return micrometre * values_.number(prefix + key); };
+    if (function == "set_benchmark_spatial_stim") return Region::box({}, {0.15, 0.15, 0.15});
+    const std::size_t bounded_axes = function == "stim_x_y_limits" ? 2 : function == "stim_x_y_z_limits" ? 3 : 0;
+    for (std::size_t axis = 0; axis < bounded_axes; ++axis) {
+      low[axis] = position(std::string("min_") + "xyz"[axis]);
+      high[axis] = position(std::string("max_") + "xyz"[axis]);
+    }
+    if (function == "stim_if_x_less_than")
+      high[0] = position("x_limit");
+    else if (function == "stim_if_x_greater_equal_than")
+      low[0] = position("x_limit");
+    else if (bounded_axes == 0)
+      return std::nullopt;
+    return Region::box(low, high);
+  }
+
+  void read_stimulus(const std::string& section) {
+    const std::string prefix = section + ".";
+    const double current = values_.number(prefix + "current");
+    if (!current_unit_) assume(fmt::format("the current of {} is taken to be in pA/pF, and to depolarise", section));
+    Electrode electrode{section, current_unit_ ? *current_unit_ * current : std::abs(current),
+                        values_.at_least_zero(prefix + "start"), values_.positive(prefix + "duration")};
+    electrode.period = values_.at_least_zero(prefix + "period", 0);
+    if (electrode.period > 0)
+      electrode.beats = static_cast<std::size_t>(
+          std::clamp(std::ceil((*setup_.settings.end_time - electrode.start) / electrode.period), 1.0, 1e6));
+    electrode.place = place_of(prefix);
+    values_.text(prefix + "library_file");
+    setup_.electrodes.push_back(std::move(electrode));
+  }
+
+  KeyValues values_;
+  Setup setup_;
+  std::size_t dimension_ = 3;
+  std::optional<double> current_unit_;
+};
+
+}  // namespace
+
+Setup parse_monoalg_setup(const std::string& text, const std::string& file) { return MonoAlgReader(text, file).read(); }
+
+}  // namespace dtcrit

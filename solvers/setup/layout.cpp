@@ -1,0 +1,147 @@
+#include "solvers/setup/layout.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <climits>
+
+namespace dtcrit {
+
+namespace {
+
+/// The last explicit claim, else the last region that takes the rest.
+template <class Regions>
+std::optional<std::size_t> claimant(const Regions& regions, int tag, const Point& centre) {
+  std::optional<std::size_t> rest;
+  for (std::size_t k = regions.size(); k-- > 0;) {
+    const Claim& claim = regions[k].claim;
+    if (claim.place ? claim.place->weight(centre) > 0 : std::ranges::count(claim.tags, tag) > 0) return k;
+    if (claim.takes_the_rest() && !rest) rest = k;
+  }
+  return rest;
+}
+
+using Pair = std::pair<std::size_t, std::size_t>;  // a cell region and a conduction region
+
+std::size_t add_zone(const Setup& setup, Pair pair, Diffusivity usual, Layout& layout) {
+  const std::string& cells = setup.cells[pair.first].name;
+  const ConductionRegion& conduction = setup.conduction[pair.second];
+  const bool is_named_by_conduction = setup.cells.size() == 1 && setup.conduction.size() > 1;
+  const std::string name = is_named_by_conduction                                     ? conduction.name
+                           : setup.conduction.size() == 1 || cells == conduction.name ? cells
+                                                                                      : cells + " / " + conduction.name;
+  layout.zones.push_back({name, pair.first, conduction.diffusivity.value_or(OrthotropicDiffusivity{usual})});
+  return layout.zones.size() - 1;
+}
+
+void require_tissue(const Setup& setup, const Layout& layout) {
+  if (layout.zones.empty()) throw InputError({setup.file}, "has no tissue that conducts: all of it is scar");
+}
+
+/// A node that zones share has the cells of the first.
+void order_nodes(Layout& layout) {
+  Mesh& mesh = *layout.mesh;
+  std::vector<std::size_t> zone_of(mesh.points.size(), SIZE_MAX);
+  for (std::size_t element = 0; element < mesh.elements(); ++element) {
+    const auto zone = static_cast<std::size_t>(mesh.tag(element));
+    for (const std::uint32_t node : mesh.element(element)) {
+      if (zone_of[node] != SIZE_MAX && zone_of[node] != zone) layout.junctions.insert(std::minmax(zone_of[node], zone));
+      zone_of[node] = std::min(zone_of[node], zone);
+    }
+  }
+  std::vector<std::size_t> order;
+  for (std::size_t zone = 0; zone < layout.zones.size(); ++zone) {
+    for (std::size_t node = 0; node < zone_of.size(); ++node) {
+      if (zone_of[node] == zone) order.push_back(node);
+    }
+    layout.ends.push_back(order.size());
+    mesh.diffusivity_of_tag[static_cast<int>(zone)] = layout.zones[zone].diffusivity;
+  }
+  reorder_nodes(mesh, order);
+}
+
+template <class Regions>
+void note_unused(const Regions& regions, const std::set<std::size_t>& used, Layout& layout) {
+  for (std::size_t k = 0; k < regions.size(); ++k) {
+    const std::string text =
+        fmt::format("the region '{}' holds no element of the mesh, and is left out", regions[k].name);
+    if (!used.contains(k) && !regions[k].claim.takes_the_rest() && std::ranges::count(layout.assumptions, text) == 0)
+      layout.assumptions.push_back(text);
+  }
+}
+
+}  // namespace
+
+Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
+  constexpr int scar = -1;
+  std::vector<Pair> pairs(mesh.elements());
+  std::map<Pair, int> zone_of;
+  std::set<int> unclaimed;
+  for (std::size_t element = 0; element < mesh.elements(); ++element) {
+    const Point centre = mesh.centre(element);
+    const auto cells = claimant(setup.cells, mesh.tag(element), centre);
+    const auto conduction = claimant(setup.conduction, mesh.tag(element), centre);
+    pairs[element] = {cells.value_or(0), conduction.value_or(0)};
+    zone_of[pairs[element]] = scar;
+    if ((!cells || !conduction) && !setup.conduction[pairs[element].second].is_scar())
+      unclaimed.insert(mesh.tag(element));
+  }
+
+  Layout layout;
+  std::set<std::size_t> used_cells;
+  std::set<std::size_t> used_conduction;
+  for (auto& [pair, zone] : zone_of) {
+    used_cells.insert(pair.first);
+    used_conduction.insert(pair.second);
+    if (setup.conduction[pair.second].is_scar())
+      layout.assumptions.push_back(
+          fmt::format("'{}' is scar: its elements are cut out, and no current crosses its border",
+                      setup.conduction[pair.second].name));
+    else
+      zone = static_cast<int>(add_zone(setup, pair, usual, layout));
+  }
+  require_tissue(setup, layout);
+  note_unused(setup.cells, used_cells, layout);
+  note_unused(setup.conduction, used_conduction, layout);
+  if (!unclaimed.empty())
+    layout.assumptions.push_back(fmt::format(
+        "no region claims the elements with the tag(s) {}, so the first one has them", fmt::join(unclaimed, ", ")));
+
+  Mesh tagged = mesh;
+  tagged.tags.resize(mesh.elements());
+  std::ranges::transform(pairs, tagged.tags.begin(), [&](const Pair& pair) { return zone_of[pair]; });
+  layout.mesh = tagged.with_elements([&](auto, std::size_t element) { return tagged.tags[element] != scar; });
+  layout.mesh->is_regular = mesh.is_regular && zone_of.size() == 1;
+  order_nodes(layout);
+  return layout;
+}
+
+Layout lay_out(const Setup& setup, Diffusivity usual) {
+  std::set<Pair> pairs;
+  const auto add = [&](int tag) {
+    pairs.emplace(claimant(setup.cells, tag, {}).value_or(0), claimant(setup.conduction, tag, {}).value_or(0));
+  };
+  const auto add_claims = [&](const auto& regions) {
+    for (const auto& region : regions) std::ranges::for_each(region.claim.tags, add);
+    if (std::ranges::any_of(regions, [](const auto& region) { return region.claim.takes_the_rest(); })) add(INT_MIN);
+  };
+  add_claims(setup.cells);
+  add_claims(setup.conduction);
+  // Regions that no tag tells apart may be given theirs on the simulator's command line.
+  for (std::size_t k = 0; k < setup.cells.size(); ++k) {
+    if (std::ranges::count(pairs, k, &Pair::first) == 0) pairs.emplace(k, std::min(k, setup.conduction.size() - 1));
+  }
+
+  Layout layout;
+  for (const Pair& pair : pairs) {
+    if (setup.conduction[pair.second].is_scar()) continue;
+    if (const std::size_t zone = add_zone(setup, pair, usual, layout); zone > 0)
+      layout.junctions.emplace(zone - 1, zone);
+  }
+  require_tissue(setup, layout);
+  if (layout.zones.size() > 1)
+    layout.assumptions.emplace_back("without the mesh, each region is taken to touch the next alone");
+  return layout;
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,175 @@
+#include "solvers/setup/prepared_setup.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/model/load.hpp"
+#include "lib/support/parallel.hpp"
+#include "solvers/setup/cell_changes.hpp"
+#include "solvers/setup/electrodes.hpp"
+#include "solvers/setup/layout.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+void require_complete(const Setup& setup) {
+  const Settings& settings = setup.settings;
+  std::vector<InputError> lacks;
+  if (!setup.missing_mesh.empty() && settings.mesh.empty() && !settings.dx && settings.tissue != Tissue::Cell)
+    lacks.emplace_back(Location{setup.file},
+                       setup.missing_mesh + "; give its spacing with --dx, as in --dx 250um, or the mesh with --mesh");
+  std::set<std::string> asked;
+  for (const CellRegion& region : setup.cells) {
+    if (region.source.empty() && asked.insert(region.model).second)
+      lacks.emplace_back(
+          Location{setup.file},
+          fmt::format("the cell model {0} is not built in; give its file with --model {0}=FILE", region.model));
+  }
+  if (!lacks.empty()) throw InputErrors(lacks);
+}
+
+std::string describe(const Electrode& electrode) {
+  return fmt::format(
+      "{}: {:g} mV/ms for {:g} ms at {:g} ms{}", electrode.name, electrode.amplitude, electrode.duration,
+      electrode.start,
+      electrode.beats > 1 ? fmt::format(", {} times every {:g} ms", electrode.beats, electrode.period) : "");
+}
+
+class Preparation {
+ public:
+  Preparation(const Setup& setup, std::span<const Scheme> schemes)
+      : setup_(setup),
+        settings_(setup.settings),
+        electrodes_(setup.electrodes),
+        has_explicit_diffusion_(std::ranges::any_of(schemes, &Scheme::explicit_diffusion)) {}
+
+  PreparedSetup run() && {
+    lay_out_tissue();
+    place_electrodes(electrodes_, layout_.mesh ? &*layout_.mesh : nullptr, settings_);
+    state_assumptions();
+    settings_.model.potential_first = layout_.zones.size() > 1;
+    PreparedSetup prepared{std::vector<RegionStudy>(layout_.zones.size()), layout_.junctions};
+    parallel_jobs(layout_.zones.size(), settings_.thread_count(), [&](std::size_t k) {
+      Study study = study_of(cell_of(layout_.zones[k]), domain_of(k));
+      study.is_region = layout_.zones.size() > 1;
+      prepared.regions[k] = {layout_.zones[k].name, setup_.cells[layout_.zones[k].cells].model,
+                             std::make_shared<Study>(std::move(study))};
+    });
+    if (prepared.regions.size() == 1)
+      prepared.whole = prepared.regions[0].study;
+    else if (layout_.mesh)
+      prepared.whole = std::make_shared<Study>(whole_tissue(prepared.regions));
+    return prepared;
+  }
+
+ private:
+  void lay_out_tissue() {
+    const auto is_placed = [](const auto& item) { return item.claim.place.has_value(); };
+    const bool needs_places =
+        std::ranges::any_of(setup_.conduction, is_placed) ||
+        std::ranges::any_of(electrodes_, [](const Electrode& own) { return own.place.has_value(); });
+    if (settings_.mesh.empty() && setup_.missing_mesh.empty() && settings_.tissue != Tissue::Cell && needs_places) {
+      settings_.mesh = fmt::format("line:{}", std::exchange(settings_.length, std::nullopt).value_or(1));
+      settings_.mass = settings_.mass.value_or(Mass::Lumped);
+    }
+    const Diffusivity usual = diffusivity_of(settings_);
+    layout_ = settings_.mesh.empty() ? lay_out(setup_, usual) : lay_out(setup_, mesh_of(settings_), usual);
+  }
+
+  void state_assumptions() {
+    std::vector<std::string> said = layout_.assumptions;
+    if (!layout_.mesh && !setup_.missing_mesh.empty() && settings_.tissue != Tissue::Cell)
+      said.push_back(
+          fmt::format("a regular {} stands for the mesh, so its own worst elements are not covered; --mesh covers them",
+                      has_explicit_diffusion_ ? "slab" : "strand"));
+    for (const CellRegion& region : setup_.cells) {
+      const std::string text =
+          fmt::format("{} stands for {}; the simulator's own version may differ", region.source, region.model);
+      if (!region.source.ends_with(region.model) && std::ranges::count(said, text) == 0) said.push_back(text);
+    }
+    for (const Electrode& electrode : electrodes_) said.push_back("from the file, " + describe(electrode));
+    if (electrodes_.empty() && !settings_.gives_stimulus())
+      said.emplace_back("the file has no current stimulus, so the usual ones are tried");
+    settings_.assumptions.insert(settings_.assumptions.end(), said.begin(), said.end());
+  }
+
+  [[nodiscard]] Cell cell_of(const Zone& zone) const {
+    const CellRegion& region = setup_.cells[zone.cells];
+    ModelSource source = read_model(region.source);
+    apply_changes(region.changes, source);
+    return Cell(build_model(source, settings_.model));
+  }
+
+  [[nodiscard]] Domain domain_of(std::size_t zone) const {
+    const Diffusivity diffusivity = layout_.zones[zone].diffusivity;
+    if (layout_.mesh) {
+      Mesh own = layout_.mesh->with_elements(
+          [&](auto, std::size_t element) { return std::cmp_equal(layout_.mesh->tag(element), zone); });
+      own.is_regular = layout_.mesh->is_regular;
+      drop_unused_nodes(own);
+      return mesh_domain(std::move(own), diffusivity, settings_.mass.value_or(Mass::Consistent));
+    }
+    Settings own = settings_;
+    own.conductivity.clear();
+    own.diffusion = {diffusivity.along, diffusivity.across};
+    own.mass = own.mass.value_or(Mass::Lumped);
+    const bool needs_slab = has_explicit_diffusion_ && !setup_.missing_mesh.empty();
+    if (!own.tissue && (needs_slab || diffusivity.along != diffusivity.across)) {
+      const double dx = own.dx.value_or(default_dx);
+      const double length = dx * std::max(24.0, std::round(std::exchange(own.length, std::nullopt).value_or(1) / dx));
+      own.mesh = needs_slab ? fmt::format("box:{0}x{1}x{1}", length, 6 * dx) : fmt::format("line:{}", length);
+    } else {
+      own.diffusion.pop_back();
+    }
+    return make_domain(own);
+  }
+
+  /// A strong stimulus on a few nodes may be harmless in the simulator, where neighbours draw its current away, and
+  /// still be more than the model can take on the cable that stands for them.
+  [[nodiscard]] Study study_of(const Cell& cell, const Domain& domain) const {
+    try {
+      return prepare_study(cell, with_electrodes(settings_, electrodes_, domain), domain);
+    } catch (const SolverError& error) {
+      if (electrodes_.empty()) throw;
+      Settings without = settings_;
+      without.notes.push_back(fmt::format(
+          "the file's stimulus is NOT covered, and the usual ones are tried in its place: {}", error.what()));
+      return prepare_study(cell, without, domain);
+    }
+  }
+
+  [[nodiscard]] Study whole_tissue(const std::vector<RegionStudy>& regions) const {
+    Diffusivity extremes{0, HUGE_VAL};
+    for (const Zone& zone : layout_.zones)
+      extremes = {std::max(extremes.along, zone.diffusivity.along), std::min(extremes.across, zone.diffusivity.across)};
+    Study whole = study_of(regions[0].study->cell, mesh_domain(*layout_.mesh, extremes, regions[0].study->domain.mass));
+    for (std::size_t k = 0; k < regions.size(); ++k) {
+      whole.parts.push_back({regions[k].name, regions[k].study, k == 0 ? 0 : layout_.ends[k - 1], layout_.ends[k]});
+      whole.settings.assumptions.push_back(fmt::format("the region '{}' runs {} on {} nodes", regions[k].name,
+                                                       regions[k].model, whole.parts[k].end - whole.parts[k].begin));
+      whole.trajectory.ranges[0] = whole.trajectory.ranges[0].joined(regions[k].study->trajectory.ranges[0]);
+    }
+    std::erase_if(whole.parts, [](const TissuePart& part) { return part.begin == part.end; });
+    return whole;
+  }
+
+  const Setup& setup_;
+  Settings settings_;
+  std::vector<Electrode> electrodes_;
+  bool has_explicit_diffusion_;
+  Layout layout_;
+};
+
+}  // namespace
+
+PreparedSetup prepare_setup(const Setup& setup, std::span<const Scheme> schemes) {
+  require_complete(setup);
+  if (setup.cells.empty() || setup.conduction.empty()) throw InputError({setup.file}, "has no region");
+  if (setup.settings.paper_preset) throw InputError("--preset does not apply to a set-up file");
+  return Preparation(setup, schemes).run();
+}
+
+}  // namespace dtcrit

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "lib/space/mesh.hpp"
+#include "lib/support/error.hpp"
+#include "solvers/setup/settings.hpp"
+
+namespace dtcrit {
+
+/// Which elements a region holds. One with neither tags nor a place takes what the others leave.
+struct Claim {
+  std::vector<int> tags{};
+  std::optional<Region> place{};
+
+  [[nodiscard]] bool takes_the_rest() const { return tags.empty() && !place; }
+};
+
+/// A constant, or an initial state, becomes `factor` times its value, plus `offset`.
+struct CellChange {
+  std::string name;
+  double factor = 1;
+  double offset = 0;
+  Location where{};
+};
+
+struct CellRegion {
+  std::string name;
+  std::string model;   ///< as the file names it
+  std::string source;  ///< a built-in model or a file; empty if the user must give one
+  std::vector<CellChange> changes{};
+  Claim claim{};
+};
+
+struct ConductionRegion {
+  std::string name;
+  std::optional<OrthotropicDiffusivity> diffusivity;  ///< empty for that of the settings
+  Claim claim{};
+
+  [[nodiscard]] bool is_scar() const { return diffusivity && diffusivity->along == 0 && diffusivity->across == 0; }
+};
+
+/// A train of square pulses.
+struct Electrode {
+  std::string name;
+  double amplitude = 0;  ///< in mV/ms
+  double start = 0;
+  double duration = 0;
+  std::size_t beats = 1;
+  double period = 0;
+  std::optional<Region> place{};
+  std::vector<std::size_t> nodes{};  ///< as the mesh's file numbers them; they override `place`
+};
+
+/// A whole simulation, as its set-up file describes it.
+struct Setup {
+  std::string file;
+  Settings settings{};  ///< its `assumptions` and `notes` say what was taken for granted, and what was not understood
+  /// Cell models and conductivities claim elements independently. Later claims win.
+  std::vector<CellRegion> cells{};
+  std::vector<ConductionRegion> conduction{};
+  std::vector<Electrode> electrodes{};
+  /// Why there is no mesh, if the simulation has one that could not be read. A spacing must then be given.
+  std::string missing_mesh{};
+};
+
+/// By the extension: .par, .ini or .toml.
+bool is_setup_file(std::string_view path);
+
+/// Nothing that the file names is run, or loaded as a library. Throws InputError.
+Setup read_setup(const std::string& path);
+
+/// The same from decoded text. `file` tells the format, and meshes are sought beside it.
+Setup parse_setup(const std::string& text, const std::string& file);
+
+}  // namespace dtcrit

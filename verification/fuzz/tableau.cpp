@@ -1,0 +1,8 @@
+#include "lib/scheme/tableau.hpp"
+
+#include "verification/fuzz/target.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace dtcrit;
+  return read_or_refuse(data, size, [](const std::string& bytes) { parse_tableau(bytes, "fuzz.toml"); });
+}

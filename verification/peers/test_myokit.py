@@ -1,0 +1,101 @@
+"""Myokit's gates, derivatives and cable, beside ours."""
+
+import myokit
+import myokit.lib.hh
+import numpy as np
+import pytest
+from program import corpus_files, dtcrit, is_sound, safe_step, trace
+
+DX = 0.02
+DIFFUSIVITY = 0.001
+AMPLITUDE = 30
+MODELS = corpus_files("models/mmt/*.mmt", "field/models/*.mmt")
+TRACED = ("beeler-1977", "courtemanche-1998", "tentusscher-2006", "ohara-2011", "mahajan-2008")
+
+
+def cases(paths):
+    return [pytest.param(path, id=path.stem, marks=[pytest.mark.quick] * (path.stem == TRACED[0])) for path in paths]
+
+
+def load(path):
+    """With the potential that Myokit's cable would use."""
+    try:
+        model = myokit.load_model(path)
+    except myokit.MyokitError as error:
+        pytest.skip(f"Myokit does not read it: {error}")
+    potential = model.label("membrane_potential")
+    if potential is None or not potential.is_state():
+        pytest.skip("Myokit has no cable for it")
+    return model, potential
+
+
+def run_cable(path, rush_larsen, dt, end_time, cells, paced, log_interval):
+    """The pulse and the diffusion current enter dV/dt alone, as they do in dtcrit."""
+    model, potential = load(path)
+    if model.time().unit() != myokit.units.ms or potential.unit() != myokit.units.mV:
+        pytest.skip("it is not in ms and mV")
+    added = model.add_component("added")
+    for name in ("pace", "diffusion_current"):
+        if (bound := model.binding(name)) is not None:
+            bound.set_binding(None)
+            bound.set_rhs(0)
+        added.add_variable(name, rhs=0, binding=name)
+    potential.set_rhs(myokit.Plus(potential.rhs(), myokit.parse_expression("added.pace - added.diffusion_current", model)))
+    pulse = myokit.Protocol()
+    pulse.schedule(AMPLITUDE, 1, 2)
+    simulation = myokit.Simulation1d(model, pulse, ncells=cells, rl=rush_larsen)
+    simulation.set_conductance(DIFFUSIVITY / DX**2)
+    simulation.set_paced_cells(paced)
+    simulation.set_step_size(dt)
+    log = simulation.run(end_time, log=[potential.qname()], log_interval=log_interval)
+    return np.array([log[potential.qname(), cell] for cell in range(cells)])
+
+
+def our_cable(rush_larsen, end_time, cells, paced):
+    return {
+        "simulator": "myokit-rl" if rush_larsen else "myokit",
+        "length": (cells - 1) * DX,
+        "end_time": end_time,
+        "stimulus_amplitude": AMPLITUDE,
+        "stimulus_start": 1,
+        "stimulus_shape": "pulse",
+        "stimulus_region": f"box,0,{(paced - 0.5) * DX}",
+    }
+
+
+@pytest.mark.parametrize("path", cases(MODELS))
+def test_gates_and_derivatives_are_the_same(path):
+    model, potential = load(path)
+    converted = myokit.lib.hh.convert_hh_states_to_inf_tau_form(model, potential)
+    converted_potential = converted.get(potential.qname())
+    gates = {s.qname() for s in converted.states() if myokit.lib.hh.get_inf_and_tau(s, converted_potential)}
+    ours = dtcrit("inspect", path, simulator="myokit-rl")["states"]
+    assert {state["name"] for state in ours if state["exponential"]} == gates
+    if (pace := model.binding("pace")) is not None:
+        pace.set_rhs(0)
+    theirs = dict(zip((s.qname() for s in model.states()), model.evaluate_derivatives(), strict=True))
+    assert {state["name"]: state["derivative"] for state in ours} == pytest.approx(theirs, rel=1e-6, abs=1e-10)
+
+
+@pytest.mark.parametrize("rush_larsen", [False, True])
+@pytest.mark.parametrize("path", cases(MODELS))
+def test_the_cable_survives_the_safe_step(path, rush_larsen):
+    load(path)
+    setup = {"end_time": 400, "cells": 21, "paced": 5}
+    dt = safe_step(path, **our_cable(rush_larsen, **setup))
+    if dt < 1e-3:
+        pytest.skip("Myokit would take minutes")
+    assert is_sound(run_cable(path, rush_larsen, dt, log_interval=20 * dt, **setup))
+
+
+@pytest.mark.parametrize("rush_larsen", [False, True])
+@pytest.mark.parametrize("path", cases(path for path in MODELS if path.stem in TRACED))
+def test_the_trace_is_the_same(path, rush_larsen):
+    # Myokit's end cells are whole and ours are half, so the wave starts and is probed far from both ends.
+    setup = {"end_time": 16, "cells": 101, "paced": 30}
+    probe = 45
+    dt = 2.0 ** (-6 if rush_larsen else -9)
+    theirs = run_cable(path, rush_larsen, dt, log_interval=dt, **setup)[probe]
+    ours = trace(path, dt, probes=probe * DX, **our_cable(rush_larsen, **setup))
+    assert theirs.max() > 0
+    assert np.abs(ours[: len(theirs)] - theirs).max() < 0.1

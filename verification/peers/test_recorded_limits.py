@@ -1,0 +1,69 @@
+"""Limits that were bisected in the real simulators, against dt_safe for the same set-up."""
+
+import csv
+import re
+
+import myokit
+import pytest
+from program import CORPUS, safe_step
+
+ROWS = []
+if CORPUS:
+    ROWS = list(csv.DictReader((CORPUS / "field/simulator-limits.tsv").read_text().splitlines(), delimiter="\t"))
+
+
+def simulator_of(row):
+    if row["simulator"].startswith("MonoAlg3D"):
+        return "monoalg3d:" + re.match(r"lib(\w+)", row["options"])[1]
+    if row["simulator"].startswith("Finitewave"):
+        return "finitewave"
+    return "myokit-rl" if "rl=True" in row["options"] else "myokit"
+
+
+def file_pulse(path):
+    """Its amplitude in mV/ms, and its duration."""
+    model, protocol, _ = myokit.load(path)
+    rates = []
+    for level in (0, protocol.head().level()):
+        model.binding("pace").set_rhs(level)
+        rates.append(model.label("membrane_potential").rhs().eval())
+    return rates[1] - rates[0], protocol.head().duration()
+
+
+def stimulus_of(row):
+    text = row["stimulus"]
+    if factor := re.match(r"file pulse x(\d)", text):
+        amplitude, duration = file_pulse(CORPUS / row["model_file"])
+        amplitude *= int(factor[1])
+    elif given := re.match(r"([\d.]+) (\S+), ([\d.]+) ms", text):
+        amplitude, duration = float(given[1]) / (100 if given[2] == "pA" else 1), float(given[3])
+    else:
+        return {}  # a clamp, for which the usual stimuli stand
+    options = {"stimulus_amplitude": amplitude, "stimulus_duration": duration, "stimulus_shape": "pulse"}
+    if period := re.search(r"every (\d+) ms", text):
+        options["period"] = period[1]
+    return options
+
+
+def tissue_of(row):
+    dx, diffusivity = float(row["dx_cm"]), float(row["D_cm2_per_ms"])
+    if "corner" not in row["stimulus"]:
+        cells = re.search(r"n=(\d+)", row["options"])
+        length = (int(cells[1]) - 1) * dx if cells else 1
+        return {"dx": dx, "diffusion": diffusivity, "length": length, "stimulus_region": f"box,0,{4.5 * dx}"}
+    across = diffusivity / 2 if "gy=5" in row["options"] else diffusivity
+    return {
+        "dx": dx,
+        "diffusion": f"{diffusivity},{across}",
+        "mesh": f"rectangle:{19 * dx:g}x{19 * dx:g}",
+        "stimulus_region": f"box,0:0:0,{5 * dx}:{5 * dx}:0",
+    }
+
+
+@pytest.mark.parametrize("row", ROWS, ids=range(len(ROWS)))
+def test_the_safe_step_is_below_the_real_limit(row):
+    options = {"simulator": simulator_of(row), "end_time": row["end_time_ms"], **tissue_of(row), **stimulus_of(row)}
+    ours = safe_step(CORPUS / row["model_file"], **options)
+    real = float(row["real_largest_pass_ms"])
+    print(f"\n{options['simulator']}\t{row['model_file']}\tdx {row['dx_cm']}\t{real}\t{ours}\t{ours / real:.2f}")
+    assert ours <= real

@@ -1,0 +1,115 @@
+#include "lib/support/text.hpp"
+#include "verification/tests/support.hpp"
+
+namespace dtcrit::test {
+
+namespace {
+
+/// The verdict of a run at the step that check gives.
+std::string verdict_at_safe_step(const std::string& setup, const Result& check) {
+  return run("simulate --format json --dt " + check.text("/dt_safe") + " " + setup).text("/verdict");
+}
+
+TEST(Confirmation, SeesTheDipThatConsistentMassMakesOnACoarseGrid) {
+  for (const std::string setup : {"ten-tusscher-2006 --simulator chaste --dx 0.5mm --end-time 40",
+                                  "ten-tusscher-2006 --scheme fbe --mesh rectangle:0.5x0.5 --dx 0.5mm --end-time 20"}) {
+    const Result check = run("check --dt 0.002 --format json --stimulus-shape bump " + setup);
+    EXPECT_EQ(check.status, 1) << setup;
+    EXPECT_EQ(verdict_at_safe_step(setup, check), "intact") << setup;
+  }
+}
+
+TEST(Confirmation, ClimbsAboveATimidPrediction) {
+  const std::string setup = "beeler-reuter --simulator chaste --substeps 10 --end-time 25 --stimulus-shape bump";
+  const Result check = run("check --dt 0.1 --format json " + setup);
+  EXPECT_GT(check.number("/dt_safe"), 0.18);
+  EXPECT_EQ(verdict_at_safe_step(setup, check), "intact");
+}
+
+TEST(Confirmation, AModelThatBlowsUpHasNoSafeStep) {
+  const Folder folder;
+  const std::string file =
+      folder.write("m.mmt", mmt("c.V = -80\nc.x = 1", "dot(V) = -(V + 80) in [mV]\ndot(x) = x * x"));
+  const Result check = run("check --tissue cell --scheme fe --dt 0.01 --end-time 2", {file});
+  EXPECT_NE(check.status, 0);
+  EXPECT_TRUE(contains(check.errors, "c.x"));
+}
+
+TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
+  const std::string coarse = "--mass consistent --dx 0.05 --end-time 40";
+  EXPECT_NEAR(study_of("beeler-reuter", coarse).trajectory.velocity /
+                  run("simulate beeler-reuter --scheme cn-rk2 --dt 0.002 --format json " + coarse).number("/velocity"),
+              1, 0.03);
+  EXPECT_NEAR(study_of("beeler-reuter", "--stimulus-region box,0.9,1 --end-time 40").trajectory.velocity,
+              study_of("beeler-reuter", "--stimulus-region box,0,0.1 --end-time 40").trajectory.velocity, 1e-4);
+}
+
+TEST(Protocols, ABlockedPrematureBeatIsNoFailure) {
+  EXPECT_EQ(run("simulate beeler-reuter --length 0.4 --scheme rl-fe --dt 0.05 --s2 100 --end-time 200 --format json")
+                .text("/verdict"),
+            "intact");
+}
+
+TEST(WaveErrors, EqualThoseOfSeparateRuns) {
+  const std::string setup = " beeler-reuter --stimulus-amplitude 40 --end-time 400 --format json";
+  const auto velocity = [&](const std::string& options) {
+    return run("simulate --length 2 " + options + setup).number("/velocity");
+  };
+  const Result check = run("check --scheme rl-fe --dt 0.1 --tolerance 1%" + setup);
+  const double on_this_grid = velocity("--scheme cn-rk2 --dt 0.005");
+  EXPECT_EQ(check.status, 1);
+  EXPECT_NEAR(check.number("/velocity_error"), velocity("--scheme rl-fe --dt 0.1") / on_this_grid - 1, 0.01);
+  EXPECT_NEAR(check.number("/spacing_error"), on_this_grid / velocity("--scheme cn-rk2 --dt 0.005 --dx 0.0025") - 1,
+              0.01);
+  EXPECT_NEAR(std::abs(velocity("--scheme rl-fe --dt " + check.text("/dt_accurate")) / on_this_grid - 1), 0.0085,
+              0.0035);
+}
+
+TEST(Simulators, MyokitStepsAGateInAnotherFormByForwardEuler) {
+  const Folder folder;
+  const std::string file = folder.write(
+      "m.mmt", mmt("c.V = -80\nc.m = 0\nc.h = 1",
+                   "dot(V) = -m * h * V in [mV] label membrane_potential\ninf = 1 / (1 + exp(-V))\ntau = 1 + exp(V)\n"
+                   "dot(m) = (inf - m) / tau\ndot(h) = inf / tau - h / tau"));
+  const Result result = run("inspect --simulator myokit-rl --format json", {file});
+  EXPECT_EQ(result.text("/states/1/exponential"), "true");
+  EXPECT_EQ(result.text("/states/2/exponential"), "false");
+}
+
+TEST(Tableaux, AFileIsASchemeAndAWrongOrderIsRefused) {
+  const Folder folder;
+  const std::string heun = sample("tableau/heun.toml");
+  EXPECT_NEAR(
+      run("regions --format json --scheme", {folder.write("a.toml", heun)}).number("/schemes/0/real_axis_limit"), 2,
+      1e-9);
+  const Result wrong = run("regions --scheme", {folder.write("b.toml", replace_all(heun, "order = 2", "order = 3"))});
+  EXPECT_EQ(wrong.status, 2);
+  EXPECT_TRUE(contains(wrong.errors, "b.toml:"));
+}
+
+TEST(Formats, GotranAndEasymlGiveTheSameModel) {
+  const Folder folder;
+  const auto inspected = [&](const std::string& name) {
+    return run("inspect --format json", {folder.write(name, sample(name))});
+  };
+  // dV/dt = h V^2 (1 - V) / 0.3 - V / 6, at V = 0.1 and h = 0.9.
+  for (const Result& result : {inspected("gotran/spike.ode"), inspected("easyml/spike.model")}) {
+    EXPECT_NEAR(result.number("/states/0/derivative"), 0.027 - 0.1 / 6, 1e-12);
+    EXPECT_NEAR(result.number("/states/1/derivative"), 0.1 / 120, 1e-12);
+  }
+}
+
+TEST(Formats, ASquareHasTheSameFastestModeInEachMeshFormat) {
+  const Folder folder;
+  const std::vector<std::string> tetgen = split(sample("mesh/tetgen.txt"), '|');
+  folder.write("s.ele", tetgen[1]);
+  // On two right triangles with lumped mass, it is 9 D / h^2.
+  for (const std::string& file : {folder.write("s.vtk", sample("mesh/square.vtk")),
+                                  folder.write("s.vtu", sample("mesh/square.vtu")), folder.write("s.node", tetgen[0])})
+    EXPECT_NEAR(FiniteElements(load_mesh(file, 1.0, 0), {1, 1}, Mass::Lumped).fastest_mode(1).damping, 900, 1e-3)
+        << file;
+}
+
+}  // namespace
+
+}  // namespace dtcrit::test
