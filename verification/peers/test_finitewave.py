@@ -2,6 +2,7 @@
 
 import finitewave
 import pytest
+
 from program import is_sound, safe_step
 
 SIDE = 20

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gotranx.cli.gotran2py import get_code
 from gotranx.schemes import Scheme
+
 from program import SEEDS, corpus_files, dtcrit, is_sound, safe_step, trace
 
 MODELS = [

@@ -4,6 +4,7 @@ import myokit
 import myokit.lib.hh
 import numpy as np
 import pytest
+
 from program import corpus_files, dtcrit, is_sound, safe_step, trace
 
 DX = 0.02
@@ -40,7 +41,9 @@ def run_cable(path, rush_larsen, dt, end_time, cells, paced, log_interval):
             bound.set_binding(None)
             bound.set_rhs(0)
         added.add_variable(name, rhs=0, binding=name)
-    potential.set_rhs(myokit.Plus(potential.rhs(), myokit.parse_expression("added.pace - added.diffusion_current", model)))
+    potential.set_rhs(
+        myokit.Plus(potential.rhs(), myokit.parse_expression("added.pace - added.diffusion_current", model))
+    )
     pulse = myokit.Protocol()
     pulse.schedule(AMPLITUDE, 1, 2)
     simulation = myokit.Simulation1d(model, pulse, ncells=cells, rl=rush_larsen)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from nodepy import runge_kutta_method
+
 from program import ROOT, dtcrit
 
 GAMMA = 1 - np.sqrt(0.5)

@@ -5,6 +5,7 @@ import re
 
 import myokit
 import pytest
+
 from program import CORPUS, safe_step
 
 ROWS = []

@@ -143,153 +143,153 @@ TEST(Prediction, SeesComplexEigenvalues) {
     EXPECT_GT(steps.theory->dt, 1.8);
     EXPECT_NEAR(steps.safe.dt, 2.0 / 101, 0.03 * 2 / 101) << tissue;
   }
+}
 
-  TEST(Prediction, IsNotDrivenToZeroByEigenvaluesOnTheImaginaryAxis) {
-    // Forward Euler gains dt / 2 per ms here, so a factor e over 100 ms allows dt = 0.02.
-    const Study study =
-        study_of_text(mmt("c.V = 1\nc.w = 0", "dot(V) = w\ndot(w) = -V"), "--tissue cell --end-time 100");
-    EXPECT_NEAR(predicted_of(study, "fe").safe.dt, 0.02, 0.001);
+TEST(Prediction, IsNotDrivenToZeroByEigenvaluesOnTheImaginaryAxis) {
+  // Forward Euler gains dt / 2 per ms here, so a factor e over 100 ms allows dt = 0.02.
+  const Study study = study_of_text(mmt("c.V = 1\nc.w = 0", "dot(V) = w\ndot(w) = -V"), "--tissue cell --end-time 100");
+  EXPECT_NEAR(predicted_of(study, "fe").safe.dt, 0.02, 0.001);
+}
+
+TEST(Prediction, KeepsGeneralisedRushLarsenFromLosingAFastExchange) {
+  const Study study = study_of_text(
+      mmt("c.V = 1\nc.closed = 1\nc.open = 0",
+          "dot(V) = -V * open / 100\ndot(closed) = 100 * (open - closed)\ndot(open) = 100 * (closed - open)"),
+      "--tissue cell --end-time 50");
+  // The loop's gain over one step is (1 - exp(-100 dt))^2.
+  const double half_returns = -std::log(1 - std::sqrt(0.5)) / 100;
+  const Limit limit = predicted_of(study, "grl1").safe;
+  EXPECT_EQ(limit.cause, Limit::Cause::Exchange);
+  EXPECT_NEAR(limit.dt, half_returns, 0.011 * half_returns);
+}
+
+TEST(SafeStep, EverySchemeIsIntactAtItWhenAGatesSteadyValueJumps) {
+  const Study study =
+      study_of_text(mmt("c.V = -1\nc.gate = 0", "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (if(V > 0.003, 1, 0) - gate)"),
+                    "--tissue cell --end-time 20");
+  const std::vector<Scheme> schemes = SchemeCatalogue().all();
+  const Analysis analysis = analyze(study, schemes);
+  for (std::size_t k = 0; k < schemes.size(); ++k) {
+    // Each of these steps meets the jump at another phase.
+    for (int shift = 0; shift < 12; ++shift)
+      EXPECT_EQ(name_of(simulate(study, schemes[k], (1 - 0.0004 * shift) * analysis.schemes[k].safe.dt).verdict),
+                "intact")
+          << schemes[k].name;
   }
+  // A midpoint beyond the jump makes a half step of forward Euler, which takes the gate to 25 dt.
+  EXPECT_NEAR(steps_of(study, "cn-rk2").safe.dt, 0.95 * 1.1 / 25, 0.0005);
+}
 
-  TEST(Prediction, KeepsGeneralisedRushLarsenFromLosingAFastExchange) {
+TEST(Prediction, DoesNotEmptyAPoolInOneStep) {
+  const Study study = study_of_text(mmt("c.V = 0\nc.pool = 1.01", "dot(V) = 1 in [mV]\ndot(pool) = -0.1"),
+                                    "--tissue cell --end-time 10 --predict-only true");
+  const Analysis analysis = analyze(study, std::array{scheme("fe")});
+  EXPECT_NEAR(analysis.schemes[0].safe.dt, 0.2 * 0.01 / 0.1, 1e-4);
+  ASSERT_FALSE(analysis.warnings.empty());
+  EXPECT_TRUE(contains(analysis.warnings.back(), "c.pool almost empties"));
+}
+
+TEST(SafeStep, EverySchemeIsIntactAtItWhenAGateStartsFarFromItsSteadyValue) {
+  for (const std::string start : {"0.6", "1", "-2.6", "-10"}) {
     const Study study = study_of_text(
-        mmt("c.V = 1\nc.closed = 1\nc.open = 0",
-            "dot(V) = -V * open / 100\ndot(closed) = 100 * (open - closed)\ndot(open) = 100 * (closed - open)"),
-        "--tissue cell --end-time 50");
-    // The loop's gain over one step is (1 - exp(-100 dt))^2.
-    const double half_returns = -std::log(1 - std::sqrt(0.5)) / 100;
-    const Limit limit = predicted_of(study, "grl1").safe;
-    EXPECT_EQ(limit.cause, Limit::Cause::Exchange);
-    EXPECT_NEAR(limit.dt, half_returns, 0.011 * half_returns);
+        mmt("c.V = -1\nc.gate = " + start, "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (0.01 * V * V - gate)"),
+        "--tissue cell --end-time 10");
+    expect_intact_at_safe_steps(study, SchemeCatalogue().all(), "from " + start);
   }
+}
 
-  TEST(SafeStep, EverySchemeIsIntactAtItWhenAGatesSteadyValueJumps) {
+TEST(SafeStep, EverySchemeIsIntactAtItWhenCorrectionsMeetAJumpFirst) {
+  // Forward Euler lags behind the first potential and leads the second, and so does its switch.
+  for (const std::string slope : {"5 * V * (4 - V)", "40 - 20 * V"}) {
     const Study study = study_of_text(
-        mmt("c.V = -1\nc.gate = 0", "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (if(V > 0.003, 1, 0) - gate)"),
-        "--tissue cell --end-time 20");
-    const std::vector<Scheme> schemes = SchemeCatalogue().all();
-    const Analysis analysis = analyze(study, schemes);
-    for (std::size_t k = 0; k < schemes.size(); ++k) {
-      // Each of these steps meets the jump at another phase.
-      for (int shift = 0; shift < 12; ++shift)
-        EXPECT_EQ(name_of(simulate(study, schemes[k], (1 - 0.0004 * shift) * analysis.schemes[k].safe.dt).verdict),
-                  "intact")
-            << schemes[k].name;
-    }
-    // A midpoint beyond the jump makes a half step of forward Euler, which takes the gate to 25 dt.
-    EXPECT_NEAR(steps_of(study, "cn-rk2").safe.dt, 0.95 * 1.1 / 25, 0.0005);
+        mmt("c.V = 0.01\nc.gate = 0", "dot(V) = " + slope + " in [mV]\ndot(gate) = 100 * (if(V > 1.9, 1, 0) - gate)"),
+        "--tissue cell --end-time 0.4");
+    expect_intact_at_safe_steps(study, SchemeCatalogue().all(), slope);
   }
+}
 
-  TEST(Prediction, DoesNotEmptyAPoolInOneStep) {
-    const Study study = study_of_text(mmt("c.V = 0\nc.pool = 1.01", "dot(V) = 1 in [mV]\ndot(pool) = -0.1"),
-                                      "--tissue cell --end-time 10 --predict-only true");
-    const Analysis analysis = analyze(study, std::array{scheme("fe")});
-    EXPECT_NEAR(analysis.schemes[0].safe.dt, 0.2 * 0.01 / 0.1, 1e-4);
-    ASSERT_FALSE(analysis.warnings.empty());
-    EXPECT_TRUE(contains(analysis.warnings.back(), "c.pool almost empties"));
+TEST(SafeStep, EverySchemeIsIntactAtItOnBeelerReuter) {
+  std::vector<Scheme> schemes = SchemeCatalogue().all();
+  schemes.insert(schemes.end(),
+                 {scheme("godunov-fe-be").with_options({4, true}), scheme("godunov-rl-cn").with_options({1, true}),
+                  scheme("godunov-rl-be").with_options({5, false})});
+  const Study study = study_of("beeler-reuter", "--length 0.46 --end-time 30 --stimulus-amplitude 50");
+  expect_intact_at_safe_steps(study, schemes, "beeler-reuter");
+}
+
+TEST(SafeStep, RunsAreIntactAtItOnEveryBuiltInModel) {
+  const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-cnab,godunov-rl-cn");
+  for (const BuiltinModel& model : builtin_models()) {
+    const Study study = study_of(std::string(model.name), "--length 0.46 --end-time 30 --stimulus-shape pulse");
+    expect_intact_at_safe_steps(study, schemes, model.name);
   }
+}
 
-  TEST(SafeStep, EverySchemeIsIntactAtItWhenAGateStartsFarFromItsSteadyValue) {
-    for (const std::string start : {"0.6", "1", "-2.6", "-10"}) {
-      const Study study = study_of_text(
-          mmt("c.V = -1\nc.gate = " + start, "dot(V) = 0.1 in [mV]\ndot(gate) = 50 * (0.01 * V * V - gate)"),
-          "--tissue cell --end-time 10");
-      expect_intact_at_safe_steps(study, SchemeCatalogue().all(), "from " + start);
-    }
+TEST(SafeStep, GuardingTheRateDoublesRlCnabsLimitOnTenTusscher) {
+  const Study study = study_of("ten-tusscher-2004", "--preset paper --length 20");
+  const double safe = predicted_of(study, "rl-cnab").safe.dt;
+  EXPECT_GT(safe, 0.06);
+  EXPECT_LT(safe, 0.091);
+  EXPECT_EQ(simulate(study, scheme("rl-cnab"), 0.183).verdict, Verdict::Diverged);
+  EXPECT_TRUE(meets(simulate(study, scheme("rl-cnab-guarded"), 0.183).verdict, Criterion::Bounded));
+  const Result order =
+      run("converge ten-tusscher-2004 --preset paper --scheme rl-cnab-guarded --dt 0.008 --halvings 1 --format json");
+  EXPECT_NEAR(order.number("/schemes/0/order/l2"), 2, 0.1);
+}
+
+TEST(Analysis, DiffusionTakesOverAtTheCrossover) {
+  const double crossover = *analyze(study_of("beeler-reuter", "--end-time 30"), {}).crossover_dx;
+  for (const auto& [factor, cause] : {std::pair{1.03, "ina.m"}, {0.97, "diffusion"}}) {
+    const Study study = study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", factor * crossover));
+    EXPECT_EQ(limited_by(*predicted_of(study, "fe").theory, study.model()), cause);
   }
+}
 
-  TEST(SafeStep, EverySchemeIsIntactAtItWhenCorrectionsMeetAJumpFirst) {
-    // Forward Euler lags behind the first potential and leads the second, and so does its switch.
-    for (const std::string slope : {"5 * V * (4 - V)", "40 - 20 * V"}) {
-      const Study study = study_of_text(
-          mmt("c.V = 0.01\nc.gate = 0", "dot(V) = " + slope + " in [mV]\ndot(gate) = 100 * (if(V > 1.9, 1, 0) - gate)"),
-          "--tissue cell --end-time 0.4");
-      expect_intact_at_safe_steps(study, SchemeCatalogue().all(), slope);
-    }
-  }
+TEST(Check, ItsAdviceWorks) {
+  const Study study = study_of("beeler-reuter", "--end-time 30");
+  EXPECT_EQ(check_step(study, scheme("fe"), 0.05).alternative->scheme, "rl-fe");
+  const Scheme split = scheme("godunov-fe-be");
+  EXPECT_TRUE(
+      check_step(study, split.with_options({check_step(study, split, 0.1).substeps.value(), false}), 0.1).is_safe);
+  const Study fine = study_of("beeler-reuter", "--end-time 30 --dx 0.005");
+  const double dx = check_step(fine, scheme("rl-fe"), 0.1).coarser_dx.value();
+  EXPECT_TRUE(
+      check_step(study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", dx)), scheme("rl-fe"), 0.1).is_safe);
+  EXPECT_FALSE(check_step(fine, scheme("rl-fe"), 0.5).coarser_dx);  // the upstroke forbids this step at any spacing
+}
 
-  TEST(SafeStep, EverySchemeIsIntactAtItOnBeelerReuter) {
-    std::vector<Scheme> schemes = SchemeCatalogue().all();
-    schemes.insert(schemes.end(),
-                   {scheme("godunov-fe-be").with_options({4, true}), scheme("godunov-rl-cn").with_options({1, true}),
-                    scheme("godunov-rl-be").with_options({5, false})});
-    const Study study = study_of("beeler-reuter", "--length 0.46 --end-time 30 --stimulus-amplitude 50");
-    expect_intact_at_safe_steps(study, schemes, "beeler-reuter");
-  }
+TEST(Advice, WarnsOfCancellingErrorsAndRespectsStiffnessAfterItsRuns) {
+  const std::string tissue = " ten-tusscher-2006 --dx 0.01 --diffusion 0.00154 --format json";
+  const Result result = run("recommend --metric velocity --scheme rl-cnab,fe" + tissue);
+  EXPECT_TRUE(contains(result.errors, "rl-cnab: it meets the tolerance"));
+  EXPECT_FALSE(contains(result.errors, "fe: it meets"));
+  // This model is stiffest at the end of the beat, long after the velocity has been measured.
+  const std::string dt =
+      std::to_string(run("recommend --metric velocity --scheme fe" + tissue).number("/schemes/0/dt"));
+  EXPECT_EQ(run("simulate --length 0.2 --scheme fe --dt " + dt + tissue).text("/verdict"), "intact");
+}
 
-  TEST(SafeStep, RunsAreIntactAtItOnEveryBuiltInModel) {
-    const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-cnab,godunov-rl-cn");
-    for (const BuiltinModel& model : builtin_models()) {
-      const Study study = study_of(std::string(model.name), "--length 0.46 --end-time 30 --stimulus-shape pulse");
-      expect_intact_at_safe_steps(study, schemes, model.name);
-    }
-  }
-
-  TEST(SafeStep, GuardingTheRateDoublesRlCnabsLimitOnTenTusscher) {
-    const Study study = study_of("ten-tusscher-2004", "--preset paper --length 20");
-    const double safe = predicted_of(study, "rl-cnab").safe.dt;
-    EXPECT_GT(safe, 0.06);
-    EXPECT_LT(safe, 0.091);
-    EXPECT_EQ(simulate(study, scheme("rl-cnab"), 0.183).verdict, Verdict::Diverged);
-    EXPECT_TRUE(meets(simulate(study, scheme("rl-cnab-guarded"), 0.183).verdict, Criterion::Bounded));
-    const Result order =
-        run("converge ten-tusscher-2004 --preset paper --scheme rl-cnab-guarded --dt 0.008 --halvings 1 --format json");
-    EXPECT_NEAR(order.number("/schemes/0/order/l2"), 2, 0.1);
-  }
-
-  TEST(Analysis, DiffusionTakesOverAtTheCrossover) {
-    const double crossover = *analyze(study_of("beeler-reuter", "--end-time 30"), {}).crossover_dx;
-    for (const auto& [factor, cause] : {std::pair{1.03, "ina.m"}, {0.97, "diffusion"}}) {
-      const Study study = study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", factor * crossover));
-      EXPECT_EQ(limited_by(*predicted_of(study, "fe").theory, study.model()), cause);
-    }
-  }
-
-  TEST(Check, ItsAdviceWorks) {
-    const Study study = study_of("beeler-reuter", "--end-time 30");
-    EXPECT_EQ(check_step(study, scheme("fe"), 0.05).alternative->scheme, "rl-fe");
-    const Scheme split = scheme("godunov-fe-be");
-    EXPECT_TRUE(
-        check_step(study, split.with_options({check_step(study, split, 0.1).substeps.value(), false}), 0.1).is_safe);
-    const Study fine = study_of("beeler-reuter", "--end-time 30 --dx 0.005");
-    const double dx = check_step(fine, scheme("rl-fe"), 0.1).coarser_dx.value();
-    EXPECT_TRUE(
-        check_step(study_of("beeler-reuter", fmt::format("--end-time 30 --dx {}", dx)), scheme("rl-fe"), 0.1).is_safe);
-    EXPECT_FALSE(check_step(fine, scheme("rl-fe"), 0.5).coarser_dx);  // the upstroke forbids this step at any spacing
-  }
-
-  TEST(Advice, WarnsOfCancellingErrorsAndRespectsStiffnessAfterItsRuns) {
-    const std::string tissue = " ten-tusscher-2006 --dx 0.01 --diffusion 0.00154 --format json";
-    const Result result = run("recommend --metric velocity --scheme rl-cnab,fe" + tissue);
-    EXPECT_TRUE(contains(result.errors, "rl-cnab: it meets the tolerance"));
-    EXPECT_FALSE(contains(result.errors, "fe: it meets"));
-    // This model is stiffest at the end of the beat, long after the velocity has been measured.
-    const std::string dt =
-        std::to_string(run("recommend --metric velocity --scheme fe" + tissue).number("/schemes/0/dt"));
-    EXPECT_EQ(run("simulate --length 0.2 --scheme fe --dt " + dt + tissue).text("/verdict"), "intact");
-  }
-
-  TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
-    for (const char* metric : {"l2", "velocity", "activation-time", "apd"}) {
-      const Study study = prepare_accuracy_study(
-          read_model("beeler-reuter"), settings_of(std::string("--length 0.46 --tolerance 0.5% --metric ") + metric));
-      const std::vector<Scheme> schemes = SchemeCatalogue().select("fbe,rl-fbe,rl-cnab,cn-rk2,grl2");
-      const Advice advice = recommend(study, schemes, analyze(study, schemes));
-      const Measures truth = simulate(study, scheme("dc3"), study.end_time > 100 ? 0.005 : 0.0005).measures;
-      const double size = *errors_between(
-          study.space(), truth, {std::vector<double>(truth.potential.size()), 0, 0, 0})[study.settings.metric];
-      const auto is_good = [&](const std::string& name, double dt) {
-        const auto run = simulate(study, scheme(name), dt);
-        return run.verdict == Verdict::Intact &&
-               errors_between(study.space(), run.measures, truth)[study.settings.metric].value_or(HUGE_VAL) <=
-                   0.005 * size;
-      };
-      for (const SchemeAdvice& found : advice.schemes) {
-        EXPECT_TRUE(is_good(found.scheme, found.best.dt)) << metric << ' ' << found.scheme;
-        EXPECT_FALSE(is_good(found.scheme, 1.25 * found.best.dt)) << metric << ' ' << found.scheme;
-      }
+TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
+  for (const char* metric : {"l2", "velocity", "activation-time", "apd"}) {
+    const Study study = prepare_accuracy_study(
+        read_model("beeler-reuter"), settings_of(std::string("--length 0.46 --tolerance 0.5% --metric ") + metric));
+    const std::vector<Scheme> schemes = SchemeCatalogue().select("fbe,rl-fbe,rl-cnab,cn-rk2,grl2");
+    const Advice advice = recommend(study, schemes, analyze(study, schemes));
+    const Measures truth = simulate(study, scheme("dc3"), study.end_time > 100 ? 0.005 : 0.0005).measures;
+    const double size = *errors_between(study.space(), truth,
+                                        {std::vector<double>(truth.potential.size()), 0, 0, 0})[study.settings.metric];
+    const auto is_good = [&](const std::string& name, double dt) {
+      const auto run = simulate(study, scheme(name), dt);
+      return run.verdict == Verdict::Intact &&
+             errors_between(study.space(), run.measures, truth)[study.settings.metric].value_or(HUGE_VAL) <=
+                 0.005 * size;
+    };
+    for (const SchemeAdvice& found : advice.schemes) {
+      EXPECT_TRUE(is_good(found.scheme, found.best.dt)) << metric << ' ' << found.scheme;
+      EXPECT_FALSE(is_good(found.scheme, 1.25 * found.best.dt)) << metric << ' ' << found.scheme;
     }
   }
+}
 
 }  // namespace
 }  // namespace dtcrit::test

@@ -131,7 +131,11 @@ void read_fibres(const fs::path& path, std::size_t count, Mesh& mesh) {
     if (has_sheets) sheets.push_back(file.point());
     if (!file.is_binary()) file.in().line();
   }
-  file.expect_end(count, "fibre directions");
+  if (!file.in().at_end())
+    mesh.warnings.push_back(
+        fmt::format("{}: its fibre file has more directions than the {} elements. The first ones are used, but the "
+                    "file may be another mesh's",
+                    mesh.name, count));
   const bool keeps_all = mesh.numbers.size() == count && std::ranges::is_sorted(mesh.numbers);
   const auto of_kept_elements = [&](std::vector<Point> all) {
     if (keeps_all || all.empty()) return all;

@@ -108,9 +108,7 @@ std::pair<Mesh, std::optional<double>> read_any(const std::string& name) {
   if (const auto stem = find_tetgen_stem(name)) return {read_tetgen(*stem), std::nullopt};
   if (const std::string lower = lower_case(name);
       lower.ends_with(".xdmf") || lower.ends_with(".xmf") || lower.ends_with(".h5"))
-    throw InputError({name},
-                     "is XDMF, which dtcrit does not read. Convert it with: meshio convert mesh.xdmf mesh.vtu; or, in "
-                     "Python, pass mesh=meshio.read(...)");
+    throw InputError({name}, "is XDMF, which dtcrit does not read. Convert it with: meshio convert mesh.xdmf mesh.vtu");
   std::string bytes = read_bytes(name, limits::mesh_file_bytes);
   const std::string start = lower_case(trim(decode_text(bytes.substr(0, 40))));
   if (start.starts_with("# vtk")) {

@@ -147,6 +147,12 @@ class CarpReader {
     const std::string name = values_.text("meshname");
     if (name.empty()) {
       setup_.missing_mesh = "names no mesh";
+      std::error_code ignored;
+      for (const auto& entry : std::filesystem::directory_iterator(path_beside(setup_.file, "."), ignored)) {
+        if (entry.path().extension() == ".pts")
+          setup_.missing_mesh =
+              fmt::format("names no mesh (though {} lies beside it)", entry.path().filename().string());
+      }
       return;
     }
     const std::vector<std::string> places = places_of(name);
