@@ -36,12 +36,15 @@ void displace(const Invocation& call, Setup& setup) {
   }
   if (call.has("stimulus-amplitude")) settings.stimulus_current.reset();
   if (call.has("stimulus-current")) settings.stimulus_amplitude.reset();
-  // Without its stimulus, the file's end time says nothing of how long a beat lasts.
-  if (setup.electrodes.empty() && !settings.gives_stimulus() && settings.end_time) {
-    settings.assumptions.push_back(
-        fmt::format("the file's end time, {:g} ms, gives way to that of one whole beat", *settings.end_time));
-    settings.end_time.reset();
-  }
+}
+
+/// A simulator may be given its stimulus on its command line, and the file's end time then says nothing of a beat.
+void cover_a_whole_beat(Setup& setup) {
+  Settings& settings = setup.settings;
+  if (!setup.electrodes.empty() || !settings.end_time || lower_case(setup.file).ends_with(".toml")) return;
+  settings.assumptions.push_back(
+      fmt::format("the file's end time, {:g} ms, gives way to that of one whole beat", *settings.end_time));
+  settings.end_time.reset();
 }
 
 void give_model_files(const Invocation& call, Setup& setup) {
@@ -79,6 +82,7 @@ bool names_setup(const Invocation& call) {
 ChosenSetup choose_setup(const Invocation& call, const std::string& otherwise) {
   Setup setup = read_setup(call.operands()[0]);
   displace(call, setup);
+  cover_a_whole_beat(setup);
   give_model_files(call, setup);
   call.apply_to(setup.settings);
   if (setup.settings.model_name.empty()) setup.settings.model_name = setup.cells[0].model;

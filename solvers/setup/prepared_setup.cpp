@@ -15,6 +15,8 @@ namespace dtcrit {
 
 namespace {
 
+constexpr double room_for_a_wave = 24;  // widths of the front
+
 void require_complete(const Setup& setup) {
   const Settings& settings = setup.settings;
   std::vector<InputError> lacks;
@@ -110,7 +112,10 @@ class Preparation {
           [&](auto, std::size_t element) { return std::cmp_equal(layout_.mesh->tag(element), zone); });
       own.is_regular = layout_.mesh->is_regular;
       drop_unused_nodes(own);
-      return mesh_domain(std::move(own), diffusivity, settings_.mass.value_or(Mass::Consistent));
+      Domain domain = mesh_domain(std::move(own), diffusivity, settings_.mass.value_or(Mass::Consistent));
+      // However small a region is, a wave that has formed elsewhere can run through it.
+      if (layout_.zones.size() > 1) domain.length = std::max(domain.length, room_for_a_wave * domain.front_width());
+      return domain;
     }
     Settings own = settings_;
     own.conductivity.clear();

@@ -28,7 +28,8 @@ def file_pulse(path):
     for level in (0, protocol.head().level()):
         model.binding("pace").set_rhs(level)
         rates.append(model.label("membrane_potential").rhs().eval())
-    return rates[1] - rates[0], protocol.head().duration()
+    milliseconds = float(myokit.Unit.conversion_factor(model.time().unit(), myokit.units.ms))
+    return (rates[1] - rates[0]) / milliseconds, protocol.head().duration() * milliseconds
 
 
 def stimulus_of(row):

@@ -7,6 +7,7 @@
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/csv.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/setup.hpp"
 #include "verification/tests/support.hpp"
 
 /// Tests on other people's files, which are not part of this project.
@@ -161,6 +162,45 @@ TEST_F(Corpus, SimulationsAgreeWithAnIndependentSolver) {
     for (std::size_t c = 8; c < 11; ++c)
       EXPECT_NEAR(result.number("/" + rows[0].fields[c]) / *parse_number(row.fields[c]), 1, 1e-5)
           << row.line << ' ' << c;
+  }
+}
+
+TEST_F(Corpus, SetupsHaveTheValuesThatTheirFilesImply) {
+  struct Expected {
+    std::string file;
+    double dt, along, across;
+    std::size_t stimuli;
+    double amplitude, duration;
+  };
+  const auto series = [](double inside, double outside) { return inside * outside / (inside + outside) / 140; };
+  const double along = series(0.174, 0.625);
+  const double across = series(0.019, 0.236);
+  const std::vector<Expected> all{
+      {"opencarp/atrialmtk-af/AF_Simulation.par", 0.02, 0.4 / 140, 0.107 / 140, 0, 0, 0},
+      {"opencarp/augmenta/stimulation.par", 0.02, along, across, 0, 0, 0},
+      {"opencarp/cang-ellipsoid/simple.par", 0.005, along, across, 1, 2500, 2},
+      {"opencarp/kalyanpur/simple.par", 0.005, along / 2, across / 2, 1, 250, 2},
+      {"opencarp/mcgreivy-heart/simple.par", 0.0005, series(0.2, 0.6), series(0.1, 0.3), 0, 0, 0},
+      {"opencarp/pezzus-lv/parameter_template.par", 0.025, series(0.429, 0.191), series(0.086, 0.094), 0, 0, 0},
+      {"opencarp/torchcor-ventricle/parameters.par", 0.01, series(0.5272, 1.0732), series(0.2076, 0.4227), 5, 100, 1},
+      {"opencarp/wikiyu-atria/atriaExample.par", 0.005, along, across, 0, 0, 0},
+      {"opencarp/wikiyu-atria/parameters.par", 0.005, 0.005 * along, 0.005 * along, 1, 4000, 1},
+      {"monoalg3d/02_S1S2_protocol.ini", 0.02, 5.336e-5 / 0.14, 5.336e-5 / 0.14, 2, 38, 2},
+      {"monoalg3d/benchmark_config_example.ini", 0.02, 1.3341772e-4 / 0.14, 1.7606178e-5 / 0.14, 1, 50, 2},
+      {"monoalg3d/cable_mesh_with_ToRORd_fkatp_endo_mid_epi.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 53, 1},
+      {"monoalg3d/cable_mesh_with_tt3.ini", 0.02, 5.336e-5 / 0.14, 5.336e-5 / 0.14, 1, 38, 2},
+      {"monoalg3d/plain_mesh_spiral_breakup.ini", 0.02, 1e-5 / 0.14, 1e-5 / 0.14, 2, 1, 2},
+      {"monoalg3d/plain_mesh_with_mixed_models_tt3.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2},
+      {"monoalg3d/rabbit_mesh_config_example.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2}};
+  for (const Expected& expected : all) {
+    SCOPED_TRACE(expected.file);
+    const auto setup = read_setup(path("field/" + expected.file));
+    EXPECT_NEAR(*setup.settings.dt, expected.dt, 1e-12);
+    EXPECT_NEAR(setup.conduction[0].diffusivity->along / expected.along, 1, 1e-9);
+    EXPECT_NEAR(setup.conduction[0].diffusivity->across / expected.across, 1, 1e-9);
+    ASSERT_EQ(setup.electrodes.size(), expected.stimuli);
+    for (const Electrode& electrode : setup.electrodes)
+      EXPECT_EQ(std::pair(electrode.amplitude, electrode.duration), std::pair(expected.amplitude, expected.duration));
   }
 }
 

@@ -47,8 +47,10 @@ TEST(Schemes, EachHasItsOrderOnANonlinearCellWithAKnownSolution) {
   for (const Scheme& scheme : every_scheme()) {
     const auto error = [&](int steps) { return error_after_one_ms(cell, Cable::single_cell(), scheme, steps, exact); };
     // With no diffusion there is no splitting error: CVODE is exact, and cn-rk4 is of order 4.
-    if (scheme.solves_cells_accurately)
+    if (scheme.solves_cells_accurately && !scheme.splitting.gates_first)
       EXPECT_LT(error(10), 1e-4) << scheme.description;
+    else if (scheme.solves_cells_accurately)
+      EXPECT_NEAR(std::log2(error(40) / error(80)), 1, 0.1) << scheme.description;
     else if (scheme.name == "cn-rk4" || scheme.order == 4)
       EXPECT_NEAR(std::log2(error(20) / error(40)), 4, 0.1) << scheme.description;
     else

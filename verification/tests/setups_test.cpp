@@ -86,9 +86,9 @@ TEST(Regions, TwoThatAreAlikeRunAsOneAndScarBlocksTheWave) {
                 regions)});
   };
   const std::string region = "[[region]]\nwhere = 'box,0.4:0:0,0.5:0:0'\n";
-  EXPECT_NEAR(simulated(region).number("/activation_time"), simulated("").number("/activation_time"), 1e-6);
-  EXPECT_GT(simulated(region + "scale = { gNa = 0.5 }").number("/activation_time"),
-            simulated("").number("/activation_time") + 0.2);
+  const double velocity = simulated("").number("/velocity");
+  EXPECT_NEAR(simulated(region).number("/velocity") / velocity, 1, 1e-9);
+  EXPECT_LT(simulated(region + "scale = { gNa = 0.5 }").number("/velocity") / velocity, 0.95);
   EXPECT_EQ(simulated(region + "scar = true").text("/velocity"), "null");
 }
 

@@ -13,9 +13,7 @@ namespace dtcrit::test {
 namespace {
 
 Scheme scheme(const std::string& name) { return SchemeCatalogue().find(name); }
-SchemeSteps steps_of(const Study& study, const std::string& name) {
-  return analyze(study, std::array{scheme(name)}).schemes[0];
-}
+
 SchemeSteps predicted_of(const Study& study, const std::string& name) {
   return predict(study, std::array{scheme(name)}).schemes[0];
 }
@@ -177,7 +175,7 @@ TEST(SafeStep, EverySchemeIsIntactAtItWhenAGatesSteadyValueJumps) {
           << schemes[k].name;
   }
   // A midpoint beyond the jump makes a half step of forward Euler, which takes the gate to 25 dt.
-  EXPECT_NEAR(steps_of(study, "cn-rk2").safe.dt, 0.95 * 1.1 / 25, 0.0005);
+  EXPECT_NEAR(predicted_of(study, "cn-rk2").safe.dt, 0.95 * 1.1 / 25, 0.0005);
 }
 
 TEST(Prediction, DoesNotEmptyAPoolInOneStep) {
@@ -260,7 +258,8 @@ TEST(Check, ItsAdviceWorks) {
 
 TEST(Advice, WarnsOfCancellingErrorsAndRespectsStiffnessAfterItsRuns) {
   const std::string tissue = " ten-tusscher-2006 --dx 0.01 --diffusion 0.00154 --format json";
-  const Result result = run("recommend --metric velocity --scheme rl-cnab,fe" + tissue);
+  // The search starts from the predicted step, where the errors happen to cancel.
+  const Result result = run("recommend --metric velocity --scheme rl-cnab,fe --predict-only" + tissue);
   EXPECT_TRUE(contains(result.errors, "rl-cnab: it meets the tolerance"));
   EXPECT_FALSE(contains(result.errors, "fe: it meets"));
   // This model is stiffest at the end of the beat, long after the velocity has been measured.
