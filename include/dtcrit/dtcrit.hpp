@@ -7,6 +7,7 @@
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/check.hpp"
 #include "analysis/steps/critical_steps.hpp"
+#include "analysis/steps/setup_steps.hpp"
 #include "lib/model/builder.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"

@@ -21,6 +21,8 @@ struct Variable {
   std::optional<std::size_t> alias_of;
   /// Of a state, where the file says how it is to be integrated.
   std::optional<bool> exponential{};
+  /// Whether its equation gives a number a unit. That changes no value, but Myokit then sees no 1 in 1 - x.
+  bool has_number_with_unit = false;
 };
 
 /// The same quantity in another unit of its kind.

@@ -24,9 +24,17 @@ def simulator_of(row):
 def file_pulse(path):
     """Its amplitude in mV/ms, and its duration."""
     model, protocol, _ = myokit.load(path)
+    # The stimulus enters dV/dt linearly. So a current that Python cannot evaluate may be left out.
+    pace = model.binding("pace")
+    for variable in list(model.variables(deep=True, state=False)):
+        if variable is not pace and not variable.rhs().depends_on(myokit.Name(pace), deep=True):
+            try:
+                variable.eval()
+            except myokit.NumericalError:
+                variable.set_rhs(0)
     rates = []
     for level in (0, protocol.head().level()):
-        model.binding("pace").set_rhs(level)
+        pace.set_rhs(level)
         rates.append(model.label("membrane_potential").rhs().eval())
     milliseconds = float(myokit.Unit.conversion_factor(model.time().unit(), myokit.units.ms))
     return (rates[1] - rates[0]) / milliseconds, protocol.head().duration() * milliseconds

@@ -68,12 +68,13 @@ TEST(WaveErrors, EqualThoseOfSeparateRuns) {
 TEST(Simulators, MyokitStepsAGateInAnotherFormByForwardEuler) {
   const Folder folder;
   const std::string file = folder.write(
-      "m.mmt", mmt("c.V = -80\nc.m = 0\nc.h = 1",
+      "m.mmt", mmt("c.V = -80\nc.m = 0\nc.h = 1\nc.j = 1",
                    "dot(V) = -m * h * V in [mV] label membrane_potential\ninf = 1 / (1 + exp(-V))\ntau = 1 + exp(V)\n"
-                   "dot(m) = (inf - m) / tau\ndot(h) = inf / tau - h / tau"));
+                   "dot(m) = (inf - m) / tau\ndot(h) = inf / tau - h / tau\ndot(j) = inf * (1 [1/mV] - j) - tau * j"));
   const Result result = run("inspect --simulator myokit-rl --format json", {file});
   EXPECT_EQ(result.text("/states/1/exponential"), "true");
   EXPECT_EQ(result.text("/states/2/exponential"), "false");
+  EXPECT_EQ(result.text("/states/3/exponential"), "false");
 }
 
 TEST(Tableaux, AFileIsASchemeAndAWrongOrderIsRefused) {

@@ -87,6 +87,23 @@ class Reader {
     return source_.rate_of(state) * (unit(time).factor / unit(*source_.time).factor);
   }
 
+  static bool holds(const Element& tree, const Element* wanted) {
+    return &tree == wanted ||
+           std::ranges::any_of(tree.children, [&](const Element& child) { return holds(child, wanted); });
+  }
+
+  /// `last_rate` is the derivative that was read before the number, which is usually its equation's left side.
+  void note_number_with_unit(const Element& component, const Element& number,
+                             const std::pair<const Element*, std::size_t>& last_rate) {
+    if (last_rate.first == nullptr || trim(join(number.texts, "")).substr(0, 1) != "1") return;
+    for (const Element& math : component.children) {
+      for (const Element& equation : math.children) {
+        if (holds(equation, last_rate.first) && holds(equation, &number))
+          source_.variables[last_rate.second].has_number_with_unit = true;
+      }
+    }
+  }
+
   void read_mathematics(std::size_t index) {
     const UnitScope& scope = network_.components[index].scope;
     for (const Element* reaction : scope.component->all("reaction"))
@@ -96,10 +113,14 @@ class Reader {
     const auto variable = [&](const Element& name) {
       return network_.find(index, std::string(trim(join(name.texts, " "))), name);
     };
+    std::pair<const Element*, std::size_t> last_rate{nullptr, 0};
     const MathContext context{
         source_.graph,
         [&](const Element& name) { return source_.value_of(variable(name)); },
-        [&](const Element& name, const Element& time) { return derivative(variable(name), variable(time), time); },
+        [&](const Element& name, const Element& time) {
+          last_rate = {&name, variable(name)};
+          return derivative(variable(name), variable(time), time);
+        },
         [&](const Element& number) {
           // A number's units convert nothing.
           const auto named = std::find_if(number.attributes.begin(), number.attributes.end(),
@@ -109,8 +130,8 @@ class Reader {
           else if (!UnitResolver::is_defined(named->value, scope))
             faults_.slip(number.where, fmt::format("the units '{}' are not defined", named->value),
                          "the number is taken as it stands");
-          else
-            units_.named(named->value, scope, number);
+          else if (!units_.named(named->value, scope, number).is_dimensionless())
+            note_number_with_unit(*scope.component, number, last_rate);
         },
         [&](const Element& element, const std::string& what) { refuse_later(element, what); },
         faults_};

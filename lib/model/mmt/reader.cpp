@@ -224,6 +224,11 @@ class Reader {
         !variable.unit) {
       variable.unit = parse_unit(cursor.peek(1).text);
     }
+    for (std::size_t k = 0; cursor.peek(k).kind != Kind::End; ++k) {
+      if (cursor.peek(k).kind == Kind::Number && cursor.peek(k + 1).kind == Kind::Bracketed &&
+          trim(cursor.peek(k + 1).text) != "1")
+        variable.has_number_with_unit = true;
+    }
     variable.definition = read_expression(cursor, variable.name);
     read_properties(index, cursor);
   }

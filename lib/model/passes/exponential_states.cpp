@@ -27,7 +27,7 @@ class MyokitRule {
 
   [[nodiscard]] bool accepts(std::size_t variable) const {
     const std::optional<NodeId>& definition = source_.variables[variable].definition;
-    if (!definition) return false;
+    if (!definition || source_.variables[variable].has_number_with_unit) return false;
     const Node top = graph_[*definition];
     const Node first = graph_[top.operands[0]];
     if (top.op == Op::Divide)
