@@ -106,16 +106,21 @@ std::optional<std::string> marginal_conduction(const Study& study) {
   const double diffusivity = std::min(study.domain.diffusivity.along, study.domain.diffusivity.across);
   const double dx = study.space().spacing();
   if (!study.trajectory.propagates || study.self_firing || dx < resolved * std::sqrt(diffusivity)) return std::nullopt;
+  double share = 0;
   try {
-    if (velocity_on(study, weaker * diffusivity, dx, study.domain.mass) > 0) return std::nullopt;
+    // Far from block, the speed goes as the root of the coupling. Close to it, the speed falls faster than the
+    // coupling.
+    const double slower = velocity_on(study, weaker * diffusivity, dx, study.domain.mass);
+    if (slower > 0) share = slower / velocity_on(study, diffusivity, dx, study.domain.mass);
   } catch (const SolverError&) {
     return std::nullopt;
   }
+  if (share >= weaker) return std::nullopt;
   return fmt::format(
       "conduction is marginal on this grid, and nearly blocks{}: with {:g}% less coupling even the accurate solution "
-      "has no wave, "
-      "and a slightly different stimulus may have none. No step mends that; it takes a finer spacing",
-      diffusivity < study.domain.diffusivity.along ? " across the fibres" : "", 100 - 100 * weaker);
+      "{}, and a slightly different stimulus may give no wave. No step mends that; it takes a finer spacing",
+      diffusivity < study.domain.diffusivity.along ? " across the fibres" : "", 100 - 100 * weaker,
+      share > 0 ? fmt::format("is {:.0f}% slower", 100 - 100 * share) : "has no wave");
 }
 
 }  // namespace dtcrit

@@ -75,6 +75,27 @@ class Crossing {
   double root_ = 0;
 };
 
+/// A state that blows up at a pole can hold the solution there, so that the denominator never changes its sign.
+/// It is then a difference of two terms that cancel at the end of the solution.
+void add_capturing_poles(const Study& study, NodeId denominator, std::map<std::size_t, Pole>& by_state) {
+  constexpr double cancellation = 1e-5;
+  const Model& model = study.model();
+  const Node node = model.graph[denominator];
+  if (node.op != Op::Add && node.op != Op::Subtract) return;
+  const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
+  const std::vector<double> inputs = study.cell.inputs(site.last_state(), site.times.back());
+  const std::vector<double> values = Interpreter(model.graph, std::array{denominator, node.operands[0]})(inputs);
+  if (!(std::abs(values[0]) < cancellation * std::abs(values[1]))) return;
+  std::size_t driver = model.states.size();
+  for (const NodeId id : model.graph.reachable(std::array{denominator})) {
+    if (model.graph[id].op == Op::Input) driver = std::min(driver, model.graph[id].input());
+  }
+  for (std::size_t state = 0; state < model.states.size(); ++state) {
+    if (std::ranges::count(model.graph.reachable(std::array{model.states[state].derivative}), denominator) > 0)
+      by_state.try_emplace(state, Pole{state, site.times.back(), driver, inputs[driver]});
+  }
+}
+
 }  // namespace
 
 std::vector<Pole> find_poles(const Study& study) {
@@ -96,6 +117,7 @@ std::vector<Pole> find_poles(const Study& study) {
       before = std::move(now);
     }
   }
+  for (const NodeId denominator : denominators) add_capturing_poles(study, denominator, by_state);
   std::vector<Pole> poles;
   poles.reserve(by_state.size());
   for (const auto& entry : by_state) poles.push_back(entry.second);
@@ -104,7 +126,7 @@ std::vector<Pole> find_poles(const Study& study) {
 
 std::string describe(const Model& model, const Pole& pole) {
   return fmt::format(
-      "the equation of {} has a pole, which the solution crosses at t = {:.4g} ms, where {} = {:.4g}; a step of any "
+      "the equation of {} has a pole, which the solution meets by t = {:.4g} ms, where {} = {:.4g}; a step of any "
       "size that lands very near it can throw {} far off, so mend the model if that state matters",
       model.states[pole.state].name, pole.time, model.states[pole.driver].name, pole.driver_value,
       model.states[pole.state].name);

@@ -35,6 +35,14 @@ TEST(Confirmation, AModelThatBlowsUpHasNoSafeStep) {
   EXPECT_TRUE(contains(check.errors, "c.x"));
 }
 
+TEST(Confirmation, APoleThatHoldsTheSolutionIsNamed) {
+  const Study study = study_of_text(
+      mmt("c.V = -80\nc.Ca = 0.2\nc.f = 1",
+          "dot(V) = -(V + 80) in [mV]\ndot(Ca) = (0.05 - Ca) / 100 + 1e-9 * f\ndot(f) = (0.01 / (Ca - 0.1) - f) / 2"),
+      "--tissue cell");
+  EXPECT_TRUE(contains(join(study.warnings, " "), "the equation of c.f has a pole"));
+}
+
 TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
   const std::string coarse = "--mass consistent --dx 0.05 --end-time 40";
   EXPECT_NEAR(study_of("beeler-reuter", coarse).trajectory.velocity /
