@@ -18,20 +18,24 @@ DX = 0.025
     ],
 )
 def test_the_sheet_survives_the_safe_step_and_not_twice_that(theirs, ours):
-    def run(dt):
+    def survives(dt):
         model = getattr(finitewave, theirs)()
         model.dt, model.dr, model.t_max, model.prog_bar = dt, DX * 10, 400, False
         model.D_model = 0.154  # mm^2/ms
         model.cardiac_tissue = finitewave.CardiacTissue([SIDE + 2, SIDE + 2])
         model.stim_sequence = finitewave.StimSequence()
         model.stim_sequence.add_stim(finitewave.StimCurrentCoord(0, 40, 2, 0, 7, 0, 7))
-        model.run()
-        return model.u
+        try:
+            model.run()
+        except SystemError:  # how its compiled kernel reports a division by zero
+            return False
+        return is_sound(model.u)
 
     side = (SIDE - 1) * DX
     dt = safe_step(
         ours,
         simulator="finitewave",
+        set=f"membrane.V={getattr(finitewave, theirs)().init_u}",  # forward Euler's limit depends on it
         mesh=f"rectangle:{side}x{side}",
         dx=DX,
         diffusion=0.00154,
@@ -40,5 +44,5 @@ def test_the_sheet_survives_the_safe_step_and_not_twice_that(theirs, ours):
         stimulus_shape="pulse",
         stimulus_region="box,0:0:0,0.13:0.13:0",
     )
-    assert is_sound(run(dt))
-    assert not is_sound(run(2 * dt))
+    assert survives(dt)
+    assert not survives(2 * dt)

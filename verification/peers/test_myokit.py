@@ -103,5 +103,5 @@ def test_the_trace_is_the_same(path, rush_larsen):
     dt = 2.0 ** (-6 if rush_larsen else -9)
     theirs = run_cable(path, rush_larsen, dt, log_interval=dt, **setup)[probe]
     ours = trace(path, dt, probes=probe * DX, **our_cable(rush_larsen, **setup))
-    assert theirs.max() > 0
+    assert np.ptp(theirs) > 60
     assert np.abs(ours[: len(theirs)] - theirs).max() < 0.1

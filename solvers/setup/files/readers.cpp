@@ -47,6 +47,11 @@ Setup parse_setup(const std::string& text, const std::string& file) {
   return setup;
 }
 
-Setup read_setup(const std::string& path) { return parse_setup(read_text(path), path); }
+Setup read_setup(const std::string& path) {
+  const std::string bytes = read_bytes(path);
+  Setup setup = parse_setup(decode_text(bytes), path);
+  if (const auto doubt = encoding_doubt(bytes, path)) setup.settings.notes.push_back(*doubt);
+  return setup;
+}
 
 }  // namespace dtcrit
