@@ -73,12 +73,12 @@ struct Response {
 class Responses {
  public:
   Responses(const Cell& cell, const Excitability& state, Stimulus stimulus)
-      : cell_(cell), start_(state.start), stimulus_(stimulus) {
+      : cell_(cell), start_(state.start), stimulus_(std::move(stimulus)) {
     stimulus_.source = Stimulus::Source::Applied;
     stimulus_.start = 0;
     stimulus_.amplitude = 1;
     unit_charge_ = stimulus_.charge();
-    window_ = state.next_beat ? *state.next_beat / 2 : stimulus.duration + 50;
+    window_ = state.next_beat ? *state.next_beat / 2 : stimulus_.duration + 50;
     baseline_ = measure(0, 1);
     mirrored_baseline_ = measure(0, -1);
   }
@@ -165,7 +165,7 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
   result.start = std::move(start);
   try {
     watch_unstimulated(cell, result);
-    Responses responses(cell, result, stimulus);
+    Responses responses(cell, result, std::move(stimulus));
     for (const double sign : {1.0, -1.0}) {
       if (result.threshold && result.threshold->polarity != sign) continue;
       const auto charge = threshold_charge(responses, sign);

@@ -26,7 +26,7 @@ def test_the_sheet_survives_the_safe_step_and_not_twice_that(theirs, ours):
         model.stim_sequence = finitewave.StimSequence()
         model.stim_sequence.add_stim(finitewave.StimCurrentCoord(0, 40, 2, 0, 7, 0, 7))
         try:
-            model.run()
+            model.run(num_of_threads=1)
         except SystemError:  # how its compiled kernel reports a division by zero
             return False
         return is_sound(model.u)
