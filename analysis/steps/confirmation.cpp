@@ -51,6 +51,18 @@ Bound resolution_bound(const ProvingGrounds& grounds) {
   return bound;
 }
 
+/// A patch need not hold the mesh's fastest mode, which grows even at rest beyond its limit. Nor need a patch's wave
+/// meet that mode at its worst: a cluster of small elements can fire at once, as one cell does, with a conductance
+/// that no travelling wave has.
+double fastest_rate_on_mesh(const ProvingGrounds& grounds) {
+  const Study& study = grounds[0]->study();
+  double conductance = 0;
+  for (const auto& ground : grounds) {
+    if (!study.domain.mesh()->is_regular) conductance = std::max(conductance, ground->largest_conductance());
+  }
+  return study.space().fastest_mode(study.threads()).damping + conductance;
+}
+
 class Search {
  public:
   Search(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess)
@@ -67,10 +79,8 @@ class Search {
             grounds[0]->jump_limit(scheme, std::min(resolution_.limit.dt, sharp_margin * theory_.limit.dt)))
       resolution_.lower_to(*jump, 0);
     top_ = resolution_.limit.dt / wide_margin;
-    // A patch need not hold the mesh's fastest mode, which grows even at rest beyond this step.
     if (scheme.explicit_diffusion && study_.domain.mesh() != nullptr)
-      top_ = std::min(
-          top_, real_axis_limit(scheme).value_or(HUGE_VAL) / study_.space().fastest_mode(study_.threads()).damping);
+      top_ = std::min(top_, real_axis_limit(scheme).value_or(HUGE_VAL) / fastest_rate_on_mesh(grounds));
     start_ = std::min({top_, theory_.limit.dt, guess.dt / wide_margin});
   }
 

@@ -17,6 +17,9 @@ class ProvingGround {
   /// For one of the schemes that it was made with.
   [[nodiscard]] std::optional<Limit> theory(const Scheme& scheme) const;
 
+  /// Of the membrane, in 1/ms.
+  [[nodiscard]] double largest_conductance() const { return spectra_.largest_conductance().value; }
+
   /// The step, if below `largest`, at which a jump in a gate's steady value can take that gate out of range. It does
   /// so only where it falls badly within a step, so runs that pass prove nothing about it.
   [[nodiscard]] std::optional<Limit> jump_limit(const Scheme& scheme, double largest) const;

@@ -1,7 +1,9 @@
 #include <benchmark/benchmark.h>
 
 #include <cstdlib>
+#include <fstream>
 
+#include "lib/space/mesh.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/process.hpp"
 #include "lib/support/text.hpp"
@@ -25,6 +27,32 @@ void command(benchmark::State& state, const char* text) {
     state.counters["MB"] = parse_number(read_text(folder.path() / "memory")).value_or(0) / 1024;
   }
 }
+
+/// An openCARP mesh of a cube, in micrometres.
+void write_cube(const std::filesystem::path& stem, const std::string& box) {
+  const Mesh mesh = load_mesh(box, std::nullopt, 0.02);
+  std::ofstream points(stem.string() + ".pts");
+  points << mesh.points.size() << '\n';
+  for (const auto& [x, y, z] : mesh.points) points << 1e4 * x << ' ' << 1e4 * y << ' ' << 1e4 * z << '\n';
+  std::ofstream elements(stem.string() + ".elem");
+  elements << mesh.elements() << '\n';
+  for (std::size_t element = 0; element < mesh.elements(); ++element) {
+    elements << "Tt";
+    for (const std::uint32_t node : mesh.element(element)) elements << ' ' << node;
+    elements << " 0\n";
+  }
+}
+
+void mesh_file(benchmark::State& state, const char* box) {
+  const TemporaryFolder folder;
+  write_cube(folder.path() / "cube", box);
+  command(
+      state,
+      ("check ten-tusscher-2006 --simulator opencarp --dt 0.02 --mesh " + (folder.path() / "cube").string()).c_str());
+}
+
+BENCHMARK_CAPTURE(mesh_file, small, "box:0.92x0.92x0.92")->Iterations(1)->UseRealTime();
+BENCHMARK_CAPTURE(mesh_file, large, "box:2x2x2")->Iterations(1)->UseRealTime();
 
 #define DTCRIT_COMMAND(name, repetitions, text) \
   BENCHMARK_CAPTURE(command, name, text)->Iterations(1)->Repetitions(repetitions)->UseRealTime()

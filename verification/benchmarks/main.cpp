@@ -92,6 +92,14 @@ void print_commands(const Collector& results) {
         fmt::print("memory with 10 times the cases: {:.2f} times\n", many.counters.at("MB") / few.counters.at("MB"));
       },
       "command/sweep-2", "command/sweep-long");
+  results.with(
+      [](R small, R large) {
+        fmt::print(
+            "check on a file of 1,030,301 nodes: {:.1f} s and {:.0f} MB, which is {:.1f} times the time of 103,823 "
+            "nodes\n",
+            large.seconds, large.counters.at("MB"), large.seconds / small.seconds);
+      },
+      "mesh_file/small", "mesh_file/large");
   for (const std::string mass : {"lumped", "consistent"}) {
     results.with(
         [&](R small, R large) {

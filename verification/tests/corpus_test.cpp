@@ -204,6 +204,13 @@ TEST_F(Corpus, SetupsHaveTheValuesThatTheirFilesImply) {
   }
 }
 
+TEST_F(Corpus, AnExplicitRunOnAWholeAtriumIsIntactAtTheSafeStep) {
+  const std::string setup = " courtemanche-1998 --mass lumped --scheme rl-fe --end-time 300 --format json --mesh";
+  const std::string mesh = path("field/meshes/vtk-ra/Fibre_Labarthe.vtk");
+  const std::string dt = run("analyze" + setup, {mesh}).text("/schemes/0/dt_safe");
+  EXPECT_EQ(run("simulate --dt " + dt + setup, {mesh}).text("/verdict"), "intact");
+}
+
 TEST_F(Corpus, NoValidCellmlIsCalledInvalid) {
   for (const bool strict : {false, true}) {
     for (const auto& [name, message] : refusals_in("valid", strict)) {

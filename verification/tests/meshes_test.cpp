@@ -48,6 +48,57 @@ TEST(FiniteElements, ConvergeAtOrderTwoInSpace) {
   }
 }
 
+/// The unit square or cube, with each cell as one element or, for prisms and pyramids, as two and six.
+Mesh grid_of(ElementShape shape, std::uint32_t cells) {
+  const bool solid = shape != ElementShape::Quadrilateral;
+  const std::uint32_t side = cells + 1;
+  Mesh mesh{"grid", solid ? 3U : 2U, {}, {}, {}, {}, {}};
+  const auto place = [&](std::uint32_t node, double shift) {
+    const std::array index{node % side, node / side % side, node / side / side};
+    return Point{(index[0] + shift) / cells, (index[1] + shift) / cells, (index[2] + shift) / cells};
+  };
+  const std::uint32_t nodes = side * side * (solid ? side : 1);
+  for (std::uint32_t node = 0; node < nodes; ++node) mesh.points.push_back(place(node, 0));
+  const auto add = [&](const std::vector<std::uint32_t>& corners) { mesh.add_element(shape, corners); };
+  for (std::uint32_t a = 0; a < nodes; ++a) {
+    if (std::ranges::max(place(a, 0)) == 1) continue;
+    const std::uint32_t b = a + 1, c = b + side, d = a + side;
+    const std::uint32_t e = a + side * side, f = e + 1, g = f + side, h = e + side;
+    if (!solid) add({a, b, c, d});
+    if (shape == ElementShape::Hexahedron) add({a, b, c, d, e, f, g, h});
+    if (shape == ElementShape::Prism) {
+      add({a, b, c, e, f, g});
+      add({a, c, d, e, g, h});
+    }
+    if (shape != ElementShape::Pyramid) continue;
+    const auto apex = static_cast<std::uint32_t>(mesh.points.size());
+    mesh.points.push_back(place(a, 0.5));
+    for (const auto& face :
+         {std::array{a, b, c, d}, {e, h, g, f}, {a, e, f, b}, {b, f, g, c}, {c, g, h, d}, {d, h, e, a}})
+      add({face[0], face[1], face[2], face[3], apex});
+  }
+  return mesh;
+}
+
+TEST(FiniteElements, EveryShapeIsOfOrderTwo) {
+  for (const auto shape :
+       {ElementShape::Quadrilateral, ElementShape::Hexahedron, ElementShape::Prism, ElementShape::Pyramid}) {
+    const auto error = [&](std::uint32_t cells) {
+      return decay_error(grid_of(shape, cells), {0.04, 0.01}, Mass::Lumped);
+    };
+    EXPECT_NEAR(std::log2(error(12) / error(24)), 2, 0.15) << static_cast<int>(shape);
+  }
+}
+
+TEST(FiniteElements, SquaresAndCubesHaveTheClosedFormLimit) {
+  // Their matrices are products of those of a line: 12 / h^2 for each axis, and 4 / h^2 in all with lumped mass.
+  for (const auto& [shape, axes] : {std::pair{ElementShape::Quadrilateral, 2}, {ElementShape::Hexahedron, 3}}) {
+    EXPECT_NEAR(FiniteElements(grid_of(shape, 4), {1, 1}, Mass::Lumped).fastest_mode(1).damping / 16, 4, 0.01);
+    EXPECT_NEAR(FiniteElements(grid_of(shape, 4), {1, 1}, Mass::Consistent).fastest_mode(1).damping / 16, 12 * axes,
+                0.05);
+  }
+}
+
 TEST(FiniteElements, IntervalsAgreeWithTheCable) {
   Mesh line{"line", 1, {}, {}, {}, {}, {}};
   for (std::uint32_t node = 0; node <= 40; ++node) {
