@@ -211,6 +211,28 @@ TEST_F(Corpus, AnExplicitRunOnAWholeAtriumIsIntactAtTheSafeStep) {
   EXPECT_EQ(run("simulate --dt " + dt + setup, {mesh}).text("/verdict"), "intact");
 }
 
+TEST_F(Corpus, MeshesHaveTheCountsOfMeshioOrOfTheirHeaders) {
+  const std::vector<std::tuple<std::string, std::size_t, std::size_t>> meshes{
+      {"carp-binary-tiny/block", 27, 40},
+      {"carp-binary-tiny/ref_block.bpts", 27, 40},
+      {"carp-binary-tiny/ref_block.vtk", 27, 40},
+      {"carp-binary-tiny/ref_block.vtu", 27, 40},
+      {"carp-text-bilayer/Bilayer_Combined_all_Lines_IAC", 50949, 119504},
+      {"carp-text-la/Test_endo_Labels", 17707, 34213},
+      {"chaste-wedge/HumanWedgeMesh", 18411, 97200},
+      {"vtk-ra/Fibre_Labarthe.vtk", 15761, 31174},
+      {"vtu-biv-fibres/bi_ventricular_fiber000000.vtu", 11444, 45304},
+      {"vtu-biv-fibres/fibers_biv.vtk", 11444, 45304},
+      {"vtu-hex-monoalg/gold_vtu_mesh.vtu", 726, 500},
+      {"vtu-hex-monoalg/gold_vtu_mesh_binary.vtu", 726, 500},
+      {"vtu-hex-monoalg/gold_vtu_mesh_compressed.vtu", 726, 500},
+      {"vtu-quad-sheet/mesh-complete.mesh.vtu", 160801, 160000}};
+  for (const auto& [name, nodes, elements] : meshes) {
+    const Mesh mesh = load_mesh(path("field/meshes/" + name), std::nullopt, 0);
+    EXPECT_EQ(std::pair(mesh.points.size(), mesh.elements()), std::pair(nodes, elements)) << name;
+  }
+}
+
 TEST_F(Corpus, NoValidCellmlIsCalledInvalid) {
   for (const bool strict : {false, true}) {
     for (const auto& [name, message] : refusals_in("valid", strict)) {

@@ -87,7 +87,7 @@ int read_tag(CarpFile& file) {
 /// Returns how many elements the file has, of any dimension.
 std::size_t read_elements(const fs::path& path, Mesh& mesh) {
   CarpFile file(path);
-  ElementCollector elements(mesh);
+  ElementCollector elements(mesh, /*all_lines_conduct=*/true);
   const std::size_t count = file.count();
   for (std::size_t number = 0; number < count; ++number) {
     const ElementShape shape = read_shape(file, number);

@@ -36,7 +36,7 @@ void ElementCollector::keep_joining_lines(const std::string& file) {
     joining.insert(std::minmax(line.ends[0], line.ends[1]));
     has_line[line.ends[0]] = has_line[line.ends[1]] = true;
   }
-  for (std::size_t e = 0; e < mesh_.elements(); ++e) {
+  for (std::size_t e = 0; e < mesh_.elements() && !all_lines_conduct_; ++e) {
     for (const std::uint32_t a : mesh_.element(e)) {
       if (!has_line[a]) continue;
       for (const std::uint32_t b : mesh_.element(e)) joining.erase({a, b});

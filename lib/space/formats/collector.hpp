@@ -8,7 +8,9 @@ namespace dtcrit {
 /// and are left out, except for lines that join what is not joined otherwise.
 class ElementCollector {
  public:
-  explicit ElementCollector(Mesh& mesh) : mesh_(mesh) {}
+  /// A line along another element's edge usually marks a boundary. In a format where all lines conduct, it is kept.
+  explicit ElementCollector(Mesh& mesh, bool all_lines_conduct = false)
+      : mesh_(mesh), all_lines_conduct_(all_lines_conduct) {}
 
   /// `nodes` begin with the corners; any more make the element quadratic, and it is then taken by its corners.
   void add(std::size_t number, ElementShape shape, std::span<const std::uint32_t> nodes, int tag = 0);
@@ -26,6 +28,7 @@ class ElementCollector {
   void keep_joining_lines(const std::string& file);
 
   Mesh& mesh_;
+  bool all_lines_conduct_;
   std::vector<Line> lines_;
   std::size_t seen_ = 0;
   std::size_t quadratic_ = 0;
