@@ -111,7 +111,7 @@ Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
   tagged.tags.resize(mesh.elements());
   std::ranges::transform(pairs, tagged.tags.begin(), [&](const Pair& pair) { return zone_of[pair]; });
   layout.mesh = tagged.with_elements([&](auto, std::size_t element) { return tagged.tags[element] != scar; });
-  layout.mesh->is_regular = mesh.is_regular && zone_of.size() == 1;
+  layout.mesh->is_regular = mesh.is_regular;
   order_nodes(layout);
   return layout;
 }
