@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from nodepy.runge_kutta_method import ExplicitRungeKuttaMethod, loadRKM
+
 from program import ROOT, dtcrit
 
 GAMMA = 1 - np.sqrt(0.5)
