@@ -99,6 +99,17 @@ TEST(FiniteElements, SquaresAndCubesHaveTheClosedFormLimit) {
   }
 }
 
+TEST(FiniteElements, PrismsAndPyramidsHaveTheClosedFormLimit) {
+  const auto rate = [](Mesh mesh, Mass mass) {
+    return FiniteElements(std::move(mesh), {1, 1}, mass).fastest_mode(1).damping / 16;
+  };
+  // A prism is a triangle times a line, so their rates add.
+  EXPECT_NEAR(rate(grid_of(ElementShape::Prism, 4), Mass::Consistent),
+              rate(load_mesh("rectangle:1x1", {}, 0.25), Mass::Consistent) + 12, 0.05);
+  // The apexes, with a quarter of the mass, swing against the corners across h / 2: 4 (4/3)^2 over 1/3.
+  EXPECT_NEAR(rate(grid_of(ElementShape::Pyramid, 4), Mass::Lumped), 64.0 / 3, 0.05);
+}
+
 TEST(FiniteElements, IntervalsAgreeWithTheCable) {
   Mesh line{"line", 1, {}, {}, {}, {}, {}};
   for (std::uint32_t node = 0; node <= 40; ++node) {
