@@ -15,7 +15,7 @@ using Native = const NativeSettings&;
 constexpr double usual_beta = 0.14;
 
 std::string myokit_settings(Native own) {
-  const std::string step = fmt::format("s.set_step_size({:g})", own.dt / own.model->time_unit_ms);
+  std::string step = fmt::format("s.set_step_size({:g})", own.dt / own.model->time_unit_ms);
   if (!own.dx) return step;
   const std::optional<double>& gain = own.model->diffusion_current_gain;
   if (gain && *gain <= 0) return step + "  # the bound diffusion_current does not couple the cells with the right sign";
