@@ -4,6 +4,8 @@ project(dtcrit VERSION 1.1.0 LANGUAGES C CXX
 
 option(DTCRIT_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})
 option(DTCRIT_MPI "Let sweeps run under mpirun, if MPI is found" ON)
+option(DTCRIT_PYTHON "Build the Python module in place of the installed files; pip sets this" OFF)
+option(DTCRIT_UNITY "Compile the sources of each folder together, which is several times quicker" ON)
 option(DTCRIT_WERROR "Treat warnings as errors" OFF)
 option(DTCRIT_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 set(DTCRIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -38,12 +40,30 @@ if(DTCRIT_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+# Most of a small file's compile time goes into its headers, so each folder is compiled as one unit. Names in the
+# anonymous namespaces of a folder must therefore differ. The sources in ARGN stay apart.
+function(dtcrit_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${DTCRIT_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
+  if(ARGN)
+    set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
+endfunction()
+
 # One layer: the sources of this folder and of the listed subfolders. It may use only the layer before it.
+# APART lists the sources that bring in a large library. A layer that only formats and dispatches is COLD.
 function(dtcrit_layer name)
-  cmake_parse_arguments(LAYER "" "ABOVE" "FOLDERS;USES" ${ARGN})
+  cmake_parse_arguments(LAYER "COLD" "ABOVE" "FOLDERS;USES;APART" ${ARGN})
   list(TRANSFORM LAYER_FOLDERS APPEND "/*.cpp")
   file(GLOB sources CONFIGURE_DEPENDS *.cpp ${LAYER_FOLDERS})
   add_library(${name} STATIC ${sources})
+  dtcrit_compile_by_folder(${name} ${LAYER_APART})
+  target_compile_options(${name} PRIVATE $<$<BOOL:${LAYER_COLD}>:-O1>)
   target_include_directories(${name} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
   target_link_libraries(${name} PUBLIC ${LAYER_ABOVE} PRIVATE fmt::fmt OpenMP::OpenMP_CXX ${LAYER_USES})
 endfunction()
@@ -57,7 +77,11 @@ foreach(layer lib solvers analysis verification reports app)
   endif()
 endforeach()
 
-include(cmake/install.cmake)
+if(DTCRIT_PYTHON)
+  add_subdirectory(python/bindings)
+else()
+  include(cmake/install.cmake)
+endif()
 
 if(DTCRIT_TESTS)
   enable_testing()

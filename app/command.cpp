@@ -29,14 +29,22 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   if (operands_.size() == 1) settings_.model_name = operands_[0];
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
-  if (has("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
+  if (is_on("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
+  for (const char* file : {"output", "plot"}) {
+    if (has_host() && has(file) && !std::filesystem::is_directory(value(file))) require_writable(value(file));
+  }
 }
 
 void Invocation::apply_to(Settings& settings) const {
   for (const SettingKey& key : setting_keys()) {
     for (const std::string& text : values(std::string(key.name))) settings.set(std::string(key.name), text);
   }
-  if (streams_.shows_progress) settings.progress = [self = *this](const std::string& line) { self.progress(line); };
+  if (Host* const host = streams_.host) {
+    settings.progress = [host](const std::string& line) { host->progress(line); };
+    settings.checkpoint = [host] { host->checkpoint(); };
+  } else if (streams_.shows_progress) {
+    settings.progress = [self = *this](const std::string& line) { self.progress(line); };
+  }
 }
 
 std::string Invocation::settings_text(const std::vector<std::string_view>& left_out) const {
@@ -65,20 +73,31 @@ void Invocation::write(const std::string& text) const {
   if (!(streams_.out << text << std::flush)) throw InputError("the standard output cannot be written");
 }
 
-void Invocation::print(const Report& report) const {
-  write(render(report, format(""), command_line_));
+void Invocation::warn_of(const Report& report) const {
   for (const std::string& warning : report.warnings) warn(warning);
 }
 
+bool Invocation::hand_to_host(const Report& report) const {
+  if (has_host()) streams_.host->take_report(report, command_line_);
+  return has_host();
+}
+
+void Invocation::print(const Report& report) const {
+  if (!hand_to_host(report)) write(render(report, format(""), command_line_));
+  warn_of(report);
+}
+
 void Invocation::remark(const Report& report) const {
-  for (const std::string& warning : report.warnings) warn(warning);
+  warn_of(report);
   progress("");
-  streams_.errors << render(report, format(""), command_line_) << std::flush;
+  if (!hand_to_host(report)) streams_.errors << render(report, format(""), command_line_) << std::flush;
 }
 
 void Invocation::deliver(const Report& report) const {
   if (!has("output")) return print(report);
-  for (const std::string& warning : report.warnings) warn(warning);
+  // A host would lose the result to an error that came only now, so its file was tried before the work.
+  static_cast<void>(hand_to_host(report));
+  warn_of(report);
   const std::string text = render(report, format(value("output")), command_line_);
   try {
     progress("");
@@ -90,11 +109,13 @@ void Invocation::deliver(const Report& report) const {
 }
 
 void Invocation::warn(const std::string& message) const {
+  if (has_host()) return streams_.host->warn(single_line(message));
   progress("");
   streams_.errors << "warning: " << single_line(message) << std::endl;
 }
 
 void Invocation::progress(const std::string& line) const {
+  if (has_host()) streams_.host->progress(single_line(line));
   if (!streams_.shows_progress) return;
   const std::scoped_lock lock(*progress_mutex_);
   streams_.errors << "\r\x1b[K" << single_line(line).substr(0, 79) << std::flush;
@@ -111,7 +132,12 @@ void Invocation::warn_if_long(const Study& study, std::span<const Scheme> scheme
 }
 
 void Invocation::plot(const std::function<Figure()>& make) const {
-  if (has("plot")) save_figure(make(), value("plot"), has("keep-plot-source"));
+  if (has_host()) streams_.host->take_figure(make);
+  if (has("plot")) save_figure(make(), value("plot"), is_on("keep-plot-source"));
+}
+
+void Invocation::offer_arrays(const std::function<std::vector<NamedArrays>()>& describe) const {
+  if (has_host()) streams_.host->take_arrays(describe());
 }
 
 std::vector<Option> Command::all_options() const {

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "app/command_line.hpp"
+#include "app/host.hpp"
 #include "lib/scheme/scheme.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
@@ -35,6 +36,8 @@ class Invocation {
   [[nodiscard]] std::string settings_text(const std::vector<std::string_view>& left_out = {}) const;
 
   [[nodiscard]] bool has(const std::string& option) const { return values_.contains(option); }
+  /// For a switch, which may have been typed as --name=false.
+  [[nodiscard]] bool is_on(const std::string& option) const { return value(option) == "true"; }
   [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const {
     return has(option) ? values_.at(option).back() : otherwise;
   }
@@ -65,10 +68,18 @@ class Invocation {
   void warn_if_long(const Study& study, std::span<const Scheme> schemes,
                     const std::function<double(std::size_t)>& dt_of, double runs) const;
   /// Draws, if --plot was given. Called after the numbers are out, so that a failure loses nothing.
+  /// A host may call `make` after the command has ended, so it must own all that it uses.
   void plot(const std::function<Figure()>& make) const;
+  /// Whether a host will take a figure and arrays, for which a command may have to record more.
+  [[nodiscard]] bool has_host() const { return streams_.host != nullptr; }
+  /// Does nothing without a host.
+  void offer_arrays(const std::function<std::vector<NamedArrays>()>& describe) const;
 
  private:
   [[nodiscard]] Format format(const std::string& file) const;
+  void warn_of(const Report& report) const;
+  /// Returns whether there was a host to take it.
+  [[nodiscard]] bool hand_to_host(const Report& report) const;
 
   std::vector<std::string> operands_;
   Values values_;

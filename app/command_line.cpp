@@ -97,20 +97,27 @@ int parse_and_run(const std::vector<std::string>& arguments, const Streams& stre
 
 }  // namespace
 
+int run_command(const std::vector<std::string>& arguments, const Streams& streams) {
+  try {
+    return parse_and_run(arguments, streams);
+  } catch (const std::filesystem::filesystem_error& error) {
+    throw InputError({error.path1().string()}, error.code().message());
+  }
+}
+
 int run_command_line(const std::vector<std::string>& arguments, const Streams& streams) {
   const auto fail = [&](const std::string& message, int status) {
     streams.errors << (streams.shows_progress ? "\r\x1b[K" : "") << "dtcrit: " << single_line(message) << std::endl;
     return status;
   };
   try {
-    return parse_and_run(arguments, streams);
+    return run_command(arguments, streams);
   } catch (const InputErrors& errors) {
     for (const InputError& error : errors.all()) fail(error.what(), exit_bad_input);
     return exit_bad_input;
   } catch (const InputError& error) {
     return fail(error.what(), exit_bad_input);
-  } catch (const std::filesystem::filesystem_error& error) {
-    return fail(error.path1().string() + ": " + error.code().message(), exit_bad_input);
+
   } catch (const SolverError& error) {
     return fail(error.what(), exit_failed);
   } catch (const std::bad_alloc&) {

@@ -6,6 +6,8 @@
 #include <set>
 
 #include "lib/support/text.hpp"
+#include "reports/setup_report.hpp"
+#include "reports/step_reports.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -90,6 +92,18 @@ ChosenSetup choose_setup(const Invocation& call, const std::string& otherwise) {
       otherwise.empty() ? choose_one_scheme(setup.settings) : choose_schemes(setup.settings, otherwise);
   setup.settings = std::move(choice.settings);
   return {std::move(setup), std::move(choice.schemes)};
+}
+
+AnalysedSetup analyze_setup(const Invocation& call) {
+  const auto [setup, schemes] = choose_setup(call, "unsplit");
+  const PreparedSetup prepared = prepare_setup(setup, schemes);
+  const SetupAnalysis analysis = analyze(prepared, schemes);
+  const std::shared_ptr<const Study> study = prepared.regions[analysis.shown].study;
+  Report report = analysis_report(*study, analysis.overall);
+  add_regions(setup, prepared, analysis, report);
+  Report regions;
+  add_regions(setup, prepared, analysis, regions);
+  return {schemes, study, analysis.overall, std::move(report), std::move(regions.notes)};
 }
 
 }  // namespace dtcrit

@@ -1,5 +1,11 @@
 # Every library comes from Debian; ./dev installs them.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+find_program(DTCRIT_LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-14
+             DOC "The llvm-config of the LLVM to build with")
+if(NOT Eigen3_FOUND OR NOT DTCRIT_LLVM_CONFIG)
+  message(FATAL_ERROR "The libraries that dtcrit is built from are not installed. On Debian, `./dev packages` in "
+                      "dtcrit's source installs them. A wheel from `./dev wheel` needs none of them.")
+endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS iostreams filesystem)
 find_package(fmt REQUIRED)
 find_package(LibXml2 REQUIRED)
@@ -19,12 +25,22 @@ if(DTCRIT_MPI)
 endif()
 
 # Only LLVM's C interface is used, so llvm-config tells all that is needed.
-find_program(DTCRIT_LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-14 REQUIRED
-             DOC "The llvm-config of the LLVM to build with")
-foreach(query includedir libfiles version)
-  execute_process(COMMAND "${DTCRIT_LLVM_CONFIG}" --link-shared --${query} OUTPUT_VARIABLE llvm_${query}
+foreach(query includedir version)
+  execute_process(COMMAND "${DTCRIT_LLVM_CONFIG}" --${query} OUTPUT_VARIABLE llvm_${query}
                   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 endforeach()
+# The Python module takes only the parts that it uses, which are a third of the shared library.
+set(llvm_parts --link-shared --libfiles)
+if(DTCRIT_PYTHON)
+  set(llvm_parts --link-static --libfiles orcjit native irreader)
+endif()
+execute_process(COMMAND "${DTCRIT_LLVM_CONFIG}" ${llvm_parts} OUTPUT_VARIABLE llvm_libfiles
+                OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+separate_arguments(llvm_libfiles)
+if(DTCRIT_PYTHON)
+  find_library(TERMINFO_LIBRARY tinfo REQUIRED)
+  list(APPEND llvm_libfiles ZLIB::ZLIB "${TERMINFO_LIBRARY}" ${CMAKE_DL_LIBS})
+endif()
 message(STATUS "dtcrit: LLVM ${llvm_version}")
 add_library(dtcrit_llvm INTERFACE)
 target_include_directories(dtcrit_llvm SYSTEM INTERFACE "${llvm_includedir}")

@@ -1,5 +1,6 @@
 dtcrit_layer(dtcrit_lib
   FOLDERS support model model/cellml model/easyml model/gotran model/infix model/mmt model/passes kernel scheme space space/formats
+  APART space/lanczos.cpp space/sparse.cpp
   USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
 

@@ -15,9 +15,6 @@ namespace {
 
 using Style = Series::Style;
 
-/// Okabe and Ito's colours, which stay apart under colour blindness. Beyond seven, dashes and markers tell.
-constexpr std::array palette{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
-
 /// In double quotes gnuplot runs backticks through a shell and expands @ as a macro; as octal they are only text.
 std::string quoted_text(std::string_view text) {
   std::string result = "\"";
@@ -147,6 +144,12 @@ std::string script_for(const Figure& figure, const std::string& format, const st
 }
 
 }  // namespace
+
+std::string_view name_of(Style style) {
+  constexpr auto names = std::to_array<std::string_view>(
+      {"line", "dashed", "guide", "dots", "crosses", "markers", "line with markers", "image"});
+  return names[static_cast<std::size_t>(style)];
+}
 
 std::string plot_format(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());

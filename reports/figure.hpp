@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -16,6 +17,12 @@ struct Series {
   /// (x, y), or (x, y, value) on a regular grid for an Image. An empty row breaks a line.
   std::vector<std::vector<double>> rows{};
 };
+
+/// "line", "dots" and so on.
+std::string_view name_of(Series::Style style);
+
+/// Okabe and Ito's colours, which stay apart under colour blindness. Beyond seven, dashes and markers tell.
+inline constexpr std::array palette{"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
 
 struct Axis {
   std::string label;

@@ -43,6 +43,20 @@ std::string table_html(const Table& table) {
 
 }  // namespace
 
+std::string html_fragment(const Report& report) {
+  const auto prose = [](const std::vector<std::string>& texts) {
+    std::string html;
+    for (const std::string& text : texts) {
+      const bool is_to_paste = text.starts_with("    ");
+      html += fmt::format("<{0}>{1}</{0}>\n", is_to_paste ? "pre" : "p", escape_markup(text));
+    }
+    return html;
+  };
+  // A notebook would set what lies between two dollar signs as a formula.
+  return fmt::format("<div class=\"tex2jax_ignore mathjax_ignore\">\n{}{}{}</div>\n", prose(report.lead),
+                     report.table.rows.empty() ? "" : table_html(report.table), prose(report.notes));
+}
+
 std::string html_page(const Page& page) {
   std::string html = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "

@@ -17,4 +17,7 @@ struct Page {
 /// One file that needs no network and runs no script. Throws InputError if gnuplot fails.
 std::string html_page(const Page& page);
 
+/// One report's prose and table, for a page that has a style of its own, such as a notebook.
+std::string html_fragment(const Report& report);
+
 }  // namespace dtcrit

@@ -1,1 +1,1 @@
-dtcrit_layer(dtcrit_verification ABOVE dtcrit_analysis USES tomlplusplus::tomlplusplus)
+dtcrit_layer(dtcrit_verification COLD ABOVE dtcrit_analysis USES tomlplusplus::tomlplusplus)

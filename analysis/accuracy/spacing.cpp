@@ -12,7 +12,7 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double cable_widths = 20;
+constexpr double velocity_cable_widths = 20;
 constexpr double least_intervals = 24;
 /// In cm/ms for each cm of the front's width. Cardiac waves have about 1.5; this is assumed where there is none.
 constexpr double slow_wave = 0.3;
@@ -20,7 +20,7 @@ constexpr double slow_wave = 0.3;
 /// The accurate velocity, or 0 where the wave is blocked.
 double velocity_on(const Study& study, double diffusivity, double dx, Mass mass) {
   const double width = std::sqrt(diffusivity);
-  const auto intervals = static_cast<std::size_t>(std::max(least_intervals, cable_widths * width / dx));
+  const auto intervals = static_cast<std::size_t>(std::max(least_intervals, velocity_cable_widths * width / dx));
   const Domain domain = cable_domain(intervals, dx, diffusivity, mass);
   Stimulus stimulus = study.stimulus.first_pulse();
   stimulus.start = 0;

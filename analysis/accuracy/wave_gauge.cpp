@@ -13,7 +13,7 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double cable_widths = 32;
+constexpr double gauge_cable_widths = 32;
 constexpr double run_seconds = 2.5;  // nominal
 constexpr double quick_seconds = 0.6;
 constexpr double longest_beat = 3000;  // ms
@@ -87,7 +87,7 @@ class ToleranceSearch {
 
 }  // namespace
 
-std::optional<WaveGauge> WaveGauge::of(const Study& study) { return of(study, cable_widths); }
+std::optional<WaveGauge> WaveGauge::of(const Study& study) { return of(study, gauge_cable_widths); }
 
 std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
   if (!study.has_wave()) return std::nullopt;
@@ -124,7 +124,7 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
 WaveErrors WaveGauge::errors(const Scheme& scheme, double dt, Apd apd) const {
   const WaveErrors near = own_errors(scheme, dt, apd);
   if (std::abs(near.velocity.value_or(0)) < unsettled_error) return near;
-  const auto longer = longer_->get(0, [&] { return of(study_, 2 * cable_widths); });
+  const auto longer = longer_->get(0, [&] { return of(study_, 2 * gauge_cable_widths); });
   const WaveErrors far = *longer ? (*longer)->own_errors(scheme, dt, apd) : WaveErrors{};
   return far.velocity ? WaveErrors{far.velocity, far.apd ? far.apd : near.apd} : near;
 }

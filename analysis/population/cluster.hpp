@@ -10,6 +10,9 @@ class Cluster {
  public:
   /// Throws InputError when launched as several ranks without MPI support, as each would write the same file.
   Cluster();
+  struct Alone {};
+  /// This process only, however it was launched: in a host program, the ranks are the host's affair.
+  explicit Cluster(Alone /*tag*/) {}
   Cluster(const Cluster&) = delete;
   Cluster& operator=(const Cluster&) = delete;
   ~Cluster();

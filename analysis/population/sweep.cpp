@@ -137,6 +137,9 @@ CaseResult Sweep::run(std::size_t index) const {
     result.status = study.has_wave() ? "ok" : "no-wave";
     result.message = join(analysis.warnings, "; ");
     result.has_no_step = false;
+  } catch (const SolverError& error) {
+    result.has_no_step = true;  // as for a model that blows up before any scheme is tried
+    result.message = error.what();
   } catch (const std::runtime_error& error) {
     result.message = error.what();
   }

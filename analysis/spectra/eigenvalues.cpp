@@ -4,6 +4,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 
+#include "analysis/spectra/arnoldi.hpp"
 #include "lib/support/error.hpp"
 
 namespace dtcrit {
@@ -67,33 +68,60 @@ void append_eigenvalues(Matrix block, std::vector<Complex>& values) {
   values.insert(values.end(), solver.eigenvalues().begin(), solver.eigenvalues().end());
 }
 
-}  // namespace
+/// A dense solve costs the cube of the size, and Arnoldi's method overtakes it at about this many states.
+constexpr std::size_t largest_dense_group = 150;
+constexpr std::size_t arnoldi_products = 80;
 
-void balance(Matrix& matrix) {
-  bool changed = true;
-  for (int sweep = 0; changed && sweep < 20; ++sweep) {
-    changed = false;
-    for (std::size_t i = 0; i < matrix.size; ++i) {
-      double row = 0;
-      double column = 0;
-      for (std::size_t j = 0; j < matrix.size; ++j) {
-        row += j == i ? 0 : std::abs(matrix(i, j));
-        column += j == i ? 0 : std::abs(matrix(j, i));
-      }
-      if (row == 0 || column == 0 || (row < 4 * column && column < 4 * row)) continue;
-      const double factor =
-          std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);  // a power of 2 adds no round-off
-      for (std::size_t j = 0; j < matrix.size; ++j) {
-        if (j == i) continue;
-        matrix(i, j) /= factor;
-        matrix(j, i) *= factor;
-      }
-      changed = true;
-    }
-  }
+void append_outer_eigenvalues(Matrix block, std::vector<Complex>& values) {
+  if (block.size <= largest_dense_group) return append_eigenvalues(std::move(block), values);
+  balance(block);
+  append_eigenvalues(arnoldi_projection(sparse_product(block), block.size, arnoldi_products), values);
 }
 
-std::vector<Complex> eigenvalues(const Matrix& matrix) {
+Complex leftmost_of(const std::vector<Complex>& values) {
+  return *std::ranges::min_element(values, {}, [](Complex value) { return value.real(); });
+}
+
+/// A crowd of eigenvalues is spread out by inverting the matrix about a point just beyond it.
+void append_left_eigenvalues(Matrix block, std::vector<Complex>& values) {
+  constexpr double beyond = 1e-3;  // of the estimate's size; ten times its error
+  if (block.size <= largest_dense_group) return append_eigenvalues(std::move(block), values);
+  std::vector<Complex> found;
+  append_outer_eigenvalues(block, found);
+  const Complex estimate = leftmost_of(found);
+  if (estimate.imag() != 0 || estimate.real() >= 0) return append_eigenvalues(std::move(block), values);
+  const double shift = (1 + beyond) * estimate.real();
+  Matrix shifted = block;
+  balance(shifted);
+  for (std::size_t i = 0; i < shifted.size; ++i) shifted(i, i) -= shift;
+  const Eigen::PartialPivLU<Eigen::MatrixXd> factors(Eigen::MatrixXd(view(shifted)));
+  const auto solve = [&](std::span<const double> in, std::span<double> out) {
+    const Eigen::VectorXd solution = factors.solve(Eigen::VectorXd(Eigen::VectorXd::Map(in.data(), factors.rows())));
+    std::ranges::copy(solution, out.begin());
+  };
+  found.clear();
+  append_eigenvalues(arnoldi_projection(solve, block.size, arnoldi_products), found);
+  const Complex nearest =
+      shift + 1.0 / *std::ranges::max_element(found, {}, [](Complex value) { return std::abs(value); });
+  // If the two disagree, the estimate was poor, as it can be for a matrix that is far from symmetric.
+  const bool agrees = std::abs(nearest - estimate) < beyond / 2 * std::abs(estimate);
+  if (!agrees) return append_eigenvalues(std::move(block), values);
+  values.push_back(nearest);
+}
+
+/// M - ib in real arithmetic, which is [[M, b], [-b, M]].
+Matrix with_imaginary_shift(const Matrix& matrix, double shift) {
+  const std::size_t n = matrix.size;
+  Matrix doubled(2 * n);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j) doubled(i, j) = doubled(n + i, n + j) = matrix(i, j);
+    doubled(i, n + i) = shift;
+    doubled(n + i, i) = -shift;
+  }
+  return doubled;
+}
+
+std::vector<Complex> by_groups(const Matrix& matrix, void (*append)(Matrix, std::vector<Complex>&)) {
   if (!is_finite(matrix)) throw SolverError("the Jacobian is not finite");
   std::vector<Complex> values;
   const CoupledGroups coupled(matrix);
@@ -101,43 +129,74 @@ std::vector<Complex> eigenvalues(const Matrix& matrix) {
     if (group.size() == 1)
       values.emplace_back(matrix(group[0], group[0]));
     else
-      append_eigenvalues(matrix.restricted(group), values);
+      append(matrix.restricted(group), values);
   }
   return values;
 }
 
-Complex leftmost_eigenvalue(const Matrix& matrix) {
-  const std::vector<Complex> values = eigenvalues(matrix);
-  return *std::min_element(values.begin(), values.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
+}  // namespace
+
+void balance(Matrix& matrix) {
+  // Walking down the columns of a large matrix is slow, and most of it is zero.
+  std::vector<std::vector<double*>> in_row(matrix.size);
+  std::vector<std::vector<double*>> in_column(matrix.size);
+  for (std::size_t i = 0; i < matrix.size; ++i) {
+    for (std::size_t j = 0; j < matrix.size; ++j) {
+      if (j != i && matrix(i, j) != 0) in_column[j].push_back(in_row[i].emplace_back(&matrix(i, j)));
+    }
+  }
+  const auto size_of = [](const std::vector<double*>& entries) {
+    double sum = 0;
+    for (const double* entry : entries) sum += std::abs(*entry);
+    return sum;
+  };
+  bool changed = true;
+  for (int sweep = 0; changed && sweep < 20; ++sweep) {
+    changed = false;
+    for (std::size_t i = 0; i < matrix.size; ++i) {
+      const double row = size_of(in_row[i]);
+      const double column = size_of(in_column[i]);
+      if (row == 0 || column == 0 || (row < 4 * column && column < 4 * row)) continue;
+      // A power of 2 adds no round-off.
+      const double factor = std::ldexp(1.0, (std::ilogb(row) - std::ilogb(column)) / 2);
+      for (double* entry : in_row[i]) *entry /= factor;
+      for (double* entry : in_column[i]) *entry *= factor;
+      changed = true;
+    }
+  }
 }
+
+std::vector<Complex> eigenvalues(const Matrix& matrix) { return by_groups(matrix, append_eigenvalues); }
+
+std::vector<Complex> outer_eigenvalues(const Matrix& matrix) { return by_groups(matrix, append_outer_eigenvalues); }
+
+Complex estimate_leftmost_eigenvalue(const Matrix& matrix) { return leftmost_of(outer_eigenvalues(matrix)); }
+
+Complex leftmost_eigenvalue(const Matrix& matrix) { return leftmost_of(by_groups(matrix, append_left_eigenvalues)); }
 
 double spectral_radius(const Matrix& matrix) {
   if (!std::all_of(matrix.values.begin(), matrix.values.end(), [](double entry) { return std::abs(entry) < 1e100; }))
     return HUGE_VAL;
   double squared = 0;
-  for (const Complex value : eigenvalues(matrix)) squared = std::max(squared, std::norm(value));
+  for (const Complex value : outer_eigenvalues(matrix)) squared = std::max(squared, std::norm(value));
   return std::sqrt(squared);
 }
 
-/// By inverse iteration. A complex shift a + ib is applied in real arithmetic, as [[M - a, b], [-b, M - a]].
+/// By inverse iteration.
 std::size_t dominant_state(Matrix matrix, Complex eigenvalue) {
   balance(matrix);
   const auto n = static_cast<Eigen::Index>(matrix.size);
   const Complex shift = eigenvalue * (1 + 1e-9) + 1e-12;
-  Matrix shifted(2 * matrix.size);
-  for (std::size_t i = 0; i < matrix.size; ++i) {
-    for (std::size_t j = 0; j < matrix.size; ++j)
-      shifted(i, j) = shifted(matrix.size + i, matrix.size + j) = matrix(i, j) - (i == j ? shift.real() : 0);
-    shifted(i, matrix.size + i) = shift.imag();
-    shifted(matrix.size + i, i) = -shift.imag();
-  }
-  const auto magnitudes = [n](const Eigen::MatrixXd& system) {
+  const bool is_real = shift.imag() == 0;
+  for (std::size_t i = 0; i < matrix.size; ++i) matrix(i, i) -= shift.real();
+  const Matrix shifted = is_real ? matrix : with_imaginary_shift(matrix, shift.imag());
+  const auto magnitudes = [n, is_real](const Eigen::MatrixXd& system) {
     const Eigen::PartialPivLU<Eigen::MatrixXd> factors(system);
-    Eigen::VectorXd vector(2 * n);
-    for (Eigen::Index i = 0; i < 2 * n; ++i) vector[i] = 1 + std::sin(static_cast<double>(i)) / 2;
+    Eigen::VectorXd vector(system.rows());
+    for (Eigen::Index i = 0; i < system.rows(); ++i) vector[i] = 1 + std::sin(static_cast<double>(i)) / 2;
     for (int iteration = 0; iteration < 2; ++iteration) vector = Eigen::VectorXd(factors.solve(vector)).normalized();
     std::vector<double> result;
-    for (Eigen::Index i = 0; i < n; ++i) result.push_back(std::hypot(vector[i], vector[n + i]));
+    for (Eigen::Index i = 0; i < n; ++i) result.push_back(std::hypot(vector[i], is_real ? 0 : vector[n + i]));
     return result;
   };
   std::vector<double> factors = magnitudes(view(shifted));

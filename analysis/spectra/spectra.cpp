@@ -87,6 +87,18 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
   return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
 }
 
+std::vector<double> jacobian_diagonal_at(const Study& study, const History& site, std::size_t sample) {
+  const Cell& cell = study.cell;
+  std::vector<double> entries;
+  std::vector<double> workspace;
+  evaluate_entries(cell, cell.inputs(site.state(sample), site.times[sample], is_paced(study)), entries, workspace);
+  std::vector<double> diagonal(cell.size());
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    if (const auto [row, column] = cell.jacobian_pattern()[k]; row == column) diagonal[row] = entries[k];
+  }
+  return diagonal;
+}
+
 Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time)
     : study_(study),
       from_time_(from_time.value_or(study.settings.from_time)),
@@ -166,7 +178,7 @@ Extreme Spectra::search(std::size_t kind) const {
   // A sample cannot improve the answer by more than its bound exceeds it. Those within 0.1% are solved as
   // long as that is cheap.
   const auto leftmost = [&](std::size_t site, double time) {
-    return leftmost_eigenvalue(matrix_at(kinds_[kind], site, time));
+    return estimate_leftmost_eigenvalue(matrix_at(kinds_[kind], site, time));
   };
   const std::size_t cheap_solves = 12 + 4000 / study_.cell.size();
   double best = -HUGE_VAL;
@@ -191,9 +203,10 @@ Extreme Spectra::search(std::size_t kind) const {
     if (-value > peak.stiffness) peak = {-value, near.site, time_at(part), {}};
   }
   const History& history = study_.trajectory.sites[peak.site];
-  const std::size_t state =
-      dominant_state(matrix_at(kinds_[kind], peak.site, peak.time), leftmost(peak.site, peak.time));
-  return {-peak.stiffness,
+  const Matrix stiffest = matrix_at(kinds_[kind], peak.site, peak.time);
+  const Complex eigenvalue = leftmost_eigenvalue(stiffest);
+  const std::size_t state = dominant_state(stiffest, eigenvalue);
+  return {eigenvalue.real(),
           {state, peak.time, history.position, history.state_at(peak.time)[study_.model().potential]},
           peak.site};
 }

@@ -31,6 +31,7 @@ struct MatrixKind {
 /// The stimulus is off unless `paced`. Throws SolverError, naming the entry, if one is not finite.
 Matrix jacobian_at(const Cell& cell, std::span<const double> state, double time = 0, bool paced = false);
 Matrix jacobian_at(const Study& study, const History& site, std::size_t sample);
+std::vector<double> jacobian_diagonal_at(const Study& study, const History& site, std::size_t sample);
 
 /// Eigenvalues along a study's trajectory, for several kinds of matrix.
 class Spectra {

@@ -59,7 +59,7 @@ void ExcessGrowth::linearise(Sample& sample) const {
   Matrix jacobian = jacobian_at(study_, study_.trajectory.sites[sample.site], sample.index);
   balance(jacobian);
   for (const auto& [row, column] : study_.cell.jacobian_pattern()) sample.entries.push_back(jacobian(row, column));
-  sample.oscillations = eigenvalues(jacobian);
+  sample.oscillations = outer_eigenvalues(jacobian);
   sample.true_growth = largest_real_part(sample.oscillations);
   std::erase_if(sample.oscillations, [](Complex value) { return value.imag() <= std::abs(value.real()) / 2; });
 }
@@ -121,7 +121,7 @@ ExcessGrowth::Excess ExcessGrowth::excess(const Sample& sample, const Scheme& sc
     if (mode.damping == damping_) break;
   }
   if (largest > sample.true_growth * dt)
-    worst.per_step = largest - dt * std::max(sample.true_growth, largest_real_part(eigenvalues(mode.jacobian)));
+    worst.per_step = largest - dt * std::max(sample.true_growth, largest_real_part(outer_eigenvalues(mode.jacobian)));
   // Slow oscillations may have been left out of the core. A little growth in each of many steps still counts.
   for (const Complex lambda : sample.oscillations) {
     if (std::abs(lambda) * dt > 0.5) continue;
@@ -196,7 +196,7 @@ Limit ExcessGrowth::explain(const Sample& sample, const Scheme& scheme, double f
   const Matrix step = amplification_matrix(scheme, core.mode, failing_dt);
   std::size_t state = potential;
   if (const double radius = spectral_radius(step); std::isfinite(radius) && std::log(radius) > target / 2) {
-    const std::vector<Complex> values = eigenvalues(step);
+    const std::vector<Complex> values = outer_eigenvalues(step);
     state = core.states[dominant_state(step, *std::max_element(values.begin(), values.end(), by_magnitude)) %
                         core.states.size()];
   } else if (!sample.oscillations.empty()) {

@@ -15,9 +15,9 @@ namespace {
 
 using namespace confirmation;
 
-constexpr double side_widths = 12;        // of each half of a strand, in widths of the front
-constexpr double after_crossing = 40;     // ms, in which the spike and the notch are over
-constexpr double longest_crossing = 100;  // ms
+constexpr double side_widths = 12;                 // of each half of a strand, in widths of the front
+constexpr double after_junction_crossing = 40;     // ms, in which the spike and the notch are over
+constexpr double longest_junction_crossing = 100;  // ms
 
 /// A wave may truly be blocked where regions meet, so only the states are judged.
 Situation without_wave(std::string name, Study study, Situation::Kind kind) {
@@ -41,8 +41,9 @@ Situation junction(const RegionStudy& from, const RegionStudy& to) {
   study.stimulus = stimulus_at_left_end(first, near).first_pulse();
   study.stimulus.start = std::min(study.stimulus.start, Stimulus().start);
   const double slowest = std::min(first.trajectory.velocity, to.study->trajectory.velocity);
-  study.end_time = study.stimulus.start + study.stimulus.duration + after_crossing +
-                   (slowest > 0 ? std::min(study.domain.length / slowest, longest_crossing) : longest_crossing);
+  study.end_time =
+      study.stimulus.start + study.stimulus.duration + after_junction_crossing +
+      (slowest > 0 ? std::min(study.domain.length / slowest, longest_junction_crossing) : longest_junction_crossing);
   study.probes = {half / 2, half + half / 2};
   study.parts = {{from.name, from.study, 0, half}, {to.name, to.study, half, study.space().nodes()}};
   study.trajectory.ranges[0] = study.trajectory.ranges[0].joined(to.study->trajectory.ranges[0]);

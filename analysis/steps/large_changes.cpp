@@ -72,14 +72,13 @@ LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span
     for (std::size_t k = 0; k < history.times.size(); ++k) {
       const std::vector<double> slopes =
           study.cell.derivatives()(study.cell.inputs(history.state(k), history.times[k]));
-      const Matrix jacobian = jacobian_at(study, history, k);
+      const std::vector<double> own_rates = jacobian_diagonal_at(study, history, k);
       for (Course& course : std::span(courses_).subspan(first)) {
         const std::size_t i = course.state;
-        note_drain(history, k, i, jacobian(i, i));
+        note_drain(history, k, i, own_rates[i]);
         // Other states drive each other, so their own term tells nothing but how far off they start.
         if (k == 0 || model.states[i].role == Role::Gate)
-          course.samples.push_back(
-              {history.state(k)[i], jacobian(i, i), slopes[i] - jacobian(i, i) * history.state(k)[i]});
+          course.samples.push_back({history.state(k)[i], own_rates[i], slopes[i] - own_rates[i] * history.state(k)[i]});
       }
       if (std::abs(slopes[model.potential]) > steepest_.value)
         steepest_ = {std::abs(slopes[model.potential]), place_of(history, k, model.potential)};

@@ -12,9 +12,9 @@ namespace {
 
 constexpr std::size_t nodes_per_dimension = 250;
 constexpr std::size_t stiff_places = 3;
-constexpr double stimulated_share = 0.25;  // of a patch's nodes
-constexpr double after_crossing = 5;       // ms
-constexpr double longest_crossing = 60;    // ms
+constexpr double stimulated_share = 0.25;      // of a patch's nodes
+constexpr double after_patch_crossing = 5;     // ms
+constexpr double longest_patch_crossing = 60;  // ms
 
 /// The nodes at one end of its longest side, from which a nearly plane wave sets out.
 Region one_side(const Space& space) {
@@ -75,8 +75,8 @@ Study patch_study(const Study& study, const MeshPatch& patch, const Stimulus& st
   const double along = study.domain.diffusivity.along;
   const double across = study.domain.diffusivity.across;
   const double slowest = study.trajectory.velocity * std::sqrt(std::min(along, across) / std::max(along, across));
-  const double crossing = slowest > 0 ? std::min(patch.domain.length / slowest, longest_crossing) : 0;
-  const double end_time = stimulus.start + stimulus.duration + crossing + after_crossing;
+  const double crossing = slowest > 0 ? std::min(patch.domain.length / slowest, longest_patch_crossing) : 0;
+  const double end_time = stimulus.start + stimulus.duration + crossing + after_patch_crossing;
   Study result = derive_study(study, patch.domain, stimulus, end_time, study.start);
   // The patch's own stand-in may be too short to carry a wave, and what the wave does is sound here too.
   widen_ranges(result.trajectory, study.trajectory);

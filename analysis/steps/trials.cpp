@@ -21,6 +21,8 @@ double shift_for(Phase phase, double onset, double dt) {
   return (std::ceil(steps) - steps) * dt;
 }
 
+std::tuple<double, double, double> window_key(const TrialRun& run) { return {run.dt, run.from->time, run.until}; }
+
 }  // namespace
 
 Trials::Trials(const ProvingGrounds& grounds, const Scheme& scheme, std::optional<double> suspect)
@@ -84,6 +86,7 @@ std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t
     if (plan.evidence != Evidence::Predicted)
       standings_[ground].reached[plan.runs[0].dt] = std::max(plan.evidence, evidence(ground, plan.runs[0].dt));
     for (TrialRun run : plan.runs) {
+      if (run.from != nullptr && standings_[ground].passed_windows.contains(window_key(run))) continue;
       run.shift = run.from == nullptr ? shift_for(phase, grounds_[ground]->study().stimulus.start, run.dt) : 0;
       run.criterion = standings_[ground].criterion;
       run.monitor.wave_share = standings_[ground].wave_share;
@@ -105,6 +108,9 @@ std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t
     for (std::size_t known = first_failed; has_failed && k < known;) first_failed.compare_exchange_weak(known, k);
   });
   runs_ += std::min(jobs.size(), first_failed + 1);
+  for (const Setback& job : std::span(jobs).first(first_failed)) {
+    if (job.run.from != nullptr) standings_[job.ground].passed_windows.insert(window_key(job.run));
+  }
   if (first_failed == jobs.size()) return std::nullopt;
   const Setback& setback = jobs[first_failed];
   const auto place = std::find(order_.begin(), order_.end(), setback.ground);

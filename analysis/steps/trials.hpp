@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "analysis/steps/proving_ground.hpp"
 #include "analysis/steps/safe_step.hpp"
@@ -52,6 +53,8 @@ class Trials {
     double wave_share = 0;
     bool needs_whole_runs = false;  ///< one has failed where the windows passed
     std::map<double, Evidence> reached{};
+    /// A window from a frame is the same run in every phase, and need pass only once.
+    std::set<std::tuple<double, double, double>> passed_windows{};
   };
   struct Plan {
     std::vector<TrialRun> runs;

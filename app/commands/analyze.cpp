@@ -8,7 +8,6 @@
 #include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
 #include "reports/figures.hpp"
-#include "reports/setup_report.hpp"
 
 namespace dtcrit {
 namespace {
@@ -38,36 +37,32 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
   return status;
 }
 
-int analyze_setup(const Invocation& call) {
-  const auto [setup, schemes] = choose_setup(call, "unsplit");
-  const PreparedSetup prepared = prepare_setup(setup, schemes);
-  const SetupAnalysis analysis = analyze(prepared, schemes);
-  const Study& study = *prepared.regions[analysis.shown].study;
-  Report report = analysis_report(study, analysis.overall);
-  add_regions(setup, prepared, analysis, report);
+int present(const Invocation& call, const Report& report, const std::shared_ptr<const Study>& study, std::size_t site) {
   call.deliver(report);
-  call.plot([&] { return trajectory_figure(study, analysis.overall.plotted_site); });
+  call.offer_arrays([&] { return trajectory_arrays(study, site); });
+  call.plot([study, site] { return trajectory_figure(*study, site); });
   return exit_done;
 }
 
-int run(const Invocation& call) {
-  if (names_setup(call)) return analyze_setup(call);
+int run_analyze(const Invocation& call) {
+  if (names_setup(call)) {
+    const AnalysedSetup analysed = analyze_setup(call);
+    return present(call, analysed.report, analysed.study, analysed.analysis.plotted_site);
+  }
   const std::vector<std::string> files = expand_folders(call.operands());
   const bool is_single = files == call.operands() && files.size() == 1;
   const SchemeChoice choice = choose_schemes(call.settings(), is_single ? "unsplit" : "paper");
   if (!is_single) return analyze_many(call, files, choice);
-  const Study study = prepare_study(read_model(files[0]), choice.settings);
-  const Analysis analysis = analyze(study, choice.schemes);
-  call.deliver(analysis_report(study, analysis));
-  call.plot([&] { return trajectory_figure(study, analysis.plotted_site); });
-  return exit_done;
+  const auto study = std::make_shared<const Study>(prepare_study(read_model(files[0]), choice.settings));
+  const Analysis analysis = analyze(*study, choice.schemes);
+  return present(call, analysis_report(*study, analysis), study, analysis.plotted_site);
 }
 
 }  // namespace
 
 Command analyze_command() {
-  Command command =
-      model_command("analyze", "The safe and the theoretical step of each scheme", {SettingGroup::Accuracy}, run);
+  Command command = model_command("analyze", "The safe and the theoretical step of each scheme",
+                                  {SettingGroup::Accuracy}, run_analyze);
   command.argument_help += "; several, or a folder, give a row each";
   command.most_arguments = SIZE_MAX;
   command.plots = true;

@@ -25,31 +25,44 @@ AtSpacing bisect_at(const Invocation& call, const ModelSource& source, const Sch
   return {study.space().spacing(), bisection_report(study, analysis), analysis};
 }
 
-int run(const Invocation& call) {
+void require_variable_spacing(const Settings& settings) {
+  if (settings.tissue == Tissue::Cell || (!settings.mesh.empty() && !is_generated_mesh(settings.mesh)))
+    throw InputError("--plot and --against-dx vary dx, so they need a cable or a built-in mesh");
+}
+
+std::vector<AtSpacing> with_finer_spacings(const Invocation& call, const ModelSource& source,
+                                           const SchemeChoice& choice, const AtSpacing& first) {
+  return {first, bisect_at(call, source, choice, first.dx / 2), bisect_at(call, source, choice, first.dx / 4)};
+}
+
+std::vector<double> parse_spacings(const std::string& list) {
+  std::vector<double> spacings;
+  for (const std::string& text : split(list, ',')) spacings.push_back(parse_positive(text, Quantity::Length));
+  return spacings;
+}
+
+int run_bisect(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
   const ModelSource source = read_model(call.operands()[0]);
   if (!call.has("against-dx") && !call.has("plot")) {
-    call.deliver(bisect_at(call, source, choice, std::nullopt).report);
+    const AtSpacing result = bisect_at(call, source, choice, std::nullopt);
+    call.deliver(result.report);
+    call.plot([call, source, choice, result] {
+      require_variable_spacing(choice.settings);
+      return spacing_figure(source.name, with_finer_spacings(call, source, choice, result));
+    });
     return exit_done;
   }
-  if (choice.settings.tissue == Tissue::Cell ||
-      (!choice.settings.mesh.empty() && !is_generated_mesh(choice.settings.mesh))) {
-    throw InputError("--plot and --against-dx vary dx, so they need a cable or a built-in mesh");
-  }
-  std::vector<double> spacings;
-  if (call.has("against-dx")) {
-    call.parsed("against-dx", [&](const std::string& list) {
-      for (const std::string& text : split(list, ',')) spacings.push_back(parse_positive(text, Quantity::Length));
-    });
-  }
+  require_variable_spacing(choice.settings);
   std::vector<AtSpacing> results;
-  if (spacings.empty()) {
-    const double dx = results.emplace_back(bisect_at(call, source, choice, std::nullopt)).dx;
-    spacings = {dx / 2, dx / 4};
+  if (call.has("against-dx")) {
+    for (const double dx : call.parsed("against-dx", parse_spacings))
+      results.push_back(bisect_at(call, source, choice, dx));
+  } else {
+    results = with_finer_spacings(call, source, choice, bisect_at(call, source, choice, std::nullopt));
   }
-  for (const double dx : spacings) results.push_back(bisect_at(call, source, choice, dx));
   call.deliver(spacing_report(results));
-  call.plot([&] { return spacing_figure(source.name, results); });
+  call.plot([name = source.name, results] { return spacing_figure(name, results); });
   return exit_done;
 }
 
@@ -57,7 +70,7 @@ int run(const Invocation& call) {
 
 Command bisect_command() {
   Command command = model_command("bisect", "The observed critical step, found by running each scheme",
-                                  {SettingGroup::Bisection}, run);
+                                  {SettingGroup::Bisection}, run_bisect);
   command.options = {{"against-dx", "A,B,C", "Repeat at these spacings (with --plot: dx, its half and its quarter)"}};
   command.plots = true;
   return command;

@@ -27,7 +27,7 @@ int check_setup(const Invocation& call) {
   return passes(study, check) ? exit_done : exit_failed;
 }
 
-int run(const Invocation& call) {
+int run_check(const Invocation& call) {
   if (names_setup(call)) return check_setup(call);
   const auto [schemes, settings] = choose_one_scheme(call.settings());
   const double dt = step_to_check(settings);
@@ -41,7 +41,7 @@ int run(const Invocation& call) {
 
 Command check_command() {
   Command command = model_command("check", "Is this step safe, and how wrong is the wave at it? Exits 0 or 1",
-                                  {SettingGroup::Step, SettingGroup::Accuracy}, run);
+                                  {SettingGroup::Step, SettingGroup::Accuracy}, run_check);
   accept_setups(command);
   return command;
 }

@@ -6,7 +6,7 @@
 namespace dtcrit {
 namespace {
 
-int run(const Invocation& call) {
+int run_converge(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
   const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
   const std::vector<double> first = first_steps(study, choice.schemes);
@@ -16,7 +16,7 @@ int run(const Invocation& call) {
   call.progress("running the reference and the halvings");
   const Convergence convergence = converge(study, choice.schemes, first);
   call.deliver(convergence_report(study, convergence));
-  call.plot([&] { return convergence_figure(study, convergence); });
+  call.plot([study, convergence] { return convergence_figure(study, convergence); });
   return exit_done;
 }
 
@@ -24,7 +24,7 @@ int run(const Invocation& call) {
 
 Command converge_command() {
   Command command = model_command("converge", "Errors and observed orders as the step is halved",
-                                  {SettingGroup::Step, SettingGroup::Convergence}, run);
+                                  {SettingGroup::Step, SettingGroup::Convergence}, run_converge);
   command.plots = true;
   return command;
 }

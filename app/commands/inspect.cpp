@@ -6,7 +6,7 @@
 namespace dtcrit {
 namespace {
 
-int run(const Invocation& call) {
+int run_inspect(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-fe");
   const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.model));
   Report report = inspection_report(cell.model(), inspect(cell), choice.schemes[0].exponential);
@@ -20,8 +20,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command inspect_command() {
-  Command command =
-      model_command("inspect", "How a model was read: its potential, stimulus, gates and initial state", {}, run);
+  Command command = model_command("inspect", "How a model was read: its potential, stimulus, gates and initial state",
+                                  {}, run_inspect);
   command.groups = {SettingGroup::Model};
   command.options = {{"simulator", "NAME[:MODEL]", "Show which states that simulator would treat exponentially"}};
   return command;

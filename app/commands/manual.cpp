@@ -72,7 +72,7 @@ complete -o default -F _dtcrit dtcrit
                      choices, names_in(all_commands()));
 }
 
-int run(const Invocation& call) {
+int run_manual(const Invocation& call) {
   const std::string& kind = call.operands()[0];
   if (kind != "man" && kind != "bash") throw InputError(fmt::format("'{}' is not one of man, bash", kind));
   const std::string text = kind == "man" ? man_page() : bash_completion();
@@ -86,7 +86,8 @@ int run(const Invocation& call) {
 }  // namespace
 
 Command manual_command() {
-  return {"manual", "Print the man page or the shell completion", "KIND", "man or bash", 1, 1, {}, {}, false, run};
+  return {"manual",  "Print the man page or the shell completion", "KIND", "man or bash", 1, 1, {}, {}, false,
+          run_manual};
 }
 
 }  // namespace dtcrit

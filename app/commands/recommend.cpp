@@ -6,7 +6,7 @@
 namespace dtcrit {
 namespace {
 
-int run(const Invocation& call) {
+int run_recommend(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
   const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
   const Analysis analysis = analyze(study, choice.schemes);
@@ -15,7 +15,9 @@ int run(const Invocation& call) {
   call.progress("searching for each scheme's step");
   const Advice advice = recommend(study, choice.schemes, analysis, call.has("plot"));
   call.deliver(advice_report(study, advice));
-  call.plot([&] { return work_precision_figure(study, advice); });
+  call.plot([study, schemes = choice.schemes, analysis, advice, has_curves = call.has("plot")] {
+    return work_precision_figure(study, has_curves ? advice : recommend(study, schemes, analysis, true));
+  });
   return exit_done;
 }
 
@@ -23,7 +25,7 @@ int run(const Invocation& call) {
 
 Command recommend_command() {
   Command command = model_command("recommend", "The cheapest scheme and step for a given accuracy",
-                                  {SettingGroup::Accuracy, SettingGroup::Advice}, run);
+                                  {SettingGroup::Accuracy, SettingGroup::Advice}, run_recommend);
   command.plots = true;
   return command;
 }

@@ -21,7 +21,7 @@ std::vector<double> parse_diffusion_numbers(const std::string& list) {
   return numbers;
 }
 
-int run(const Invocation& call) {
+int run_regions(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
   if (call.operands().empty() == choice.settings.dt.has_value())
     throw InputError("a model's eigenvalues need both MODEL and --dt");
@@ -32,22 +32,24 @@ int run(const Invocation& call) {
   });
   Report report = regions_report(regions);
   Figure figure = regions_figure(regions);
+  std::optional<ScaledSpectrum> spectrum;
   if (!call.operands().empty()) {
     const Study study = prepare_study(read_model(call.operands()[0]), choice.settings);
-    const ScaledSpectrum spectrum = scaled_spectrum(study, choice.schemes, *choice.settings.dt);
-    add_spectrum(report, study, spectrum);
-    overlay_spectrum(figure, study, spectrum);
+    spectrum = scaled_spectrum(study, choice.schemes, *choice.settings.dt);
+    add_spectrum(report, study, *spectrum);
+    overlay_spectrum(figure, study, *spectrum);
   }
   call.deliver(report);
-  call.plot([&] { return figure; });
+  call.offer_arrays([&] { return region_arrays(regions, spectrum ? &*spectrum : nullptr); });
+  call.plot([figure] { return figure; });
   return exit_done;
 }
 
 }  // namespace
 
 Command regions_command() {
-  Command command =
-      model_command("regions", "Stability regions, alone or under a model's eigenvalues", {SettingGroup::Step}, run);
+  Command command = model_command("regions", "Stability regions, alone or under a model's eigenvalues",
+                                  {SettingGroup::Step}, run_regions);
   command.fewest_arguments = 0;
   command.options = {
       {"diffusion-number", "A,B", "Values of D dt / dx^2 at which to find the sawtooth mode's region (0)"}};

@@ -56,12 +56,12 @@ constexpr auto items = std::to_array<Item>({
 #undef IN_1D
 #undef ON_MESH
 
-int run(const Invocation& call) {
+int run_reproduce(const Invocation& call) {
   const std::filesystem::path folder = call.value("output", "paper-results");
   Report report{{}, {{{"name", "item"}, {"status", "status"}, {"command", "command"}}}};
   int worst = exit_done;
   for (const auto& [name, command, is_large] : items) {
-    if (name.find(call.value("only")) == std::string_view::npos || (is_large && call.has("quick"))) continue;
+    if (name.find(call.value("only")) == std::string_view::npos || (is_large && call.is_on("quick"))) continue;
     std::filesystem::create_directories(folder);
     std::vector<std::string> arguments = words(command);
     const std::string stem = (folder / name).string();
@@ -99,7 +99,7 @@ Command reproduce_command() {
            {"threads", "N", "How many threads to use (all)"},
            {"output", "FOLDER", "Where the files go (paper-results)", "Output"}},
           false,
-          run};
+          run_reproduce};
 }
 
 }  // namespace dtcrit

@@ -83,7 +83,7 @@ std::pair<std::vector<Scheme>, Study> prepare(const Invocation& call) {
   return {chosen.schemes, *prepared.whole};
 }
 
-int run(const Invocation& call) {
+int run_simulate(const Invocation& call) {
   const auto prepared = prepare(call);
   const Scheme& scheme = prepared.first[0];
   const Study& study = prepared.second;
@@ -92,9 +92,10 @@ int run(const Invocation& call) {
       study, prepared.first, [&](std::size_t) { return dt; }, 1);
 
   Recording recording(call, study);
-  RunOptions options{.map_activation = call.has("vtk") || (call.has("plot") && study.space().dimension() == 2),
-                     .observe_every = recording.interval()};
-  if (call.has("trace") || call.has("vtk") || call.has("plot"))
+  RunOptions options{
+      .map_activation = call.has("vtk") || call.has_host() || (call.has("plot") && study.space().dimension() == 2),
+      .observe_every = recording.interval()};
+  if (call.has("trace") || call.has("vtk") || call.has("plot") || call.has_host())
     options.observe = [&](double time, std::span<const double> potential) { recording.observe(time, potential); };
   options.progress = [&](double fraction) { call.progress(fmt::format("{:.0f}%", 100 * fraction)); };
   const Run result = simulate(study, scheme, dt, options);
@@ -102,15 +103,18 @@ int run(const Invocation& call) {
   call.deliver(run_report(study, scheme, result));
   if (call.has("trace")) write_file(call.value("trace"), trace_csv(study, recording.trace()));
   recording.finish(result);
-  call.plot([&] { return run_figure(study, scheme.name, result, recording.trace(), recording.profiles()); });
+  call.offer_arrays([&] { return run_arrays(study, result, recording.trace()); });
+  call.plot([study, name = scheme.name, result, trace = recording.trace(), profiles = recording.profiles()] {
+    return run_figure(study, name, result, trace, profiles);
+  });
   return result.verdict == Verdict::Diverged ? exit_failed : exit_done;
 }
 
 }  // namespace
 
 Command simulate_command() {
-  Command command =
-      model_command("simulate", "Run one scheme with one step, and judge the result", {SettingGroup::Step}, run);
+  Command command = model_command("simulate", "Run one scheme with one step, and judge the result",
+                                  {SettingGroup::Step}, run_simulate);
   command.options = {{"trace", "FILE", "Write the potential at the probes as CSV", "Output"},
                      {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
                      {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},

@@ -4,7 +4,7 @@
 namespace dtcrit {
 namespace {
 
-int run(const Invocation& call) {
+int run_survey(const Invocation& call) {
   SchemeChoice choice = choose_schemes(call.settings(), "fe,fbe,rl-fe,rl-fbe,sbdf2,rl-cnab,cn-rk2");
   if (!call.has("precision")) choice.settings.precision = 0.025;
   const Sweep sweep(expand_folders(call.operands()), {}, std::move(choice), true);
@@ -21,7 +21,7 @@ int run(const Invocation& call) {
 
 Command survey_command() {
   Command command = model_command("survey", "Theoretical, safe and observed steps over a folder of models",
-                                  {SettingGroup::Bisection}, run);
+                                  {SettingGroup::Bisection}, run_survey);
   command.argument_help = "folders or model files";
   command.most_arguments = SIZE_MAX;
   command.options = {

@@ -34,9 +34,9 @@ Population population_of(const Invocation& call) {
   return population;
 }
 
-int run(const Invocation& call) {
+int run_sweep(const Invocation& call) {
   const Sweep sweep(expand_folders(call.operands()), population_of(call),
-                    choose_schemes(call.settings(), "fe,fbe,rl-fe,rl-fbe"), call.has("bisect"));
+                    choose_schemes(call.settings(), "fe,fbe,rl-fe,rl-fbe"), call.is_on("bisect"));
   const auto summary = execute_sweep(call, sweep, false);
   if (!summary) return exit_done;
   // When the rows have standard output, they must stay plain CSV.
@@ -54,7 +54,7 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
   // The rows of release 1.0 were predicted and had no errors, so they suit a sweep with or without these options.
   const SweepRows rows(sweep, call.settings_text(), call.settings_text({"predict-only", "tolerance"}));
   const auto compute = [&](std::size_t index) { return rows.line(sweep.run(index)); };
-  const Cluster cluster;
+  const Cluster cluster = call.has_host() ? Cluster(Cluster::Alone()) : Cluster();
   if (!cluster.is_root()) {
     Cluster::follow(compute);
     return std::nullopt;
@@ -98,7 +98,7 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
 
 Command sweep_command() {
   Command command = model_command("sweep", "Critical steps over a population of parameter values or models",
-                                  {SettingGroup::Accuracy, SettingGroup::Bisection}, run);
+                                  {SettingGroup::Accuracy, SettingGroup::Bisection}, run_sweep);
   command.most_arguments = SIZE_MAX;
   command.options = {
       {"grid", "NAME=VALUES", "A,B,C or LOW:HIGH:COUNT. NAME is a variable, scale:VARIABLE, dx, length or diffusion"},

@@ -9,14 +9,14 @@
 namespace dtcrit {
 namespace {
 
-int run(const Invocation& call) {
-  const bool recording = call.has("record");
+int run_verify(const Invocation& call) {
+  const bool recording = call.is_on("record");
   if (recording && call.operands().empty())
     throw InputError("--record needs a suite of your own; the paper's values are not a baseline");
   const Suite suite = call.operands().empty() ? paper_suite() : read_suite(call.operands()[0]);
   if (recording) require_writable(suite.file);
   const SuiteOptions options{
-      call.has("full"),
+      call.is_on("full"),
       call.value("only"),
       recording,
       call.settings().thread_count(),
@@ -52,7 +52,7 @@ Command verify_command() {
            {"threads", "N", "How many threads to use (all)"},
            {"junit", "FILE", "Write JUnit XML too", "Output"}},
           false,
-          run};
+          run_verify};
 }
 
 }  // namespace dtcrit

@@ -9,7 +9,6 @@
 #include "lib/model/passes/products.hpp"
 
 namespace dtcrit {
-namespace {
 
 class LazyKernel {
  public:
@@ -24,15 +23,13 @@ class LazyKernel {
   std::unique_ptr<Kernel> kernel_;
 };
 
-}  // namespace
-
 struct Cell::Shared {
   Model model;
   Interpreter initial_state;
   Interpreter derivatives;
   Interpreter jacobian;
   std::vector<JacobianEntry> pattern;
-  std::array<LazyKernel, 3> kernels;
+  std::array<std::array<LazyKernel, 2>, 3> kernels;  ///< by Exponential, then by Lanes
   LazyKernel damping;
 };
 
@@ -87,8 +84,8 @@ std::vector<double> Cell::inputs(std::span<const double> state, double time, boo
   return values;
 }
 
-const Kernel& Cell::kernel(Exponential which) const {
-  return shared_->kernels[static_cast<std::size_t>(which)].get([&] {
+const Kernel& Cell::kernel(Exponential which, Lanes lanes) const {
+  return shared_->kernels[static_cast<std::size_t>(which)][static_cast<std::size_t>(lanes)].get([&] {
     Graph graph = model().graph;
     std::vector<NodeId> outputs = model().derivatives();
     if (which != Exponential::None) outputs.resize(2 * size(), graph.constant(0).id());
@@ -96,7 +93,7 @@ const Kernel& Cell::kernel(Exponential which) const {
     const NodeId potential = graph.input(model().potential).id();
     // Regrouping comes first: it must see the exponentials to know which may saturate.
     outputs = share_exponentials(graph, regroup_products(graph, outputs, size(), potential), potential);
-    return Kernel(graph, outputs, size());
+    return Kernel(graph, outputs, size(), lanes == Lanes::Fewest ? 2 : MachineCode::vector_width());
   });
 }
 

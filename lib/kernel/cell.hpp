@@ -11,6 +11,9 @@ namespace dtcrit {
 /// them (generalised Rush-Larsen).
 enum class Exponential { None, Gates, All };
 
+/// One cell would leave most lanes of a wide vector idle, and narrow vectors divide sooner.
+enum class Lanes { Widest, Fewest };
+
 struct JacobianEntry {
   std::size_t row;
   std::size_t column;
@@ -35,7 +38,7 @@ class Cell {
   [[nodiscard]] const Interpreter& jacobian() const;
 
   /// Writes the derivatives f. Unless `which` is None, as many rows follow with df_i/dy_i, or 0 for a state not chosen.
-  [[nodiscard]] const Kernel& kernel(Exponential which) const;
+  [[nodiscard]] const Kernel& kernel(Exponential which, Lanes lanes = Lanes::Widest) const;
   /// Takes the rows (f, a) and the input dt, and writes f (exp(a dt) - 1) / (a dt).
   [[nodiscard]] const Kernel& damping_kernel() const;
 

@@ -10,18 +10,20 @@ namespace dtcrit {
 namespace {
 
 using Value = VectorIr::Value;
-using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, double* out,
-                       std::size_t out_stride, std::size_t nodes);
+using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, const double* constants,
+                       double* out, std::size_t out_stride, std::size_t nodes);
 
 /// Translates the body of the loop over nodes.
 class Translator {
  public:
-  Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms)
+  Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms,
+             std::vector<double>& constants)
       : graph_(graph),
         varying_(graph.depends_on(0, varying_inputs)),
         ir_(width),
         values_(graph.size()),
-        uniforms_(uniforms) {}
+        uniforms_(uniforms),
+        constants_(constants) {}
 
   /// Computes every Exp (or Log) among `nodes` whose argument needs no other, in a small loop over a table.
   /// Written out one by one, each would fight the rest of the model for registers, and spill its constants.
@@ -86,13 +88,25 @@ class Translator {
     return ir_.emit(fmt::format("bitcast double* {} to {}*", element, ir_.type()));
   }
 
+  Value broadcast_from(const char* array, std::size_t index) {
+    const Value element = ir_.emit(fmt::format("getelementptr double, double* %{}, i64 {}", array, index));
+    return ir_.broadcast(ir_.emit("load double, double* " + element));
+  }
+
+  /// Constants are read from a table where they are used. Written into the code, LLVM would spread each over a vector
+  /// on the stack at the start of every call, which costs a short cable as much as several nodes do.
+  Value constant(double value) {
+    if (value == 0 || value == 1) return ir_.constant(value);
+    constants_.push_back(value);
+    return broadcast_from("constants", constants_.size() - 1);
+  }
+
   Value number(NodeId id) {
-    if (const auto value = graph_.constant_value(id)) return ir_.constant(*value);
+    if (const auto value = graph_.constant_value(id)) return constant(*value);
     if (varying_[id]) return is_condition(graph_[id].op) ? ir_.to_number(values_[id]) : values_[id];
     if (values_[id].empty()) {
-      const Value element = ir_.emit(fmt::format("getelementptr double, double* %uniforms, i64 {}", uniforms_.size()));
+      values_[id] = broadcast_from("uniforms", uniforms_.size());
       uniforms_.push_back(id);
-      values_[id] = ir_.broadcast(ir_.emit("load double, double* " + element));
     }
     return values_[id];
   }
@@ -122,25 +136,27 @@ class Translator {
   VectorIr ir_;
   std::vector<Value> values_;
   std::vector<NodeId>& uniforms_;
+  std::vector<double>& constants_;
   std::unordered_map<NodeId, Value> tabulated_;
   std::string tables_;
 };
 
 }  // namespace
 
-Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs)
-    : code_(translate(graph, outputs, varying_inputs), "kernel"), uniform_values_(graph, uniform_nodes_) {}
+Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs, std::size_t width)
+    : code_(translate(graph, outputs, varying_inputs, width), "kernel"), uniform_values_(graph, uniform_nodes_) {}
 
-std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs) {
-  const std::size_t width = MachineCode::vector_width();
-  Translator translator(graph, varying_inputs, width, uniform_nodes_);
+std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
+                              std::size_t width) {
+  Translator translator(graph, varying_inputs, width, uniform_nodes_, constants_);
   for (const Op op : {Op::Log, Op::Exp}) translator.tabulate(op, graph.reachable(outputs));
   for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
   for (const NodeId id : graph.reachable(outputs))
     counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
   return fmt::format(R"(
-define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %out, i64 %out_stride, i64 %nodes)
+define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %constants,
+    double* %out, i64 %out_stride, i64 %nodes)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
 {}br label %loop
@@ -167,7 +183,8 @@ void Kernel::prepare(std::span<const double> inputs, std::vector<double>& unifor
 }
 
 void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& out) const {
-  reinterpret_cast<Entry>(code_.entry())(in.data, in.stride, uniforms.data(), out.data, out.stride, in.width);
+  reinterpret_cast<Entry>(code_.entry())(in.data, in.stride, uniforms.data(), constants_.data(), out.data, out.stride,
+                                         in.width);
 }
 
 }  // namespace dtcrit

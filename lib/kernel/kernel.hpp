@@ -10,7 +10,9 @@ namespace dtcrit {
 /// are rows; the others are the same at every node.
 class Kernel {
  public:
-  Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs);
+  /// `width` is the number of nodes in one vector.
+  Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
+         std::size_t width = MachineCode::vector_width());
 
   /// Evaluates all that is the same at every node. `inputs` is indexed like the graph's; its varying part is unused.
   void prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const;
@@ -21,10 +23,12 @@ class Kernel {
   [[nodiscard]] std::size_t count(Op op) const { return counts_[static_cast<std::size_t>(op)]; }
 
  private:
-  std::string translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs);
+  std::string translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
+                        std::size_t width);
 
   std::array<std::size_t, static_cast<std::size_t>(Op::Select) + 1> counts_{};
   std::vector<NodeId> uniform_nodes_;
+  std::vector<double> constants_;
   MachineCode code_;
   Interpreter uniform_values_;
 };

@@ -33,14 +33,18 @@ struct Rows {
   [[nodiscard]] Rows columns(std::size_t begin, std::size_t end) const {
     return {data + begin, stride, count, end - begin};
   }
+  [[nodiscard]] bool is_gapless() const { return stride == width; }
   [[nodiscard]] std::span<double> span(std::size_t index = 0) const { return {(*this)[index], width}; }
 };
 
 /// out = formula(in...), element by element. `out` may be one of the inputs.
 template <class Formula, class... Inputs>
 DTCRIT_WIDE_VECTORS void assign(const Rows& out, Formula formula, const Inputs&... in) {
-  const std::size_t width = out.width;
-  for (std::size_t row = 0; row < out.count; ++row) {
+  // Rows that follow each other without gaps are one long row, which spares a short cable the cost of many loops.
+  const bool is_gapless = out.is_gapless() && (in.is_gapless() && ...);
+  const std::size_t width = is_gapless ? out.width * out.count : out.width;
+  const std::size_t rows = is_gapless ? 1 : out.count;
+  for (std::size_t row = 0; row < rows; ++row) {
     [width, formula](double* result, const auto*... operands) {
 #pragma omp simd
       for (std::size_t node = 0; node < width; ++node) result[node] = formula(operands[node]...);
@@ -61,8 +65,8 @@ class Field {
  public:
   Field() = default;
   Field(std::size_t count, std::size_t width) : stride_(padded(width)), count_(count), width_(width) {
-    // Rows a multiple of 512 bytes apart would compete for the same cache sets.
-    if (stride_ % 64 == 0) stride_ += row_alignment;
+    // Long rows a multiple of 512 bytes apart would compete for the same cache sets.
+    if (stride_ > 64 && stride_ % 64 == 0) stride_ += row_alignment;
     // One line more, as the last vector of a block that starts off a line may read beyond the last row.
     lines_.resize(count * stride_ / row_alignment + 1);
   }

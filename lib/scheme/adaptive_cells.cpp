@@ -10,7 +10,7 @@ namespace {
 /// What a restart of the adaptive solver costs, in evaluations of the model.
 constexpr std::size_t typical_evaluations = 100;
 
-void advance_cells(const Step& step, Block& block, bool gates_first) {
+void integrate_cells(const Step& step, Block& block, bool gates_first) {
   const Rows y = block.of(step.state());
   block.integrate(y, step.time, step.dt, gates_first);
   if (gates_first) add_scaled(step.system.potential(y), step.dt, step.system.potential(block.derivative(y, step.time)));
@@ -29,7 +29,7 @@ Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& opt
           .exponential = Exponential::All,
           .step =
               [=](const Step& step) {
-                step.system.for_each_block([&](Block& block) { advance_cells(step, block, options.gates_first); });
+                step.system.for_each_block([&](Block& block) { integrate_cells(step, block, options.gates_first); });
                 if (backward)
                   step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
                 else
@@ -52,7 +52,7 @@ Scheme strang_adaptive() {
           .step =
               [](const Step& step) {
                 crank_nicolson_step(step, step.dt / 2);
-                step.system.for_each_block([&](Block& block) { advance_cells(step, block, false); });
+                step.system.for_each_block([&](Block& block) { integrate_cells(step, block, false); });
                 crank_nicolson_step(step, step.dt / 2);
               },
           .solves_cells_accurately = true,

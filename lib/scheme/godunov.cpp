@@ -6,7 +6,7 @@
 namespace dtcrit {
 namespace {
 
-void advance_cells(const Step& step, Block& block, Exponential which, const SplittingOptions& options) {
+void take_cell_substeps(const Step& step, Block& block, Exponential which, const SplittingOptions& options) {
   const Rows y = block.of(step.state());
   const Rows potential = step.system.potential(y);
   const Rows frozen = step.system.potential(block.scratch(0));
@@ -40,7 +40,7 @@ Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const Splitti
           .exponential = cell_step,
           .step =
               [=](const Step& step) {
-                step.system.for_each_block([&](Block& block) { advance_cells(step, block, cell_step, options); });
+                step.system.for_each_block([&](Block& block) { take_cell_substeps(step, block, cell_step, options); });
                 if (backward)
                   step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
                 else

@@ -6,7 +6,7 @@ namespace {
 
 /// With f = a y + b, both a and b are extrapolated to the half step, and dy/dt = a y + b is solved exactly.
 /// States that are not gates have a = 0, which makes this Adams-Bashforth 2.
-void advance_cells(const Step& step, Block& block, bool guarded) {
+void extrapolate_cells(const Step& step, Block& block, bool guarded) {
   const Rows y = block.of(step.state());
   const Rows old_a = block.of(step.previous_rates);
   const Rows old_b = block.of(step.memory[1]);
@@ -44,7 +44,7 @@ Scheme rush_larsen_cnab(bool guarded) {
           .guards_rates = guarded,
           .step = [guarded](const Step& step) {
             begin_crank_nicolson(step);
-            step.system.for_each_block([&](Block& block) { advance_cells(step, block, guarded); });
+            step.system.for_each_block([&](Block& block) { extrapolate_cells(step, block, guarded); });
             end_crank_nicolson(step, step.dt);
           }};
 }

@@ -42,15 +42,30 @@ SparsePattern pattern_of(const Mesh& mesh) {
   return pattern;
 }
 
+/// The bounds are where the methods' times were measured to cross. They are sizes and not timings, so that every
+/// machine gives the same result.
+std::unique_ptr<LinearSolver> choose_solver(SparseMatrix matrix, std::size_t dimension, std::size_t threads) {
+  constexpr double tolerance = 1e-8;
+  // Factors fill in slowly in 2D and quickly in 3D, while the number of iterations hardly grows with size.
+  constexpr std::array<std::size_t, 3> largest_to_factor{100'000'000, 50'000, 1'500};
+  // A lumped mass and a small step leave the diagonal dominant, and a few sweeps then beat all but small factors.
+  constexpr std::array<std::size_t, 3> smallest_to_sweep{100'000'000, 2'000, 1'500};
+  constexpr double largest_share_to_sweep = 0.4;
+  if (matrix.size() > smallest_to_sweep[dimension - 1] && matrix.off_diagonal_share() <= largest_share_to_sweep)
+    return chebyshev_iteration(matrix, tolerance, threads);
+  if (matrix.size() <= largest_to_factor[dimension - 1]) return direct_solver(matrix);
+  return conjugate_gradients(std::move(matrix), tolerance, threads);
+}
+
 }  // namespace
 
 class FiniteElements::Operator final : public Diffusion {
  public:
   Operator(const FiniteElements& space, std::size_t threads)
-      : space_(space), threads_(threads), change_(space.nodes()) {}
+      : space_(space), threads_(threads), stiffness_(space.stiffness_.pruned()), change_(space.nodes()) {}
 
   void apply(std::span<const double> u, std::span<double> out) override {
-    space_.stiffness_.multiply(u, out, threads_);
+    stiffness_.multiply(u, out, threads_);
     if (space_.mass_kind_ == Mass::Consistent) solver(0).solve(out);
     update([&](std::size_t i) { out[i] /= space_.mass_kind_ == Mass::Lumped ? -space_.lumped_mass_[i] : -1; });
   }
@@ -58,7 +73,7 @@ class FiniteElements::Operator final : public Diffusion {
   /// Solves (M + w S) c = S u for the change -w c. An iterative solver's error is then a fixed fraction of what
   /// diffusion does in the step, and does not add up as the steps get smaller.
   void solve(double weight, std::span<double> u) override {
-    space_.stiffness_.multiply(u, change_, threads_);
+    stiffness_.multiply(u, change_, threads_);
     solver(weight).solve(change_);
     update([&](std::size_t i) { u[i] -= weight * change_[i]; });
   }
@@ -80,17 +95,13 @@ class FiniteElements::Operator final : public Diffusion {
       matrix.values[k] = weight * matrix.values[k] + (lumped ? 0 : space_.mass_.values[k]);
     for (std::size_t i = 0; lumped && i < matrix.size(); ++i)
       matrix.values[matrix.index(i, i)] += space_.lumped_mass_[i];
-    // Factors fill in slowly in 2D and quickly in 3D, while the number of iterations hardly grows with size.
-    constexpr std::array<std::size_t, 3> largest_to_factor{100'000'000, 50'000, 1'500};
-    constexpr double tolerance = 1e-8;
-    known = matrix.size() <= largest_to_factor[space_.dimension() - 1]
-                ? direct_solver(matrix)
-                : conjugate_gradients(std::move(matrix), tolerance, threads_);
+    known = choose_solver(matrix.pruned(), space_.dimension(), threads_);
     return *known;
   }
 
   const FiniteElements& space_;
   std::size_t threads_;
+  SparseMatrix stiffness_;
   std::vector<double> change_;
   std::map<double, std::unique_ptr<LinearSolver>> solvers_;
 };

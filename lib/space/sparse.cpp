@@ -140,6 +140,34 @@ double SparseMatrix::multiply(std::span<const double> x, std::span<double> out, 
   });
 }
 
+SparseMatrix SparseMatrix::pruned() const {
+  constexpr double round_off = 1e-13;
+  std::vector<double> diagonal(size());
+  for (std::size_t row = 0; row < size(); ++row) diagonal[row] = values[index(row, row)];
+  auto kept = std::make_shared<SparsePattern>(SparsePattern{{0}, {}});
+  SparseMatrix result{kept, {}};
+  for (std::size_t row = 0; row < size(); ++row) {
+    for (std::size_t k = pattern->starts[row]; k < pattern->starts[row + 1]; ++k) {
+      const std::uint32_t column = pattern->columns[k];
+      if (column != row && std::abs(values[k]) <= round_off * std::min(diagonal[row], diagonal[column])) continue;
+      kept->columns.push_back(column);
+      result.values.push_back(values[k]);
+    }
+    kept->starts.push_back(kept->columns.size());
+  }
+  return result;
+}
+
+double SparseMatrix::off_diagonal_share() const {
+  double largest = 0;
+  for (std::size_t row = 0; row < size(); ++row) {
+    double sum = 0;
+    for (std::size_t k = pattern->starts[row]; k < pattern->starts[row + 1]; ++k) sum += std::abs(values[k]);
+    largest = std::max(largest, sum / values[index(row, row)] - 1);
+  }
+  return largest;
+}
+
 std::unique_ptr<LinearSolver> direct_solver(const SparseMatrix& matrix) { return std::make_unique<Cholesky>(matrix); }
 
 std::unique_ptr<LinearSolver> conjugate_gradients(SparseMatrix matrix, double tolerance, std::size_t threads) {

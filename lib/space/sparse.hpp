@@ -23,6 +23,10 @@ struct SparseMatrix {
   [[nodiscard]] std::size_t index(std::size_t row, std::size_t column) const;
   /// out = this * x. Returns x . out.
   double multiply(std::span<const double> x, std::span<double> out, std::size_t threads) const;
+  /// Without the entries that are zero but for round-off, as those across the diagonals of a regular grid are.
+  [[nodiscard]] SparseMatrix pruned() const;
+  /// The largest share of its diagonal entry that the rest of a row adds up to, in size.
+  [[nodiscard]] double off_diagonal_share() const;
 };
 
 /// Solves with one positive definite matrix, many times.
@@ -38,5 +42,9 @@ std::unique_ptr<LinearSolver> direct_solver(const SparseMatrix& matrix);
 /// Jacobi-preconditioned conjugate gradients, started from the best multiple of the previous solution. The
 /// tolerance is relative to the right-hand side.
 std::unique_ptr<LinearSolver> conjugate_gradients(SparseMatrix matrix, double tolerance, std::size_t threads);
+
+/// Chebyshev's iteration, started from an extrapolation of the last three solutions. It needs an off-diagonal share
+/// below 1. Well below it, it converges as fast as conjugate gradients, in one pass over the vectors and not three.
+std::unique_ptr<LinearSolver> chebyshev_iteration(const SparseMatrix& matrix, double tolerance, std::size_t threads);
 
 }  // namespace dtcrit

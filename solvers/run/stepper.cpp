@@ -55,9 +55,7 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     for (auto& blocks : workers_)
       blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
     // Compiling here keeps it out of the timed steps.
-    const Exponential exponential = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
-    static_cast<void>(cell->kernel(exponential));
-    if (exponential != Exponential::None) static_cast<void>(cell->damping_kernel());
+    workers_[0].back()->compile(scheme.solves_cells_accurately ? Exponential::None : scheme.exponential);
   }
 }
 
@@ -66,6 +64,7 @@ Stepper::~Stepper() = default;
 void Stepper::step() {
   const FlushDenormals flush;
   scheme_.step({*this, memory_, previous_rates_.view(), time(), dt_, steps_ == 0});
+
   ++steps_;
 }
 
@@ -73,7 +72,7 @@ void Stepper::for_each_block(const std::function<void(Block&)>& visit) {
   const auto visit_piece = [&](std::size_t index, std::size_t /*end*/, std::size_t thread) {
     const Piece& piece = pieces_[index];
     TissueBlock& block = *workers_[thread][piece.range];
-    block.move_to(piece.begin, piece.end);
+    block.move_to(piece.begin, piece.end, index + 1 == pieces_.size() && piece.begin % row_alignment == 0);
     visit(block);
   };
   if (pieces_.size() == 1) return visit_piece(0, 1, 0);

@@ -25,7 +25,7 @@ Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
     prepared.kernel->prepare(inputs_, prepared.uniforms, workspace_);
   }
   const Reaction reaction{buffer(0), buffer(1)};
-  prepared.kernel->run(state, prepared.uniforms, reaction.derivative);
+  prepared.kernel->run(state.columns(0, nodes_end_ - begin_), prepared.uniforms, reaction.derivative);
   for (std::size_t k = 0; k < trains_.size(); ++k) {
     if (const double applied = trains_[k].applied(time); applied != 0)
       add_scaled(reaction.derivative.rows(potential_), applied, of(weights_.rows(k)));
@@ -41,22 +41,37 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
     damping_.kernel->prepare(std::array{0.0, 0.0, dt}, damping_.uniforms, workspace_);
   }
   const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
-  for (const std::size_t row : prepare(which).rows) {
-    const Rows pair{reaction.derivative[row], rate_offset, 2, reaction.derivative.width};
-    damping_.kernel->run(pair, damping_.uniforms, pair);
+  const Rows& slopes = reaction.derivative;
+  for (const auto& [first, count] : prepare(which).runs) {
+    const std::size_t rows_at_once = slopes.is_gapless() ? count : 1;
+    for (std::size_t row = first; row < first + count; row += rows_at_once) {
+      const Rows pair{slopes[row], rate_offset, 2, rows_at_once * slopes.width};
+      damping_.kernel->run(pair, damping_.uniforms, pair);
+    }
   }
 }
 
 void TissueBlock::integrate(const Rows& state, double time, double dt, bool freezes_potential) {
   std::unique_ptr<AdaptiveCells>& solver = solvers_[{begin_, freezes_potential}];
   if (!solver)
-    solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, end_), freezes_potential);
-  solver->advance(state, time, dt);
+    solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, nodes_end_), freezes_potential);
+  solver->advance(state.columns(0, nodes_end_ - begin_), time, dt);
+}
+
+void TissueBlock::compile(Exponential which) {
+  prepare(which);
+  if (which != Exponential::None) static_cast<void>(cell_.damping_kernel());
 }
 
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
-  if (prepared.kernel == nullptr) prepared = {&cell_.kernel(which), cell_.rows(which), {}};
+  if (prepared.kernel != nullptr) return prepared;
+  prepared.kernel = &cell_.kernel(which, weights_.width == 1 ? Lanes::Fewest : Lanes::Widest);
+  for (const std::size_t row : cell_.rows(which)) {
+    if (prepared.runs.empty() || prepared.runs.back().first + prepared.runs.back().second != row)
+      prepared.runs.emplace_back(row, 0);
+    ++prepared.runs.back().second;
+  }
   return prepared;
 }
 

@@ -15,9 +15,12 @@ class TissueBlock final : public Block {
   /// `weights` has a row for each train. The arguments must outlive it.
   TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size);
 
-  void move_to(std::size_t begin, std::size_t end) {
+  /// With `takes_padding`, the block goes on to the end of the rows' padding. The cells there are coupled to nothing
+  /// and seen by no one, but loops over the block then have no remainder.
+  void move_to(std::size_t begin, std::size_t end, bool takes_padding) {
     begin_ = begin;
-    end_ = end;
+    nodes_end_ = end;
+    end_ = takes_padding ? padded(end) : end;
   }
 
   [[nodiscard]] Rows of(const Rows& whole) const override {
@@ -27,11 +30,13 @@ class TissueBlock final : public Block {
   Reaction react(const Rows& state, double time, Exponential which) override;
   void damp(const Reaction& reaction, double dt, Exponential which) override;
   void integrate(const Rows& state, double time, double dt, bool freezes_potential) override;
+  /// Compiles what react() and damp() will need, which would otherwise be done in the first step.
+  void compile(Exponential which);
 
  private:
   struct Prepared {
     const Kernel* kernel = nullptr;
-    std::vector<std::size_t> rows;
+    std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
     std::vector<double> uniforms;
     double time = -HUGE_VAL;
   };
@@ -44,6 +49,7 @@ class TissueBlock final : public Block {
   Rows weights_;
   std::size_t states_, potential_;
   std::size_t begin_ = 0;
+  std::size_t nodes_end_ = 0;
   std::size_t end_ = 0;
   Field buffers_;
   std::vector<double> inputs_, workspace_;

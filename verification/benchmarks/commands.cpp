@@ -1,4 +1,5 @@
 #include <benchmark/benchmark.h>
+#include <fmt/core.h>
 
 #include <cstdlib>
 #include <fstream>
@@ -12,14 +13,14 @@
 namespace dtcrit {
 namespace {
 
-void command(benchmark::State& state, const char* text) {
+void command(benchmark::State& state, const char* text, const char* program = DTCRIT_PROGRAM) {
   const char* corpus = std::getenv("DTCRIT_CORPUS");
   if (corpus == nullptr && std::string_view(text).find("CORPUS") != std::string_view::npos)
     return state.SkipWithError("DTCRIT_CORPUS is not set");
   while (state.KeepRunning()) {
     const TemporaryFolder folder;
     // GNU time forks afresh; a child of this process would report this process's peak memory as its own.
-    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", DTCRIT_PROGRAM};
+    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", program};
     for (const std::string& word : words(text))
       arguments.push_back(corpus == nullptr ? word
                                             : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
@@ -51,6 +52,33 @@ void mesh_file(benchmark::State& state, const char* box) {
       ("check ten-tusscher-2006 --simulator opencarp --dt 0.02 --mesh " + (folder.path() / "cube").string()).c_str());
 }
 
+/// A chain of states, closed to a ring, that each exchange with their two neighbours and pull at the potential.
+void sparse_model(benchmark::State& state, std::size_t links) {
+  std::string initial = "[[model]]\nc.V = -80\n";
+  std::string equations = "[c]\nt = 0 in [ms] bind time\npulse = 0 bind pace\nrate = exp(V / 40)\n";
+  std::string total = "0";
+  for (std::size_t k = 0; k < links; ++k) {
+    initial += fmt::format("c.x{} = 0.1\n", k);
+    equations += fmt::format("dot(x{0}) = rate * (x{1} + x{2} - 2 * x{0}) + 0.01 * ({3} / 7 - x{0})\n", k,
+                             (k + 1) % links, (k + links - 1) % links, k % 7);
+    total += fmt::format(" + x{}", k);
+  }
+  const TemporaryFolder folder;
+  write_file(folder.path() / "ring.mmt", fmt::format("{}{}dot(V) = -0.1 * (V + 80) + 40 * pulse - 0.001 * ({}) label "
+                                                     "membrane_potential\n[[protocol]]\n1 1 2 0 0\n",
+                                                     initial, equations, total));
+  command(state, ("analyze --tissue cell --scheme fe --end-time 100 " + (folder.path() / "ring.mmt").string()).c_str());
+}
+
+void earlier_program(benchmark::State& state, const char* text) {
+  const char* program = std::getenv("DTCRIT_EARLIER");
+  if (program == nullptr) return state.SkipWithError("DTCRIT_EARLIER does not name another build of dtcrit");
+  command(state, text, std::filesystem::absolute(program).c_str());
+}
+
+BENCHMARK_CAPTURE(sparse_model, 90, 90)->Iterations(1)->Repetitions(2)->UseRealTime();
+BENCHMARK_CAPTURE(sparse_model, 900, 900)->Iterations(1)->UseRealTime();
+BENCHMARK_CAPTURE(earlier_program, analyze, "analyze ten-tusscher-2006")->Iterations(1)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, small, "box:0.92x0.92x0.92")->Iterations(1)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, large, "box:2x2x2")->Iterations(1)->UseRealTime();
 
@@ -69,6 +97,8 @@ DTCRIT_COMMAND(check-ten-tusscher, 1, "check ten-tusscher-2006 --simulator openc
 DTCRIT_COMMAND(check-ohara-rudy, 1, "check ohara-rudy-2011 --simulator opencarp --dt 0.02");
 DTCRIT_COMMAND(analyze-ten-tusscher, 1, "analyze ten-tusscher-2006");
 DTCRIT_COMMAND(analyze-ohara-rudy, 1, "analyze ohara-rudy-2011");
+DTCRIT_COMMAND(check-ten-tusscher-1, 1, "check ten-tusscher-2006 --simulator opencarp --dt 0.02 --threads 1");
+DTCRIT_COMMAND(analyze-ten-tusscher-1, 1, "analyze ten-tusscher-2006 --threads 1");
 DTCRIT_COMMAND(bisect-1, 2, BISECT " --threads 1");
 DTCRIT_COMMAND(bisect-2, 2, BISECT " --threads 2");
 DTCRIT_COMMAND(bisect-one-scheme-1, 2, BISECT " --scheme fbe --threads 1");

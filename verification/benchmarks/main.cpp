@@ -64,6 +64,48 @@ void print_steps(const Collector& results) {
   }
 }
 
+void print_runs(const Collector& results) {
+  for (const std::string name : {"beeler-reuter-51", "beeler-reuter-1601", "ten-tusscher-51", "ten-tusscher-1601"}) {
+    results.with(
+        [&](R judged, R steps) {
+          fmt::print("a judged run, {} nodes: {:.2f} times its steps\n", name, judged.seconds / steps.seconds);
+        },
+        "cable_run/" + name + "/judged", "cable_run/" + name + "/steps");
+  }
+  for (const std::string mesh : {"sheet", "slab"}) {
+    for (const char* mass : {"lumped", "consistent"}) {
+      results.with(
+          [&](R implicit, R plain) {
+            fmt::print(
+                "Crank-Nicolson, {} mass, {} of 40,000 nodes: {:.2f} times an explicit step of {:.0f} ns a node\n",
+                mass, mesh, implicit.seconds / plain.seconds, 1e9 * plain.seconds);
+          },
+          "mesh_step/" + mesh + "/" + mass, "mesh_step/" + mesh + "/explicit");
+    }
+  }
+}
+
+void print_analyses(const Collector& results) {
+  results.with(
+      [](R few, R many) {
+        fmt::print("ten times the states of a sparse model: {:.1f} times the time ({:.1f} s)\n",
+                   many.seconds / few.seconds, many.seconds);
+      },
+      "sparse_model/90", "sparse_model/900");
+  results.with(
+      [](R earlier, R own) {
+        fmt::print("analyze: {:.2f} times as fast as DTCRIT_EARLIER\n", earlier.seconds / own.seconds);
+      },
+      "earlier_program/analyze", "command/analyze-ten-tusscher");
+  for (const std::string name : {"check", "analyze"}) {
+    results.with(
+        [&](R one, R all) {
+          fmt::print("all threads, {}: {:.2f} times as fast as one\n", name, one.seconds / all.seconds);
+        },
+        "command/" + name + "-ten-tusscher-1", "command/" + name + "-ten-tusscher");
+  }
+}
+
 void print_commands(const Collector& results) {
   for (const std::string name :
        {"cell-beeler-reuter", "cell-ten-tusscher", "cell-ohara-rudy", "cable-ohara-rudy", "check-ten-tusscher",
@@ -121,5 +163,7 @@ int main(int argc, char** argv) {
   Collector results;
   benchmark::RunSpecifiedBenchmarks(&results);
   print_steps(results);
+  print_runs(results);
+  print_analyses(results);
   print_commands(results);
 }

@@ -3,6 +3,7 @@ include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dtcrit_tests ${sources})
+dtcrit_compile_by_folder(dtcrit_tests)
 target_link_libraries(dtcrit_tests PRIVATE dtcrit_commands GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
 target_compile_definitions(dtcrit_tests PRIVATE DTCRIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The work is done in the libraries; optimising the tests themselves only slows the build.
@@ -15,7 +16,13 @@ add_test(NAME Paper.QuickTier COMMAND dtcrit_program verify)
 add_test(NAME Examples.Suite COMMAND dtcrit_program verify "${PROJECT_SOURCE_DIR}/examples/suite.toml")
 set_tests_properties(Paper.QuickTier PROPERTIES PROCESSORS 2)
 
-set(process_tests killed_sweep_resumes full_disk_keeps_files release_1_files_open interrupt_keeps_baseline completion_and_man_page)
+add_executable(release_1_program release-1.0/program.cpp)
+target_link_libraries(release_1_program PRIVATE dtcrit::dtcrit)
+target_compile_options(release_1_program PRIVATE -O0)
+add_test(NAME Release1.Program COMMAND release_1_program)
+
+set(process_tests pinned_gap_catches_drift survey_fails_without_a_step sweep_refuses_stale_rows
+    suite_keeps_metrics_apart killed_sweep_resumes full_disk_keeps_files release_1_files_open interrupt_keeps_baseline completion_and_man_page)
 if(DTCRIT_MPI AND MPI_CXX_FOUND)
   list(APPEND process_tests mpi_sweep_equals_serial)
 endif()

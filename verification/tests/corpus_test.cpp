@@ -5,7 +5,6 @@
 #include "analysis/steps/critical_steps.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"
-#include "lib/support/csv.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/setup.hpp"
 #include "verification/tests/support.hpp"
@@ -151,17 +150,23 @@ TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
               1, 1e-4);
 }
 
-TEST_F(Corpus, SimulationsAgreeWithAnIndependentSolver) {
-  const std::vector<CsvRecord> rows = parse_csv(read_text(path("paper/cable-runs.tsv")), '\t', "cable-runs.tsv");
-  ASSERT_EQ(rows.size(), 26);
-  for (const CsvRecord& row : std::span(rows).subspan(1)) {
-    std::vector<std::string> arguments{row.fields[0]};
-    for (std::size_t c = 1; c < 8; ++c)
-      arguments.insert(arguments.end(), {"--" + replace_all(rows[0].fields[c], "_", "-"), row.fields[c]});
-    const Result result = run("simulate --preset paper --format json", arguments);
-    for (std::size_t c = 8; c < 11; ++c)
-      EXPECT_NEAR(result.number("/" + rows[0].fields[c]) / *parse_number(row.fields[c]), 1, 1e-5)
-          << row.line << ' ' << c;
+TEST_F(Corpus, BuiltInModelsHaveTheStiffnessOfTheirPublishedFiles) {
+  for (const auto& [built_in, file] : std::vector<std::pair<std::string, std::string>>{
+           {"courtemanche-1998", "courtemanche_ramirez_nattel_1998.cellml"},
+           {"luo-rudy-1991", "luo_rudy_1991.cellml"},
+           {"ten-tusscher-2006-epi", "ten_tusscher_model_2006_epi.cellml"},
+           {"ten-tusscher-2006-mid", "ten_tusscher_model_2006_M.cellml"},
+           {"ten-tusscher-2006-endo", "ten_tusscher_model_2006_endo.cellml"},
+           {"ohara-rudy-2011-endo", "ohara_rudy_2011_endo.cellml"},
+           {"ohara-rudy-2011-epi", "ohara_rudy_2011_epi.cellml"},
+           {"ohara-rudy-2011-mid", "ohara_rudy_2011_endo.cellml --set celltype=2"}}) {
+    const std::string command = "analyze --tissue cell --scheme fe --predict-only --format json";
+    std::vector<std::string> arguments = words(file);
+    arguments[0] = path("models/cellml/" + arguments[0]);
+    EXPECT_NEAR(
+        run(command, {built_in}).number("/lambda_min/value") / run(command, arguments).number("/lambda_min/value"), 1,
+        1e-3)
+        << built_in;
   }
 }
 

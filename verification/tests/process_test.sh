@@ -71,12 +71,71 @@ interrupt_keeps_baseline() {
 
 # The files in release-1.0 were written by that release.
 release_1_files_open() {
-  cp "$here"/release-1.0/* .
+  cp "$here"/release-1.0/*.{toml,csv} .
   "$dtcrit" verify suite.toml 2>&1 | grep -F dt_predicted
   cmp suite.toml "$here/release-1.0/suite.toml"
   "$dtcrit" sweep beeler-reuter --grid scale:gNa=1:2:4 --scheme rl-fe --length 0.4 --end-time 50 --output half-sweep.csv
   [[ $(wc -l <half-sweep.csv) == 5 && $(grep -c ',predicted' half-sweep.csv) == 2 ]]
   grep -F ',0.1371,' half-sweep.csv
+}
+
+pinned_gap_catches_drift() {
+  printf '%s\n' 'format = 1' '[[case]]' 'model = "beeler-reuter"' 'quantity = "velocity"' 'expected = 1' 'known_gap = "why"' \
+    'settings = { scheme = "fbe", dt = 0.01, end_time = 25, set = "gNa=4" }' >suite.toml
+  sed 's/gNa=4/gNa=4.4/' suite.toml >unpinned.toml
+  "$dtcrit" verify suite.toml --record
+  "$dtcrit" verify suite.toml | grep -F 'known gap 1'
+  sed -i 's/gNa=4/gNa=4.4/' suite.toml
+  expect_status 1 "$dtcrit" verify suite.toml
+  "$dtcrit" verify unpinned.toml
+}
+
+survey_fails_without_a_step() {
+  local options=(--tissue cell --scheme fe --end-time 20)
+  printf '%s\n' '[[model]]' 'c.V = -80' 'c.x = 1' '[c]' 't = 0 in [ms] bind time' \
+    'dot(V) = -V in [mV] label membrane_potential' 'dot(x) = x^2' >blows-up.mmt
+  "$dtcrit" survey beeler-reuter "${options[@]}"
+  expect_status 1 "$dtcrit" survey beeler-reuter blows-up.mmt "${options[@]}"
+}
+
+# write_imported RATE
+write_imported() {
+  local start='<model name="m" xmlns="http://www.cellml.org/cellml/2.0#" xmlns:c="http://www.cellml.org/cellml/2.0#"'
+  echo "$start"' xmlns:xlink="http://www.w3.org/1999/xlink">
+    <import xlink:href="part.cellml"><component name="c" component_ref="c"/></import></model>' >whole.cellml
+  echo "$start"'><component name="c"><variable name="t" units="second"/>
+    <variable name="V" units="dimensionless" initial_value="1"/><math xmlns="http://www.w3.org/1998/Math/MathML">
+    <apply><eq/><apply><diff/><bvar><ci>t</ci></bvar><ci>V</ci></apply>
+    <apply><times/><cn c:units="dimensionless">'"$1"'</cn><ci>V</ci></apply></apply></math></component></model>' >part.cellml
+}
+
+# write_line END
+write_line() {
+  printf '3\n0 0 0\n200 0 0\n%s 0 0\n' "$1" >line.pts
+  printf '2\nLn 0 1 0\nLn 1 2 0\n' >line.elem
+}
+
+sweep_refuses_stale_rows() {
+  local on_mesh=(sweep mitchell-schaeffer --grid 'tau_in=0.2,0.3' --scheme fe --end-time 10 --mesh line --output mesh.csv)
+  local imported=(sweep whole.cellml --grid 'c.V=1,2' --potential c.V --scheme fe --tissue cell --output import.csv)
+  write_line 400
+  write_imported -100
+  for _ in first again; do
+    "$dtcrit" "${on_mesh[@]}"
+    "$dtcrit" "${imported[@]}"
+  done
+  write_line 300
+  write_imported -900
+  expect_status 2 "$dtcrit" "${on_mesh[@]}"
+  expect_status 2 "$dtcrit" "${imported[@]}"
+}
+
+# The metric sets the end time, so these two cases need different runs.
+suite_keeps_metrics_apart() {
+  printf '%s\n' 'format = 1' '[[group]]' 'model = "mitchell-schaeffer"' 'quantity = "error_l2"' 'minimum = 0' \
+    'settings = { scheme = "fbe", dt = 0.05, length = 0.4 }' \
+    'case = [{ name = "first", settings = { metric = "apd" } }, { name = "second" }]' >suite.toml
+  [[ $("$dtcrit" verify suite.toml --format csv | tail -n 1) == "$("$dtcrit" verify suite.toml --only second --format csv | tail -n 1)" ]]
 }
 
 completion_and_man_page() {

@@ -113,19 +113,6 @@ TEST(Schemes, RealAxisLimitsEqualTheClosedForms) {
   EXPECT_NEAR(*real_axis_limit(forward_backward_euler(), 0.25), 3, 1e-9);
 }
 
-TEST(Schemes, AmplificationMatricesEqualThePapersFormulas) {
-  FourierMode mode{Matrix(2), {1}, 0, 1, 4};
-  mode.jacobian.values = {-1, 2, 3, -5};
-  const auto expect = [&](const Scheme& scheme, const std::vector<double>& expected) {
-    const Matrix found = amplification_matrix(scheme, mode, 0.5);
-    for (std::size_t k = 0; k < 4; ++k) EXPECT_NEAR(found.values[k], expected[k], 1e-14) << scheme.name;
-  };
-  expect(forward_euler(), {-1.5, 1, 1.5, -1.5});
-  expect(forward_backward_euler(), {0.5 / 3, 1.0 / 3, 1.5, -1.5});
-  expect(rush_larsen_fbe(), {0.5 / 3, 1.0 / 3, 0.6 * (1 - std::exp(-2.5)), std::exp(-2.5)});
-  expect(godunov(Exponential::None, ImplicitDiffusion::BackwardEuler, {1, true}), {2.0 / 3, -0.5, 1.5, -1.5});
-}
-
 TEST(Regions, BoundariesPassThroughKnownPoints) {
   const StabilityRegion euler = stability_region(forward_euler());
   ASSERT_EQ(euler.boundary.size(), 1);

@@ -17,13 +17,13 @@ namespace fs = std::filesystem;
 using enum ElementShape;
 
 /// In the order of their numbers in binary files.
-constexpr auto element_types = std::to_array<std::pair<std::string_view, ElementShape>>({{"tt", Tetrahedron},
-                                                                                         {"hx", Hexahedron},
-                                                                                         {"py", Pyramid},
-                                                                                         {"pr", Prism},
-                                                                                         {"qd", Quadrilateral},
-                                                                                         {"tr", Triangle},
-                                                                                         {"ln", Line}});
+constexpr auto carp_element_types = std::to_array<std::pair<std::string_view, ElementShape>>({{"tt", Tetrahedron},
+                                                                                              {"hx", Hexahedron},
+                                                                                              {"py", Pyramid},
+                                                                                              {"pr", Prism},
+                                                                                              {"qd", Quadrilateral},
+                                                                                              {"tr", Triangle},
+                                                                                              {"ln", Line}});
 
 bool is_there(const fs::path& path) {
   std::error_code ignored;
@@ -68,9 +68,9 @@ class CarpFile {
 
 ElementShape read_shape(CarpFile& file, std::size_t number) {
   const std::string code = file.is_binary() ? std::to_string(file.index()) : std::string(file.in().word());
-  for (std::size_t k = 0; k < element_types.size(); ++k) {
-    if (file.is_binary() ? code == std::to_string(k) : lower_case(code) == element_types[k].first)
-      return element_types[k].second;
+  for (std::size_t k = 0; k < carp_element_types.size(); ++k) {
+    if (file.is_binary() ? code == std::to_string(k) : lower_case(code) == carp_element_types[k].first)
+      return carp_element_types[k].second;
   }
   file.in().fail(fmt::format("element {} is of the unknown type '{}'", number, code.substr(0, 20)));
 }
@@ -85,7 +85,7 @@ int read_tag(CarpFile& file) {
 }
 
 /// Returns how many elements the file has, of any dimension.
-std::size_t read_elements(const fs::path& path, Mesh& mesh) {
+std::size_t read_carp_elements(const fs::path& path, Mesh& mesh) {
   CarpFile file(path);
   ElementCollector elements(mesh, /*all_lines_conduct=*/true);
   const std::size_t count = file.count();
@@ -110,7 +110,7 @@ std::size_t read_elements(const fs::path& path, Mesh& mesh) {
 }
 
 /// The header counts the vectors on each line: the fibre, then perhaps the sheet. Old text files have no header.
-void read_fibres(const fs::path& path, std::size_t count, Mesh& mesh) {
+void read_carp_fibres(const fs::path& path, std::size_t count, Mesh& mesh) {
   CarpFile file(path);
   bool has_sheets = file.is_binary() && file.count() == 2;
   if (!file.is_binary()) {
@@ -175,8 +175,8 @@ Mesh read_carp(const CarpFiles& files) {
     while (mesh.points.size() < nodes) mesh.points.push_back(file.point());
     file.expect_end(nodes, "nodes");
   }
-  const std::size_t count = read_elements(files.elements, mesh);
-  if (is_there(files.fibres)) read_fibres(files.fibres, count, mesh);
+  const std::size_t count = read_carp_elements(files.elements, mesh);
+  if (is_there(files.fibres)) read_carp_fibres(files.fibres, count, mesh);
   return mesh;
 }
 

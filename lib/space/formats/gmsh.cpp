@@ -20,7 +20,7 @@ struct ElementType {
 };
 
 /// By Gmsh's type number, from 1.
-constexpr auto element_types = std::to_array<ElementType>({
+constexpr auto gmsh_element_types = std::to_array<ElementType>({
     {Line, 2},          {Triangle, 3},    {Quadrilateral, 4}, {Tetrahedron, 4}, {Hexahedron, 8},
     {Prism, 6},         {Pyramid, 5},     {Line, 3},          {Triangle, 6},    {Quadrilateral, 9},
     {Tetrahedron, 10},  {Hexahedron, 27}, {Prism, 18},        {Pyramid, 14},    {std::nullopt, 1},
@@ -158,10 +158,10 @@ class GmshReader {
   }
 
   void read_corners(std::size_t number, std::size_t type_number, int group) {
-    if (type_number < 1 || type_number > element_types.size())
+    if (type_number < 1 || type_number > gmsh_element_types.size())
       in_.fail(fmt::format("element {} is of Gmsh's type {}; only linear and quadratic elements are supported", number,
                            type_number));
-    const ElementType& type = element_types[type_number - 1];
+    const ElementType& type = gmsh_element_types[type_number - 1];
     std::array<std::uint32_t, 27> corners{};
     for (std::size_t k = 0; k < type.nodes; ++k) {
       const std::size_t node = tag();

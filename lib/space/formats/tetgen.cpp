@@ -98,7 +98,7 @@ ElementShape shape_of(TetgenFile& file, std::size_t nodes, std::size_t dimension
       fmt::format("elements of {} nodes in {} dimension(s) are no lines, triangles or tetrahedra", nodes, dimension));
 }
 
-void read_elements(const std::string& path, const Nodes& nodes, Mesh& mesh) {
+void read_tetgen_elements(const std::string& path, const Nodes& nodes, Mesh& mesh) {
   TetgenFile file(path);
   ElementCollector elements(mesh);
   const std::size_t count = file.header(0);
@@ -122,7 +122,7 @@ void read_elements(const std::string& path, const Nodes& nodes, Mesh& mesh) {
 }
 
 /// An .axi file has each element's fibre. An .ortho file has its fibre, its sheet and, in 3D, their normal.
-void read_fibres(const std::string& path, bool is_orthotropic, std::size_t dimension, Mesh& mesh) {
+void read_tetgen_fibres(const std::string& path, bool is_orthotropic, std::size_t dimension, Mesh& mesh) {
   TetgenFile file(path);
   if (file.header(0) != mesh.elements())
     file.in().fail(fmt::format("has {} rows, but the mesh has {} elements", file.header(0), mesh.elements()));
@@ -146,12 +146,12 @@ std::optional<fs::path> find_tetgen_stem(const fs::path& name) {
 Mesh read_tetgen(const fs::path& stem) {
   Mesh mesh;
   const Nodes nodes = read_nodes(stem.string() + ".node", mesh);
-  read_elements(stem.string() + ".ele", nodes, mesh);
+  read_tetgen_elements(stem.string() + ".ele", nodes, mesh);
   for (const std::string extension : {".ortho", ".axi"}) {
     const std::string path = stem.string() + extension;
     if (std::error_code ignored; !fs::exists(path, ignored)) continue;
     if (mesh.fibres.empty())
-      read_fibres(path, extension == ".ortho", nodes.dimension, mesh);
+      read_tetgen_fibres(path, extension == ".ortho", nodes.dimension, mesh);
     else
       mesh.warnings.push_back(path + " is not used, as the .ortho file gives the fibres");
   }

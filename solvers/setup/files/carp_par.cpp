@@ -7,16 +7,16 @@
 #include "lib/support/text.hpp"
 #include "solvers/setup/files/key_values.hpp"
 #include "solvers/setup/files/readers.hpp"
+#include "solvers/setup/files/simulator_reader.hpp"
 
 namespace dtcrit {
 
 namespace {
 
-constexpr double micrometre = 1e-4;  // cm
 constexpr std::size_t most_tags = 100'000;
 
 /// Keys of output, of linear solvers and of the extracellular space.
-constexpr std::string_view harmless_keys =
+constexpr std::string_view harmless_par_keys =
     "simID spacedt timedt vofile phiefile phieifile gridout_ lats[ num_LATs cg_ ellip_ parab_options_file parab_use_pt "
     "mat_entries_per_row meshformat phie_rec phys_region[ num_phys_regions tsav num_tsav write_statef chkpt_ "
     "num_trace trace_node output_level pstrat";
@@ -92,9 +92,9 @@ std::string builtin_for(const std::string& model, const std::string& cell_type) 
   return name == "alievpanfilov" ? "aliev-panfilov" : "";
 }
 
-class CarpReader {
+class CarpReader : SimulatorReader {
  public:
-  CarpReader(const std::string& text, const std::string& file) : values_(read_assignments(text, file)), setup_{file} {}
+  CarpReader(const std::string& text, const std::string& file) : SimulatorReader(read_assignments(text, file), file) {}
 
   Setup read() && {
     read_scheme();
@@ -103,16 +103,11 @@ class CarpReader {
     read_conduction();
     read_stimuli();
     if (values_.whole("experiment", 0, 100) != 0) note("experiment", "is not 0, but a simulation in time is checked");
-    if (const auto unread = values_.unread(harmless_keys)) setup_.settings.notes.push_back(*unread);
+    if (const auto unread = values_.unread(harmless_par_keys)) setup_.settings.notes.push_back(*unread);
     return std::move(setup_);
   }
 
  private:
-  void assume(std::string text) { setup_.settings.assumptions.push_back(std::move(text)); }
-  void note(const std::string& key, const std::string& text) {
-    setup_.settings.notes.push_back(fmt::format("{}: {} {}", values_.where(key).text(), key, text));
-  }
-
   /// A count that is left out is taken from the highest index in use, as it is often given on the command line.
   std::size_t count_of(const std::string& key, const std::string& array, std::size_t fewest) {
     std::size_t used = 0;
@@ -301,8 +296,6 @@ class CarpReader {
       read_stimulus(fmt::format("{}[{}].", array, k), is_old);
   }
 
-  KeyValues values_;
-  Setup setup_;
   double surface_to_volume_ = HUGE_VAL;  ///< in 1/um
 };
 

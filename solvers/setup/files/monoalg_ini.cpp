@@ -7,17 +7,17 @@
 #include "lib/support/text.hpp"
 #include "solvers/setup/files/key_values.hpp"
 #include "solvers/setup/files/readers.hpp"
+#include "solvers/setup/files/simulator_reader.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 
 namespace {
 
-constexpr double micrometre = 1e-4;  // cm
-constexpr double everywhere = 1e3;   // cm
+constexpr double everywhere = 1e3;  // cm
 
 /// Keys of output, of hardware and of linear solvers.
-constexpr std::string_view harmless_keys =
+constexpr std::string_view harmless_ini_keys =
     "save_ linear_system_solver. update_monodomain. calc_ecg. alg. main.num_threads main.abort_on_no_activity "
     "main.quiet main.vm_threshold main.start_adapting_at main.calc_activation_time main.print_conductivity "
     "ode_solver.use_gpu ode_solver.gpu_id domain.name domain.library_file domain.maximum_discretization "
@@ -56,9 +56,9 @@ constexpr auto known_models = std::to_array<KnownModel>({{"ten_tusscher_2006", "
                                                          {"beeler_reuter", "beeler-reuter", 1},
                                                          {"mitchell_shaeffer", "mitchell-schaeffer", 1}});
 
-class MonoAlgReader {
+class MonoAlgReader : SimulatorReader {
  public:
-  MonoAlgReader(const std::string& text, const std::string& file) : values_(read_sections(text, file)), setup_{file} {}
+  MonoAlgReader(const std::string& text, const std::string& file) : SimulatorReader(read_sections(text, file), file) {}
 
   Setup read() && {
     read_model();
@@ -69,15 +69,11 @@ class MonoAlgReader {
       const std::string section = key.substr(0, key.find('.'));
       if (setup_.electrodes.empty() || setup_.electrodes.back().name != section) read_stimulus(section);
     }
-    if (const auto unread = values_.unread(harmless_keys)) setup_.settings.notes.push_back(*unread);
+    if (const auto unread = values_.unread(harmless_ini_keys)) setup_.settings.notes.push_back(*unread);
     return std::move(setup_);
   }
 
  private:
-  void assume(std::string text) { setup_.settings.assumptions.push_back(std::move(text)); }
-  void note(const std::string& key, const std::string& text) {
-    setup_.settings.notes.push_back(fmt::format("{}: {} {}", values_.where(key).text(), key, text));
-  }
   bool is_on(const std::string& key) {
     const std::string value = lower_case(values_.text(key, "false"));
     if (value == "true" || value == "yes" || value == "1") return true;
@@ -217,8 +213,6 @@ class MonoAlgReader {
     setup_.electrodes.push_back(std::move(electrode));
   }
 
-  KeyValues values_;
-  Setup setup_;
   std::size_t dimension_ = 3;
   std::optional<double> current_unit_;
 };

@@ -1,0 +1,189 @@
+/// dtcrit._core: runs commands, and turns their results into Python's values. python/dtcrit/_core.pyi has the types.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <complex>
+#include <iostream>
+
+#include "app/command.hpp"
+#include "python/bindings/session.hpp"
+#include "reports/html.hpp"
+
+namespace dtcrit::python {
+namespace {
+
+namespace nb = nanobind;
+
+/// A file's name need not be UTF-8.
+nb::str text(std::string_view bytes) {
+  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
+}
+
+template <class Range, class Convert>
+nb::list list_of(const Range& range, Convert convert) {
+  nb::list list;
+  for (const auto& item : range) list.append(convert(item));
+  return list;
+}
+
+nb::dict dict_of(std::initializer_list<std::pair<const char*, nb::object>> members) {
+  nb::dict dict;
+  for (const auto& [key, value] : members) dict[key] = value;
+  return dict;
+}
+
+std::vector<std::string> words_of(const std::vector<nb::bytes>& arguments) {
+  std::vector<std::string> words;
+  words.reserve(arguments.size());
+  for (const nb::bytes& argument : arguments) words.emplace_back(argument.c_str(), argument.size());
+  return words;
+}
+
+/// Other Python threads run meanwhile, and Ctrl-C is heard.
+void wait_for(Session& session, const nb::callable& poll, const std::function<void()>& work) {
+  const nb::gil_scoped_release unlocked;
+  session.supervise(work, [&](const std::string& progress) {
+    const nb::gil_scoped_acquire locked;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    poll(text(progress));
+  });
+}
+
+int run(Session& session, const std::vector<nb::bytes>& arguments, const nb::callable& poll) {
+  const std::vector<std::string> words = words_of(arguments);
+  int status = 0;
+  wait_for(session, poll, [&] { status = session.run(words); });
+  return status;
+}
+
+nb::object cell_of(const Entry& entry) {
+  if (entry.number) return nb::float_(*entry.number);
+  return entry.text.empty() ? nb::none() : nb::object(text(entry.text));
+}
+
+nb::object rendered_report(const Session& session) {
+  if (!session.report()) return nb::none();
+  const Report& report = *session.report();
+  std::vector<std::size_t> keyed;
+  for (std::size_t column = 0; column < report.table.columns.size(); ++column) {
+    if (!report.table.columns[column].key.empty()) keyed.push_back(column);
+  }
+  const auto row_of = [&](const std::vector<Entry>& row) {
+    return list_of(keyed, [&](std::size_t column) { return cell_of(row[column]); });
+  };
+  return dict_of(
+      {{"json", text(render(report, Format::Json, session.command_line()))},
+       {"text", text(render(report, Format::Table, session.command_line()))},
+       {"html", text(html_fragment(report))},
+       {"columns", list_of(keyed, [&](std::size_t column) { return text(report.table.columns[column].key); })},
+       {"rows", list_of(report.table.rows, row_of)}});
+}
+
+nb::object numpy_array(const Array& array) {
+  // Without an owner, the values are copied.
+  const auto copied = [&]<class Number>(const Number* first) {
+    return nb::ndarray<nb::numpy, Number>(const_cast<Number*>(first), array.shape.size(), array.shape.data()).cast();
+  };
+  return array.is_complex ? copied(reinterpret_cast<const std::complex<double>*>(array.values.data()))
+                          : copied(array.values.data());
+}
+
+nb::object named_arrays(Session& session, const std::string& name, const nb::callable& poll) {
+  const auto named = std::ranges::find(session.arrays(), name, &NamedArrays::name);
+  if (named == session.arrays().end()) throw nb::key_error(name.c_str());
+  std::vector<Array> arrays;
+  wait_for(session, poll, [&] { arrays = named->make(); });
+  return named->is_list ? list_of(arrays, numpy_array) : numpy_array(arrays.at(0));
+}
+
+nb::dict described_panel(const Panel& panel) {
+  const auto axis = [](const Axis& own) {
+    return dict_of(
+        {{"label", text(own.label)}, {"logarithmic", nb::bool_(own.logarithmic)}, {"range", nb::cast(own.range)}});
+  };
+  const auto series = [](const Series& own) {
+    return dict_of({{"title", text(own.title)},
+                    {"style", text(name_of(own.style))},
+                    {"colour", nb::int_(own.colour)},
+                    {"rows", nb::cast(own.rows)}});
+  };
+  return dict_of({{"x", axis(panel.x)},
+                  {"y", axis(panel.y)},
+                  {"series", list_of(panel.series, series)},
+                  {"equal_scales", nb::bool_(panel.equal_scales)},
+                  {"colour_label", text(panel.colour_label)}});
+}
+
+nb::object described_figure(Session& session, const nb::callable& poll) {
+  if (!session.figure()) return nb::none();
+  Figure figure;
+  wait_for(session, poll, [&] { figure = session.figure()(); });
+  return dict_of({{"title", text(figure.title)},
+                  {"panels", list_of(figure.panels, described_panel)},
+                  {"columns", nb::int_(figure.columns)},
+                  {"palette", list_of(palette, text)}});
+}
+
+nb::list options_of(const std::string& name) {
+  const std::vector<Command> commands = all_commands();
+  const auto command = std::ranges::find(commands, name, &Command::name);
+  if (command == commands.end()) throw nb::key_error(name.c_str());
+  return list_of(command->all_options(), [](const Option& option) {
+    return dict_of(
+        {{"name", text(option.name)}, {"placeholder", text(option.placeholder)}, {"help", text(option.help)}});
+  });
+}
+
+void raise_input_failure(const std::exception_ptr& failure, void* type) {
+  const auto raise = [type](const std::vector<InputError>& errors) {
+    const nb::list described = list_of(errors, [](const InputError& error) {
+      return nb::make_tuple(text(error.what()), text(error.where().file), error.where().line);
+    });
+    PyErr_SetObject(static_cast<PyObject*>(type), described.ptr());
+  };
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InputErrors& errors) {
+    raise(errors.all());
+  } catch (const InputError& error) {
+    raise({error});
+  }
+}
+
+void define(nb::module_& module) {
+  nb::exception<SolverError>(module, "SolverFailure");
+  PyObject* const input_failure = PyErr_NewException("dtcrit._core.InputFailure", nullptr, nullptr);
+  module.attr("InputFailure") = nb::handle(input_failure);
+  nb::register_exception_translator(raise_input_failure, input_failure);
+
+  nb::class_<Session>(module, "Session")
+      .def(nb::init<>())
+      .def("run", run)
+      .def("report", rendered_report)
+      .def("output", [](const Session& session) { return text(session.output()); })
+      .def("take_warnings", [](Session& session) { return list_of(session.take_warnings(), text); })
+      .def("array_names",
+           [](const Session& session) {
+             return list_of(session.arrays(), [](const NamedArrays& named) { return text(named.name); });
+           })
+      .def("arrays", named_arrays)
+      .def("figure", described_figure);
+  module.def("version", version);
+  module.def("options_of", options_of);
+  module.def("main", [](const std::vector<nb::bytes>& arguments) {
+    return run_command_line(words_of(arguments), {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
+  });
+}
+
+}  // namespace
+}  // namespace dtcrit::python
+
+NB_MODULE(_core, module) { dtcrit::python::define(module); }

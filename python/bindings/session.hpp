@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <sstream>
+
+#include "app/host.hpp"
+
+namespace dtcrit::python {
+
+/// One use of a command inside a Python process. It knows nothing of Python, so its work needs no interpreter lock.
+class Session final : public Host {
+ public:
+  /// Runs `work` on a thread of its own, whose arithmetic modes and OpenMP threads end with it. Meanwhile, `poll` gets
+  /// the latest progress on the calling thread, ten times a second. If it throws, the work is abandoned.
+  void supervise(const std::function<void()>& work, const std::function<void(const std::string&)>& poll);
+
+  /// Returns the exit status, and throws what the command does.
+  int run(const std::vector<std::string>& arguments);
+
+  [[nodiscard]] const std::optional<Report>& report() const { return report_; }
+  [[nodiscard]] const std::string& command_line() const { return command_line_; }
+  /// What the command wrote besides its report, such as a sweep's rows.
+  [[nodiscard]] std::string output() const { return out_.str(); }
+  [[nodiscard]] const std::function<Figure()>& figure() const { return figure_; }
+  [[nodiscard]] const std::vector<NamedArrays>& arrays() const { return arrays_; }
+  /// Those that have come since the last call.
+  std::vector<std::string> take_warnings();
+
+  void take_report(const Report& report, const std::string& command_line) override;
+  void take_figure(std::function<Figure()> make) override { figure_ = std::move(make); }
+  void take_arrays(std::vector<NamedArrays> arrays) override { arrays_ = std::move(arrays); }
+  void warn(const std::string& message) override;
+  void progress(const std::string& line) override;
+  void checkpoint() const override;
+
+ private:
+  [[nodiscard]] std::string latest_progress();
+
+  std::ostringstream out_, errors_;
+  std::optional<Report> report_;
+  std::string command_line_;
+  std::function<Figure()> figure_;
+  std::vector<NamedArrays> arrays_;
+
+  std::mutex work_mutex_;  ///< Python threads may share a result, but its work is done one piece at a time
+  std::mutex news_mutex_;  ///< for the two below
+  std::vector<std::string> warnings_;
+  std::string progress_;
+  std::atomic<bool> is_abandoned_ = false;
+};
+
+}  // namespace dtcrit::python

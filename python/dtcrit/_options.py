@@ -1,0 +1,69 @@
+"""Turns keywords into a command's flags. The C++ side checks the values, as it does for the command line."""
+
+import difflib
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+
+from . import _core
+from .errors import InputError
+
+
+def keywords_of(command: str) -> dict[str, "_core.Option"]:
+    return {option["name"].replace("-", "_"): option for option in _core.options_of(command)}
+
+
+def flags(command: str, options: Mapping[str, object]) -> list[str]:
+    known = keywords_of(command)
+    words = []
+    for keyword, value in options.items():
+        if keyword not in known:
+            similar = difflib.get_close_matches(keyword, known, n=1)
+            raise TypeError(
+                f"{command}() has no option '{keyword}'" + "".join(f"; did you mean '{s}'?" for s in similar)
+            )
+        if value is not None:
+            words += _flag(keyword, known[keyword], value)
+    return words
+
+
+def _flag(keyword: str, option: "_core.Option", value: object) -> list[str]:
+    flag, placeholder = "--" + option["name"], option["placeholder"]
+    if not placeholder:
+        if value not in (True, False):
+            raise TypeError(f"{keyword} is a switch: give True or False, not {value!r}")
+        return [flag] if value else []
+    if "=" in placeholder:
+        texts = _assignments(keyword, value, ":" if placeholder == "NAME=RANGE" else ",")
+    else:
+        texts = [_text(keyword, value, ":" if placeholder == "X:Y:Z" else ",")]
+    if texts == [""] and placeholder.endswith("|none"):
+        texts = ["none"]
+    if "" in texts:
+        raise InputError(f"{flag}: needs a value")
+    # Apart from its flag, a value that starts with a dash would be taken for another flag.
+    return [word for text in texts for word in ([f"{flag}={text}"] if text.startswith("-") else [flag, text])]
+
+
+def _assignments(keyword: str, value: object, separator: str) -> list[str]:
+    """For an option that is repeated, once for each name."""
+    if isinstance(value, str):
+        return [value]
+    if hasattr(value, "items"):
+        return [f"{name}={_text(keyword, part, separator)}" for name, part in value.items()]
+    if isinstance(value, Iterable):
+        return [_text(keyword, part, separator) for part in value]
+    raise TypeError(f"{keyword} takes a dict of names and values, not {type(value).__name__}")
+
+
+def _text(keyword: str, value: object, separator: str) -> str:
+    """A list is joined by `separator`. A list within it is a point."""
+    if isinstance(value, str | bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return repr(float(value))
+    if isinstance(value, Iterable) and not isinstance(value, Mapping):
+        return separator.join(_text(keyword, part, ":") for part in value)
+    raise TypeError(f"{keyword} takes text, a number or a list of them, not {type(value).__name__}")

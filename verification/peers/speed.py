@@ -1,0 +1,83 @@
+"""The time for a node and a step in Myokit and Finitewave, beside ours: ten Tusscher 2006, Rush-Larsen, one core.
+
+Each figure is the difference between a long and a short run, so compiling and setting up cancel. Ours is the whole
+process, with its judging.
+"""
+
+import time
+
+import myokit
+
+from finitewave_models import add_pulse, sheet
+from program import ROOT, dtcrit
+
+MODEL = "ten-tusscher-2006"
+DT, DX, DIFFUSIVITY = 0.02, 0.02, 0.001
+CABLE_NODES, SHEET_SIDE = 1000, 100
+REPETITIONS = 2
+
+
+def nanoseconds(run, nodes, short, long):
+    def seconds(end_time):
+        start = time.perf_counter()
+        run(end_time)
+        return time.perf_counter() - start
+
+    run(short)  # compiles
+    fastest = [min(seconds(end_time) for _ in range(REPETITIONS)) for end_time in (short, long)]
+    return 1e9 * (fastest[1] - fastest[0]) / (nodes * (long - short) / DT)
+
+
+def ours(**tissue):
+    options = {"scheme": "rl-fe", "dt": DT, "dx": DX, "mass": "lumped", "threads": 1, "stimulus_amplitude": 40}
+    return lambda end_time: dtcrit("simulate", MODEL, end_time=end_time, **options, **tissue)
+
+
+def myokit_cable():
+    model, protocol, _ = myokit.load(ROOT / f"lib/model/builtin/{MODEL}.mmt")
+    potential = model.label("membrane_potential")
+    current = potential.parent().add_variable("coupling", rhs=0, binding="diffusion_current")
+    potential.set_rhs(myokit.Minus(potential.rhs(), myokit.Name(current)))
+    simulation = myokit.Simulation1d(model, protocol, ncells=CABLE_NODES, rl=True)
+    simulation.set_conductance(DIFFUSIVITY / DX**2)
+    simulation.set_step_size(DT)
+
+    def run(end_time):
+        simulation.reset()
+        simulation.run(end_time, log=myokit.LOG_NONE)
+
+    return run
+
+
+def finitewave_sheet():
+    model = sheet("TenTusscherPanfilov2006", SHEET_SIDE, DX, DIFFUSIVITY, DT, 0)
+    add_pulse(model, 40, 1, 2, 0, 8)
+    model.initialize()
+
+    def run(duration):
+        model.t_max = model.t + duration
+        model.run(initialize=False, num_of_threads=1)
+
+    return run
+
+
+def compare(peer, nodes, theirs, own):
+    print(
+        f"{peer}, {nodes} nodes: {theirs / own:.1f} times as fast ({own:.1f} against {theirs:.0f} ns a node and step)"
+    )
+
+
+if __name__ == "__main__":
+    compare(
+        "Myokit's cable",
+        CABLE_NODES,
+        nanoseconds(myokit_cable(), CABLE_NODES, 20, 100),
+        nanoseconds(ours(length=(CABLE_NODES - 1) * DX), CABLE_NODES, 200, 1500),
+    )
+    side = f"{(SHEET_SIDE - 1) * DX:g}"
+    compare(
+        "Finitewave's sheet",
+        SHEET_SIDE**2,
+        nanoseconds(finitewave_sheet(), SHEET_SIDE**2, 2, 10),
+        nanoseconds(ours(mesh=f"rectangle:{side}x{side}"), SHEET_SIDE**2, 20, 150),
+    )
