@@ -114,8 +114,8 @@ void add_accuracy(const Study& study, const Scheme& scheme, const StepCheck& che
     report.notes.push_back(fmt::format(
         "From the spacing, against a converged grid: {}{}.",
         spacing->overall == -1 ? "the wave is blocked" : describe(WaveErrors{spacing->overall}), directions));
-    if (study.space().dimension() > 1 && study.domain.mass == Mass::Consistent)
-      report.notes.back() += " With consistent mass on a mesh this is rough, and has been up to 15 points too low.";
+    if (study.space().dimension() > 1 && study.domain.mass == Mass::Consistent && !spacing->is_from_own_grid)
+      report.notes.back() += " With consistent mass on this mesh that is rough, and may be 15 points too low.";
     if (const double worst = std::min(spacing->along, spacing->across); worst < nearly_blocked)
       report.warnings.push_back(fmt::format("the spacing is so coarse that conduction {}{}; no step mends that",
                                             worst == -1 ? "blocks" : "nearly blocks",

@@ -106,7 +106,7 @@ std::string script_for(const Figure& figure, const std::string& format, const st
   const double legend = longest_title == 0 ? (figure.panels[0].colour_label.empty() ? 20 : 100)
                                            : 80 + 7.5 * static_cast<double>(longest_title);
   const double width = (figure.columns == 1 ? 590 : 900) + legend;
-  const double height = rows == 1 ? 500 : 660;
+  const double height = rows == 1 ? 500 : 60 + 300 * static_cast<double>(rows);
   {
     Gnuplot script(">" + path.string());
     script << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n",

@@ -144,6 +144,19 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
           {potential, stiffness}};
 }
 
+Figure with_element_limits(Figure figure, const Study& study, bool has_explicit_diffusion) {
+  const auto* elements = dynamic_cast<const FiniteElements*>(&study.space());
+  if (elements == nullptr || elements->mesh().is_regular || !has_explicit_diffusion) return figure;
+  std::vector<double> rates = elements->element_rates();
+  std::ranges::sort(rates, std::greater());
+  Series limits{"", Style::LineWithMarkers, 6};
+  // Each of the worst few, and then ever fewer of the rest.
+  for (std::size_t rank = 1; rank <= rates.size() && rates[rank - 1] > 0; rank += 1 + rank / 8)
+    limits.rows.push_back({static_cast<double>(rank), 2 / rates[rank - 1]});
+  figure.panels.push_back(fitted({{"elements, worst first", true}, {"element's own limit (ms)", true}, {limits}}));
+  return figure;
+}
+
 Figure regions_figure(std::span<const StabilityRegion> regions) {
   Panel panel{Axis{"Re(dt lambda)"}, Axis{"Im(dt lambda)"}, {}, true};
   const bool with_diffusion = std::any_of(regions.begin(), regions.end(),

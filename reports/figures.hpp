@@ -12,6 +12,10 @@ namespace dtcrit {
 /// The potential and lambda_min over time at one site, coloured by the state that leads the stiffest mode.
 Figure trajectory_figure(const Study& study, std::size_t site);
 
+/// Adds how far the worst elements' own limits for explicit diffusion lie below the rest, if the study has an irregular
+/// mesh and the analysis a scheme with explicit diffusion.
+Figure with_element_limits(Figure figure, const Study& study, bool has_explicit_diffusion);
+
 Figure regions_figure(std::span<const StabilityRegion> regions);
 /// Adds dt * lambda along the trajectory, and marks the points that decay in truth but grow under the scheme.
 void overlay_spectrum(Figure& figure, const Study& study, const ScaledSpectrum& spectrum);

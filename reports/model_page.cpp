@@ -72,7 +72,7 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
 
   page.figures.emplace_back(
       "The potential, and the most negative eigenvalue of the Jacobian with the state that leads its mode.",
-      trajectory_figure(study, analysis.plotted_site));
+      with_element_limits(trajectory_figure(study, analysis.plotted_site), study, analysis.fastest_mode.damping > 0));
   Figure regions = regions_figure(std::array{stability_region(schemes[0])});
   overlay_spectrum(regions, study, scaled_spectrum(study, schemes.first(1), first.safe.dt));
   page.figures.emplace_back(fmt::format("The stability region of {}, with the eigenvalues along the trajectory at its "

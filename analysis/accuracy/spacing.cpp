@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/accuracy/slanted_wave.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/accurate.hpp"
@@ -38,24 +39,31 @@ double velocity_on(const Study& study, double diffusivity, double dx, Mass mass)
   return first && second > first ? (sites[1].position - sites[0].position) / (*second - *first) : 0;
 }
 
-/// The share of the squared travel time that is spent along the fibres, on the way to the furthest node.
-double share_along(const Study& study) {
+/// The way from the stimulus to the node that a wave reaches last.
+struct LongestWay {
+  std::optional<Point> ray;  ///< empty on a cable, and where the fibres turn
+  double share_along = 1;    ///< of the squared travel time, that is spent along the fibres
+};
+
+LongestWay longest_way(const Study& study) {
   const Mesh* mesh = study.domain.mesh();
-  if (mesh == nullptr) return 1;
-  if (mesh->fibres.size() > 1 &&
-      std::ranges::any_of(mesh->fibres, [&](const Point& fibre) { return fibre != mesh->fibres[0]; }))
-    return 0.5;
+  if (mesh == nullptr) return {};
+  if (std::ranges::any_of(mesh->fibres, [&](const Point& fibre) { return fibre != mesh->fibres[0]; }))
+    return {std::nullopt, 0.5};
   const Point fibre = mesh->fibres.empty() ? Point{1, 0, 0} : mesh->fibres[0];
   const Point& origin = study.stimulus.region.centre;
-  std::pair<double, double> longest{0, 1};
+  LongestWay longest;
+  double longest_squared_time = 0;
   for (const Point& point : mesh->points) {
     const Point way{point[0] - origin[0], point[1] - origin[1], point[2] - origin[2]};
     const double along = dot(way, fibre) * dot(way, fibre);
     const double squared_time =
         along / study.domain.diffusivity.along + (dot(way, way) - along) / study.domain.diffusivity.across;
-    if (squared_time > longest.first) longest = {squared_time, along / study.domain.diffusivity.along / squared_time};
+    if (squared_time <= longest_squared_time) continue;
+    longest_squared_time = squared_time;
+    longest = {way, along / study.domain.diffusivity.along / squared_time};
   }
-  return longest.second;
+  return longest;
 }
 
 }  // namespace
@@ -92,7 +100,9 @@ std::optional<SpacingErrors> spacing_errors(const Study& study) {
   };
   SpacingErrors errors{error(along, velocities[2])};
   errors.across = along == across ? errors.along : error(across, velocities[3]);
-  const double share = share_along(study);
+  const auto [ray, share] = longest_way(study);
+  if (const auto slanted = ray ? slanted_wave_error(study, *ray, converged) : std::nullopt)
+    return SpacingErrors{errors.along, errors.across, *slanted, true};
   const auto squared_delay = [](double weight, double own) {
     return weight == 0 ? 0 : weight / ((1 + own) * (1 + own));
   };

@@ -10,6 +10,7 @@ struct SpacingErrors {
   double across = 0;  ///< them; the same, if the tissue is isotropic
   /// On the way from the stimulus to the furthest point of the tissue.
   double overall = 0;
+  bool is_from_own_grid = false;  ///< `overall` was measured in that direction, and not combined from the other two
 };
 
 /// From accurate solutions on cables with the study's spacing and mass matrix. Empty for a cell, and where even a

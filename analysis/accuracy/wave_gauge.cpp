@@ -41,6 +41,24 @@ Study gauge_study(const Study& study, double widths) {
   return gauge;
 }
 
+/// If a cell fires again when it has barely recovered by 90%, the smallest error moves its APD90 by a whole cycle.
+/// One that starts out excited has no resting potential to recover to.
+bool has_a_clear_end(const History& site, std::size_t potential, const Threshold& threshold, const Beat& beat) {
+  constexpr double clear_recovery = 0.92;
+  if (threshold.is_passed(site.state(0)[potential])) return false;
+  const auto again = site.activation(potential, threshold, beat.activation);
+  if (!again) return true;
+  const auto height = [&](std::size_t k) {
+    return threshold.polarity * (site.state(k)[potential] - site.state(0)[potential]);
+  };
+  double peak = 0;
+  for (std::size_t k = 0; site.times[k] < *again; ++k) {
+    peak = std::max(peak, height(k));
+    if (site.times[k] > beat.activation && height(k) < (1 - clear_recovery) * peak) return true;
+  }
+  return false;
+}
+
 /// Finds where one error, which grows with the step, reaches the tolerance.
 class ToleranceSearch {
  public:
@@ -112,6 +130,7 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
   }
   if (gauge.last_activation_ == 0 || (cable.nodes() > 1 && gauge.last_activation_ <= gauge.beat_.activation))
     return std::nullopt;
+  if (!has_a_clear_end(probes[0], potential, *own.threshold, gauge.beat_)) gauge.beat_.repolarisation.reset();
   own.end_time = std::max(8 * gauge.last_activation_, 2 * gauge.beat_.repolarisation.value_or(0));
   for (const History& probe : probes) {
     for (std::size_t i = 0; i < own.cell.size(); ++i)
@@ -163,8 +182,12 @@ std::optional<double> WaveGauge::accurate_step(const Scheme& scheme, double safe
   if (!at_front) return std::nullopt;
   // The front is measured within a few ms, and is nearly always the worse; the APD takes a whole beat.
   const auto search = [&](Apd apd) {
-    return ToleranceSearch([&, apd](double dt) { return own_errors(scheme, dt, apd).worst(); },
-                           tolerance_share * tolerance, scheme.order);
+    const auto measure = [&, apd](double dt) {
+      const WaveErrors errors = own_errors(scheme, dt, apd);
+      // An APD that has become too costly to measure has not become right.
+      return apd == Apd::Never || errors.apd ? errors.worst() : std::nullopt;
+    };
+    return ToleranceSearch(measure, tolerance_share * tolerance, scheme.order);
   };
   if (std::abs(*at_safe.worst()) <= tolerance && std::abs(*at_front) > tolerance_share * tolerance) return safe;
   const auto dt = search(Apd::Never).from(safe, *at_front);

@@ -37,17 +37,21 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
   return status;
 }
 
-int present(const Invocation& call, const Report& report, const std::shared_ptr<const Study>& study, std::size_t site) {
+int present(const Invocation& call, const Report& report, const std::shared_ptr<const Study>& study,
+            const Analysis& analysis) {
+  const std::size_t site = analysis.plotted_site;
   call.deliver(report);
   call.offer_arrays([&] { return trajectory_arrays(study, site); });
-  call.plot([study, site] { return trajectory_figure(*study, site); });
+  call.plot([study, site, is_explicit = analysis.fastest_mode.damping > 0] {
+    return with_element_limits(trajectory_figure(*study, site), *study, is_explicit);
+  });
   return exit_done;
 }
 
 int run_analyze(const Invocation& call) {
   if (names_setup(call)) {
     const AnalysedSetup analysed = analyze_setup(call);
-    return present(call, analysed.report, analysed.study, analysed.analysis.plotted_site);
+    return present(call, analysed.report, analysed.study, analysed.analysis);
   }
   const std::vector<std::string> files = expand_folders(call.operands());
   const bool is_single = files == call.operands() && files.size() == 1;
@@ -55,7 +59,7 @@ int run_analyze(const Invocation& call) {
   if (!is_single) return analyze_many(call, files, choice);
   const auto study = std::make_shared<const Study>(prepare_study(read_model(files[0]), choice.settings));
   const Analysis analysis = analyze(*study, choice.schemes);
-  return present(call, analysis_report(*study, analysis), study, analysis.plotted_site);
+  return present(call, analysis_report(*study, analysis), study, analysis);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ class FiniteElements final : public Space {
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const SparseMatrix& stiffness() const { return stiffness_; }
+  [[nodiscard]] const SparseMatrix& consistent_mass() const { return mass_; }
   [[nodiscard]] const std::vector<double>& lumped_mass() const { return lumped_mass_; }
 
   /// For each element, the rate at which it alone would drain the corner that it drains fastest, in 1/ms. The fastest

@@ -89,7 +89,7 @@ nb::object rendered_report(const Session& session) {
 
 nb::object numpy_array(const Array& array) {
   // Without an owner, the values are copied.
-  const auto copied = [&]<class Number>(const Number* first) {
+  const auto copied = [&]<class Number>(const Number* first) -> nb::object {
     return nb::ndarray<nb::numpy, Number>(const_cast<Number*>(first), array.shape.size(), array.shape.data()).cast();
   };
   return array.is_complex ? copied(reinterpret_cast<const std::complex<double>*>(array.values.data()))

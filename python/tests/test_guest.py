@@ -46,7 +46,8 @@ def test_other_threads_run_meanwhile():
         "import dtcrit, os, tempfile, threading\n"
         "folder = tempfile.TemporaryDirectory(); path = folder.name + '/model.mmt'; os.mkfifo(path)\n"
         "def feed():\n"
-        "    with open(path, 'w') as pipe: pipe.write('[[model]]\\nc.V = 1\\n[c]\\nt = 0 bind time\\ndot(V) = -4 * V\\n')\n"
+        "    with open(path, 'w') as pipe:\n"
+        "        pipe.write('[[model]]\\nc.V = 1\\n[c]\\nt = 0 bind time\\ndot(V) = -4 * V\\n')\n"
         "threading.Timer(0.3, feed).start()\n"
         "print(dtcrit.inspect(path, potential='c.V').lambda_min_initial)"
     )

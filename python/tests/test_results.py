@@ -16,6 +16,12 @@ SMALL = {"length": 0.6, "end_time": 20}
 MODEL = "mitchell-schaeffer"
 
 
+def untimed(value):
+    if isinstance(value, dict):
+        return {key: untimed(part) for key, part in value.items() if key != "seconds"}
+    return [untimed(item) for item in value] if isinstance(value, list) else value
+
+
 @pytest.mark.filterwarnings("ignore::dtcrit.DtcritWarning")
 @pytest.mark.parametrize(
     ("command", "models", "options"),
@@ -34,7 +40,7 @@ MODEL = "mitchell-schaeffer"
 )
 def test_to_dict_is_the_programs_json(program, command, models, options):
     result = getattr(dtcrit, command)(*models, **options)
-    assert result.to_dict() == program(*shlex.split(result.command)[1:])
+    assert untimed(result.to_dict()) == untimed(program(*shlex.split(result.command)[1:]))
 
 
 def test_every_command_is_a_function_with_its_options():
@@ -62,7 +68,8 @@ def test_keywords_become_the_flags_that_a_user_would_type():
         dx=None,
     )
     assert result.command.endswith(
-        "--diffusion 0.002,0.001 --fibre 0:1:0 --probes 0.2:0.1,0.3:0.1 --set tau_in=0.25 --set tau_out=6 --predict-only"
+        "--diffusion 0.002,0.001 --fibre 0:1:0 --probes 0.2:0.1,0.3:0.1 "
+        "--set tau_in=0.25 --set tau_out=6 --predict-only"
     )
     assert "--threshold=-30" in dtcrit.analyze("beeler-reuter", tissue="cell", scheme="fe", threshold=-30).command
 

@@ -8,6 +8,16 @@ namespace {
 
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
 
+/// A cell that fires by itself drifts in phase in any run. A later stimulus may then land on its peak, where in the
+/// accurate solution it did not, and the run is right to add the two.
+Range under_any_timing(const Study& study, const Range& potential) {
+  if (!study.self_firing || study.stimulus.last_onset() <= study.stimulus.start) return potential;
+  Range reached = potential;
+  for (const Stimulus& train : study.stimulus.trains())
+    reached = reached.joined({potential.low + train.charge(), potential.high + train.charge()});
+  return reached;
+}
+
 }  // namespace
 
 std::string_view name_of(Verdict verdict) {
@@ -20,7 +30,7 @@ StateLimits state_limits(const Study& study, std::size_t state, double latitude)
   const Role role = study.model().states[state].role;
   if (role == Role::Potential) {
     const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
-    return {widened(range, span / 4), widened(range, 10 * span), span / 20};
+    return {widened(under_any_timing(study, range), span / 4), widened(range, 10 * span), span / 20};
   }
   if (role == Role::Gate) {
     const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};

@@ -112,8 +112,10 @@ void CableProblem::refuse_blow_up(double time, double* y) {
       const bool feeds_itself = std::isfinite(entries_[k]) && entries_[k] > explosive_rate;
       if (!feeds_itself && std::abs(inputs_[state]) < explosive_size * std::max(1.0, std::abs(initial[state])))
         continue;
-      throw SolverError(fmt::format("{}: no step is safe: the model itself blows up, as {} has a pole at t = {:.4g} ms",
-                                    cell_.model().file, cell_.model().states[state].name, time));
+      // Whatever runs away drags others along, so one that is merely large is not named as the cause.
+      throw SolverError(fmt::format(
+          "{}: no step is safe: the model itself blows up, as {} at t = {:.4g} ms", cell_.model().file,
+          feeds_itself ? cell_.model().states[state].name + " has a pole" : "its states grow without bound", time));
     }
   }
 }

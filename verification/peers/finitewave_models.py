@@ -1,8 +1,7 @@
 """Runs Finitewave's own models, and writes down their equations for dtcrit by following them with symbols."""
 
-import importlib
+import importlib.util
 import inspect
-from unittest import mock
 
 import finitewave
 import numpy as np
@@ -60,7 +59,10 @@ for method, sign in {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow": 
 
 def write_model(name, path, changes=()):
     """Returns the states that Finitewave steps by Rush-Larsen."""
-    ops = importlib.import_module(PACKAGES[name] + ".ops")
+    # A copy of its own, as Finitewave has compiled the functions of the imported one.
+    source = importlib.util.find_spec(PACKAGES[name] + ".ops")
+    ops = importlib.util.module_from_spec(source)
+    source.loader.exec_module(ops)
     lines, gates = [], set()
     states = {state: Symbol(lines, state) for state in ops.get_variables()}
     derive = states["u"].derive
@@ -83,8 +85,8 @@ def write_model(name, path, changes=()):
         "calc_gating_variable_rush_larsen": gate,
         **{key: buffered(getattr(ops, key)) for key in ("calc_cai", "calc_casr", "calc_cass") if hasattr(ops, key)},
     }
-    with mock.patch.dict(vars(ops), replaced):
-        rate, *updates = ops.ionic_step(dt=Step(), **states, **{**ops.get_parameters(), **dict(changes)})
+    vars(ops).update(replaced)
+    rate, *updates = ops.ionic_step(dt=Step(), **states, **{**ops.get_parameters(), **dict(changes)})
     others = [key for key in inspect.signature(ops.ionic_step).parameters if key in states and key != "u"]
     slopes = [f"dot({state}) = {update.value.name}" for state, update in zip(others, updates, strict=True)]
     initial = [f"c.{state} = {value!r}" for state, value in ops.get_variables().items()]

@@ -18,7 +18,8 @@ def corpus_files(*patterns):
 
 
 def dtcrit(command, *operands, **options):
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    repeated = {name: value if isinstance(value, list) else [value] for name, value in options.items()}
+    flags = [f"--{name.replace('_', '-')}={value}" for name, values in repeated.items() for value in values]
     arguments = [ROOT / "build/dtcrit", command, *operands, *flags, "--format=json"]
     result = subprocess.run(arguments, capture_output=True, text=True, check=False)
     assert result.stdout, result.stderr

@@ -1,4 +1,4 @@
-"""Where the figures of verification/tests/data/built-in-models.tsv come from. Nothing of dtcrit takes part."""
+"""Where the figures of verification/tests/data/built-in-models.tsv come from. dtcrit is not run here."""
 
 import csv
 
@@ -16,16 +16,24 @@ ROWS = list(csv.DictReader(TABLE.read_text().splitlines(), delimiter="\t"))
 ALIEV_PANFILOV_TIME_UNIT = 12.9  # ms
 
 
+def load_published(name, changes):
+    if name.endswith(".mmt"):
+        return myokit.load_model(ROOT / "lib/model/builtin" / name)
+    if CORPUS is None:
+        pytest.skip("DTCRIT_CORPUS is not set")
+    model = myokit.formats.importer("cellml").model(str(CORPUS / "models/cellml" / name))
+    myokit.lib.guess.stimulus_current(model).set_rhs(0)
+    for variable in model.variables():
+        if variable.name() in changes:
+            variable.set_rhs(changes[variable.name()])
+    return model
+
+
 def load(row, folder):
     """The model without its own stimulus, and its potential."""
     changes = {name: float(value) for name, _, value in (change.partition("=") for change in row["changes"].split())}
-    if row["source"].endswith(".cellml"):
-        if CORPUS is None:
-            pytest.skip("DTCRIT_CORPUS is not set")
-        model = myokit.formats.importer("cellml").model(str(CORPUS / "models/cellml" / row["source"]))
-        myokit.lib.guess.stimulus_current(model).set_rhs(0)
-        for name, value in changes.items():
-            next(variable for variable in model.variables() if variable.name() == name).set_rhs(value)
+    if "." in row["source"]:
+        model = load_published(row["source"], changes)
     else:
         write_model(row["source"], folder / "model.mmt", changes)
         model = myokit.load_model(folder / "model.mmt")

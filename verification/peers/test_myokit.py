@@ -30,11 +30,15 @@ def load(path):
     return model, potential
 
 
+def size_of(unit, variable):
+    """In the variable's own unit."""
+    return float(myokit.Unit.conversion_factor(unit, variable.unit() or unit))
+
+
 def run_cable(path, rush_larsen, dt, end_time, cells, paced, log_interval):
     """The pulse and the diffusion current enter dV/dt alone, as they do in dtcrit."""
     model, potential = load(path)
-    if model.time().unit() != myokit.units.ms or potential.unit() != myokit.units.mV:
-        pytest.skip("it is not in ms and mV")
+    ms, millivolt = size_of(myokit.units.ms, model.time()), size_of(myokit.units.mV, potential)
     added = model.add_component("added")
     for name in ("pace", "diffusion_current"):
         if (bound := model.binding(name)) is not None:
@@ -45,13 +49,13 @@ def run_cable(path, rush_larsen, dt, end_time, cells, paced, log_interval):
         myokit.Plus(potential.rhs(), myokit.parse_expression("added.pace - added.diffusion_current", model))
     )
     pulse = myokit.Protocol()
-    pulse.schedule(AMPLITUDE, 1, 2)
+    pulse.schedule(AMPLITUDE * millivolt / ms, ms, 2 * ms)
     simulation = myokit.Simulation1d(model, pulse, ncells=cells, rl=rush_larsen)
-    simulation.set_conductance(DIFFUSIVITY / DX**2)
+    simulation.set_conductance(DIFFUSIVITY / DX**2 / ms)
     simulation.set_paced_cells(paced)
-    simulation.set_step_size(dt)
-    log = simulation.run(end_time, log=[potential.qname()], log_interval=log_interval)
-    return np.array([log[potential.qname(), cell] for cell in range(cells)])
+    simulation.set_step_size(dt * ms)
+    log = simulation.run(end_time * ms, log=[potential.qname()], log_interval=log_interval * ms)
+    return np.array([log[potential.qname(), cell] for cell in range(cells)]) / millivolt
 
 
 def our_cable(rush_larsen, end_time, cells, paced):
@@ -89,8 +93,8 @@ def test_the_cable_survives_the_safe_step(path, rush_larsen):
     load(path)
     setup = {"end_time": 400, "cells": 21, "paced": 5}
     dt = safe_step(path, **our_cable(rush_larsen, **setup))
-    if dt < 1e-3:
-        pytest.skip("Myokit would take minutes")
+    # Myokit would take minutes over a whole beat of the stiffest, so their runs end after the upstroke.
+    setup["end_time"] = min(setup["end_time"], max(8, 1e5 * dt))
     assert is_sound(run_cable(path, rush_larsen, dt, log_interval=20 * dt, **setup))
 
 

@@ -6,7 +6,7 @@ import re
 import myokit
 import pytest
 
-from program import CORPUS, safe_step
+from program import CORPUS, dtcrit
 
 ROWS = []
 if CORPUS:
@@ -73,7 +73,14 @@ def tissue_of(row):
 @pytest.mark.parametrize("row", ROWS, ids=range(len(ROWS)))
 def test_the_safe_step_is_below_the_real_limit(row):
     options = {"simulator": simulator_of(row), "end_time": row["end_time_ms"], **tissue_of(row), **stimulus_of(row)}
-    ours = safe_step(CORPUS / row["model_file"], **options)
+    model = CORPUS / row["model_file"]
+    steps = dtcrit("analyze", model, **options)["schemes"][0]
+    ours = steps["dt_safe"]
     real = float(row["real_largest_pass_ms"])
-    print(f"\n{options['simulator']}\t{row['model_file']}\tdx {row['dx_cm']}\t{real}\t{ours}\t{ours / real:.2f}")
+    remark = ""
+    if ours < 0.7 * real:
+        # Our run stands in for the simulator's, whose scheme it has.
+        verdict = dtcrit("simulate", model, dt=real, **options)["verdict"]
+        remark = f"{verdict} at the real limit; ours is limited by {steps['limited_by']}"
+    print(f"\n{options['simulator']}\t{model.stem}\tdx {row['dx_cm']}\t{real}\t{ours}\t{ours / real:.2f}\t{remark}")
     assert ours <= real

@@ -1,3 +1,5 @@
+#include "analysis/accuracy/wave_gauge.hpp"
+#include "analysis/steps/check.hpp"
 #include "lib/support/text.hpp"
 #include "verification/tests/support.hpp"
 
@@ -50,6 +52,47 @@ TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
               1, 0.03);
   EXPECT_NEAR(study_of("beeler-reuter", "--stimulus-region box,0.9,1 --end-time 40").trajectory.velocity,
               study_of("beeler-reuter", "--stimulus-region box,0,0.1 --end-time 40").trajectory.velocity, 1e-4);
+}
+
+/// An oscillator of FitzHugh, which fires downwards from about 1.93.
+std::string oscillator(const std::string& start) {
+  return mmt("c.V = " + start + "\nc.w = 0",
+             "dot(V) = V - V^3 / 3 - w label membrane_potential\ndot(w) = 0.05 * (V + 0.7)");
+}
+
+TEST(Protocols, AStimulusMayLandOnThePeakOfACellThatFiresByItself) {
+  const std::string pulse = "--tissue cell --end-time 200 --stimulus-amplitude 3 --stimulus-shape pulse --rest-time 0";
+  const auto headroom = [&](const std::string& protocol) {
+    const Study study = study_of_text(oscillator("-2"), pulse + protocol);
+    EXPECT_TRUE(study.self_firing);
+    const Range range = study.trajectory.ranges[0];
+    return state_limits(study, 0).sound.high - range.high - range.span() / 4;
+  };
+  EXPECT_NEAR(headroom(""), 0, 1e-9);
+  EXPECT_NEAR(headroom(" --beats 2 --period 70"), 6, 1e-6);
+}
+
+TEST(WaveErrors, AnApdThatEndsOnAKnifeEdgeIsNotGiven) {
+  const auto apd_error = [](const std::string& start) {
+    const Study study = study_of_text(oscillator(start), "--tissue cell --end-time 200 --rest-time 0 --threshold 0");
+    return WaveGauge::of(study).value().errors(SchemeCatalogue().find("rk2"), 0.01).apd;
+  };
+  EXPECT_NEAR(apd_error("1.9").value_or(1), 0, 2e-3);
+  EXPECT_FALSE(apd_error("2.33"));
+  EXPECT_FALSE(apd_error("-2"));
+}
+
+/// The full runs activate the far corner at 127.2 and 54.2 ms on this grid, and at about 41.5 ms on a converged one.
+TEST(SpacingErrors, HaveTheSizeThatFullRunsShowOnACoarseNiedererSlab) {
+  const std::string slab =
+      "--mesh box:2x0.7x0.3 --conductivity 0.133418,0.017606 --stimulus-current 50000 --end-time 60 "
+      "--stimulus-shape pulse --stimulus-region box,0:0:0,0.15:0.15:0.15 ";
+  const auto error = [&](const std::string& grid) {
+    return spacing_errors(study_of("ten-tusscher-2006", slab + grid)).value().overall;
+  };
+  EXPECT_NEAR(error("--dx 0.05 --mass lumped"), 41.5 / 127.2 - 1, 0.04);
+  EXPECT_NEAR(error("--dx 0.05 --mass consistent"), 41.5 / 54.2 - 1, 0.04);
+  EXPECT_GT(error("--dx 0.02 --mass consistent"), 0.05);  // cables along and across the fibres miss this sign
 }
 
 TEST(Protocols, ABlockedPrematureBeatIsNoFailure) {

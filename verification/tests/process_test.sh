@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 sweep=(sweep beeler-reuter --sample scale:gNa=0.5:2:log --samples 16 --grid 'dx=0.02,0.04' --length 0.4 --end-time 50
-  --scheme rl-fe --stimulus-amplitude 40)
+  --scheme rl-fe --stimulus-amplitude 40 --predict-only)
 
 expect_status() {
   local expected=$1 status=0
