@@ -121,6 +121,10 @@ void add_accuracy(const Study& study, const Scheme& scheme, const StepCheck& che
                                             worst == -1 ? "blocks" : "nearly blocks",
                                             worst < spacing->along ? " across the fibres" : ""));
   }
+  if (study.self_firing && check.errors.velocity)
+    report.notes.emplace_back(
+        "The cell fires by itself, so its wave has no steady speed. Further from the stimulus the errors can be twice "
+        "as large, or less than half.");
   if (const std::string advice = refinement_advice(study, scheme, check); !advice.empty())
     report.notes.push_back(advice);
 }

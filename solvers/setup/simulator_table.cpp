@@ -141,7 +141,10 @@ std::vector<Simulator> with_their_own_models() {
                       {"FentonKarma", "fenton", "fe", Run},
                       {"BuenoOrovio", "bueno", "fe", Run}},
        .facts = {{"cells and diffusion are both advanced from the old state", Run,
-                  "Finitewave 0.9.3, cardiac_model.py"}},
+                  "Finitewave 0.9.3, cardiac_model.py"},
+                 {"its gates are dtcrit's, but for three slow states of calcium release: ten Tusscher's takes forward "
+                  "Euler steps there, and Courtemanche's u and v take exponential ones",
+                  Run, "Finitewave 0.9.3, the models' ops.py"}},
        .native = finitewave_settings},
   };
 }

@@ -86,8 +86,10 @@ def write_model(name, path, changes=()):
         **{key: buffered(getattr(ops, key)) for key in ("calc_cai", "calc_casr", "calc_cass") if hasattr(ops, key)},
     }
     vars(ops).update(replaced)
-    rate, *updates = ops.ionic_step(dt=Step(), **states, **{**ops.get_parameters(), **dict(changes)})
-    others = [key for key in inspect.signature(ops.ionic_step).parameters if key in states and key != "u"]
+    known = {"dt": Step(), **states, **ops.get_parameters(), **dict(changes)}
+    arguments = inspect.signature(ops.ionic_step).parameters
+    rate, *updates = ops.ionic_step(*(known[key] for key in arguments))
+    others = [key for key in arguments if key in states and key != "u"]
     slopes = [f"dot({state}) = {update.value.name}" for state, update in zip(others, updates, strict=True)]
     initial = [f"c.{state} = {value!r}" for state, value in ops.get_variables().items()]
     heading = ["[[model]]", *initial, "[c]", "time = 0 in [ms] bind time"]
