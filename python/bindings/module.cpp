@@ -159,7 +159,7 @@ void raise_input_failure(const std::exception_ptr& failure, void* type) {
 }
 
 void define(nb::module_& module) {
-  nb::exception<SolverError>(module, "SolverFailure");
+  const nb::exception<SolverError> solver_failure(module, "SolverFailure");
   PyObject* const input_failure = PyErr_NewException("dtcrit._core.InputFailure", nullptr, nullptr);
   module.attr("InputFailure") = nb::handle(input_failure);
   nb::register_exception_translator(raise_input_failure, input_failure);

@@ -31,7 +31,7 @@ def test_cellml_agrees_with_myokit(path):
         slopes = model.evaluate_derivatives()
     except myokit.MyokitError as error:
         pytest.skip(f"Myokit does not read it: {error}")
-    # Where a file gives a state or a constant no value, Myokit takes 0 and dtcrit asks. Which state is the potential is no matter.
+    # Where a file gives a state or a constant no value, Myokit takes 0 and dtcrit asks.
     zeros = [f"{state.qname()}=0" for state in model.states() if state.initial_value(as_float=True) == 0]
     zeros += [
         f"{constant.qname()}=0"
