@@ -10,6 +10,19 @@
 namespace dtcrit {
 namespace {
 
+/// The step found lies within this factor of one that misses the tolerance.
+constexpr double closeness = 1.04;
+/// A step this much larger must miss too, or the first miss may have been a chance one.
+constexpr double clearly_larger = 1.25;
+/// A step up stays within `closeness`, so that one miss ends the search.
+constexpr double least_rise = 1.035;
+/// On the way down, a step aims a little below its prediction, and moves by at least the search's precision.
+constexpr double aim_below = 0.98;
+constexpr double least_fall = 0.96;
+/// One interruption can treble a short run's time, and so change the ranking. Such a run is repeated.
+constexpr double briefest_timing = 0.03;  // seconds
+constexpr int most_repeats = 5;
+
 class StepSearch {
  public:
   /// No step above `ceiling` counts as intact.
@@ -26,7 +39,7 @@ class StepSearch {
     double dt = safe_dt;
     while (!is_good(dt)) {
       const Trial& last = trial(dt);
-      dt = rounded_down(std::clamp(0.98 * predicted(last), last.dt / 10, last.dt * 0.96), 3);
+      dt = rounded_down(std::clamp(aim_below * predicted(last), last.dt / 10, last.dt * least_fall), 3);
       if (last.seconds * last.dt / dt > study_.settings.max_seconds) {
         advice.is_confirmed = false;
         advice.best = {rounded_down(predicted(last), 2), true, allowed_, last.seconds * last.dt / predicted(last)};
@@ -54,8 +67,7 @@ class StepSearch {
     const RunOptions options{.criterion = Criterion::Intact, .trace_failure = false};
     const Run run = simulate(study_, scheme_, dt, options);
     Trial result{dt, run.verdict == Verdict::Intact, reference_.errors_of(run)[study_.settings.metric], run.seconds};
-    // One interruption can treble a short run's time, and so change the ranking.
-    for (int repeat = 1; repeat < 5 && repeat * result.seconds < 0.03; ++repeat)
+    for (int repeat = 1; repeat < most_repeats && repeat * result.seconds < briefest_timing; ++repeat)
       result.seconds = std::min(result.seconds, simulate(study_, scheme_, dt, options).seconds);
     if (!result.is_intact) result.error.reset();
     if (result.error) *result.error /= size_;
@@ -72,13 +84,13 @@ class StepSearch {
   /// From a good step to one that is within 4% of a bad one, and whose step 25% larger is bad too.
   double climb(double good) {
     const double largest = study_.end_time / 4;
-    while (good * 1.25 < largest) {
+    while (good * clearly_larger < largest) {
       const auto bad = std::find_if(trials_.upper_bound(good), trials_.end(),
                                     [&](const auto& entry) { return !is_good(entry.first); });
-      double next = 1.25 * good;
-      if (bad == trials_.end() || bad->first > 1.04 * good) {
+      double next = clearly_larger * good;
+      if (bad == trials_.end() || bad->first > closeness * good) {
         const double bound = bad == trials_.end() ? next : std::min(next, std::sqrt(good * bad->first));
-        next = rounded_down(std::min(bound, std::max(1.035 * good, predicted(trial(good)))), 3);
+        next = rounded_down(std::min(bound, std::max(least_rise * good, predicted(trial(good)))), 3);
       } else if (!is_good(next)) {
         break;
       }
@@ -148,8 +160,9 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
                       winner.scheme, winner.best.dt, steps.safe.dt, study.end_time));
   }
   for (const SchemeAdvice& scheme : advice.schemes) {
+    constexpr double clearly_smaller = 1 / clearly_larger;
     const auto worse = std::find_if(scheme.trials.begin(), scheme.trials.end(), [&](const Trial& trial) {
-      return trial.dt < 0.8 * scheme.best.dt && trial.error > settings.tolerance;
+      return trial.dt < clearly_smaller * scheme.best.dt && trial.error > settings.tolerance;
     });
     if (worse != scheme.trials.end())
       advice.warnings.push_back(

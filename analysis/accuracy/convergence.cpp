@@ -14,6 +14,8 @@ namespace {
 
 /// A reference this much more accurate than a run changes an order by less than 0.1.
 constexpr double clear_of_reference = 16;
+/// An order further than this from the scheme's own gets a warning; the nearest wrong whole order is 1 away.
+constexpr double order_slack = 0.25;
 
 void find_orders(SchemeConvergence& result, const Reference& reference, std::vector<std::string>& warnings) {
   std::vector<std::string> limited;
@@ -30,7 +32,7 @@ void find_orders(SchemeConvergence& result, const Reference& reference, std::vec
       else if (finer && finer <= floor && fine + 1 == result.levels.size())
         limited.emplace_back(name_of(metric));
     }
-    if (result.order[metric] && std::abs(*result.order[metric] - result.expected_order) > 0.25)
+    if (result.order[metric] && std::abs(*result.order[metric] - result.expected_order) > order_slack)
       unexpected.emplace_back(name_of(metric));
   }
   for (const ConvergenceLevel& level : result.levels) {

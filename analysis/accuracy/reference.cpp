@@ -15,6 +15,13 @@ constexpr std::array scalars{std::pair{Metric::Velocity, &Measures::velocity},
                              std::pair{Metric::ActivationTime, &Measures::activation_time},
                              std::pair{Metric::Apd, &Measures::duration}};
 
+/// The norms are taken while the front is at this share of the tissue, clear of the sealed end.
+constexpr double front_position = 0.9;
+/// A poor scheme's wave may take this many times as long to cross as the true one.
+constexpr double slow_crossing = 1.5;
+/// The reference starts at this share of its predicted limit, as it has no confirming runs.
+constexpr double stability_share = 0.8;
+
 /// fine + weight (fine - coarse)
 Measures extrapolated(const Measures& coarse, Measures fine, double weight) {
   for (std::size_t node = 0; node < fine.potential.size(); ++node)
@@ -36,11 +43,11 @@ double telling_end_time(const Study& study) {
   if (study.domain.tissue == Tissue::Cell) return metric == Metric::Apd ? 2 * repolarisation + 50 : repolarisation;
   const double crossing = study.domain.length / study.trajectory.velocity;
   if (metric == Metric::L2 || metric == Metric::H1)
-    return activation + (0.9 * study.domain.length - site.position) / study.trajectory.velocity;
+    return activation + (front_position * study.domain.length - site.position) / study.trajectory.velocity;
   const double along = study.domain.diffusivity.along;
   const double across = study.domain.diffusivity.across;
   return study.stimulus.start + study.stimulus.duration +
-         1.5 * crossing * std::sqrt(std::max(along / across, across / along)) +
+         slow_crossing * crossing * std::sqrt(std::max(along / across, across / along)) +
          (metric == Metric::Apd ? 2 * repolarisation + 50 : 0);
 }
 
@@ -62,7 +69,7 @@ Errors errors_between(const Space& space, const Measures& a, const Measures& b) 
 
 Reference::Reference(const Study& study, double dt) : study_(&study) {
   const double safe = predict(study, std::array{strang_rk4()}).schemes[0].safe.dt;
-  const double first = study.end_time / std::ceil(study.end_time / std::min(dt, 0.8 * safe));
+  const double first = study.end_time / std::ceil(study.end_time / std::min(dt, stability_share * safe));
   dt_ = first / 4;
   // The finest run takes as long as the other two together.
   parallel_jobs(3, study.concurrent_runs(),
@@ -95,7 +102,9 @@ void Reference::extrapolate() {
   const Errors coarse = errors_between(space, levels_[0], levels_[1]);
   const Errors fine = errors_between(space, levels_[1], levels_[2]);
   const double round_off = 1e-12 * space.l2_norm(levels_[2].potential);
-  smooth_ = std::abs(*coarse[Metric::L2] - 4 * *fine[Metric::L2]) <= 0.5 * *fine[Metric::L2] + round_off;
+  // At second order, halving the step divides the difference by four.
+  constexpr double ratio_slack = 0.5;
+  smooth_ = std::abs(*coarse[Metric::L2] - 4 * *fine[Metric::L2]) <= ratio_slack * *fine[Metric::L2] + round_off;
   if (smooth_) {
     const Measures first = extrapolated(levels_[0], levels_[1], 1.0 / 3);
     const Measures second = extrapolated(levels_[1], levels_[2], 1.0 / 3);

@@ -50,7 +50,7 @@ struct Front {
 
 /// Those that could be the last to arrive.
 std::vector<Front> fronts_facing(const Study& study, const FiniteElements& grid, const Point& ray, double converged) {
-  constexpr double chain_widths = 20;
+  constexpr double chain_widths = 20;  // of the front, for the wave to leave the stimulus behind
   constexpr double least_share = 0.6;  // of the true arrival time; the grid would have to slow an earlier front more
   const std::vector<Coupling> couplings = central_couplings(grid);
   std::vector<Front> fronts;
@@ -71,7 +71,7 @@ std::vector<Front> fronts_facing(const Study& study, const FiniteElements& grid,
 std::optional<double> slanted_wave_error(const Study& study, const Point& ray, double converged) {
   constexpr double searching_steps = 8;  // to cross one width of the front
   constexpr double timing_steps = 32;
-  constexpr double agreement = 0.01;
+  constexpr double agreement = 0.01;  // between two steps; beyond it, the step's error would pass for the grid's
   const auto* grid = dynamic_cast<const FiniteElements*>(&study.space());
   if (grid == nullptr || !grid->mesh().is_regular || study.domain.mass != Mass::Consistent || study.is_region ||
       !study.parts.empty() || study.self_firing)

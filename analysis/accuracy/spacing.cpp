@@ -13,8 +13,10 @@ namespace dtcrit {
 
 namespace {
 
+// The wave must have room to leave the stimulus behind, on a fine grid and on a coarse one.
 constexpr double velocity_cable_widths = 20;
 constexpr double least_intervals = 24;
+constexpr double solver_tolerance = 1e-5;  // a velocity needs only three digits
 /// In cm/ms for each cm of the front's width. Cardiac waves have about 1.5; this is assumed where there is none.
 constexpr double slow_wave = 0.3;
 
@@ -30,10 +32,10 @@ double velocity_on(const Study& study, double diffusivity, double dx, Mass mass)
   // Just short of block, a wave on a coarse grid is many times slower than on a fine one.
   const double patience = dx > width / 2 ? 10 : 3;
   double end_time = stimulus.duration + patience * domain.length / (pace * width);
-  if (study.next_beat) end_time = std::min(end_time, 0.9 * *study.next_beat);
+  if (study.next_beat) end_time = std::min(end_time, before_next_beat * *study.next_beat);
   const std::array probes{intervals * 9 / 20, intervals * 4 / 5};
   const std::vector<History> sites = solve_cable(study.cell, dynamic_cast<const Cable&>(*domain.space), stimulus,
-                                                 study.start, end_time, probes, {}, 1e-5);
+                                                 study.start, end_time, probes, {}, solver_tolerance);
   const auto first = sites[0].activation(study.model().potential, *study.threshold);
   const auto second = sites[1].activation(study.model().potential, *study.threshold);
   return first && second > first ? (sites[1].position - sites[0].position) / (*second - *first) : 0;
@@ -49,7 +51,7 @@ LongestWay longest_way(const Study& study) {
   const Mesh* mesh = study.domain.mesh();
   if (mesh == nullptr) return {};
   if (std::ranges::any_of(mesh->fibres, [&](const Point& fibre) { return fibre != mesh->fibres[0]; }))
-    return {std::nullopt, 0.5};
+    return {std::nullopt, 0.5};  // fibres that turn are crossed as much as followed
   const Point fibre = mesh->fibres.empty() ? Point{1, 0, 0} : mesh->fibres[0];
   const Point& origin = study.stimulus.region.centre;
   LongestWay longest;
@@ -111,7 +113,7 @@ std::optional<SpacingErrors> spacing_errors(const Study& study) {
 }
 
 std::optional<std::string> marginal_conduction(const Study& study) {
-  constexpr double weaker = 0.7;
+  constexpr double weaker = 0.7;    // of the coupling; a sound wave slows by a sixth
   constexpr double resolved = 0.3;  // of the front's width; no finer grid blocks a wave
   const double diffusivity = std::min(study.domain.diffusivity.along, study.domain.diffusivity.across);
   const double dx = study.space().spacing();

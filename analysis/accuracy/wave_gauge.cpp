@@ -13,8 +13,8 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double gauge_cable_widths = 32;
-constexpr double run_seconds = 2.5;  // nominal
+constexpr double gauge_cable_widths = 32;  // of the front; most waves have settled by the first probe
+constexpr double run_seconds = 2.5;        // nominal
 constexpr double quick_seconds = 0.6;
 constexpr double longest_beat = 3000;  // ms
 
@@ -71,15 +71,16 @@ class ToleranceSearch {
       const auto bad = std::ranges::find_if(sizes_, [&](const auto& entry) { return entry.second > tolerance_; });
       double next = 0;
       if (bad == sizes_.begin()) {
-        next = bad->first * std::clamp(std::pow(aim * tolerance_ / bad->second, 1.0 / order_), 0.1, 0.9);
+        next = bad->first * std::clamp(std::pow(aim * tolerance_ / bad->second, 1.0 / order_), deepest_cut, aim);
       } else {
         const auto [good, size] = *std::prev(bad);
-        const bool is_close = bad == sizes_.end() || size > 0.8 * tolerance_ || bad->first < 1.04 * good;
+        const bool is_close =
+            bad == sizes_.end() || size > near_tolerance * tolerance_ || bad->first < closeness * good;
         // An error can be small by the cancellation of two, which half the step shows.
-        const bool is_checked_below = sizes_.begin()->first < 0.6 * good || size < tolerance_ / 10;
+        const bool is_checked_below = sizes_.begin()->first < about_half * good || size < tolerance_ / 10;
         if (is_close && (is_checked_below || !try_step(good / 2))) return good;
         if (is_close) continue;
-        const double share = std::clamp((aim * tolerance_ - size) / (bad->second - size), 0.2, 0.8);
+        const double share = std::clamp((aim * tolerance_ - size) / (bad->second - size), least_move, 1 - least_move);
         next = std::lerp(good, bad->first, share);
       }
       if (!try_step(next)) break;
@@ -88,7 +89,12 @@ class ToleranceSearch {
   }
 
  private:
-  static constexpr double aim = 0.9;  // of the tolerance
+  static constexpr double aim = 0.9;             // of the tolerance
+  static constexpr double near_tolerance = 0.8;  // an error of this share of it leaves little to gain
+  static constexpr double closeness = 1.04;      // so does a failing step within this factor
+  static constexpr double about_half = 0.6;      // of the step found; a trial below that will do as a check
+  static constexpr double deepest_cut = 0.1;     // a large error says little of where a small one lies
+  static constexpr double least_move = 0.2;      // of the bracket, so that each trial narrows it
 
   bool try_step(double dt) {
     dt = rounded_down(dt, 3);

@@ -180,11 +180,15 @@ Extreme Spectra::search(std::size_t kind) const {
   const auto leftmost = [&](std::size_t site, double time) {
     return estimate_leftmost_eigenvalue(matrix_at(kinds_[kind], site, time));
   };
+  // A candidate is solved while its bound could beat the best by this factor. A plateau has thousands that are
+  // nearly equal, so the demand is eased once the cheap solves are spent.
+  constexpr double exact = 1.00001;
+  constexpr double near_enough = 1.001;
   const std::size_t cheap_solves = 12 + 4000 / study_.cell.size();
   double best = -HUGE_VAL;
   std::size_t solved = 0;
   for (; solved < candidates.size() &&
-         (solved < 3 || candidates[solved].stiffness > (solved < cheap_solves ? 1.00001 : 1.001) * best);
+         (solved < 3 || candidates[solved].stiffness > (solved < cheap_solves ? exact : near_enough) * best);
        ++solved) {
     candidates[solved].stiffness = -leftmost(candidates[solved].site, candidates[solved].time).real();
     best = std::max(best, candidates[solved].stiffness);

@@ -136,14 +136,15 @@ class Search {
 
   void descend() {
     constexpr double deepest = 1.0 / 30;  // of the first guess; what still fails there does not fail for the step
-    for (double cut = 0.04; survived() == 0; cut = std::min(1.0, 2 * cut)) {
+    constexpr double first_cut = 0.04;    // a good guess fails only just
+    for (double cut = first_cut; survived() == 0; cut = std::min(1.0, 2 * cut)) {
       if (failed() > deepest * start_ || !excuse_first_setback()) attempt(failed() / (1 + cut), Phase::AsGiven);
     }
   }
 
   /// Returns false for a divergence, below which the search goes on for a while.
   bool excuse_first_setback() {
-    constexpr double hopeless = 1e-4;
+    constexpr double hopeless = 1e-4;  // of the first guess
     const Setback setback = setbacks_.begin()->second;
     const std::string& name = grounds_[setback.ground]->situation().name;
     if (!trials_.excuse(setback)) {
@@ -165,15 +166,16 @@ class Search {
   }
 
   void climb() {
-    constexpr double stride = 1.2;
+    constexpr double stride = 1.2;  // the ladder below the limit fills in what this steps over
     while (setbacks_.empty() && survived() < top_) attempt(std::min(top_, stride * survived()), Phase::AsGiven);
   }
 
   /// Only as far as it could change the answer.
   void narrow() {
-    constexpr double precision = 0.03;
+    constexpr double precision = 0.03;  // of the safe step, which is less than its least margin
+    constexpr double narrowest = 1.01;
     while (!setbacks_.empty() && safe_below(failed()) > (1 + precision) * safe_below(survived()) &&
-           failed() > 1.01 * survived())
+           failed() > narrowest * survived())
       attempt(std::sqrt(failed() * survived()), Phase::AsGiven);
   }
 
@@ -183,11 +185,10 @@ class Search {
     constexpr std::array phases{Phase::OnOnset, Phase::BeforeOnset, Phase::Midway};
     const double highest = survived();
     const double safe = safe_below(highest);
-    const double lowest = (is_erratic_ ? 0.6 : 0.85) * safe;
-    const double affordable = ladder_seconds / trials_.seconds_of_attempt(safe);
-    const int rungs = is_sharp() ? 1
-                                 : static_cast<int>(is_erratic_ ? std::clamp(2 * affordable, 6.0, 18.0)
-                                                                : std::clamp(affordable, 3.0, 9.0));
+    const Ladder& ladder = is_erratic_ ? erratic_ladder : usual_ladder;
+    const double lowest = ladder.lowest * safe;
+    const double affordable = ladder.seconds / trials_.seconds_of_attempt(safe);
+    const int rungs = is_sharp() ? 1 : static_cast<int>(std::clamp(affordable, ladder.fewest_rungs, ladder.most_rungs));
     for (int rung = 0; rung < rungs; ++rung) {
       const double dt =
           rung == 0 ? highest : highest * std::pow(lowest / highest, static_cast<double>(rung) / (rungs - 1));

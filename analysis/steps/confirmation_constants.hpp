@@ -37,7 +37,16 @@ inline constexpr double piece_run_seconds = 0.6;
 inline constexpr double final_run_seconds = 2;
 /// For the whole runs at that step in all other situations together.
 inline constexpr double other_runs_seconds = 0.4;
-/// For the ladder of smaller steps below a limit that is not sharp.
-inline constexpr double ladder_seconds = 0.3;
+
+/// The smaller steps that are tried below a limit that is not sharp, in search of a hidden band of failures.
+struct Ladder {
+  double lowest;        ///< as a share of the safe step
+  double seconds;       ///< the budget, which sets the number of rungs
+  double fewest_rungs;  ///< enough to try each phase
+  double most_rungs;
+};
+inline constexpr Ladder usual_ladder{0.85, 0.3, 3, 9};
+/// One such band makes others likely, so the search goes deeper and is twice as dense.
+inline constexpr Ladder erratic_ladder{0.6, 0.6, 6, 18};
 
 }  // namespace dtcrit::confirmation

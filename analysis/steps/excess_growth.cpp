@@ -42,10 +42,12 @@ void ExcessGrowth::add_samples(const Spectra& spectra, std::size_t site) {
                 history.times[k] - history.times[last] > study_.end_time / 20 ||
                 std::abs(history.state(k)[potential] - history.state(last)[potential]) >
                     study_.trajectory.ranges[potential].span() / 25;
+    constexpr double notable_change = 0.1;  // of the stiffness
+    constexpr double notable_peak = 1.005;  // a lower one is the solver's noise
     for (const std::vector<double>* bound : bounds) {
       const std::vector<double>& b = *bound;
-      keep = keep || std::abs(b[k] - b[last]) > 0.1 * b[last] ||
-             (b[k] > 1.005 * b[last] && b[k] > b[k - 1] && b[k] >= b[k + 1]);
+      keep = keep || std::abs(b[k] - b[last]) > notable_change * b[last] ||
+             (b[k] > notable_peak * b[last] && b[k] > b[k - 1] && b[k] >= b[k + 1]);
     }
     if (!keep) continue;
     const double half_gap = (history.times[k] - history.times[last]) / 2;
@@ -68,8 +70,8 @@ void ExcessGrowth::linearise(Sample& sample) const {
 /// others have a gain g moves the remaining eigenvalues of R by about g, so the dense eigenvalue problem is
 /// solved only for the rest.
 ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& scheme, double dt) const {
-  constexpr double weak_loop = 2e-3;
-  constexpr double slow = 0.25;
+  constexpr double weak_loop = 2e-3;  // the gain g
+  constexpr double slow = 0.25;       // the step over the state's time constant
   const Model& model = study_.model();
   const auto& pattern = study_.cell.jacobian_pattern();
   const std::size_t size = model.states.size();
@@ -124,7 +126,8 @@ ExcessGrowth::Excess ExcessGrowth::excess(const Sample& sample, const Scheme& sc
     worst.per_step = largest - dt * std::max(sample.true_growth, largest_real_part(outer_eigenvalues(mode.jacobian)));
   // Slow oscillations may have been left out of the core. A little growth in each of many steps still counts.
   for (const Complex lambda : sample.oscillations) {
-    if (std::abs(lambda) * dt > 0.5) continue;
+    constexpr double surely_in_core = 0.5;
+    if (std::abs(lambda) * dt > surely_in_core) continue;
     const double growth = std::log(growth_factor(scheme, dt * lambda)) - dt * sample.true_growth;
     if (growth > worst.per_step) worst = {growth, 0};
   }

@@ -10,14 +10,14 @@ namespace dtcrit {
 namespace {
 
 // Set on the published models of docs/safe-step.md, and the same for every model.
-constexpr double upstroke_fraction = 0.48;  // of the potential's range, that one step may cross
-constexpr double drain_fraction = 0.2;      // of a pool's content, that one step may take
-constexpr double conductance_margin = 0.85;
-constexpr double diffusion_margin = 0.98;
-constexpr double extrapolation_margin = 0.7;
-constexpr double guarded_margin = 0.6;
-constexpr double jump_margin = 0.95;
-constexpr double gates_first_margin = 0.85;  // a current from gates that have moved on is stronger
+constexpr double upstroke_fraction = 0.48;    // of the potential's range, that one step may cross
+constexpr double drain_fraction = 0.2;        // of a pool's content, that one step may take
+constexpr double conductance_margin = 0.85;   // a run's upstroke opens more channels than the true one
+constexpr double diffusion_margin = 0.98;     // the grid's fastest rate is known exactly, so little is needed
+constexpr double extrapolation_margin = 0.7;  // a run's rates fall more abruptly than the true ones
+constexpr double guarded_margin = 0.6;        // a guarded run reaches larger steps, where it strays further
+constexpr double jump_margin = 0.95;          // a run meets the jump from a slightly different state
+constexpr double gates_first_margin = 0.85;   // a current from gates that have moved on is stronger
 
 constexpr double gate_uncertainty = 0.05;  // how far a run's gate may be from the true one
 constexpr double jump_size = 0.1;          // of a gate's range in one step, that counts as a jump
@@ -121,11 +121,12 @@ std::optional<Place> LargeChanges::first_fault(const Test& test, double dt) cons
 }
 
 void LargeChanges::tighten(Limit& limit, Limit::Cause cause, double margin, const Test& test) const {
+  constexpr double precision = 0.003;  // far finer than any margin
   double fails = limit.dt / margin;
   std::optional<Place> place = first_fault(test, fails);
   if (!place) return;
   double holds = 0;
-  for (int halving = 0; halving < 40 && fails - holds > 0.003 * fails; ++halving) {
+  for (int halving = 0; halving < 40 && fails - holds > precision * fails; ++halving) {
     const double middle = (holds + fails) / 2;
     if (const auto found = first_fault(test, middle)) {
       fails = middle;

@@ -8,6 +8,9 @@ namespace dtcrit {
 
 namespace {
 
+/// Advice aims this far past the estimated need, so that the run that checks it passes.
+constexpr double to_spare = 1.02;
+
 /// The nearest scheme that treats the limiting part differently.
 std::optional<Scheme> other_scheme(const Model& model, const Scheme& scheme, const Limit& limit) {
   using Cause = Limit::Cause;
@@ -37,12 +40,13 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
   Settings settings = study.settings;
   settings.dx = study.space().spacing() * std::sqrt(analysis.fastest_mode.damping / room);
   for (int attempt = 0; attempt < 2 && 2 * *settings.dx < study.domain.length; ++attempt) {
-    settings.dx = rounded_down(1.02 * *settings.dx, 3);
+    settings.dx = rounded_down(to_spare * *settings.dx, 3);
     if (is_mesh) return settings.dx;
     const Study coarser = prepare_study(study.cell, settings, make_domain(settings));
     if (coarser.has_wave() != study.has_wave()) break;
     if (analyze(coarser, {&scheme, 1}).schemes[0].safe.dt >= dt) return settings.dx;
-    *settings.dx *= 1.1;
+    constexpr double second_try = 1.1;
+    *settings.dx *= second_try;
   }
   return std::nullopt;
 }
@@ -51,7 +55,7 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
 
 Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt,
                        const SafeStepOf& safe_step_of) {
-  constexpr double worthwhile = 1.05;
+  constexpr double worthwhile = 1.05;  // a smaller gain is within the search's own margin
   constexpr std::size_t most_substeps = 200;
   const Limit& limit = analysis.schemes[0].safe;
   Remedies remedies;
@@ -63,7 +67,7 @@ Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis&
   if (limit.cause == Limit::Cause::Diffusion && remedies.alternative && remedies.alternative->dt_safe >= dt)
     remedies.coarser_dx = coarser_spacing(study, scheme, analysis, dt);
   if (scheme.with_options && limit.cause == Limit::Cause::Mode) {
-    const double needed = std::ceil(static_cast<double>(scheme.splitting.substeps) * 1.02 * dt / limit.dt);
+    const double needed = std::ceil(static_cast<double>(scheme.splitting.substeps) * to_spare * dt / limit.dt);
     SplittingOptions more = scheme.splitting;
     more.substeps = static_cast<std::size_t>(std::min(needed, 1e6));
     if (more.substeps <= most_substeps && safe_step_of(scheme.with_options(more)) >= dt)

@@ -20,7 +20,9 @@ using Source = Stimulus::Source;
 // would die; the first wave is therefore judged on the longer.
 constexpr double wave_cable = 32;
 constexpr double pulse_cable = 16;
+// A cable this small gains nothing from a stand-in.
 constexpr std::size_t most_nodes_run_directly = 80;
+constexpr double longest_run_directly = 1.5 * wave_cable;
 
 struct Pulse {
   double amplitude;  ///< in mV/ms
@@ -101,6 +103,43 @@ Study paced_cell(const Study& study) {
   return derive_study(study, cell_domain(), stimulus, end_time, start);
 }
 
+Study under_pulse(const Study& study, const Domain& domain, const Pulse& pulse, const std::vector<double>& start) {
+  return derive_study(study, domain, pulse_in(study, domain, pulse), crossing_time(study, domain) + after_crossing,
+                      start);
+}
+
+Pulse usual_pulse_times(double factor) {
+  return {factor * usual_pulse.amplitude, usual_pulse.duration, usual_pulse.share};
+}
+
+/// People stimulate at twice the threshold or more, unless they take the usual pulse to a cell that is hard to excite.
+bool has_a_high_threshold(const Study& study, const std::vector<double>& start) {
+  const auto fires_at = [&](double factor) {
+    return under_pulse(study, cell_domain(), usual_pulse_times(factor), start).trajectory.fires;
+  };
+  try {
+    return !study.self_firing && !fires_at(0.5) && fires_at(1);
+  } catch (const SolverError&) {
+    return false;  // the usual pulse's own situation reports this
+  }
+}
+
+/// A large step raises the threshold, so a pulse that only just starts the true wave may start none in a run.
+Study under_weak_pulse(const Study& study, const Domain& domain, const std::vector<double>& start) {
+  constexpr double precision = 0.02;
+  constexpr double above_threshold = 1.05;  // at the threshold itself, every step would fail
+  double fails = 0.5;
+  double succeeds = 1;
+  while (succeeds - fails > precision) {
+    const double middle = (fails + succeeds) / 2;
+    if (under_pulse(study, domain, usual_pulse_times(middle), start).has_wave())
+      succeeds = middle;
+    else
+      fails = middle;
+  }
+  return under_pulse(study, domain, usual_pulse_times(above_threshold * succeeds), start);
+}
+
 void plan_usual_pacing(const Study& study, std::vector<Plan>& plans) {
   const auto domain_of = [&](double widths) {
     return study.space().dimension() == 0 ? cell_domain() : short_cable(study, widths, study.domain.diffusivity.along);
@@ -108,13 +147,11 @@ void plan_usual_pacing(const Study& study, std::vector<Plan>& plans) {
   const Domain domain = domain_of(pulse_cable);
   // A pulse that the user gives meets the file's own state, even where the gentle beat waited for a better one.
   const std::vector<double> start = study.settings.rest_time ? study.start : study.cell.initial_state();
-  for (const Pulse& pulse : {usual_pulse, sharp_pulse}) {
-    plans.push_back(
-        {name_of(pulse), [&study, pulse, start, own = start == study.start ? domain : domain_of(wave_cable)] {
-           return derive_study(study, own, pulse_in(study, own, pulse), crossing_time(study, own) + after_crossing,
-                               start);
-         }});
-  }
+  const Domain pulsed = start == study.start ? domain : domain_of(wave_cable);
+  for (const Pulse& pulse : {usual_pulse, sharp_pulse})
+    plans.push_back({name_of(pulse), [=, &study] { return under_pulse(study, pulsed, pulse, start); }});
+  if (has_a_high_threshold(study, start))
+    plans.push_back({"weak pulse", [=, &study] { return under_weak_pulse(study, pulsed, start); }});
   plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   plans.push_back({"premature beat", [&study, domain] { return premature_beat(study, domain); }});
 }
@@ -195,7 +232,7 @@ Stimulus stimulus_at_left_end(const Study& study, const Domain& cable) {
   // A region in the open is as deep as its half, since a sealed end acts as a mirror.
   const bool touches_end = region.centre[0] <= region.reach[0];
   const double depth = touches_end ? stand_in.stimulus_edge : region.reach[0];
-  const double least = std::min(depth, 2.5 * cable.space->spacing());
+  const double least = std::min(depth, least_stimulus_intervals * cable.space->spacing());
   const double scale = cable.front_width() / study.domain.front_width();
   stimulus.region = {true, {}, {std::min(std::max(scale * depth, least), cable.length / 3), 0, 0}, region.profile};
   for (Stimulus& other : stimulus.others)
@@ -214,7 +251,7 @@ Situations situations_of(const Study& study) {
                                                                    : "gentle beat";
   const bool is_small =
       study.domain.mesh() == nullptr && (study.space().nodes() <= most_nodes_run_directly ||
-                                         study.domain.length <= 1.5 * wave_cable * study.domain.front_width());
+                                         study.domain.length <= longest_run_directly * study.domain.front_width());
   Situations situations;
   situations.all.push_back({is_small          ? name
                             : study.is_region ? "whole region"

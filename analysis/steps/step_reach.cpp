@@ -11,10 +11,13 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double cable_widths = 12;
+constexpr double cable_widths = 12;    // of the front; short, as only the stimulus is in question
 constexpr double after_stimulus = 15;  // ms
 constexpr double strongest = 1000;     // mV/ms
 constexpr double stimulus_margin = 0.95;
+// Factors of the amplitude. Each trial needs an accurate solution of its own, so the search is coarse.
+constexpr double climbing_stride = 1.6;
+constexpr double closeness = 1.12;
 
 enum class Bearing { Holds, Fails, Unknown };
 
@@ -71,8 +74,8 @@ std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& 
   double holds = 1;
   double fails = HUGE_VAL;
   bool is_limit = false;
-  while (holds < most && fails > 1.12 * holds) {
-    const double stride = fails == HUGE_VAL ? 1.6 : std::cbrt(fails / holds);
+  while (holds < most && fails > closeness * holds) {
+    const double stride = fails == HUGE_VAL ? climbing_stride : std::cbrt(fails / holds);
     const std::array factors{std::min(most, holds * stride), std::min(most, holds * stride * stride)};
     std::array<Bearing, 2> bearings{};
     parallel_jobs(2, study.threads(), [&](std::size_t k) { bearings[k] = bearing_at(factors[k]); });

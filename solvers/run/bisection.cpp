@@ -10,6 +10,14 @@
 namespace dtcrit {
 namespace {
 
+// Factors of the step. They are small, as a wide stride could step over a band of failures.
+constexpr double first_stride = 1.07;  // the limit usually lies within the start's margin
+constexpr double stride = 1.1;
+constexpr double descent = 0.8;
+// Failures close under the bracket are the likely ones; the starting step has passed further down.
+constexpr double just_below = 0.985;
+constexpr double below_start = 0.9;
+
 class Search {
  public:
   Search(const Study& study, const Scheme& scheme, const BisectionOptions& options)
@@ -20,14 +28,13 @@ class Search {
 
   Bracket run() {
     const double start = std::min(options_.start, largest_);
-    attempt({start, std::min(start * 1.07, largest_)});
+    attempt({start, std::min(start * first_stride, largest_)});
     for (int round = 0; round < 4; ++round) {
       descend();
       climb();
       narrow();
       const double found = bracket_.stable;
-      // Failures close under the bracket are the likely ones; the starting step has passed further down.
-      attempt({0.985 * found, std::sqrt(0.9 * start * found)});
+      attempt({just_below * found, std::sqrt(below_start * start * found)});
       if (bracket_.stable == found) break;
       bracket_.irregular = true;
     }
@@ -84,13 +91,12 @@ class Search {
                         "stimulus and the mesh",
                         scheme_.name, name_of(bracket_.verdict), *bracket_.failed));
       }
-      const double next = 0.8 * *bracket_.failed;
+      const double next = descent * *bracket_.failed;
       attempt({next, next});
     }
   }
 
   void climb() {
-    constexpr double stride = 1.1;
     while (!bracket_.failed && bracket_.stable < largest_)
       attempt({std::min(bracket_.stable * stride, largest_), std::min(bracket_.stable * stride * stride, largest_)});
   }
@@ -119,7 +125,8 @@ Bracket bisect(const Study& study, const Scheme& scheme, const BisectionOptions&
 
 double largest_passing_step(const Study& study, const Scheme& scheme, const Bracket& bracket) {
   const Criterion criterion = study.settings.criterion;
-  for (double dt = 1.1 * bracket.stable; bracket.failed && dt > *bracket.failed; dt /= 1 + study.settings.precision) {
+  for (double dt = stride * bracket.stable; bracket.failed && dt > *bracket.failed;
+       dt /= 1 + study.settings.precision) {
     if (meets(simulate(study, scheme, dt, {.criterion = criterion, .trace_failure = false}).verdict, criterion))
       return dt;
   }

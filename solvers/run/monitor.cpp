@@ -8,7 +8,10 @@ namespace {
 
 using Kind = Failure::Kind;
 
+// Small steps are inspected in bursts, each long enough to hold a whole oscillation.
 constexpr std::size_t burst = 6;
+constexpr double burst_interval = 0.1;  // ms
+constexpr double most_steps_between_bursts = 100;
 /// A zigzag that the accurate solution has too is the grid's fault. A run may have this multiple of it.
 constexpr double ripple_allowance = 2;
 
@@ -59,7 +62,9 @@ Monitor::Monitor(const Study& study, double dt, bool every_step, std::size_t thr
 
 Monitor::Monitor(const Study& study, const Rows& start, double dt, const MonitorOptions& options, std::size_t threads)
     : study_(study),
-      period_(options.every_step ? 1 : static_cast<std::size_t>(std::clamp(0.1 / dt, 1.0, 100.0))),
+      period_(options.every_step
+                  ? 1
+                  : static_cast<std::size_t>(std::clamp(burst_interval / dt, 1.0, most_steps_between_bursts))),
       potential_swing_(std::max(state_limits(study, study.model().potential).swing,
                                 ripple_allowance * study.trajectory.grid_ripple)),
       is_chain_(study.domain.tissue == Tissue::Cable),

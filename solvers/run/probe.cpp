@@ -27,7 +27,8 @@ void Probe::add(double potential) {
     if (step_ == pending_->step + 2) finish();
     return;
   }
-  const Threshold next = activation_ ? Threshold{rest_ + 0.1 * (peak_ - rest_), -threshold_.polarity} : threshold_;
+  const Threshold next =
+      activation_ ? Threshold{rest_ + left_at_apd90 * (peak_ - rest_), -threshold_.polarity} : threshold_;
   if (!next.is_passed(previous) && next.is_passed(potential)) pending_ = {step_, next.level};
 }
 
@@ -39,7 +40,11 @@ void Probe::finish() {
   const auto bracket =
       boost::math::tools::bisect([&](double x) { return interpolate_evenly(samples, x) - pending_->level; }, beyond - 1,
                                  beyond, [](double a, double b) { return b - a < 1e-13; });
-  (activation_ ? repolarisation_ : activation_) = (static_cast<double>(first_step) + bracket.first) * dt_;
+  const double time = (static_cast<double>(first_step) + bracket.first) * dt_;
+  if (activation_)
+    repolarisation_ = time;
+  else
+    activation_ = time;
   pending_.reset();
 }
 

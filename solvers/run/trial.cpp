@@ -34,14 +34,16 @@ TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun&
 }
 
 double nominal_step_seconds(const Study& study, const Scheme& scheme) {
-  constexpr double per_state = 2.6e-9;      // for each node and evaluation
-  constexpr double per_evaluation = 22e-9;  // for each state, however few the nodes
-  constexpr double per_mesh_node = 60e-9;   // for each dimension beyond the first, in each solve or product
+  constexpr double per_state = 2.6e-9;       // for each node and evaluation
+  constexpr double per_evaluation = 22e-9;   // for each state, however few the nodes
+  constexpr double per_mesh_node = 60e-9;    // for each dimension beyond the first, in each solve or product
+  constexpr double with_exponentials = 1.9;  // times the cost of a plain evaluation
   const Space& space = study.space();
   const auto nodes = static_cast<double>(std::max<std::size_t>(4, space.nodes()));
   const double cells = static_cast<double>(study.cell.size() + 2) * (per_state * nodes + per_evaluation);
   const double extra_dimensions = std::max(0.0, static_cast<double>(space.dimension()) - 1);
-  return static_cast<double>(scheme.evaluations) * cells * (scheme.exponential == Exponential::None ? 1 : 1.9) +
+  return static_cast<double>(scheme.evaluations) * cells *
+             (scheme.exponential == Exponential::None ? 1 : with_exponentials) +
          per_mesh_node * extra_dimensions * nodes;
 }
 

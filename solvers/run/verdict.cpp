@@ -6,6 +6,15 @@ namespace dtcrit {
 
 namespace {
 
+// docs/simulation.md states these. For the potential and for gates they are shares of the span.
+constexpr double potential_latitude = 0.25;  // a large step overshoots the peak, and yet gives a usable wave
+constexpr double potential_swing = 0.05;     // a smaller zigzag hardly shows in a trace
+constexpr double potential_runaway = 10;
+constexpr double gate_latitude = 0.1;  // an explicit gate overshoots a little in every upstroke
+constexpr double gate_swing = 0.1;
+constexpr double runaway = 1e6;      // times a state's size, from where nothing comes back
+constexpr double least_size = 1e-3;  // a state that stays near zero has no scale of its own
+
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
 
 /// A cell that fires by itself drifts in phase in any run. A later stimulus may then land on its peak, where in the
@@ -30,14 +39,16 @@ StateLimits state_limits(const Study& study, std::size_t state, double latitude)
   const Role role = study.model().states[state].role;
   if (role == Role::Potential) {
     const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
-    return {widened(under_any_timing(study, range), span / 4), widened(range, 10 * span), span / 20};
+    return {widened(under_any_timing(study, range), potential_latitude * span),
+            widened(range, potential_runaway * span), potential_swing * span};
   }
   if (role == Role::Gate) {
     const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};
-    return {widened(unit, unit.span() / 10), widened(unit, 1e6 * unit.span()), unit.span() / 10};
+    return {widened(unit, gate_latitude * unit.span()), widened(unit, runaway * unit.span()), gate_swing * unit.span()};
   }
   const double size = std::max(range.magnitude(), 1e-9);
-  return {widened(range, latitude * std::max(size, 1e-3)), widened(range, 1e6 * std::max(size, 1.0)), size / 2};
+  return {widened(range, latitude * std::max(size, least_size)), widened(range, runaway * std::max(size, 1.0)),
+          size / 2};
 }
 
 const std::string& state_name(const Study& study, const Failure& failure) {

@@ -50,7 +50,8 @@ void add_premature_beat(const Settings& settings, const Domain& domain, Stimulus
 Region default_region(const Domain& domain) {
   const Space& space = *domain.space;
   // A curved front loses more current, so a mesh needs a larger seed.
-  const double radius = std::max((domain.mesh() != nullptr ? 6 : 4) * domain.front_width(), 2.5 * space.spacing());
+  const double radius =
+      std::max((domain.mesh() != nullptr ? 6 : 4) * domain.front_width(), least_stimulus_intervals * space.spacing());
   return {true,
           space.position(space.nearest_node(space.bounds().first)),
           {std::min(radius, domain.length / 3), 0, 0},

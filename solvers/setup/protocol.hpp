@@ -4,6 +4,9 @@
 
 namespace dtcrit {
 
+/// On a coarse grid, a stimulus that reaches fewer nodes loses its current to the neighbours and starts no wave.
+inline constexpr double least_stimulus_intervals = 2.5;
+
 /// The applied stimulus that the settings ask for, with its train and its premature beat. Its amplitude is 0 if
 /// they leave that open. Throws InputError if it would reach no node, or its pulses would overlap.
 Stimulus requested_stimulus(const Settings& settings, const Domain& domain);

@@ -10,6 +10,10 @@ namespace dtcrit {
 
 namespace {
 
+/// A sample is kept when a state has moved by this share of its size, so that cubic interpolation is good enough.
+constexpr double notable_move = 0.06;
+constexpr double longest_gap = 10;  // ms between samples
+
 /// A cable's steps follow its busiest node. Each recorded node keeps only those at which it has moved.
 class Recorder {
  public:
@@ -46,15 +50,15 @@ class Recorder {
       const double change = std::max({std::abs(state[i][node_] - kept), elapsed * std::abs(slope[i][node_]),
                                       elapsed * std::abs(history_.slope(last)[i])});
       const Role role = model_.states[i].role;
-      if (change > 0.06 * (role == Role::Potential ? sizes_[i]
-                           : role == Role::Gate    ? 1
-                                                   : std::max(sizes_[i], std::abs(kept))))
-        return true;
+      double size = std::max(sizes_[i], std::abs(kept));
+      if (role == Role::Potential) size = sizes_[i];
+      if (role == Role::Gate) size = 1;
+      if (change > notable_move * size) return true;
       // A pool that almost empties can be stiffest at its lowest, far below the scale of its other changes.
       const bool bottoms_out = role == Role::Other && slope_[i] < 0 && slope[i][node_] >= 0;
-      if (bottoms_out && state_[i] > 1e-5 * negligible_[i] && state_[i] < 0.94 * kept) return true;
+      if (bottoms_out && state_[i] > 1e-5 * negligible_[i] && state_[i] < (1 - notable_move) * kept) return true;
     }
-    return elapsed > 10;
+    return elapsed > longest_gap;
   }
 
   const Model& model_;
@@ -111,6 +115,7 @@ void integrate(const Cell& cell, const Cable& cable, const Stimulus& stimulus, s
   for (std::size_t i = 0; from != nullptr && i < state.count; ++i)
     std::copy_n(from->values.data() + i * state.width, state.width, state[i]);
 
+  // In ms. A smooth stimulus has no corner to stop at, and the solver could step over it.
   const double longest_step = varies_smoothly_with_time(cell.model()) ? 0.25 : 10;
   double time = from == nullptr ? 0 : from->time;
   for (const double end : interval_ends(cell, stimulus, time, end_time)) {

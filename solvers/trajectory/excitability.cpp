@@ -8,8 +8,8 @@
 namespace dtcrit {
 namespace {
 
-constexpr double probing_tolerance = 1e-5;
-constexpr double watch_time = 4000;
+constexpr double probing_tolerance = 1e-5;  // a threshold needs few digits
+constexpr double watch_time = 4000;         // ms, in which a slow pacemaker fires
 
 /// Far more than drift: 30 mV, or half a unit in a model whose potential is of order 1.
 bool is_large(const Range& range) { return range.span() > (range.magnitude() < 5 ? 0.5 : 30); }

@@ -56,7 +56,7 @@ std::optional<Beat> first_beat(const History& history, std::size_t potential, co
   for (std::size_t k = 0; k < history.times.size(); ++k) {
     const double value = history.state(k)[potential];
     if (threshold.polarity * (value - peak) > 0) peak = value;
-    const Threshold recovered{rest + 0.1 * (peak - rest), -threshold.polarity};
+    const Threshold recovered{rest + left_at_apd90 * (peak - rest), -threshold.polarity};
     if (history.times[k] > *activation && recovered.is_passed(value))
       return Beat{*activation, history.activation(potential, recovered, history.times[k - 1])};
   }

@@ -7,6 +7,12 @@
 
 namespace dtcrit {
 
+/// The share of an action potential's height that is left when its duration is taken.
+inline constexpr double left_at_apd90 = 0.1;
+/// In tissue that fires by itself, an activation counts as a wave's only within this share of the time to the next
+/// beat.
+inline constexpr double before_next_beat = 0.9;
+
 struct Range {
   double low = 0;
   double high = 0;

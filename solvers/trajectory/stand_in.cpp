@@ -8,10 +8,12 @@ namespace dtcrit {
 namespace {
 
 // In widths of the front.
-constexpr double finest_spacing = 0.2;
-constexpr double run_on_cable = 64;
-constexpr double run_on_mesh = 32;
-constexpr double widest_stimulus = 32;
+constexpr double finest_spacing = 0.2;  // a finer grid has the same wave
+constexpr double run_on_cable = 64;     // for the wave to settle
+constexpr double run_on_mesh = 32;      // less, as a cable can only resemble a mesh
+constexpr double widest_stimulus = 32;  // the middle of a wider one acts as one cell all the same
+/// The travelling wave is examined at this share of its way: far from the stimulus, and clear of the sealed end.
+constexpr double travelling_share = 0.65;
 
 /// A mesh's stimulus becomes one at the cable's left end, as deep as the region is thin.
 Region at_left_end(const Region& region, double width) {
@@ -48,7 +50,7 @@ void choose_nodes(double width, StandIn& stand_in) {
   const Region& region = stand_in.stimulus.region;
   const double begin = std::max(0.0, region.centre[0] - region.reach[0]);
   const double edge = stand_in.stimulus_edge;
-  const double travelling = edge + 0.65 * (stand_in.length - edge);
+  const double travelling = edge + travelling_share * (stand_in.length - edge);
   stand_in.stimulus_node = node_at(region.centre[0]);
   stand_in.travelling_node = node_at(travelling);
   std::set<std::size_t> nodes{0, stand_in.stimulus_node, node_at((edge + travelling) / 2), stand_in.travelling_node,

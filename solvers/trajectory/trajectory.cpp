@@ -18,7 +18,7 @@ void measure_wave(const Study& study, const StandIn& stand_in, std::optional<dou
     const double beyond = site.position - stand_in.stimulus_edge;
     if (beyond < -1e-9) continue;
     const auto time = site.activation(study.model().potential, *study.threshold);
-    if (!time || (next_beat && *time > 0.9 * *next_beat)) break;
+    if (!time || (next_beat && *time > before_next_beat * *next_beat)) break;
     // The sealed end fires early, which would flatter the velocity.
     if (previous && *time > previous->second && (&site != &trajectory.sites.back() || trajectory.velocity == 0))
       trajectory.velocity = (beyond - previous->first) / (*time - previous->second);
@@ -82,13 +82,15 @@ CableSolution solve_sites(const Study& study, StandIn& stand_in, double& grid_ri
                                    });
   };
   CableSolution solution = solve();
+  constexpr double almost_empty = 1e-3;   // of a pool's start
+  constexpr double clearly_lower = 0.98;  // than at the nodes examined, to be worth solving again
   std::set<std::size_t> nodes(stand_in.nodes.begin(), stand_in.nodes.end());
   for (std::size_t i = 0; i < lowest.size(); ++i) {
     const auto [value, node] = lowest[i];
     double recorded = HUGE_VAL;
     for (const History& site : solution.histories) recorded = std::min(recorded, site.range(i).low);
-    if (study.model().states[i].role == Role::Other && value > 0 && value < 1e-3 * study.start[i] &&
-        value < 0.98 * recorded)
+    if (study.model().states[i].role == Role::Other && value > 0 && value < almost_empty * study.start[i] &&
+        value < clearly_lower * recorded)
       nodes.insert(node);
   }
   if (nodes.size() == stand_in.nodes.size()) return solution;

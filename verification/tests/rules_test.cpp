@@ -98,7 +98,7 @@ TEST(StatedRules, AnEasymlMethodDecidesWhetherAGateIsExponential) {
 }
 
 TEST(StatedRules, AParFileWithoutAStepHasFiveMicroseconds) {
-  EXPECT_EQ(parse_setup("tend = 10\n", "s.par").settings.dt, 0.005);
+  EXPECT_EQ(parse_setup("tend = 10\nnum_imp_regions = 1\nimp_region[0].im = MBRDR\n", "s.par").settings.dt, 0.005);
 }
 
 TEST(StatedRules, EveryNamedCellmlPrefixScalesTime) {
