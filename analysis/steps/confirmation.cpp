@@ -101,13 +101,20 @@ class Search {
     return above == passes_.begin() ? 0 : *std::prev(above);
   }
 
-  /// The potential's own stiffness depends on the run's errors at large steps, so there the theory is no guide.
-  [[nodiscard]] double vouched_by_theory(double survived) const {
+  [[nodiscard]] bool theory_is_a_guide() const {
     const Limit& theory = theory_.limit;
-    const bool is_guide =
-        theory.cause == Cause::Diffusion || theory.place.state != study_.model().potential || !study_.trajectory.fires;
-    return is_guide && !is_erratic_ && survived >= agreement * theory.dt ? sharp_margin * std::min(survived, theory.dt)
-                                                                         : 0;
+    if (is_erratic_ || theory.dt == HUGE_VAL) return false;
+    if (theory.cause == Cause::Diffusion) return true;
+    const Role role = grounds_[theory_.ground]->study().model().states[theory.place.state].role;
+    // The potential's own stiffness depends on the run's errors at large steps.
+    if (role == Role::Potential) return !study_.trajectory.fires;
+    // Just below the linear limit a state rings as hard as it is kicked. A gate's range bounds that kick in every
+    // set-up, and nothing bounds another state's.
+    return role == Role::Gate || failed() >= theory.dt;
+  }
+  [[nodiscard]] double vouched_by_theory(double survived) const {
+    const double theory = theory_.limit.dt;
+    return theory_is_a_guide() && survived >= agreement * theory ? sharp_margin * std::min(survived, theory) : 0;
   }
   [[nodiscard]] double earned_by_runs(double survived) const {
     return (is_erratic_ ? erratic_margin : wide_margin) * survived;

@@ -129,6 +129,27 @@ TEST_F(Corpus, TheNodeWhereAPoolIsEmptiestSetsTheStep) {
   EXPECT_EQ(name_of(simulate(study, schemes[0], analysis.schemes[0].safe.dt).verdict), "intact");
 }
 
+/// Whether the step that is found with no stimulus given holds under this pulse.
+std::string verdict_under_unseen_pulse(const std::string& model, const std::string& setup, const std::string& pulse) {
+  const std::string dt = run("analyze --format json " + setup, {model}).text("/schemes/0/dt_safe");
+  return run("simulate --format json --stimulus-shape pulse --dt " + dt + " " + setup + " " + pulse, {model})
+      .text("/verdict");
+}
+
+TEST_F(Corpus, APulseJustAboveAHighThresholdStartsItsWaveAtTheSafeStep) {
+  EXPECT_EQ(verdict_under_unseen_pulse(path("field/models/gokhale-2017-35.mmt"), "--scheme godunov-rl-cn --end-time 60",
+                                       "--stimulus-amplitude 35 --stimulus-start 1.37 --stimulus-region box,0.4,0.6"),
+            "intact");
+}
+
+TEST_F(Corpus, AFluxThatRingsBelowItsLinearLimitGetsTheWideMargin) {
+  EXPECT_EQ(verdict_under_unseen_pulse(
+                path("field/gotran/gotranx-ToRORd_dyn_chloride/ToRORd_dyn_chloride.ode"),
+                "--scheme fe --dx 0.04 --end-time 30",
+                "--stimulus-amplitude 70 --stimulus-duration 1 --stimulus-start 10 --stimulus-region box,0,0.5"),
+            "intact");
+}
+
 TEST_F(Corpus, OtherFilesGetAResultOrTheirCause) {
   EXPECT_TRUE(
       contains(run("inspect", {path("models/cellml/bernus_wilders_zemlin_verschelde_panfilov_2002.cellml")}).errors,
