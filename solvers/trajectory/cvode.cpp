@@ -8,11 +8,18 @@
 #include <stdexcept>
 #include <string>
 
+#include "lib/kernel/rows.hpp"
+
 namespace dtcrit {
 namespace {
 
 std::span<double> values_of(N_Vector vector) {
   return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
+}
+
+Rows row_of(N_Vector vector) {
+  const std::span<double> values = values_of(vector);
+  return {values.data(), values.size(), 1, values.size()};
 }
 
 int derivative(double time, N_Vector y, N_Vector out, void* problem) {
@@ -39,14 +46,24 @@ int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, 
   return 0;
 }
 
-/// Most of CVODE's own time goes into these three, and Debian builds its versions without vectorisation.
+/// Most of CVODE's own time goes into these, and Debian builds its versions without vectorisation.
 void use_vectorised_operations(N_Vector vector) {
   vector->ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(y), NV_DATA_S(z),
-                   [a, b](double p, double q) { return a * p + b * q; });
+    assign(
+        row_of(z), [a, b](double p, double q) { return a * p + b * q; }, row_of(x), row_of(y));
   };
   vector->ops->nvscale = [](double a, N_Vector x, N_Vector z) {
-    std::transform(values_of(x).begin(), values_of(x).end(), NV_DATA_S(z), [a](double p) { return a * p; });
+    assign(
+        row_of(z), [a](double p) { return a * p; }, row_of(x));
+  };
+  vector->ops->nvconst = [](double a, N_Vector z) { assign(row_of(z), [a] { return a; }); };
+  vector->ops->nvabs = [](N_Vector x, N_Vector z) {
+    assign(
+        row_of(z), [](double p) { return std::abs(p); }, row_of(x));
+  };
+  vector->ops->nvinv = [](N_Vector x, N_Vector z) {
+    assign(
+        row_of(z), [](double p) { return 1 / p; }, row_of(x));
   };
   vector->ops->nvwrmsnorm = [](N_Vector x, N_Vector weights) {
     const std::span<const double> values = values_of(x);

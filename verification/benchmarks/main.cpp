@@ -65,12 +65,12 @@ void print_steps(const Collector& results) {
 }
 
 void print_runs(const Collector& results) {
-  for (const std::string name : {"beeler-reuter-51", "beeler-reuter-1601", "ten-tusscher-51", "ten-tusscher-1601"}) {
+  for (const std::string name : {"beeler_reuter_51", "beeler_reuter_1601", "ten_tusscher_51", "ten_tusscher_1601"}) {
     results.with(
         [&](R judged, R steps) {
           fmt::print("a judged run, {} nodes: {:.2f} times its steps\n", name, judged.seconds / steps.seconds);
         },
-        "cable_run/" + name + "/judged", "cable_run/" + name + "/steps");
+        "cable_run/" + name + "_judged", "cable_run/" + name + "_steps");
   }
   for (const std::string mesh : {"sheet", "slab"}) {
     for (const char* mass : {"lumped", "consistent"}) {

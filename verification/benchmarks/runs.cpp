@@ -46,15 +46,15 @@ void mesh_step(benchmark::State& state, const char* mesh, const char* scheme_nam
 
 // clang-format off
 #define DTCRIT_RUN(name, model, tissue)                                                            \
-  BENCHMARK_CAPTURE(cable_run, name/judged, model, tissue, true)->Iterations(1)->Repetitions(5); \
-  BENCHMARK_CAPTURE(cable_run, name/steps, model, tissue, false)->Iterations(1)->Repetitions(5)
+  BENCHMARK_CAPTURE(cable_run, name##_judged, model, tissue, true)->Iterations(1)->Repetitions(5); \
+  BENCHMARK_CAPTURE(cable_run, name##_steps, model, tissue, false)->Iterations(1)->Repetitions(5)
 #define DTCRIT_STEP(name, mesh, scheme, mass) \
   BENCHMARK_CAPTURE(mesh_step, name, mesh, scheme, mass)->Iterations(100)->Repetitions(2)
 
-DTCRIT_RUN(beeler-reuter-51, "beeler-reuter", "end-time 1000");
-DTCRIT_RUN(beeler-reuter-1601, "beeler-reuter", "length 32 end-time 100");
-DTCRIT_RUN(ten-tusscher-51, "ten-tusscher-2006", "end-time 1000");
-DTCRIT_RUN(ten-tusscher-1601, "ten-tusscher-2006", "length 32 end-time 100");
+DTCRIT_RUN(beeler_reuter_51, "beeler-reuter", "end-time 1000");
+DTCRIT_RUN(beeler_reuter_1601, "beeler-reuter", "length 32 end-time 100");
+DTCRIT_RUN(ten_tusscher_51, "ten-tusscher-2006", "end-time 1000");
+DTCRIT_RUN(ten_tusscher_1601, "ten-tusscher-2006", "length 32 end-time 100");
 DTCRIT_STEP(sheet/explicit, "rectangle:3.98x3.98", "rl-fe", "lumped");
 DTCRIT_STEP(sheet/lumped, "rectangle:3.98x3.98", "godunov-rl-cn", "lumped");
 DTCRIT_STEP(sheet/consistent, "rectangle:3.98x3.98", "godunov-rl-cn", "consistent");
