@@ -110,7 +110,7 @@ class Search {
     if (role == Role::Potential) return !study_.trajectory.fires;
     // Just below the linear limit a state rings as hard as it is kicked. A gate's range bounds that kick in every
     // set-up, and nothing bounds another state's.
-    return role == Role::Gate || failed() >= theory.dt;
+    return role == Role::Gate || failed() >= sharp_margin * theory.dt;
   }
   [[nodiscard]] double vouched_by_theory(double survived) const {
     const double theory = theory_.limit.dt;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/steps/groundwork.hpp"
 #include "analysis/steps/prediction.hpp"
 #include "analysis/steps/situation.hpp"
 #include "lib/model/load.hpp"
@@ -17,6 +18,13 @@ using Status = Finding::Status;
 
 bool is_affordable(const Hand& hand, const Study& study, const Scheme& scheme, double dt) {
   return nominal_step_seconds(study, scheme) * study.end_time / dt <= hand.run_seconds;
+}
+
+/// As analyze(), without the wave's errors, which take as long again and do not bear on the safe step.
+Analysis safe_steps(const Study& study, const Hand& hand) {
+  Analysis analysis = predict(study, hand.schemes);
+  confirm_steps(study, hand.schemes, {situations_of(study), nullptr}, analysis);
+  return analysis;
 }
 
 std::string pulse(double amplitude, double duration) {
@@ -63,7 +71,7 @@ Study Hand::study(const std::string& options) const {
 std::vector<Finding> try_unseen_setups(const Hand& hand) {
   const Study study = hand.study("");
   if (!study.has_wave()) return {{"no wave", Status::LeftOut}};
-  const Analysis analysis = analyze(study, hand.schemes);
+  const Analysis analysis = safe_steps(study, hand);
   const double scale = usual_stimulus_scale(study);
   const double beat = repolarisation_of(study);
   const std::string one_beat = fmt::format(" end-time {:g}", beat + 60);
@@ -88,7 +96,7 @@ std::vector<Finding> try_spiral(const Hand& hand) {
   if (!study.has_wave()) return {{"no wave", Status::LeftOut}};
   const double beat = repolarisation_of(study);
   std::vector<Finding> findings;
-  run_at_safe_steps(hand, analyze(study, hand.schemes), "spiral",
+  run_at_safe_steps(hand, safe_steps(study, hand), "spiral",
                     sheet + pulse(50 * usual_stimulus_scale(study), 2) +
                         fmt::format("s2 {:g} s2-region box,0:0,1.2:0.6 end-time {:g}", std::round(0.93 * beat),
                                     std::round(1.6 * beat)),
@@ -101,7 +109,7 @@ std::vector<Finding> measure_timidity(const Hand& hand) {
   if (!gentle.has_wave()) return {{"no wave", Status::LeftOut}};
   const Study study = hand.study(fmt::format("length 0.6 precision 2% end-time {:g}", repolarisation_of(gentle) + 60) +
                                  pulse(40 * usual_stimulus_scale(gentle), 2));
-  const Analysis analysis = analyze(study, hand.schemes);
+  const Analysis analysis = safe_steps(study, hand);
   std::vector<Finding> findings;
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
     const Scheme& scheme = hand.schemes[k];
@@ -112,13 +120,12 @@ std::vector<Finding> measure_timidity(const Hand& hand) {
       continue;
     }
     const double ratio = safe.dt / bisect(study, scheme, {safe.dt}).stable;
-    const bool is_notable = ratio < 0.7 || ratio > 1;
-    findings.push_back(
-        {scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
-         is_notable ? fmt::format("{:.2f} at {:g}, by {}, survived {:.4g}{}", ratio, safe.dt,
-                                  limited_by(safe, study.model()), *safe.survived, safe.is_erratic ? ", erratic" : "")
-                    : "",
-         ratio});
+    const std::optional<Limit>& theory = analysis.schemes[k].theory;
+    findings.push_back({scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
+                        fmt::format("{:.2f} at {:g}, by {}; survived {:.4g}, theory {:.4g}{}", ratio, safe.dt,
+                                    limited_by(safe, study.model()), *safe.survived, theory ? theory->dt : HUGE_VAL,
+                                    safe.is_erratic ? ", erratic" : ""),
+                        ratio});
   }
   return findings;
 }
