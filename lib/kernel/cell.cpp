@@ -89,7 +89,11 @@ const Kernel& Cell::kernel(Exponential which, Lanes lanes) const {
     Graph graph = model().graph;
     std::vector<NodeId> outputs = model().derivatives();
     if (which != Exponential::None) outputs.resize(2 * size(), graph.constant(0).id());
-    for (const std::size_t i : rows(which)) outputs[size() + i] = differentiate(graph, outputs[i], i);
+    for (const std::size_t i : rows(which)) {
+      const bool is_named_a_gate = which == Exponential::Gates && model().states[i].role != Role::Gate;
+      const std::optional<NodeId> written = is_named_a_gate ? written_rate(graph, outputs[i], i) : std::nullopt;
+      outputs[size() + i] = written ? *written : differentiate(graph, outputs[i], i);
+    }
     const NodeId potential = graph.input(model().potential).id();
     // Regrouping comes first: it must see the exponentials to know which may saturate.
     outputs = share_exponentials(graph, regroup_products(graph, outputs, size(), potential), potential);

@@ -82,6 +82,8 @@ struct ModelOptions {
   GateRule gate_rule = GateRule::Gates;
   std::optional<std::vector<std::string>> gates{};  ///< the exponential states by name, in place of the rule
   bool potential_first = false;                     ///< reorder the states so, as a tissue with several models needs
+  /// Exceptions to the rule, by names without their component. A name that the model lacks is passed over.
+  std::vector<std::string> also_exponential{}, never_exponential{};
 };
 
 }  // namespace dtcrit

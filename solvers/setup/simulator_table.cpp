@@ -132,8 +132,8 @@ std::vector<Simulator> with_their_own_models() {
        .mass = Mass::Lumped,
        .assumption = "finite differences; it has no cable, so give --mesh rectangle:AxB or box:AxBxC",
        .scheme_with_gates = "rl-fe",
-       .exceptions = {{"TenTusscherPanfilov2006", "tusscher tp", "rl-fe", Run},
-                      {"Courtemanche", "courtemanche crn", "rl-fe", Run},
+       .exceptions = {{"TenTusscherPanfilov2006", "tusscher tp", "rl-fe", Run, "", "R rr R_prime"},
+                      {"Courtemanche", "courtemanche crn", "rl-fe", Run, "u v urel vrel"},
                       {"LuoRudy91", "luorudy", "fe", Run},
                       {"MitchellSchaeffer", "mitchell", "fe", Run},
                       {"AlievPanfilov", "aliev", "fe", Run},
@@ -142,8 +142,8 @@ std::vector<Simulator> with_their_own_models() {
                       {"BuenoOrovio", "bueno", "fe", Run}},
        .facts = {{"cells and diffusion are both advanced from the old state", Run,
                   "Finitewave 0.9.3, cardiac_model.py"},
-                 {"its gates are dtcrit's, but for three slow states of calcium release: ten Tusscher's takes forward "
-                  "Euler steps there, and Courtemanche's u and v take exponential ones",
+                 {"in calcium release, ten Tusscher's R takes forward Euler steps, and Courtemanche's u and v "
+                  "exponential ones; they are found by name, which inspect --simulator shows",
                   Run, "Finitewave 0.9.3, the models' ops.py"}},
        .native = finitewave_settings},
   };

@@ -41,6 +41,10 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
   settings.mass = settings.mass.value_or(simulator.mass);
   settings.model.gate_rule = simulator.gate_rule;
   const ModelException* exception = exception_for(simulator, settings);
+  if (exception != nullptr) {
+    settings.model.also_exponential = words(exception->also_exponential);
+    settings.model.never_exponential = words(exception->never_exponential);
+  }
   const bool names_gates =
       settings.model.gates && !settings.model.gates->empty() && !simulator.scheme_with_gates.empty();
   std::string scheme(names_gates            ? simulator.scheme_with_gates

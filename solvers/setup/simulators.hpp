@@ -23,6 +23,9 @@ struct ModelException {
   std::string_view keywords;
   std::string_view scheme;
   Provenance provenance;
+  /// Where its Rush-Larsen states are not dtcrit's gates: the names that files give to those states.
+  std::string_view also_exponential{};
+  std::string_view never_exponential{};
 };
 
 /// What to type into a simulator.

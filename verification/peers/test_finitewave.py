@@ -16,8 +16,7 @@ IN_MILLIVOLTS = {
 }
 
 
-# Their time constants exceed 1.9 ms, so Rush-Larsen and forward Euler hardly differ. Every answer says so.
-SLOW_STATES_STEPPED_OTHERWISE = {"TenTusscherPanfilov2006": {"c.rr"}, "Courtemanche": {"c.urel", "c.vrel"}}
+
 
 
 def amplitude_for(name):
@@ -61,9 +60,7 @@ def test_with_its_own_equations_the_gates_and_the_trace_are_ours_and_the_safe_st
     path = tmp_path / "model.mmt"
     gates = write_model(name, path)
     states = dtcrit("inspect", path, simulator=f"finitewave:{name}")["states"]
-    assert {state["name"] for state in states if state["exponential"]} ^ gates == SLOW_STATES_STEPPED_OTHERWISE.get(
-        name, set()
-    )
+    assert {state["name"] for state in states if state["exponential"]} == gates
 
     # Our triangles give the corners other weights than Finitewave's differences do, so the run ends before they matter.
     dt = 2.0 ** (-9 if name in ("LuoRudy91", "Barkley") else -6)

@@ -68,6 +68,17 @@ TEST(StatedRules, EachSubstepSeesItsOwnTime) {
   EXPECT_DOUBLE_EQ(stepper.state()[0][0], (0 + 0.25 + 0.5 + 0.75) / 4);
 }
 
+TEST(StatedRules, AStateThatIsNamedAGateRelaxesAtItsWrittenRate) {
+  const Cell cell = cell_of(mmt("c.V = 0\nc.x = 0.5", "dot(V) = -V in [mV]\ndot(x) = (x^3 - x) / (2 + x)"),
+                            settings_of("--gates x").model);
+  const Scheme scheme = rush_larsen_fe();
+  const Cable one_cell = Cable::single_cell();
+  const Stimulus none;
+  Stepper stepper(cell, one_cell, none, cell.initial_state(), scheme, 1, 1);
+  stepper.step();
+  EXPECT_NEAR(stepper.state()[1][0], 0.125 + (0.5 - 0.125) * std::exp(-1 / 2.5), 1e-12);
+}
+
 TEST(StatedRules, ATableauMustMeetTheConditionsOfEachOrderThatItClaims) {
   const Folder folder;
   const auto midpoint = [&](const std::string& order) {

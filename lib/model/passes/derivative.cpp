@@ -78,6 +78,24 @@ std::vector<NodeId> differentiate(Graph& graph, std::span<const NodeId> roots, s
   return result;
 }
 
+std::optional<NodeId> written_rate(Graph& graph, NodeId root, std::size_t input) {
+  Expr rate = graph.constant(-1);
+  while (true) {
+    const Node node = graph[root];
+    NodeId first = node.operands[0];
+    NodeId second = node.operands[1];
+    if (node.op == Op::Subtract && second == graph.input(input).id()) return rate.id();
+    if (node.op == Op::Multiply && graph.constant_value(first)) std::swap(first, second);
+    if (node.op == Op::Divide)
+      rate = rate / graph.at(second);
+    else if (node.op == Op::Multiply && graph.constant_value(second))  // such as a change of the time unit
+      rate = rate * graph.at(second);
+    else
+      return std::nullopt;
+    root = first;
+  }
+}
+
 std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root) {
   std::vector<std::size_t> inputs;
   for (const NodeId id : graph.reachable({&root, 1})) {

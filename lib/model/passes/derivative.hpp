@@ -11,6 +11,10 @@ inline NodeId differentiate(Graph& graph, NodeId root, std::size_t input) {
   return differentiate(graph, {&root, 1}, input)[0];
 }
 
+/// For an equation written (steady - x) / tau, the rate -1 / tau, even where the steady value or tau depend on x.
+/// That is what a simulator's Rush-Larsen step takes. Empty for any other form.
+std::optional<NodeId> written_rate(Graph& graph, NodeId root, std::size_t input);
+
 /// The indices of the inputs that an expression uses, in order.
 std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root);
 

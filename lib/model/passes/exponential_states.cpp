@@ -98,6 +98,10 @@ void choose_exponential_states(const ModelSource& source, InlinedModel& inlined,
     } else {
       states[i].exponential = i != inlined.model.potential && MyokitRule(source, inlined).accepts(variables[i]);
     }
+    const std::string own_name = states[i].name.substr(states[i].name.rfind('.') + 1);
+    if (i != inlined.model.potential && std::ranges::count(options.also_exponential, own_name) > 0)
+      states[i].exponential = true;
+    if (std::ranges::count(options.never_exponential, own_name) > 0) states[i].exponential = false;
   }
 }
 
