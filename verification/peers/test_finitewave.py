@@ -16,9 +16,6 @@ IN_MILLIVOLTS = {
 }
 
 
-
-
-
 def amplitude_for(name):
     return 40 if name in IN_MILLIVOLTS else 0.4
 
