@@ -44,6 +44,32 @@ TEST(StatedRules, AGateMayLeaveItsRangeByATenthAndThePotentialSwingByATwentieth)
   EXPECT_EQ(zigzag(0.055), GridOscillation);
 }
 
+TEST(StatedRules, ThePotentialMayLeaveItsRangeByAQuarterOfItsSpan) {
+  const Study study = study_of("beeler-reuter", "--length 0.4 --end-time 20");
+  const Range range = study.trajectory.ranges[0];
+  const auto above_by = [&](double share) {
+    return judged(study, [=](const Rows& rows, int) { rows[0][3] = range.high + share * range.span(); });
+  };
+  EXPECT_EQ(above_by(0.24), std::nullopt);
+  EXPECT_EQ(above_by(0.26), Failure::Kind::OutOfRange);
+}
+
+TEST(StatedRules, AWaveMustGetHalfAsFarAsTheTrueOne) {
+  const Study study = study_of("beeler-reuter", "--length 0.6 --end-time 100");
+  const auto verdict_if_it_gets = [&](double share) {
+    const double edge = study.stimulus.region.reach[0];
+    Field field(study.cell.size(), study.space().nodes());
+    for (std::size_t i = 0; i < study.start.size(); ++i) std::ranges::fill(field.view().span(i), study.start[i]);
+    field.view()[0][study.space().nearest_node({std::lerp(edge, study.domain.length, share), 0, 0})] = 0;
+    Monitor monitor(study, 0.1, true, 1);
+    monitor.inspect(field.view(), study.end_time, true);
+    monitor.finish();
+    return monitor.verdict();
+  };
+  EXPECT_EQ(verdict_if_it_gets(0.4), Verdict::NoWave);
+  EXPECT_EQ(verdict_if_it_gets(0.6), Verdict::Intact);
+}
+
 TEST(StatedRules, TheSafeStepKeepsItsMarginsAndCheckDrawsTheLineThere) {
   const Study study = study_of("beeler-reuter", "--length 0.4 --end-time 20 --stimulus-duration 1.6");
   const std::vector<Scheme> schemes = SchemeCatalogue().select("fe,rl-cnab,grl1");
@@ -110,6 +136,14 @@ TEST(StatedRules, AnEasymlMethodDecidesWhetherAGateIsExponential) {
 
 TEST(StatedRules, AParFileWithoutAStepHasFiveMicroseconds) {
   EXPECT_EQ(parse_setup("tend = 10\nnum_imp_regions = 1\nimp_region[0].im = MBRDR\n", "s.par").settings.dt, 0.005);
+}
+
+TEST(StatedRules, AParFilesVolumeFractionDividesItsConductivity) {
+  const auto diffusivity = [](const std::string& line) {
+    const std::string text = "num_imp_regions = 1\nimp_region[0].im = MBRDR\n" + line;
+    return parse_setup(text, "s.par").conduction.at(0).diffusivity.value().along;
+  };
+  EXPECT_DOUBLE_EQ(diffusivity("imp_region[0].volFrac = 0.5\n"), 2 * diffusivity(""));
 }
 
 TEST(StatedRules, EveryNamedCellmlPrefixScalesTime) {
