@@ -71,7 +71,7 @@ class ToleranceSearch {
       const auto bad = std::ranges::find_if(sizes_, [&](const auto& entry) { return entry.second > tolerance_; });
       double next = 0;
       if (bad == sizes_.begin()) {
-        next = bad->first * std::clamp(std::pow(aim * tolerance_ / bad->second, 1.0 / order_), deepest_cut, aim);
+        next = bad->first * std::clamp(std::pow(aim * tolerance_ / bad->second, 1.0 / order_), deepest_cut, least_cut);
       } else {
         const auto [good, size] = *std::prev(bad);
         const bool is_close =
@@ -94,6 +94,7 @@ class ToleranceSearch {
   static constexpr double closeness = 1.04;      // so does a failing step within this factor
   static constexpr double about_half = 0.6;      // of the step found; a trial below that will do as a check
   static constexpr double deepest_cut = 0.1;     // a large error says little of where a small one lies
+  static constexpr double least_cut = 0.9;       // so that each trial is a new one
   static constexpr double least_move = 0.2;      // of the bracket, so that each trial narrows it
 
   bool try_step(double dt) {

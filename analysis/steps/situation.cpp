@@ -32,6 +32,8 @@ struct Pulse {
 /// What people use.
 constexpr Pulse usual_pulse{50, 2, 0};
 constexpr Pulse sharp_pulse{80, 1, 1.0 / 3};
+/// A threshold above this share of the usual pulse is a high one.
+constexpr double high_threshold = 0.5;
 
 constexpr double after_crossing = 40;  // ms, in which the spike and the notch are over
 constexpr std::size_t paced_beats = 3;
@@ -118,7 +120,7 @@ bool has_a_high_threshold(const Study& study, const std::vector<double>& start) 
     return under_pulse(study, cell_domain(), usual_pulse_times(factor), start).trajectory.fires;
   };
   try {
-    return !study.self_firing && !fires_at(0.5) && fires_at(1);
+    return !study.self_firing && !fires_at(high_threshold) && fires_at(1);
   } catch (const SolverError&) {
     return false;  // the usual pulse's own situation reports this
   }
@@ -128,7 +130,7 @@ bool has_a_high_threshold(const Study& study, const std::vector<double>& start) 
 Study under_weak_pulse(const Study& study, const Domain& domain, const std::vector<double>& start) {
   constexpr double precision = 0.02;
   constexpr double above_threshold = 1.05;  // at the threshold itself, every step would fail
-  double fails = 0.5;
+  double fails = high_threshold;
   double succeeds = 1;
   while (succeeds - fails > precision) {
     const double middle = (fails + succeeds) / 2;
