@@ -97,15 +97,18 @@ const Kernel& Cell::kernel(Exponential which, Lanes lanes) const {
     const NodeId potential = graph.input(model().potential).id();
     // Regrouping comes first: it must see the exponentials to know which may saturate.
     outputs = share_exponentials(graph, regroup_products(graph, outputs, size(), potential), potential);
-    return Kernel(graph, outputs, size(), lanes == Lanes::Fewest ? 2 : MachineCode::vector_width());
+    return Kernel(graph, outputs, size(), lanes == Lanes::One ? 1 : MachineCode::vector_width());
   });
 }
 
 const Kernel& Cell::damping_kernel() const {
   return shared_->damping.get([] {
     Graph graph;
-    const Exprel factor = exprel_parts(graph.input(1) * graph.input(2));
-    return Kernel(graph, std::array{(graph.input(0) * factor.numerator / factor.denominator).id()}, 2);
+    // The factor tends to 1 at 0, and so small an exponent gives that to round-off.
+    constexpr double tiny = 1e-30;
+    const Expr product = graph.input(1) * graph.input(2);
+    const Expr exponent = select(abs(product) < tiny, tiny, product);
+    return Kernel(graph, std::array{(graph.input(0) * (unary(Op::Expm1, exponent) / exponent)).id()}, 2);
   });
 }
 

@@ -11,8 +11,8 @@ namespace dtcrit {
 /// them (generalised Rush-Larsen).
 enum class Exponential { None, Gates, All };
 
-/// One cell would leave most lanes of a wide vector idle, and narrow vectors divide sooner.
-enum class Lanes { Widest, Fewest };
+/// A single cell would leave most lanes of a vector idle, so it has a kernel of its own, whose rows need no padding.
+enum class Lanes { Widest, One };
 
 struct JacobianEntry {
   std::size_t row;

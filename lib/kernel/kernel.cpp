@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lib/kernel/schedule.hpp"
 #include "lib/kernel/vector_ir.hpp"
 
 namespace dtcrit {
@@ -13,6 +14,25 @@ using Value = VectorIr::Value;
 using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, const double* constants,
                        double* out, std::size_t out_stride, std::size_t nodes);
 
+/// How a loop goes through a table of arguments.
+struct TableShape {
+  std::size_t turns;
+  std::size_t chains;              ///< independent vectors in each turn, which hide each other's latency
+  std::size_t entries_per_vector;  ///< more than one for a single node, whose entries are single numbers
+
+  [[nodiscard]] std::size_t entries() const { return turns * chains * entries_per_vector; }
+};
+
+TableShape shape_for(std::size_t entries, std::size_t width) {
+  constexpr std::size_t most_chains = 4;
+  constexpr std::size_t most_lanes_for_one_node = 4;  // wider vectors would slow the scalar code around them
+  const auto groups = [](std::size_t count, std::size_t size) { return (count + size - 1) / size; };
+  const std::size_t per_vector = width == 1 ? std::min(most_lanes_for_one_node, MachineCode::vector_width()) : 1;
+  const std::size_t vectors = groups(entries, per_vector);
+  const std::size_t turns = groups(vectors, most_chains);
+  return {turns, groups(vectors, turns), per_vector};
+}
+
 /// Translates the body of the loop over nodes.
 class Translator {
  public:
@@ -20,6 +40,7 @@ class Translator {
              std::vector<double>& constants)
       : graph_(graph),
         varying_(graph.depends_on(0, varying_inputs)),
+        width_(width),
         ir_(width),
         values_(graph.size()),
         uniforms_(uniforms),
@@ -27,40 +48,23 @@ class Translator {
 
   /// Computes every Exp (or Log) among `nodes` whose argument needs no other, in a small loop over a table.
   /// Written out one by one, each would fight the rest of the model for registers, and spill its constants.
-  void tabulate(Op op, std::span<const NodeId> nodes) {
-    std::vector<bool> waits(graph_.size());
-    std::vector<NodeId> ready;
-    for (const NodeId id : nodes) {
-      const Node node = graph_[id];
-      if (!varying_[id] || !values_[id].empty()) continue;
-      const bool blocked =
-          std::any_of(node.used().begin(), node.used().end(), [&](NodeId operand) { return waits[operand]; });
-      if (node.op == op && !blocked) ready.push_back(id);
-      waits[id] = blocked || node.op == op;
+  /// Returns whether there were enough for a table.
+  bool tabulate(Op op, std::span<const NodeId> nodes) {
+    const std::vector<NodeId> ready = independent(op, nodes);
+    if (ready.size() < 3) return false;
+    const TableShape shape = shape_for(ready.size(), width_);
+    const std::string table = fmt::format("table{}", table_count_++);
+    tables_ += fmt::format("%{} = alloca {}, i64 {}, align 64\n", table, ir_.type(), shape.entries());
+    for (std::size_t k = 0; k < shape.entries(); ++k) {
+      const bool is_padding = k >= ready.size();
+      if (!is_padding) define(graph_[ready[k]].operands[0]);
+      const Value argument = is_padding ? ir_.constant(1) : number(graph_[ready[k]].operands[0]);
+      const Value slot = ir_.emit(fmt::format("getelementptr {0}, {0}* %{1}, i64 {2}", ir_.type(), table, k));
+      ir_.line(fmt::format("store {0} {1}, {0}* {2}", ir_.type(), argument, slot));
+      if (!is_padding) tabulated_[ready[k]] = slot;
     }
-    if (ready.size() < 3) return;
-    const std::string table = fmt::format("table{}", static_cast<int>(op));
-    const std::string& type = ir_.type();
-    const auto slot = [&](const auto& index) {
-      return ir_.emit(fmt::format("getelementptr {0}, {0}* %{1}, i64 {2}", type, table, index));
-    };
-    tables_ += fmt::format("%{} = alloca {}, i64 {}, align 64\n", table, type, ready.size());
-    for (std::size_t k = 0; k < ready.size(); ++k) {
-      define(graph_[ready[k]].operands[0]);
-      const Value argument = number(graph_[ready[k]].operands[0]);
-      ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, argument, tabulated_[ready[k]] = slot(k)));
-    }
-    ir_.line(
-        fmt::format("br label %{0}_start\n{0}_start:\nbr label %{0}_loop\n{0}_loop:\n%{0}_k = phi i64 [0, %{0}_start], "
-                    "[%{0}_next, %{0}_loop]",
-                    table));
-    const Value place = slot("%" + table + "_k");
-    const Value result = ir_.operation(op, ir_.emit(fmt::format("load {0}, {0}* {1}", type, place)), "", "");
-    ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, result, place));
-    ir_.line(
-        fmt::format("%{0}_next = add i64 %{0}_k, 1\n%{0}_more = icmp ult i64 %{0}_next, {1}\nbr i1 %{0}_more, label "
-                    "%{0}_loop, label %{0}_end\n{0}_end:",
-                    table, ready.size()));
+    apply_in_place(op, table, shape);
+    return true;
   }
 
   /// What the tables need at the start of the function.
@@ -76,6 +80,43 @@ class Translator {
   VectorIr& ir() { return ir_; }
 
  private:
+  /// The nodes with this operation that are still to be computed, and need no other such.
+  [[nodiscard]] std::vector<NodeId> independent(Op op, std::span<const NodeId> nodes) const {
+    std::vector<bool> waits(graph_.size());
+    std::vector<NodeId> ready;
+    for (const NodeId id : nodes) {
+      const Node node = graph_[id];
+      if (!varying_[id] || !values_[id].empty() || tabulated_.contains(id)) continue;
+      const bool blocked =
+          std::any_of(node.used().begin(), node.used().end(), [&](NodeId operand) { return waits[operand]; });
+      if (node.op == op && !blocked) ready.push_back(id);
+      waits[id] = blocked || node.op == op;
+    }
+    return ready;
+  }
+
+  void apply_in_place(Op op, const std::string& table, const TableShape& shape) {
+    const std::string entry_type = ir_.type();
+    ir_.set_width(width_ * shape.entries_per_vector);
+    const std::string& type = ir_.type();
+    const Value first = ir_.emit(fmt::format("bitcast {}* %{} to {}*", entry_type, table, type));
+    ir_.line(
+        fmt::format("br label %{0}_start\n{0}_start:\nbr label %{0}_loop\n{0}_loop:\n%{0}_k = phi i64 [0, %{0}_start], "
+                    "[%{0}_next, %{0}_loop]",
+                    table));
+    const Value here = ir_.emit(fmt::format("getelementptr {0}, {0}* {1}, i64 %{2}_k", type, first, table));
+    for (std::size_t chain = 0; chain < shape.chains; ++chain) {
+      const Value place = ir_.emit(fmt::format("getelementptr {0}, {0}* {1}, i64 {2}", type, here, chain));
+      const Value result = ir_.operation(op, ir_.emit(fmt::format("load {0}, {0}* {1}", type, place)), "", "");
+      ir_.line(fmt::format("store {0} {1}, {0}* {2}", type, result, place));
+    }
+    ir_.line(
+        fmt::format("%{0}_next = add i64 %{0}_k, {2}\n%{0}_more = icmp ult i64 %{0}_next, {1}\nbr i1 %{0}_more, label "
+                    "%{0}_loop, label %{0}_end\n{0}_end:",
+                    table, shape.turns * shape.chains, shape.chains));
+    ir_.set_width(width_);
+  }
+
   void define(NodeId root) {
     for (const NodeId id : graph_.reachable({&root, 1})) {
       if (varying_[id] && values_[id].empty()) values_[id] = compute(id);
@@ -133,12 +174,14 @@ class Translator {
 
   const Graph& graph_;
   std::vector<bool> varying_;
+  std::size_t width_;
   VectorIr ir_;
   std::vector<Value> values_;
   std::vector<NodeId>& uniforms_;
   std::vector<double>& constants_;
   std::unordered_map<NodeId, Value> tabulated_;
   std::string tables_;
+  std::size_t table_count_ = 0;
 };
 
 }  // namespace
@@ -149,11 +192,13 @@ Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t 
 std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
                               std::size_t width) {
   Translator translator(graph, varying_inputs, width, uniform_nodes_, constants_);
-  for (const Op op : {Op::Log, Op::Exp}) translator.tabulate(op, graph.reachable(outputs));
+  const std::vector<NodeId> nodes = graph.reachable(outputs);
+  for (const Op op : {Op::Log, Op::Exp}) {
+    for (bool has_more = true; has_more;) has_more = translator.tabulate(op, nodes);
+  }
   for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
-  for (const NodeId id : graph.reachable(outputs))
-    counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
+  for (const NodeId id : nodes) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
   return fmt::format(R"(
 define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %constants,
     double* %out, i64 %out_stride, i64 %nodes)
@@ -168,12 +213,13 @@ loop:
 latch:
 %next = add i64 %node, {}
 %more = icmp ult i64 %next, %nodes
-br i1 %more, label %loop, label %end
+br i1 {}, label %loop, label %end
 end:
 ret void
 }}
 {})",
-                     translator.tables(), translator.ir().text(), width, translator.ir().declarations());
+                     translator.tables(), interleave_chains(translator.ir().text()), width,
+                     width == 1 ? "false" : "%more", translator.ir().declarations());
 }
 
 void Kernel::prepare(std::span<const double> inputs, std::vector<double>& uniforms,

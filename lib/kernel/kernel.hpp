@@ -10,13 +10,13 @@ namespace dtcrit {
 /// are rows; the others are the same at every node.
 class Kernel {
  public:
-  /// `width` is the number of nodes in one vector.
+  /// `width` is the number of nodes in one vector. A kernel of width 1 computes the first node alone.
   Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
          std::size_t width = MachineCode::vector_width());
 
   /// Evaluates all that is the same at every node. `inputs` is indexed like the graph's; its varying part is unused.
   void prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const;
-  /// Rows must be padded: the last vector may run past `in.width`.
+  /// Unless the width is 1, rows must be padded: the last vector may run past `in.width`.
   void run(const Rows& in, std::span<const double> uniforms, const Rows& out) const;
 
   /// How many operations of this kind each node costs.

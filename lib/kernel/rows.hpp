@@ -5,12 +5,7 @@
 #include <span>
 #include <vector>
 
-/// Compiles a function for AVX2 as well; the better version is chosen when the program loads.
-#if defined(__x86_64__) && !defined(__clang__)
-#define DTCRIT_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
-#else
-#define DTCRIT_WIDE_VECTORS
-#endif
+#include "lib/support/wide_vectors.hpp"
 
 namespace dtcrit {
 
@@ -37,19 +32,26 @@ struct Rows {
   [[nodiscard]] std::span<double> span(std::size_t index = 0) const { return {(*this)[index], width}; }
 };
 
+/// Calls visit(element...) with a reference to the same element of each of the rows, for all elements in any order.
+/// Doing several things in one such pass spares the cache.
+template <class Visit, class... Others>
+DTCRIT_WIDE_VECTORS void for_each_element(Visit visit, const Rows& first, const Others&... others) {
+  // Rows that follow each other without gaps are one long row, which spares a short cable the cost of many loops.
+  const bool is_gapless = first.is_gapless() && (others.is_gapless() && ...);
+  const std::size_t width = is_gapless ? first.width * first.count : first.width;
+  const std::size_t rows = is_gapless ? 1 : first.count;
+  for (std::size_t row = 0; row < rows; ++row) {
+    [width, visit](auto*... operands) {
+#pragma omp simd
+      for (std::size_t node = 0; node < width; ++node) visit(operands[node]...);
+    }(first[row], others[row]...);
+  }
+}
+
 /// out = formula(in...), element by element. `out` may be one of the inputs.
 template <class Formula, class... Inputs>
-DTCRIT_WIDE_VECTORS void assign(const Rows& out, Formula formula, const Inputs&... in) {
-  // Rows that follow each other without gaps are one long row, which spares a short cable the cost of many loops.
-  const bool is_gapless = out.is_gapless() && (in.is_gapless() && ...);
-  const std::size_t width = is_gapless ? out.width * out.count : out.width;
-  const std::size_t rows = is_gapless ? 1 : out.count;
-  for (std::size_t row = 0; row < rows; ++row) {
-    [width, formula](double* result, const auto*... operands) {
-#pragma omp simd
-      for (std::size_t node = 0; node < width; ++node) result[node] = formula(operands[node]...);
-    }(out[row], in[row]...);
-  }
+void assign(const Rows& out, Formula formula, const Inputs&... in) {
+  for_each_element([formula](double& result, const auto&... operands) { result = formula(operands...); }, out, in...);
 }
 
 inline void copy_rows(const Rows& out, const Rows& in) {
@@ -69,6 +71,16 @@ class Field {
     if (stride_ > 64 && stride_ % 64 == 0) stride_ += row_alignment;
     // One line more, as the last vector of a block that starts off a line may read beyond the last row.
     lines_.resize(count * stride_ / row_alignment + 1);
+  }
+
+  /// As the constructor, but the states of a single cell follow each other without padding, so that a loop over them
+  /// is one short loop. Such rows suit only a kernel of one lane.
+  static Field compact(std::size_t count, std::size_t width) {
+    if (width != 1) return {count, width};
+    Field field(1, count);
+    field.stride_ = field.width_ = 1;
+    field.count_ = count;
+    return field;
   }
 
   [[nodiscard]] Rows view() { return {reinterpret_cast<double*>(lines_.data()), stride_, count_, width_}; }

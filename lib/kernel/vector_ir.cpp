@@ -6,6 +6,8 @@
 #include <limits>
 #include <numbers>
 
+#include "lib/kernel/jit.hpp"
+
 namespace dtcrit {
 namespace {
 
@@ -17,11 +19,12 @@ double apply_to_lane(int op, double a, double b) { return apply(static_cast<Op>(
 
 }  // namespace
 
-VectorIr::VectorIr(std::size_t width)
-    : width_(width),
-      doubles_(fmt::format("<{} x double>", width)),
-      integers_(fmt::format("<{} x i64>", width)),
-      masks_(fmt::format("<{} x i1>", width)) {}
+void VectorIr::set_width(std::size_t width) {
+  width_ = width;
+  doubles_ = fmt::format("<{} x double>", width);
+  integers_ = fmt::format("<{} x i64>", width);
+  masks_ = fmt::format("<{} x i1>", width);
+}
 
 Value VectorIr::emit(const std::string& instruction) {
   Value result = fmt::format("%v{}", next_value_++);
@@ -62,13 +65,13 @@ Value VectorIr::choose(const Value& mask, const Value& a, const Value& b) {
   return emit(fmt::format("select {0} {1}, {2} {3}, {2} {4}", masks_, mask, doubles_, a, b));
 }
 Value VectorIr::intrinsic(const char* name, const Value& x) {
+  declarations_.insert(fmt::format("declare {0} @llvm.{1}.v{2}f64({0})\n", doubles_, name, width_));
   return emit(fmt::format("call {0} @llvm.{1}.v{2}f64({0} {3})", doubles_, name, width_, x));
 }
 
 std::string VectorIr::declarations() const {
   std::string text;
-  for (const char* name : {"sqrt", "fabs", "floor"})
-    text += fmt::format("declare {0} @llvm.{1}.v{2}f64({0})\n", doubles_, name, width_);
+  for (const std::string& declaration : declarations_) text += declaration;
   return text;
 }
 
@@ -101,7 +104,7 @@ Value VectorIr::polynomial(const Value& x, const std::vector<double>& coefficien
 
 /// exp(x) = 2^n 2^f with |f| <= 1/2. The polynomial is the Taylor series of (2^f - 1) / f, economised by
 /// Chebyshev's to degree 9, and is within 1e-15. Rounding x log2(e) adds |x| ulps, as rounding x itself did.
-Value VectorIr::exponential(const Value& x) {
+VectorIr::ExponentialParts VectorIr::exponential_parts(const Value& x) {
   const Value capped = choose(compare("ogt", x, constant(largest_exponent)), constant(largest_exponent), x);
   const Value clamped = choose(compare("olt", capped, constant(-708)), constant(-708), capped);
   // Adding 1.5 * 2^52 rounds to an integer and leaves it in the low bits, here with the exponent's bias.
@@ -113,7 +116,40 @@ Value VectorIr::exponential(const Value& x) {
   const Value slope = polynomial(f, {0.6931471805599462, 0.24022650695910097, 0.05550410866465165, 0.009618129107606887,
                                      0.001333355820079878, 0.00015403530441738847, 1.5252672922171308e-05,
                                      1.3215442586429446e-06, 1.020590594966105e-07, 7.0725862145606216e-09});
-  return arithmetic("fmul", arithmetic("fadd", arithmetic("fmul", slope, f), constant(1)), power);
+  return {power, arithmetic("fmul", slope, f)};
+}
+
+Value VectorIr::exponential(const Value& x) {
+  const auto [power, excess] = exponential_parts(x);
+  return arithmetic("fmul", arithmetic("fadd", excess, constant(1)), power);
+}
+
+/// Near 0 the power is 1, so nothing cancels.
+Value VectorIr::exponential_minus_one(const Value& x) {
+  const auto [power, excess] = exponential_parts(x);
+  return arithmetic("fadd", arithmetic("fmul", excess, power), arithmetic("fsub", power, constant(1)));
+}
+
+/// AVX-512 divides in the time of some thirty multiplications, and meanwhile leaves the multipliers idle. So they
+/// take a share of the quotients, by Newton's method from a 14-bit reciprocal. Those are within an ulp, for any divisor
+/// between 1e-307 and 1e307.
+Value VectorIr::quotient(const Value& a, const Value& b) {
+  constexpr std::size_t divider_takes_one_in = 3;
+  const bool has_reciprocal = width_ == 8 && MachineCode::vector_width() == 8;
+  if (!has_reciprocal || quotients_++ % divider_takes_one_in == 0) return arithmetic("fdiv", a, b);
+  declarations_.insert(fmt::format("declare {0} @llvm.x86.avx512.rcp14.pd.512({0}, {0}, i8)\n", doubles_));
+  declarations_.insert(fmt::format("declare {0} @llvm.fma.v8f64({0}, {0}, {0})\n", doubles_));
+  const auto fused = [&](const Value& x, const Value& y, const Value& z) {
+    return emit(fmt::format("call {0} @llvm.fma.v8f64({0} {1}, {0} {2}, {0} {3})", doubles_, x, y, z));
+  };
+  const Value minus_b = operation(Op::Negate, b, "", "");
+  const Value rough =
+      emit(fmt::format("call {0} @llvm.x86.avx512.rcp14.pd.512({0} {1}, {0} undef, i8 -1)", doubles_, b));
+  const Value reciprocal = fused(rough, fused(minus_b, rough, constant(1)), rough);
+  const Value estimate = arithmetic("fmul", a, reciprocal);
+  const Value refined = fused(fused(minus_b, estimate, a), reciprocal, estimate);
+  // A zero or an infinity turns the refinement into NaN, and needs none.
+  return choose(compare("uno", refined, refined), arithmetic("fmul", a, rough), refined);
 }
 
 /// log(x) = n ln(2) + 2 atanh(s), where x = 2^n m with m in [sqrt(1/2), sqrt(2)) and s = (m - 1) / (m + 1).
@@ -139,6 +175,7 @@ Value VectorIr::operation(Op op, const Value& a, const Value& b, const Value& c)
   switch (op) {
     case Op::Negate: return emit(fmt::format("fneg contract {} {}", doubles_, a));
     case Op::Exp: return exponential(a);
+    case Op::Expm1: return exponential_minus_one(a);
     case Op::Log: return logarithm(a);
     case Op::Sqrt: return intrinsic("sqrt", a);
     case Op::Abs: return intrinsic("fabs", a);
@@ -147,7 +184,7 @@ Value VectorIr::operation(Op op, const Value& a, const Value& b, const Value& c)
     case Op::Add: return arithmetic("fadd", a, b);
     case Op::Subtract: return arithmetic("fsub", a, b);
     case Op::Multiply: return arithmetic("fmul", a, b);
-    case Op::Divide: return arithmetic("fdiv", a, b);
+    case Op::Divide: return quotient(a, b);
     case Op::Less: return compare("olt", a, b);
     case Op::LessEqual: return compare("ole", a, b);
     case Op::Equal: return compare("oeq", a, b);

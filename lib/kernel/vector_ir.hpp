@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "lib/model/graph.hpp"
@@ -11,7 +12,10 @@ class VectorIr {
  public:
   using Value = std::string;
 
-  explicit VectorIr(std::size_t width);
+  explicit VectorIr(std::size_t width) { set_width(width); }
+
+  /// The number of lanes of the values that are made from here on.
+  void set_width(std::size_t width);
 
   /// Appends an instruction, and returns its result.
   Value emit(const std::string& instruction);
@@ -44,15 +48,25 @@ class VectorIr {
   Value intrinsic(const char* name, const Value& x);
   Value lane_by_lane(Op op, const Value& a, const Value& b);
   Value polynomial(const Value& x, const std::vector<double>& coefficients);
+  /// exp(x) = power (1 + excess), where the power is one of 2.
+  struct ExponentialParts {
+    Value power;
+    Value excess;
+  };
+  ExponentialParts exponential_parts(const Value& x);
   Value exponential(const Value& x);
+  Value exponential_minus_one(const Value& x);
+  Value quotient(const Value& a, const Value& b);
   Value logarithm(const Value& x);
 
-  std::size_t width_;
+  std::size_t width_ = 0;
   std::string doubles_;
   std::string integers_;
   std::string masks_;
   std::string text_;
+  std::set<std::string> declarations_;
   std::size_t next_value_ = 0;
+  std::size_t quotients_ = 0;
 };
 
 }  // namespace dtcrit

@@ -46,6 +46,7 @@ double apply(Op op, double a, double b, double c) {
     case Op::Asin: return std::asin(a);
     case Op::Acos: return std::acos(a);
     case Op::Atan: return std::atan(a);
+    case Op::Expm1: return std::expm1(a > largest_exponent ? largest_exponent : a);
     case Op::Not: return a == 0 ? 1 : 0;
     case Op::Add: return a + b;
     case Op::Subtract: return a - b;

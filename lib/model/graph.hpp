@@ -28,6 +28,7 @@ enum class Op : std::uint8_t {
   Asin,
   Acos,
   Atan,
+  Expm1,  ///< exp(x) - 1, without the cancellation near 0
   Not,
   Add,
   Subtract,

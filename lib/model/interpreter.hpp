@@ -18,16 +18,27 @@ class Interpreter {
   void evaluate(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const;
   [[nodiscard]] std::vector<double> operator()(std::span<const double> inputs) const;
 
+  static constexpr std::size_t lanes = 8;
+  /// As evaluate(), for `lanes` sets of inputs in much less than `lanes` times as long. The sets' first inputs come
+  /// first, then their second, and so on. So do the outputs.
+  void evaluate_lanes(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const;
+
  private:
-  struct Instruction {
+  using Operands = std::array<NodeId, 3>;  ///< as slots of the workspace
+  /// Instructions with one operation that follow each other, which spares a choice of operation for each.
+  struct Batch {
     Op op;
-    std::array<NodeId, 3> slots;
+    std::size_t size;
   };
+
+  template <std::size_t width>
+  void run(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const;
 
   // The workspace holds the constants, then the inputs, then one result for each instruction.
   std::vector<double> constants_;
   std::vector<std::size_t> inputs_;
-  std::vector<Instruction> instructions_;
+  std::vector<Operands> instructions_;
+  std::vector<Batch> batches_;
   std::vector<NodeId> output_slots_;
 };
 

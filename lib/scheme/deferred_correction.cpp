@@ -35,13 +35,19 @@ class Levels {
         P, P1,
         [&](Block& block, const Rows& p) {
           const Rows f = block.derivative(p, time);
-          if (third_order_) copy_rows(at(block, OldPCSlope), at(block, PCSlope));
-          copy_rows(at(block, PCSlope), at(block, PSlope));
-          copy_rows(at(block, PSlope), f);
-          if (third_order_) copy_rows(at(block, P3), at(block, P2));
-          copy_rows(at(block, P2), at(block, P1));
-          copy_rows(at(block, P1), p);
-          add_scaled(p, step_.dt, f);
+          if (third_order_) {
+            copy_rows(at(block, OldPCSlope), at(block, PCSlope));
+            copy_rows(at(block, P3), at(block, P2));
+          }
+          const auto shift_and_step = [dt = step_.dt](double& value, double slope, double& p1, double& p2,
+                                                      double& p_slope, double& pc_slope) {
+            pc_slope = p_slope;
+            p_slope = slope;
+            p2 = p1;
+            p1 = value;
+            value += dt * slope;
+          };
+          for_each_element(shift_and_step, p, f, at(block, P1), at(block, P2), at(block, PSlope), at(block, PCSlope));
         },
         [&](Block& block) {
           subtract_from(at(block, P2), at(block, P1));
@@ -59,14 +65,13 @@ class Levels {
               guess, [](double p, double p1, double old) { return p - p1 + old; }, at(block, P), at(block, P1), c);
           const Rows f = block.derivative(guess, time);
           if (third_order_) copy_rows(at(block, C2), at(block, C1));
-          copy_rows(at(block, C1), c);
-          assign(
-              c,
-              [dt = step_.dt](double old, double p2, double slope, double below) {
-                return old - p2 / 2 + dt * (slope - below);
-              },
-              c, at(block, P2), f, at(block, PCSlope));
-          copy_rows(at(block, PCSlope), f);
+          const auto shift_and_step = [dt = step_.dt](double& value, double slope, double& c1, double p2,
+                                                      double& below) {
+            c1 = value;
+            value = value - p2 / 2 + dt * (slope - below);
+            below = slope;
+          };
+          for_each_element(shift_and_step, c, f, at(block, C1), at(block, P2), at(block, PCSlope));
         },
         [&](Block& block) {
           if (third_order_) subtract_from(at(block, C2), at(block, C1));
@@ -86,7 +91,7 @@ class Levels {
       assign(
           d,
           [dt = step_.dt](double old, double c2, double p3, double slope, double below) {
-            return old - c2 / 2 + p3 / 6 + dt * (slope - below);
+            return old - c2 / 2 + p3 * (1.0 / 6) + dt * (slope - below);
           },
           d, at(block, C2), at(block, P3), block.derivative(guess, time), at(block, OldPCSlope));
     });

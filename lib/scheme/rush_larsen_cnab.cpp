@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/parts.hpp"
 
@@ -12,20 +14,18 @@ void extrapolate_cells(const Step& step, Block& block, bool guarded) {
   const Rows old_b = block.of(step.memory[1]);
   const Reaction reaction = block.react(y, step.time, Exponential::Gates);
   const double weight = step.is_first ? 0 : 0.5;
-  for (std::size_t row = 0; row < y.count; ++row) {
-#pragma omp simd
-    for (std::size_t node = 0; node < y.width; ++node) {
-      const double value = y[row][node];
-      const double rate = reaction.rate[row][node];
-      const double slope = reaction.derivative[row][node];
-      const double rate_change = rate - old_a[row][node];
-      const double lead = guarded && rate + weight * rate_change > 0 ? 0 : weight;
-      reaction.derivative[row][node] = slope + lead * (slope - old_a[row][node] * value - old_b[row][node]);
-      reaction.rate[row][node] = rate + lead * rate_change;
-      old_a[row][node] = rate;
-      old_b[row][node] = slope - rate * value;
-    }
-  }
+  const double highest_rate = guarded ? 0 : HUGE_VAL;
+  const auto extrapolate = [weight, highest_rate](double value, double& f, double& a, double& last_a, double& last_b) {
+    const double slope = f;
+    const double rate = a;
+    const double rate_change = rate - last_a;
+    const double lead = rate + weight * rate_change > highest_rate ? 0 : weight;
+    f = slope + lead * (slope - last_a * value - last_b);
+    a = rate + lead * rate_change;
+    last_a = rate;
+    last_b = slope - rate * value;
+  };
+  for_each_element(extrapolate, y, reaction.derivative, reaction.rate, old_a, old_b);
   block.damp(reaction, step.dt, Exponential::Gates);
   add_scaled(y, step.dt, reaction.derivative);
 }

@@ -7,22 +7,23 @@ namespace {
 /// The first step is forward-backward Euler, whose local error of order 2 keeps the global order.
 void sbdf2_step(const Step& step) {
   const double dt = step.dt;
+  // In the first step these make the formula Euler's.
+  const double weight = step.is_first ? 1 : 2.0 / 3;
+  const double now_weight = step.is_first ? 1 : 2;
+  const double past_weight = step.is_first ? 0 : 1;
   step.system.for_each_block([&](Block& block) {
     const Rows y = block.of(step.state());
     const Rows past = block.of(step.memory[1]);
     const Rows f = block.derivative(y, step.time);
-    const Rows next_past = block.scratch(0);
-    assign(
-        next_past, [dt](double now, double slope) { return now / 2 + dt * slope; }, y, f);
-    if (step.is_first)
-      add_scaled(y, dt, f);
-    else
-      assign(
-          y, [dt](double now, double slope, double before) { return (2 * (now + dt * slope) - before) / 1.5; }, y, f,
-          past);
-    copy_rows(past, next_past);
+    for_each_element(
+        [=](double& value, double& before, double slope) {
+          const double next_past = value / 2 + dt * slope;
+          value = weight * (now_weight * (value + dt * slope) - past_weight * before);
+          before = next_past;
+        },
+        y, past, f);
   });
-  step.system.solve_diffusion(step.is_first ? dt : dt / 1.5, step.system.potential(step.state()));
+  step.system.solve_diffusion(weight * dt, step.system.potential(step.state()));
 }
 
 }  // namespace

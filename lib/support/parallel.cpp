@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <numeric>
 #include <vector>
@@ -65,8 +66,10 @@ void parallel_jobs(std::size_t count, std::size_t threads, const std::function<v
   if (threads <= 1 || count <= 1) {
     for (std::size_t index = 0; index < count; ++index) guarded(index);
   } else if (omp_in_parallel() != 0) {
-#pragma omp taskloop grainsize(1) shared(guarded)
-    for (std::size_t index = 0; index < count; ++index) guarded(index);
+    // OpenMP may start its tasks in any order, and libgomp starts the last first. So each draws its job as it starts.
+    std::atomic<std::size_t> next = 0;
+#pragma omp taskloop grainsize(1) shared(guarded, next)
+    for (std::size_t task = 0; task < count; ++task) guarded(next++);
   } else {
     const OrdinaryArithmetic ordinary;
 #pragma omp parallel for schedule(dynamic) num_threads(static_cast <int>(threads))

@@ -15,7 +15,7 @@ constexpr double most_steps_between_bursts = 100;
 /// A zigzag that the accurate solution has too is the grid's fault. A run may have this multiple of it.
 constexpr double ripple_allowance = 2;
 
-std::vector<std::size_t> choose_witnesses(const Study& study, double share) {
+std::vector<double> choose_witnesses(const Study& study, double share) {
   if (!study.trajectory.fires || share == 0) return {};
   const Space& space = study.space();
   std::vector<double> distances(space.nodes());
@@ -29,11 +29,10 @@ std::vector<std::size_t> choose_witnesses(const Study& study, double share) {
       slowest * study.trajectory.velocity * (study.end_time - study.stimulus.start - study.stimulus.duration) / 4;
   const double needed = std::min(
       {travelled, share * study.trajectory.reach, *std::max_element(distances.begin(), distances.end()) * share});
-  std::vector<std::size_t> nodes;
-  for (std::size_t node = 0; node < space.nodes(); ++node) {
-    if (distances[node] >= needed) nodes.push_back(node);
-  }
-  return nodes;
+  std::vector<double> marks(space.nodes());
+  for (std::size_t node = 0; node < space.nodes(); ++node) marks[node] = distances[node] >= needed ? 1 : 0;
+  if (std::ranges::find(marks, 1) == marks.end()) marks.clear();
+  return marks;
 }
 
 Field uniform_start(const Study& study) {
@@ -93,14 +92,14 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
   }
   if (period_ > burst && phase != 0 && !is_last) return;
   if (verdict_ == Verdict::Intact && is_chain_) inspect_grid(state, time);
-  const double* const potential = state[study_.model().potential];
-  if (std::any_of(witnesses_.begin(), witnesses_.end(),
-                  [&](std::size_t node) { return study_.threshold->is_passed(potential[node]); }))
+  if (!witnesses_.empty() &&
+      is_passed_where_marked(state.span(study_.model().potential), witnesses_, *study_.threshold))
     witnesses_.clear();
 }
 
 void Monitor::inspect_grid(const Rows& state, double time) {
   const std::size_t row = study_.model().potential;
+  if (!may_zigzag(state.span(row), potential_swing_)) return;
   const double* const potential = state[row];
   int swings = 0;
   double last = 0;
@@ -117,8 +116,9 @@ void Monitor::inspect_grid(const Rows& state, double time) {
 void Monitor::finish() {
   if (witnesses_.empty() || verdict_ == Verdict::Diverged) return;
   failure_.reset();
-  note(Verdict::NoWave, {Kind::NoWave, study_.model().potential, study_.end_time,
-                         study_.space().position(witnesses_[0]), study_.threshold->level});
+  const auto witness = static_cast<std::size_t>(std::ranges::find(witnesses_, 1) - witnesses_.begin());
+  note(Verdict::NoWave, {Kind::NoWave, study_.model().potential, study_.end_time, study_.space().position(witness),
+                         study_.threshold->level});
 }
 
 void Monitor::note(Verdict verdict, const Failure& failure) {

@@ -47,7 +47,8 @@ class Monitor {
   double potential_swing_;
   bool is_chain_;  ///< each node's neighbours are the one before and the one after it
   std::vector<Watched> parts_;
-  std::vector<std::size_t> witnesses_;  ///< nodes that only a wave can activate; emptied once one has
+  /// 1 for each node that only a wave can activate, and 0 for the others. It is emptied once one of them has been.
+  std::vector<double> witnesses_;
   Verdict verdict_ = Verdict::Intact;
   std::optional<Failure> failure_;
 };

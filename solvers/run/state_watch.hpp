@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/run/verdict.hpp"
+#include "solvers/run/calm.hpp"
 
 namespace dtcrit {
 
@@ -27,11 +27,12 @@ class StateWatch {
   [[nodiscard]] Finding explain(const Rows& state);
 
   std::vector<StateLimits> limits_;
+  CalmTest calm_;
   std::size_t threads_;
   Field previous_;
-  Field swings_;  ///< how many large changes in a row have alternated, with the sign of the last
-  /// For each chunk of nodes: whether any of its swings is not zero, and whether anything in it is amiss.
-  std::vector<char> is_swinging_, is_amiss_;
+  Field swings_;                   ///< how many large changes in a row have alternated, with the sign of the last
+  std::vector<char> is_amiss_;     ///< for each chunk of nodes
+  std::vector<char> is_swinging_;  ///< for each chunk and then each state: whether any of its swings is not zero
 };
 
 }  // namespace dtcrit

@@ -33,8 +33,8 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
       potential_row_(ranges[0].cell->model().potential),
       trains_(stimulus.trains()),
       diffusion_(space.diffusion(threads)),
-      fields_(scheme.memory, Field(most_states(ranges), space.nodes())),
-      previous_rates_(scheme.remembers_rates ? most_states(ranges) : 0, space.nodes()),
+      fields_(scheme.memory, Field::compact(most_states(ranges), space.nodes())),
+      previous_rates_(Field::compact(scheme.remembers_rates ? most_states(ranges) : 0, space.nodes())),
       spare_(1, space.nodes()),
       weights_(trains_.size(), space.nodes()) {
   require_complete(scheme);
@@ -47,9 +47,9 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     const auto& [cell, start, begin, end] = ranges[k];
     if (start.size() != cell->size() || cell->model().potential != potential_row_)
       throw InputError("a run needs a start value for each state, and the potentials of all its models in one row");
-    const std::size_t filled = k + 1 == ranges.size() ? padded(end) : end;
+    const std::size_t filled = k + 1 == ranges.size() && !is_single_cell() ? padded(end) : end;
     for (std::size_t i = 0; i < start.size(); ++i) std::fill(state()[i] + begin, state()[i] + filled, start[i]);
-    const std::size_t size = block_size_for(ranges[k]);
+    const std::size_t size = is_single_cell() ? 1 : block_size_for(ranges[k]);
     for (std::size_t first = begin; first < end; first += size)
       pieces_.push_back({k, first, std::min(end, first + size)});
     for (auto& blocks : workers_)
@@ -72,7 +72,8 @@ void Stepper::for_each_block(const std::function<void(Block&)>& visit) {
   const auto visit_piece = [&](std::size_t index, std::size_t /*end*/, std::size_t thread) {
     const Piece& piece = pieces_[index];
     TissueBlock& block = *workers_[thread][piece.range];
-    block.move_to(piece.begin, piece.end, index + 1 == pieces_.size() && piece.begin % row_alignment == 0);
+    const bool is_last_and_aligned = index + 1 == pieces_.size() && piece.begin % row_alignment == 0;
+    block.move_to(piece.begin, piece.end, is_last_and_aligned && !is_single_cell());
     visit(block);
   };
   if (pieces_.size() == 1) return visit_piece(0, 1, 0);

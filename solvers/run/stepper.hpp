@@ -39,6 +39,7 @@ class Stepper final : System {
     std::size_t range, begin, end;
   };
 
+  [[nodiscard]] bool is_single_cell() const { return state().width == 1; }
   void for_each_block(const std::function<void(Block&)>& visit) override;
   [[nodiscard]] Rows potential(const Rows& state) const override { return state.rows(potential_row_); }
   Rows spare_potential() override { return spare_.view(); }

@@ -11,7 +11,8 @@ TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, con
       weights_(weights),
       states_(cell.size()),
       potential_(cell.model().potential),
-      buffers_((2 + scratch_slots) * states_, block_size),
+      buffers_(Field::compact((2 + scratch_slots) * states_, block_size)),
+      gathered_(2, block_size == 1 ? states_ : 0),
       inputs_(cell.inputs({})) {}
 
 Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
@@ -40,6 +41,7 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
     damping_.time = dt;
     damping_.kernel->prepare(std::array{0.0, 0.0, dt}, damping_.uniforms, workspace_);
   }
+  if (weights_.width == 1) return damp_one_cell(reaction, prepare(which).rows);
   const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
   const Rows& slopes = reaction.derivative;
   for (const auto& [first, count] : prepare(which).runs) {
@@ -49,6 +51,16 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
       damping_.kernel->run(pair, damping_.uniforms, pair);
     }
   }
+}
+
+void TissueBlock::damp_one_cell(const Reaction& reaction, const std::vector<std::size_t>& rows) {
+  const Rows pair = gathered_.view().columns(0, rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    pair[0][k] = *reaction.derivative[rows[k]];
+    pair[1][k] = *reaction.rate[rows[k]];
+  }
+  damping_.kernel->run(pair, damping_.uniforms, pair);
+  for (std::size_t k = 0; k < rows.size(); ++k) *reaction.derivative[rows[k]] = pair[0][k];
 }
 
 void TissueBlock::integrate(const Rows& state, double time, double dt, bool freezes_potential) {
@@ -66,8 +78,9 @@ void TissueBlock::compile(Exponential which) {
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
   if (prepared.kernel != nullptr) return prepared;
-  prepared.kernel = &cell_.kernel(which, weights_.width == 1 ? Lanes::Fewest : Lanes::Widest);
-  for (const std::size_t row : cell_.rows(which)) {
+  prepared.kernel = &cell_.kernel(which, weights_.width == 1 ? Lanes::One : Lanes::Widest);
+  prepared.rows = cell_.rows(which);
+  for (const std::size_t row : prepared.rows) {
     if (prepared.runs.empty() || prepared.runs.back().first + prepared.runs.back().second != row)
       prepared.runs.emplace_back(row, 0);
     ++prepared.runs.back().second;

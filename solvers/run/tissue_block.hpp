@@ -36,12 +36,14 @@ class TissueBlock final : public Block {
  private:
   struct Prepared {
     const Kernel* kernel = nullptr;
+    std::vector<std::size_t> rows;                          ///< of the exponential states
     std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
     std::vector<double> uniforms;
     double time = -HUGE_VAL;
   };
 
   Prepared& prepare(Exponential which);
+  void damp_one_cell(const Reaction& reaction, const std::vector<std::size_t>& rows);
   Rows buffer(std::size_t index) { return buffers_.view().rows(index * states_, states_).columns(0, end_ - begin_); }
 
   const Cell& cell_;
@@ -52,6 +54,7 @@ class TissueBlock final : public Block {
   std::size_t nodes_end_ = 0;
   std::size_t end_ = 0;
   Field buffers_;
+  Field gathered_;  ///< the derivatives and rates of a single cell, side by side for damping
   std::vector<double> inputs_, workspace_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;

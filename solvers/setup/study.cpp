@@ -6,6 +6,7 @@
 
 #include "lib/model/load.hpp"
 #include "lib/support/limits.hpp"
+#include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/accurate.hpp"
 #include "solvers/trajectory/excitability.hpp"
@@ -278,9 +279,15 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     return study;
   }
   const bool amplitude_given = settings.stimulus_amplitude || settings.stimulus_current;
-  const Excitability excitability = amplitude_given && settings.threshold
-                                        ? Excitability{}
-                                        : probe_excitability(study.cell, study.start, study.stimulus);
+  Excitability excitability;
+  const auto probe = [&] {
+    if (!amplitude_given || !settings.threshold)
+      excitability = probe_excitability(study.cell, study.start, study.stimulus);
+  };
+  const auto compile = [&] {
+    if (study.domain.tissue != Tissue::Cell) static_cast<void>(study.cell.kernel(Exponential::None));
+  };
+  parallel_tasks(study.threads(), {probe, compile});
   study.threshold = excitability.threshold;
   study.self_firing = excitability.self_firing;
   if (settings.threshold)
@@ -301,12 +308,14 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   return study;
 }
 
-Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start) {
+Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start,
+                   double cable_tolerance) {
   Study study{base.cell,           base.settings, std::move(domain), std::move(start),
               std::move(stimulus), end_time,      base.threshold};
   study.settings.probes.clear();
   study.settings.from_time = 0;
   study.self_firing = base.self_firing;
+  study.cable_tolerance = cable_tolerance;
   if (study.start == base.start) study.next_beat = base.next_beat;
   study.probes = choose_probes(study);
   study.trajectory = solve_trajectory(study, study.next_beat);

@@ -57,6 +57,7 @@ struct Study {
   std::vector<TissuePart> parts{};
   /// One region of a larger tissue. It may be in pieces, so no wave need cross all of it.
   bool is_region = false;
+  double cable_tolerance = usual_cable_tolerance;  ///< relative, of the accurate solution in tissue
 
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }
@@ -77,7 +78,8 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain);
 
 /// The same cell and activation threshold in another tissue, under another stimulus, with its own trajectory.
 /// `start` is the state of every node at time 0. Throws SolverError if the model cannot take that stimulus.
-Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start);
+Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start,
+                   double cable_tolerance = usual_cable_tolerance);
 
 /// All of it, from a model's source.
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose = Purpose::Stability);

@@ -96,8 +96,22 @@ class FrameKeeper {
   std::vector<Frame> frames_;
 };
 
-/// A corner is a time at which the slopes may jump.
-using StepObserver = std::function<void(double time, const Rows& state, const Rows& slope, bool is_corner)>;
+std::vector<Recorder> recorders_at(std::span<const std::size_t> nodes, const Model& model, const Cable& cable,
+                                   std::span<const double> start) {
+  std::vector<Recorder> recorders;
+  for (const std::size_t node : nodes)
+    recorders.emplace_back(model, node, cable.position(node)[0], negligible_sizes(model, start));
+  return recorders;
+}
+
+std::vector<History> histories_of(std::span<Recorder> recorders) {
+  std::vector<History> histories;
+  for (Recorder& recorder : recorders) histories.push_back(recorder.take());
+  return histories;
+}
+
+/// A corner is a time at which the slopes may jump. Returns whether to go on.
+using StepObserver = std::function<bool(double time, const Rows& state, const Rows& slope, bool is_corner)>;
 
 /// From the uniform `start` at time 0, or else from a frame.
 void integrate(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start,
@@ -125,19 +139,19 @@ void integrate(const Cell& cell, const Cable& cable, const Stimulus& stimulus, s
     }
     problem.confine_time(time, end);
     problem.derivative(time, cvode.state(), buffer.data());
-    observe(time, state, problem.rows(buffer.data()), true);
+    if (!observe(time, state, problem.rows(buffer.data()), true)) return;
     for (std::size_t forced_steps = 250; time < end; forced_steps = std::min<std::size_t>(2 * forced_steps, 4000)) {
       cvode.restart(time, end, longest);
       double checkpoint = time;
       for (std::size_t steps = 1; time < end && cvode.step(); ++steps) {
         time = cvode.time();
-        observe(time, state, problem.rows(cvode.slope()), time >= end);
+        if (!observe(time, state, problem.rows(cvode.slope()), time >= end)) return;
         // Even an upstroke moves on by more than a microsecond in ten steps.
         if (steps % 1000 == 0 && time - std::exchange(checkpoint, time) < 0.1) break;
       }
       for (std::size_t k = 0; k < forced_steps && time < end; ++k) {
         time = problem.force_step(time, end, cvode.state(), buffer, k % 10 == 0);
-        observe(time, state, problem.rows(buffer.data()), time >= end);
+        if (!observe(time, state, problem.rows(buffer.data()), time >= end)) return;
       }
     }
   }
@@ -149,19 +163,33 @@ CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, cons
                                       std::span<const double> start, double end_time,
                                       std::span<const std::size_t> nodes,
                                       const std::function<void(const Rows&)>& observe, double tolerance) {
-  std::vector<Recorder> recorders;
-  for (const std::size_t node : nodes)
-    recorders.emplace_back(cell.model(), node, cable.position(node)[0], negligible_sizes(cell.model(), start));
+  std::vector<Recorder> recorders = recorders_at(nodes, cell.model(), cable, start);
   FrameKeeper frames;
   integrate(cell, cable, stimulus, start, nullptr, end_time, tolerance,
             [&](double time, const Rows& state, const Rows& slope, bool is_corner) {
               for (Recorder& recorder : recorders) recorder.offer(time, state, slope, is_corner);
               frames.offer(time, state);
               if (observe) observe(state);
+              return true;
             });
-  CableSolution solution{{}, frames.take()};
-  for (Recorder& recorder : recorders) solution.histories.push_back(recorder.take());
-  return solution;
+  return {histories_of(recorders), frames.take()};
+}
+
+std::vector<History> solve_cable_to_activation(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                               std::span<const double> start, double end_time,
+                                               std::span<const std::size_t> nodes, const Threshold& threshold,
+                                               double tolerance) {
+  std::vector<Recorder> recorders = recorders_at(nodes, cell.model(), cable, start);
+  bool has_rested = false;
+  integrate(cell, cable, stimulus, start, nullptr, end_time, tolerance,
+            [&](double time, const Rows& state, const Rows& slope, bool is_corner) {
+              const bool is_passed = threshold.is_passed(state[cell.model().potential][nodes.back()]);
+              const bool has_activated = is_passed && has_rested;
+              has_rested = has_rested || !is_passed;
+              for (Recorder& recorder : recorders) recorder.offer(time, state, slope, is_corner || has_activated);
+              return !has_activated;
+            });
+  return histories_of(recorders);
 }
 
 std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
@@ -174,9 +202,11 @@ Frame advance_cable(const Cell& cell, const Cable& cable, const Stimulus& stimul
                     const Frame& from, double time) {
   Frame result = from;
   if (time < from.time + 1e-7) return result;
-  integrate(cell, cable, stimulus, start, &from, time, 1e-6, [&](double now, const Rows& state, const Rows&, bool) {
-    if (now >= time) result = frame_of(now, state);
-  });
+  integrate(cell, cable, stimulus, start, &from, time, usual_cable_tolerance,
+            [&](double now, const Rows& state, const Rows&, bool) {
+              if (now >= time) result = frame_of(now, state);
+              return true;
+            });
   return result;
 }
 

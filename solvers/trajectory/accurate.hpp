@@ -13,7 +13,8 @@ namespace dtcrit {
 /// the chosen nodes. `observe` sees every node after each step. Throws SolverError if the model cannot be solved.
 std::vector<History> solve_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
                                  std::span<const double> start, double end_time, std::span<const std::size_t> nodes,
-                                 const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
+                                 const std::function<void(const Rows&)>& observe = {},
+                                 double tolerance = usual_cable_tolerance);
 
 /// The same, and sparse frames of the whole cable too. `observe` may throw, to abandon the solve.
 struct CableSolution {
@@ -23,7 +24,14 @@ struct CableSolution {
 CableSolution solve_cable_with_frames(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
                                       std::span<const double> start, double end_time,
                                       std::span<const std::size_t> nodes,
-                                      const std::function<void(const Rows&)>& observe = {}, double tolerance = 1e-6);
+                                      const std::function<void(const Rows&)>& observe = {},
+                                      double tolerance = usual_cable_tolerance);
+
+/// As solve_cable(), but it ends as soon as the last of the nodes has activated.
+std::vector<History> solve_cable_to_activation(const Cell& cell, const Cable& cable, const Stimulus& stimulus,
+                                               std::span<const double> start, double end_time,
+                                               std::span<const std::size_t> nodes, const Threshold& threshold,
+                                               double tolerance);
 
 /// Solves on from a frame to a later time. `start` is the uniform state that the solution began with.
 Frame advance_cable(const Cell& cell, const Cable& cable, const Stimulus& stimulus, std::span<const double> start,

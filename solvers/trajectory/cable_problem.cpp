@@ -18,6 +18,7 @@ CableProblem::CableProblem(const Cell& cell, const Cable& cable, const Stimulus&
       stride_(nodes_ == 1 ? 1 : padded(nodes_)),
       diffusion_(cable.diffusion(1)),
       newton_(cell, nodes_, cable.coupling(), cable.mass_side()),
+      jacobian_(cell),
       inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)),
       entries_(cell.jacobian_pattern().size()),
       spread_(nodes_) {}
@@ -59,16 +60,16 @@ void CableProblem::derivative(double time, double* y, double* out) {
 void CableProblem::factor(double time, double* y, double gamma, bool renew) {
   set_time(time);
   const std::vector<JacobianEntry>& pattern = cell_.jacobian_pattern();
-  for (std::size_t node = 0; renew && node < nodes_; ++node) {
-    load(rows(y), node);
-    cell_.jacobian().evaluate(inputs_, entries_, workspace_);
-    for (std::size_t k = 0; k < entries_.size(); ++k) {
+  const auto load_node = [&](std::size_t node, std::span<double> /*inputs*/) { load(rows(y), node); };
+  const auto keep = [&](std::size_t node, std::span<double> entries) {
+    for (std::size_t k = 0; k < entries.size(); ++k) {
       // The Jacobian only steers Newton's method here, so an infinite entry (of a root at 0) can be dropped.
-      if (!std::isfinite(entries_[k]) || (is_potential_frozen_ && pattern[k].row == cell_.model().potential))
-        entries_[k] = 0;
+      if (!std::isfinite(entries[k]) || (is_potential_frozen_ && pattern[k].row == cell_.model().potential))
+        entries[k] = 0;
     }
-    newton_.set_jacobian(node, entries_);
-  }
+    newton_.set_jacobian(node, entries);
+  };
+  if (renew) jacobian_.for_each(nodes_, inputs_, load_node, keep);
   newton_.factor(gamma);
 }
 

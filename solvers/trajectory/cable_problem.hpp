@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/kernel/jacobian_lanes.hpp"
 #include "lib/space/cable.hpp"
 #include "solvers/setup/stimulus.hpp"
 #include "solvers/trajectory/cvode.hpp"
@@ -47,6 +48,7 @@ class CableProblem final : public StiffProblem {
   std::size_t stride_;
   std::unique_ptr<Diffusion> diffusion_;
   NewtonMatrix newton_;
+  JacobianLanes jacobian_;
   Range interval_;
   bool is_potential_frozen_ = false;
   std::vector<double> inputs_, entries_, spread_, uniforms_, workspace_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 
@@ -22,15 +23,26 @@ Rows row_of(N_Vector vector) {
   return {values.data(), values.size(), 1, values.size()};
 }
 
+DTCRIT_WIDE_VECTORS
+double sum_of(const double* values, std::size_t size) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < size; ++i) sum += values[i];
+  return sum;
+}
+
+DTCRIT_WIDE_VECTORS
+double weighted_norm(const double* values, const double* weights, std::size_t size) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < size; ++i) sum += values[i] * weights[i] * (values[i] * weights[i]);
+  return std::sqrt(sum / static_cast<double>(size));
+}
+
 int derivative(double time, N_Vector y, N_Vector out, void* problem) {
   static_cast<StiffProblem*>(problem)->derivative(time, NV_DATA_S(y), NV_DATA_S(out));
   // A trial state may be out of the model's domain; a positive status asks for a shorter step.
-  double probe = 0;
-  const double* const slopes = NV_DATA_S(out);
-  const std::size_t size = values_of(out).size();
-#pragma omp simd reduction(+ : probe)
-  for (std::size_t i = 0; i < size; ++i) probe += slopes[i];
-  return std::abs(probe) < 1e100 ? 0 : 1;
+  return std::abs(sum_of(NV_DATA_S(out), values_of(out).size())) < 1e100 ? 0 : 1;
 }
 
 int factor(double time, N_Vector y, N_Vector /*slope*/, SUNMatrix /*matrix*/, int reusable, int* renewed, double gamma,
@@ -46,8 +58,20 @@ int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, 
   return 0;
 }
 
+/// A vector that starts within a cache line splits every wide load in two.
+N_Vector aligned_clone(N_Vector original) {
+  constexpr std::size_t line = row_alignment * sizeof(double);
+  N_Vector clone = N_VCloneEmpty(original);
+  // SUNDIALS releases the values with free().
+  NV_DATA_S(clone) =
+      static_cast<double*>(std::aligned_alloc(line, padded(values_of(original).size()) * sizeof(double)));
+  NV_OWN_DATA_S(clone) = SUNTRUE;
+  return clone;
+}
+
 /// Most of CVODE's own time goes into these, and Debian builds its versions without vectorisation.
 void use_vectorised_operations(N_Vector vector) {
+  vector->ops->nvclone = aligned_clone;
   vector->ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
     assign(
         row_of(z), [a, b](double p, double q) { return a * p + b * q; }, row_of(x), row_of(y));
@@ -55,6 +79,17 @@ void use_vectorised_operations(N_Vector vector) {
   vector->ops->nvscale = [](double a, N_Vector x, N_Vector z) {
     assign(
         row_of(z), [a](double p) { return a * p; }, row_of(x));
+  };
+  // The slope at the end of a step is a combination whose factors are all zero but one.
+  vector->ops->nvlinearcombination = [](int count, double* factors, N_Vector* terms, N_Vector sum) {
+    const auto size = static_cast<std::size_t>(count);
+    std::size_t first = 0;
+    while (factors[first] == 0 && first + 1 < size) ++first;
+    N_VScale(factors[first], terms[first], sum);
+    for (std::size_t k = first + 1; k < size; ++k) {
+      if (factors[k] != 0) add_scaled(row_of(sum), factors[k], row_of(terms[k]));
+    }
+    return 0;
   };
   vector->ops->nvconst = [](double a, N_Vector z) { assign(row_of(z), [a] { return a; }); };
   vector->ops->nvabs = [](N_Vector x, N_Vector z) {
@@ -66,13 +101,7 @@ void use_vectorised_operations(N_Vector vector) {
         row_of(z), [](double p) { return 1 / p; }, row_of(x));
   };
   vector->ops->nvwrmsnorm = [](N_Vector x, N_Vector weights) {
-    const std::span<const double> values = values_of(x);
-    const double* const w = NV_DATA_S(weights);
-    const std::size_t size = values.size();
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < size; ++i) sum += values[i] * w[i] * (values[i] * w[i]);
-    return std::sqrt(sum / static_cast<double>(size));
+    return weighted_norm(NV_DATA_S(x), NV_DATA_S(weights), values_of(x).size());
   };
 }
 
@@ -98,9 +127,11 @@ Cvode::Cvode(StiffProblem& problem, std::span<const double> start, double relati
     : memory_(std::make_unique<Memory>()) {
   Memory& m = *memory_;
   require(SUNContext_Create({}, &m.context));
-  m.state = N_VNew_Serial(static_cast<sunindextype>(start.size()), m.context);
-  use_vectorised_operations(m.state);
-  m.slope = N_VClone(m.state);
+  N_Vector pattern = N_VNewEmpty_Serial(static_cast<sunindextype>(start.size()), m.context);
+  use_vectorised_operations(pattern);
+  m.state = N_VClone(pattern);
+  m.slope = N_VClone(pattern);
+  N_VDestroy(pattern);
   std::copy(start.begin(), start.end(), NV_DATA_S(m.state));
   std::copy(absolute_tolerances.begin(), absolute_tolerances.end(), NV_DATA_S(m.slope));
 

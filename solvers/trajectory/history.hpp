@@ -13,6 +13,9 @@ inline constexpr double left_at_apd90 = 0.1;
 /// beat.
 inline constexpr double before_next_beat = 0.9;
 
+/// The relative tolerance to which tissue is solved, where nothing less will do.
+inline constexpr double usual_cable_tolerance = 1e-6;
+
 struct Range {
   double low = 0;
   double high = 0;

@@ -7,10 +7,16 @@
 namespace dtcrit {
 namespace {
 
-void subtract_product(const Rows& out, const Rows& a, const Rows& b) {
-  assign(
-      out, [](double y, double x, double z) { return y - x * z; }, out, a, b);
-}
+/// An entry in a pivot's row or column: the other state, and the row of the factors that holds it.
+struct Link {
+  std::size_t state;
+  std::size_t slot;
+};
+
+struct Pivot {
+  Link own;
+  std::vector<Link> right;
+};
 
 }  // namespace
 
@@ -18,7 +24,8 @@ NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling,
     : nodes_(nodes),
       coupling_(coupling),
       mass_side_(mass_side),
-      jacobian_(cell.jacobian_pattern().size(), nodes),
+      potential_(cell.model().potential),
+      jacobian_(Field::compact(cell.jacobian_pattern().size(), nodes)),
       inverse_pivots_(nodes),
       lowers_(nodes),
       uppers_(nodes) {
@@ -36,26 +43,38 @@ NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling,
   for (const auto& [row, column] : cell.jacobian_pattern()) slot(row, column);
 
   // Markowitz's rule: next comes the state whose elimination fills in least.
-  const std::size_t potential = cell.model().potential;
+
   const auto cost = [&](std::size_t state) {
-    return std::pair(state == potential, in_row[state].size() * in_column[state].size());
+    return std::pair(state == potential_, in_row[state].size() * in_column[state].size());
   };
   std::vector<std::size_t> remaining = cell.rows(Exponential::All);
-  while (!remaining.empty()) {
+  std::vector<Pivot> pivots;
+  while (remaining.size() > 1) {
     const auto next = std::min_element(remaining.begin(), remaining.end(),
                                        [&](std::size_t a, std::size_t b) { return cost(a) < cost(b); });
-    Pivot pivot{*next, slot(*next, *next), {}, {}, {}};
+    const std::size_t state = *next;
     remaining.erase(next);
-    for (const std::size_t row : in_column[pivot.state]) pivot.below.push_back({row, slot(row, pivot.state)});
-    for (const std::size_t column : in_row[pivot.state]) pivot.right.push_back({column, slot(pivot.state, column)});
-    for (const Link& right : pivot.right) in_column[right.state].erase(pivot.state);
-    for (const Link& below : pivot.below) {
-      in_row[below.state].erase(pivot.state);
-      for (const Link& right : pivot.right) pivot.targets.push_back(slot(below.state, right.state));
+    Pivot pivot{{state, slot(state, state)}, {}};
+    elimination_.invert_one_plus(pivot.own.slot);
+    for (const std::size_t column : in_row[state]) {
+      pivot.right.push_back({column, slot(state, column)});
+      in_column[column].erase(state);
     }
-    pivots_.push_back(std::move(pivot));
+    for (const std::size_t row : in_column[state]) {
+      const std::size_t below = slot(row, state);
+      in_row[row].erase(state);
+      elimination_.multiply(below, pivot.own.slot);
+      for (const Link& right : pivot.right) elimination_.subtract_product(slot(row, right.state), below, right.slot);
+      forward_.subtract_product(row, below, state);
+    }
+    pivots.push_back(std::move(pivot));
   }
-  factors_ = Field(slots.size(), nodes);
+  for (auto pivot = pivots.rbegin(); pivot != pivots.rend(); ++pivot) {
+    for (const Link& right : pivot->right) backward_.subtract_product(pivot->own.state, right.slot, right.state);
+    backward_.multiply(pivot->own.state, pivot->own.slot);
+  }
+  potential_slot_ = slot(potential_, potential_);
+  factors_ = Field::compact(slots.size(), nodes);
 }
 
 void NewtonMatrix::set_jacobian(std::size_t node, std::span<const double> entries) {
@@ -64,29 +83,19 @@ void NewtonMatrix::set_jacobian(std::size_t node, std::span<const double> entrie
 }
 
 void NewtonMatrix::factor(double gamma) {
-  const Rows lu = factors_.view();
-  const Rows jacobian = jacobian_.view();
+  // With their padding the rows are one long row.
+  const Rows lu = factors_.view().columns(0, factors_.view().stride);
+  const Rows jacobian = jacobian_.view().columns(0, lu.width);
   assign(
       lu.rows(0, jacobian.count), [gamma](double entry) { return -gamma * entry; }, jacobian);
   assign(lu.rows(jacobian.count, lu.count - jacobian.count), [] { return 0.0; });
-  for (const Pivot& pivot : pivots_) {
-    const Rows diagonal = lu.rows(pivot.slot);
-    if (&pivot == &pivots_.back()) break;
-    assign(
-        diagonal, [](double entry) { return 1 / (1 + entry); }, diagonal);
-    auto target = pivot.targets.begin();
-    for (const Link& below : pivot.below) {
-      assign(lu.rows(below.slot), std::multiplies(), lu.rows(below.slot), diagonal);
-      for (const Link& right : pivot.right)
-        subtract_product(lu.rows(*target++), lu.rows(below.slot), lu.rows(right.slot));
-    }
-  }
+  elimination_.run(factors_.view(), factors_.view());
   factor_along_cable(gamma * coupling_);
 }
 
 /// With d what elimination leaves of each node's block, the system is (M d - weight K) x = M b. The ends are mirrored.
 void NewtonMatrix::factor_along_cable(double weight) {
-  const double* const diagonal = factors_.view()[pivots_.back().slot];
+  const double* const diagonal = factors_.view()[potential_slot_];
   const auto pull_of = [&](std::size_t neighbour) { return weight - mass_side_ * (1 + diagonal[neighbour]); };
   for (std::size_t i = 0; i < nodes_; ++i) {
     lowers_[i] = i == 0 ? 0 : (i + 1 == nodes_ ? 2 : 1) * pull_of(i - 1);
@@ -108,17 +117,9 @@ void NewtonMatrix::solve_along_cable(double* potential) const {
 }
 
 void NewtonMatrix::solve(const Rows& values) {
-  const Rows lu = factors_.view();
-  for (const Pivot& pivot : pivots_) {
-    for (const Link& below : pivot.below)
-      subtract_product(values.rows(below.state), lu.rows(below.slot), values.rows(pivot.state));
-  }
-  solve_along_cable(values[pivots_.back().state]);
-  for (auto pivot = pivots_.rbegin() + 1; pivot != pivots_.rend(); ++pivot) {
-    const Rows unknown = values.rows(pivot->state);
-    for (const Link& right : pivot->right) subtract_product(unknown, lu.rows(right.slot), values.rows(right.state));
-    assign(unknown, std::multiplies(), unknown, lu.rows(pivot->slot));
-  }
+  forward_.run(values, factors_.view());
+  solve_along_cable(values[potential_]);
+  backward_.run(values, factors_.view());
 }
 
 }  // namespace dtcrit

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/kernel/cell.hpp"
+#include "solvers/trajectory/row_program.hpp"
 
 namespace dtcrit {
 
@@ -21,25 +22,15 @@ class NewtonMatrix {
   void solve(const Rows& values);
 
  private:
-  struct Link {
-    std::size_t state;
-    std::size_t slot;
-  };
-  struct Pivot {
-    std::size_t state;
-    std::size_t slot;
-    std::vector<Link> below;
-    std::vector<Link> right;
-    std::vector<std::size_t> targets;  ///< the slot of each (below, right) pair
-  };
-
   void factor_along_cable(double weight);
   void solve_along_cable(double* potential) const;
 
   std::size_t nodes_;
   double coupling_;
   double mass_side_;
-  std::vector<Pivot> pivots_;  ///< the last is the potential's
+  std::size_t potential_;
+  std::size_t potential_slot_ = 0;  ///< the row of the factors that holds its diagonal entry
+  RowProgram elimination_, forward_, backward_;
   Field jacobian_;
   Field factors_;
 

@@ -68,18 +68,19 @@ double largest_zigzag(std::span<const double> values) {
 /// If that happens at a node that is not recorded, the cable is solved again with that node added.
 CableSolution solve_sites(const Study& study, StandIn& stand_in, double& grid_ripple) {
   std::vector<std::pair<double, std::size_t>> lowest(study.cell.size(), {HUGE_VAL, 0});
+  const auto observe = [&](const Rows& state) {
+    if (study.settings.checkpoint) study.settings.checkpoint();
+    grid_ripple = std::max(grid_ripple, largest_zigzag(state.span(study.model().potential)));
+    for (std::size_t i = 0; i < state.count; ++i) {
+      if (study.model().states[i].role != Role::Other) continue;
+      for (std::size_t node = 0; node < state.width; ++node) {
+        if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
+      }
+    }
+  };
   const auto solve = [&] {
     return solve_cable_with_frames(study.cell, stand_in.cable, stand_in.stimulus, study.start, study.end_time,
-                                   stand_in.nodes, [&](const Rows& state) {
-                                     if (study.settings.checkpoint) study.settings.checkpoint();
-                                     grid_ripple =
-                                         std::max(grid_ripple, largest_zigzag(state.span(study.model().potential)));
-                                     for (std::size_t i = 0; i < state.count; ++i) {
-                                       for (std::size_t node = 0; node < state.width; ++node) {
-                                         if (state[i][node] < lowest[i].first) lowest[i] = {state[i][node], node};
-                                       }
-                                     }
-                                   });
+                                   stand_in.nodes, observe, study.cable_tolerance);
   };
   CableSolution solution = solve();
   constexpr double almost_empty = 1e-3;   // of a pool's start
@@ -89,9 +90,7 @@ CableSolution solve_sites(const Study& study, StandIn& stand_in, double& grid_ri
     const auto [value, node] = lowest[i];
     double recorded = HUGE_VAL;
     for (const History& site : solution.histories) recorded = std::min(recorded, site.range(i).low);
-    if (study.model().states[i].role == Role::Other && value > 0 && value < almost_empty * study.start[i] &&
-        value < clearly_lower * recorded)
-      nodes.insert(node);
+    if (value > 0 && value < almost_empty * study.start[i] && value < clearly_lower * recorded) nodes.insert(node);
   }
   if (nodes.size() == stand_in.nodes.size()) return solution;
   stand_in.nodes.assign(nodes.begin(), nodes.end());

@@ -14,6 +14,7 @@ Expr chain_rule(Expr y, Expr da, Expr db, Expr dc) {
   switch (y.op()) {
     case Op::Negate: return -da;
     case Op::Exp: return y * da;
+    case Op::Expm1: return exp(a) * da;
     case Op::Log: return da / a;
     case Op::Sqrt: return da / (2 * y);
     case Op::Abs: return select(a < 0, -da, da);
