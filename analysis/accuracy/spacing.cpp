@@ -34,8 +34,9 @@ double velocity_on(const Study& study, double diffusivity, double dx, Mass mass)
   double end_time = stimulus.duration + patience * domain.length / (pace * width);
   if (study.next_beat) end_time = std::min(end_time, before_next_beat * *study.next_beat);
   const std::array probes{intervals * 9 / 20, intervals * 4 / 5};
-  const std::vector<History> sites = solve_cable(study.cell, dynamic_cast<const Cable&>(*domain.space), stimulus,
-                                                 study.start, end_time, probes, {}, solver_tolerance);
+  const std::vector<History> sites =
+      solve_cable_to_activation(study.cell, dynamic_cast<const Cable&>(*domain.space), stimulus, study.start, end_time,
+                                probes, *study.threshold, solver_tolerance);
   const auto first = sites[0].activation(study.model().potential, *study.threshold);
   const auto second = sites[1].activation(study.model().potential, *study.threshold);
   return first && second > first ? (sites[1].position - sites[0].position) / (*second - *first) : 0;

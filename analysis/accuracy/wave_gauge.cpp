@@ -15,11 +15,16 @@ namespace {
 
 constexpr double gauge_cable_widths = 32;  // of the front; most waves have settled by the first probe
 constexpr double run_seconds = 2.5;        // nominal
-constexpr double quick_seconds = 0.6;
+constexpr double quick_seconds = 0.3;
+/// A whole beat that would take longer is run on a shorter cable. That takes a small step, with which the wave keeps
+/// its shape, so the APD's error no longer depends on how far it has come.
+constexpr double whole_beat_seconds = 0.1;
+constexpr double apd_cable_widths = 10;
 constexpr double longest_beat = 3000;  // ms
 
 /// A wave that is this much too slow may still be slowing down, so it is measured again further along.
 constexpr double unsettled_error = 0.05;
+constexpr double unsettled_tolerance = 1e-5;  // of the accurate solution there, as so large an error needs few digits
 /// dt_accurate aims a little below the tolerance, as the error varies by a tenth along a cable.
 constexpr double tolerance_share = 0.92;
 
@@ -112,9 +117,11 @@ class ToleranceSearch {
 
 }  // namespace
 
-std::optional<WaveGauge> WaveGauge::of(const Study& study) { return of(study, gauge_cable_widths); }
+std::optional<WaveGauge> WaveGauge::of(const Study& study) {
+  return of(study, gauge_cable_widths, usual_cable_tolerance);
+}
 
-std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
+std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths, double solver_tolerance) {
   if (!study.has_wave()) return std::nullopt;
   WaveGauge gauge(gauge_study(study, widths));
   Study& own = gauge.study_;
@@ -126,7 +133,7 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
   for (const double beat : {600.0, longest_beat}) {
     own.end_time = own.stimulus.start + 2 * crossing + beat;
     try {
-      probes = solve_cable(own.cell, cable, own.stimulus, own.start, own.end_time, own.probes);
+      probes = solve_cable(own.cell, cable, own.stimulus, own.start, own.end_time, own.probes, {}, solver_tolerance);
     } catch (const SolverError&) {
       return std::nullopt;
     }
@@ -148,19 +155,50 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths) {
 }
 
 WaveErrors WaveGauge::errors(const Scheme& scheme, double dt, Apd apd) const {
-  const WaveErrors near = own_errors(scheme, dt, apd);
+  return settled(own_errors(scheme, dt, apd), scheme, dt, apd);
+}
+
+WaveGauge::AtSafeStep WaveGauge::at_safe_step(const Scheme& scheme, double safe, double tolerance,
+                                              bool needs_errors) const {
+  const WaveErrors near = own_errors(scheme, safe, Apd::IfQuick);
+  const bool must_search = std::abs(near.velocity.value_or(0)) > tolerance;
+  const WaveErrors errors = needs_errors || !must_search ? settled(near, scheme, safe, Apd::IfQuick) : WaveErrors{};
+  return {errors, accurate_step(scheme, safe, must_search ? near : errors, tolerance)};
+}
+
+WaveErrors WaveGauge::settled(const WaveErrors& near, const Scheme& scheme, double dt, Apd apd) const {
   if (std::abs(near.velocity.value_or(0)) < unsettled_error) return near;
-  const auto longer = longer_->get(0, [&] { return of(study_, 2 * gauge_cable_widths); });
-  const WaveErrors far = *longer ? (*longer)->own_errors(scheme, dt, apd) : WaveErrors{};
+  const auto longer = with_length(2 * gauge_cable_widths, unsettled_tolerance);
+  const WaveErrors far = longer ? longer->own_errors(scheme, dt, apd) : WaveErrors{};
   return far.velocity ? WaveErrors{far.velocity, far.apd ? far.apd : near.apd} : near;
 }
 
+std::shared_ptr<const WaveGauge> WaveGauge::with_length(double widths, double solver_tolerance) const {
+  const auto other = others_->get(widths, [&] { return of(study_, widths, solver_tolerance); });
+  return *other ? std::shared_ptr<const WaveGauge>(other, &**other) : nullptr;
+}
+
+double WaveGauge::seconds_until(double time, const Scheme& scheme, double dt) const {
+  return nominal_step_seconds(study_, scheme) * time / dt;
+}
+
 WaveErrors WaveGauge::own_errors(const Scheme& scheme, double dt, Apd apd) const {
+  if (seconds_until(last_activation_, scheme, dt) > run_seconds || dt > study_.end_time) return {};
+  if (apd == Apd::Never || !beat_.repolarisation) return run_errors(scheme, dt, false);
+  const auto affords_beat = [&](const WaveGauge& gauge, double seconds) {
+    return gauge.beat_.repolarisation && gauge.seconds_until(*gauge.beat_.repolarisation, scheme, dt) <= seconds;
+  };
+  if (affords_beat(*this, whole_beat_seconds)) return run_errors(scheme, dt, true);
+  const double budget = apd == Apd::IfQuick ? quick_seconds : run_seconds;
+  const auto shorter = study_.space().dimension() == 0 ? nullptr : with_length(apd_cable_widths, usual_cable_tolerance);
+  if (!shorter || !affords_beat(*shorter, budget)) return run_errors(scheme, dt, affords_beat(*this, budget));
+  WaveErrors errors = run_errors(scheme, dt, false);
+  if (errors.velocity) errors.apd = shorter->run_errors(scheme, dt, true).apd;
+  return errors;
+}
+
+WaveErrors WaveGauge::run_errors(const Scheme& scheme, double dt, bool with_apd) const {
   using Enough = RunOptions::Enough;
-  const auto seconds_until = [&](double time) { return nominal_step_seconds(study_, scheme) * time / dt; };
-  if (seconds_until(last_activation_) > run_seconds || dt > study_.end_time) return {};
-  const bool with_apd = apd != Apd::Never && beat_.repolarisation &&
-                        seconds_until(*beat_.repolarisation) <= (apd == Apd::IfQuick ? quick_seconds : run_seconds);
   Study brief{study_.cell,      study_.settings, study_.domain,
               study_.start,     study_.stimulus, with_apd ? study_.end_time : std::max(dt, 8 * last_activation_),
               study_.threshold, study_.probes,   {{History{}}, {0}, study_.trajectory.ranges, false, false, 0, 0, {}}};

@@ -18,10 +18,14 @@ class WaveGauge {
   /// An error is left empty if the run is not intact, or would take more than a few seconds.
   [[nodiscard]] WaveErrors errors(const Scheme& scheme, double dt, Apd apd = Apd::IfQuick) const;
 
-  /// The largest step up to `safe` at which all errors are within the tolerance, and at half of which they are too.
-  /// `at_safe` are the errors there. Empty if that step is too small to be run in a few seconds.
-  [[nodiscard]] std::optional<double> accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe,
-                                                    double tolerance) const;
+  struct AtSafeStep {
+    WaveErrors errors;
+    /// The largest step up to the safe one at which all errors are within the tolerance, and at half of which they are
+    /// too. Empty if that step is too small to be run in a few seconds.
+    std::optional<double> accurate;
+  };
+  /// Unless `needs_errors`, they are left empty where the accurate step does not depend on them.
+  [[nodiscard]] AtSafeStep at_safe_step(const Scheme& scheme, double safe, double tolerance, bool needs_errors) const;
 
   /// For plots: the study that is run, and the accurate solution at its first probe.
   [[nodiscard]] const Study& study() const { return study_; }
@@ -30,16 +34,24 @@ class WaveGauge {
 
  private:
   explicit WaveGauge(Study study) : study_(std::move(study)) {}
-  static std::optional<WaveGauge> of(const Study& study, double widths);
+  static std::optional<WaveGauge> of(const Study& study, double widths, double solver_tolerance);
   [[nodiscard]] WaveErrors own_errors(const Scheme& scheme, double dt, Apd apd) const;
+  /// From one run on this gauge's cable.
+  [[nodiscard]] WaveErrors run_errors(const Scheme& scheme, double dt, bool with_apd) const;
+  [[nodiscard]] double seconds_until(double time, const Scheme& scheme, double dt) const;
+  /// The same measurement on a cable of another length, made when it is first needed. Null if it has no wave.
+  [[nodiscard]] std::shared_ptr<const WaveGauge> with_length(double widths, double solver_tolerance) const;
+  /// `near` are this gauge's own errors. Large ones are measured again on the longer cable.
+  [[nodiscard]] WaveErrors settled(const WaveErrors& near, const Scheme& scheme, double dt, Apd apd) const;
+  [[nodiscard]] std::optional<double> accurate_step(const Scheme& scheme, double safe, const WaveErrors& at_safe,
+                                                    double tolerance) const;
 
   Study study_;
   History truth_;
   Beat beat_;
   double last_activation_ = 0;
-  /// On a cable twice as long, made when it is first needed.
-  std::shared_ptr<Memo<int, std::optional<WaveGauge>>> longer_ =
-      std::make_shared<Memo<int, std::optional<WaveGauge>>>();
+  using ByLength = Memo<double, std::optional<WaveGauge>>;
+  std::shared_ptr<ByLength> others_ = std::make_shared<ByLength>();
 };
 
 }  // namespace dtcrit

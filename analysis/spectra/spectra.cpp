@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 
+#include "lib/kernel/jacobian_lanes.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -12,18 +13,21 @@ namespace {
 
 bool is_paced(const Study& study) { return study.stimulus.source == Stimulus::Source::File; }
 
-void evaluate_entries(const Cell& cell, std::span<const double> inputs, std::vector<double>& entries,
-                      std::vector<double>& workspace) {
+void require_finite(const Cell& cell, std::span<const double> entries, std::span<const double> state, double time) {
   const Model& model = cell.model();
-  entries.resize(cell.jacobian_pattern().size());
-  cell.jacobian().evaluate(inputs, entries, workspace);
   for (std::size_t k = 0; k < entries.size(); ++k) {
     if (std::isfinite(entries[k])) continue;
     const auto [row, column] = cell.jacobian_pattern()[k];
     throw SolverError(fmt::format(
         "{}: the equation of {} has no finite derivative with respect to {} at t = {:g} ms, where that is {:g}",
-        model.file, model.states[row].name, model.states[column].name, inputs[model.time_input()], inputs[column]));
+        model.file, model.states[row].name, model.states[column].name, time, state[column]));
   }
+}
+
+std::vector<double> entries_at(const Cell& cell, std::span<const double> state, double time, bool paced) {
+  std::vector<double> entries = cell.jacobian()(cell.inputs(state, time, paced));
+  require_finite(cell, entries, state, time);
+  return entries;
 }
 
 void zero_rows(Matrix& matrix, std::span<const std::size_t> rows) {
@@ -74,9 +78,7 @@ class PerronBound {
 }  // namespace
 
 Matrix jacobian_at(const Cell& cell, std::span<const double> state, double time, bool paced) {
-  std::vector<double> entries;
-  std::vector<double> workspace;
-  evaluate_entries(cell, cell.inputs(state, time, paced), entries, workspace);
+  const std::vector<double> entries = entries_at(cell, state, time, paced);
   Matrix matrix(cell.size());
   for (std::size_t k = 0; k < entries.size(); ++k)
     matrix(cell.jacobian_pattern()[k].row, cell.jacobian_pattern()[k].column) = entries[k];
@@ -89,9 +91,7 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
 
 std::vector<double> jacobian_diagonal_at(const Study& study, const History& site, std::size_t sample) {
   const Cell& cell = study.cell;
-  std::vector<double> entries;
-  std::vector<double> workspace;
-  evaluate_entries(cell, cell.inputs(site.state(sample), site.times[sample], is_paced(study)), entries, workspace);
+  const std::vector<double> entries = entries_at(cell, site.state(sample), site.times[sample], is_paced(study));
   std::vector<double> diagonal(cell.size());
   for (std::size_t k = 0; k < entries.size(); ++k) {
     if (const auto [row, column] = cell.jacobian_pattern()[k]; row == column) diagonal[row] = entries[k];
@@ -131,18 +131,21 @@ Extreme Spectra::bound_site(std::size_t site) {
                          pattern.begin();
   std::vector<PerronBound> bounds;
   for (const MatrixKind& kind : kinds_) bounds.emplace_back(cell, kind);
-  std::vector<double> entries;
-  std::vector<double> workspace;
   const std::size_t potential = cell.model().potential;
   Extreme conductance{0, {potential}, site};
-  for (std::size_t sample = 0; sample < history.times.size(); ++sample) {
-    evaluate_entries(cell, cell.inputs(history.state(sample), history.times[sample], is_paced(study_)), entries,
-                     workspace);
+  const auto load = [&](std::size_t sample, std::span<double> inputs) {
+    std::ranges::copy(history.state(sample), inputs.begin());
+    inputs[cell.model().time_input()] = history.times[sample];
+  };
+  const auto bound = [&](std::size_t sample, std::span<double> entries) {
+    require_finite(cell, entries, history.state(sample), history.times[sample]);
     if (const double own = -entries[static_cast<std::size_t>(own_entry)]; own > conductance.value) {
       conductance = {own, {potential, history.times[sample], history.position, history.state(sample)[potential]}, site};
     }
     for (std::size_t kind = 0; kind < kinds_.size(); ++kind) bounds_[kind][site].push_back(bounds[kind](entries));
-  }
+  };
+  std::vector<double> inputs = cell.inputs({}, 0, is_paced(study_));
+  JacobianLanes(cell).for_each(history.times.size(), inputs, load, bound);
   return conductance;
 }
 

@@ -39,6 +39,14 @@ Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>>
   return groundwork;
 }
 
+void compile_for(const Study& study, std::span<const Scheme> schemes) {
+  for (const Scheme& scheme : schemes) {
+    if (scheme.solves_cells_accurately) continue;
+    if (study.space().nodes() > 1) static_cast<void>(study.cell.kernel(scheme.exponential));
+    if (!study.settings.gives_stimulus()) static_cast<void>(study.cell.kernel(scheme.exponential, Lanes::One));
+  }
+}
+
 void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,
                    Analysis& analysis) {
   const Situations& situations = groundwork.situations;
@@ -60,8 +68,10 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
     safe = std::move(confirmed.step);
     warnings[k] = std::move(confirmed.warnings);
     if (!gauge) return;
-    safe.errors = gauge->errors(schemes[k], safe.dt);
-    safe.accurate = gauge->accurate_step(schemes[k], safe.dt, safe.errors, study.settings.tolerance);
+    const auto [errors, accurate] =
+        gauge->at_safe_step(schemes[k], safe.dt, study.settings.tolerance, groundwork.needs_errors_at_safe_step);
+    safe.errors = errors;
+    safe.accurate = accurate;
   });
   for (const std::vector<std::string>& own : warnings)
     analysis.warnings.insert(analysis.warnings.end(), own.begin(), own.end());

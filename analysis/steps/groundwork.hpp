@@ -10,10 +10,14 @@ namespace dtcrit {
 struct Groundwork {
   Situations situations;
   std::shared_ptr<const WaveGauge> gauge;  ///< null if there is no wave to measure
+  bool needs_errors_at_safe_step = true;   ///< `check` gives them at the user's step instead
 };
 
 /// `meanwhile` are other tasks, for threads that are free.
 Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile = {});
+
+/// Compiles the kernels that confirming runs of these schemes will need, which their first step would otherwise do.
+void compile_for(const Study& study, std::span<const Scheme> schemes);
 
 /// Turns an analysis's predicted steps into confirmed ones.
 void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,

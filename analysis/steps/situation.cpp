@@ -223,8 +223,12 @@ double usual_stimulus_scale(const Study& study) {
 Domain short_cable(const Study& study, double widths, double diffusivity) {
   constexpr double intervals_per_width = 0.75;  // at least, so that a coarse cable still has room for a wave
   const double dx = study.space().spacing();
-  const double intervals = std::max(intervals_per_width * widths, widths * std::sqrt(diffusivity) / dx);
-  return cable_domain(static_cast<std::size_t>(std::lround(intervals)), dx, diffusivity, study.domain.mass);
+  constexpr std::size_t most_shortening = 10;  // by one part in so many
+  const double wanted = std::max(intervals_per_width * widths, widths * std::sqrt(diffusivity) / dx);
+  std::size_t nodes = static_cast<std::size_t>(std::lround(wanted)) + 1;
+  // A few nodes beyond the last full vector would cost as much as a whole one.
+  if (const std::size_t odd = nodes % row_alignment; odd * most_shortening <= nodes) nodes -= odd;
+  return cable_domain(nodes - 1, dx, diffusivity, study.domain.mass);
 }
 
 Stimulus stimulus_at_left_end(const Study& study, const Domain& cable) {
