@@ -15,7 +15,7 @@ namespace {
 constexpr std::string_view scale_prefix = "scale:";
 
 /// To be changed with any change of method that moves a row's numbers, so that no sweep mixes rows of both.
-constexpr std::string_view method_version = "2";
+constexpr std::string_view method_version = "3";
 
 /// FNV-1a, which is the same on every machine.
 void absorb(std::uint64_t& hash, std::string_view bytes) {

@@ -8,6 +8,7 @@
 #include "analysis/accuracy/spacing.hpp"
 #include "analysis/steps/confirmation.hpp"
 #include "lib/support/parallel.hpp"
+#include "solvers/run/tissue_block.hpp"
 
 namespace dtcrit {
 
@@ -42,8 +43,8 @@ Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>>
 void compile_for(const Study& study, std::span<const Scheme> schemes) {
   for (const Scheme& scheme : schemes) {
     if (scheme.solves_cells_accurately) continue;
-    if (study.space().nodes() > 1) static_cast<void>(study.cell.kernel(scheme.exponential));
-    if (!study.settings.gives_stimulus()) static_cast<void>(study.cell.kernel(scheme.exponential, Lanes::One));
+    if (study.space().nodes() > 1) compile_step(study.cell, scheme, Lanes::Widest);
+    if (!study.settings.gives_stimulus()) compile_step(study.cell, scheme, Lanes::One);
   }
 }
 

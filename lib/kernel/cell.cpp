@@ -10,6 +10,34 @@
 
 namespace dtcrit {
 
+namespace {
+
+/// The linear term that an exponential step integrates exactly.
+Expr rate_of(Graph& graph, const Model& model, std::size_t row, Exponential which) {
+  const NodeId derivative = model.derivatives()[row];
+  const bool is_named_a_gate = which == Exponential::Gates && model.states[row].role != Role::Gate;
+  const std::optional<NodeId> written = is_named_a_gate ? written_rate(graph, derivative, row) : std::nullopt;
+  return graph.at(written ? *written : differentiate(graph, derivative, row));
+}
+
+/// (exp(x) - 1) / x
+Expr damping_factor(Expr x) {
+  constexpr double tiny = 1e-30;  // the factor tends to 1 at 0, and this gives that to round-off
+  const Expr exponent = select(abs(x) < tiny, tiny, x);
+  return unary(Op::Expm1, exponent) / exponent;
+}
+
+Kernel optimised_kernel(Graph& graph, const Model& model, std::span<const NodeId> outputs, Lanes lanes) {
+  const std::size_t states = model.states.size();
+  const NodeId potential = graph.input(model.potential).id();
+  // Regrouping comes first: it must see the exponentials to know which may saturate.
+  const std::vector<NodeId> shorter =
+      share_exponentials(graph, regroup_products(graph, outputs, states, potential), potential);
+  return {graph, shorter, states, lanes == Lanes::One ? 1 : MachineCode::vector_width()};
+}
+
+}  // namespace
+
 class LazyKernel {
  public:
   template <class Make>
@@ -31,6 +59,7 @@ struct Cell::Shared {
   std::vector<JacobianEntry> pattern;
   std::array<std::array<LazyKernel, 2>, 3> kernels;  ///< by Exponential, then by Lanes
   LazyKernel damping;
+  LazyKernel rush_larsen;
 };
 
 Cell::Cell(Model model) : shared_(std::make_shared<Shared>()), parameters_(model.parameter_values) {
@@ -89,26 +118,35 @@ const Kernel& Cell::kernel(Exponential which, Lanes lanes) const {
     Graph graph = model().graph;
     std::vector<NodeId> outputs = model().derivatives();
     if (which != Exponential::None) outputs.resize(2 * size(), graph.constant(0).id());
-    for (const std::size_t i : rows(which)) {
-      const bool is_named_a_gate = which == Exponential::Gates && model().states[i].role != Role::Gate;
-      const std::optional<NodeId> written = is_named_a_gate ? written_rate(graph, outputs[i], i) : std::nullopt;
-      outputs[size() + i] = written ? *written : differentiate(graph, outputs[i], i);
+    for (const std::size_t i : rows(which)) outputs[size() + i] = rate_of(graph, model(), i, which).id();
+    return optimised_kernel(graph, model(), outputs, lanes);
+  });
+}
+
+const Kernel& Cell::rush_larsen_kernel() const {
+  return shared_->rush_larsen.get([&] {
+    Graph graph = model().graph;
+    const Expr dt = graph.input(model().parameter_input(parameters_.size()));
+    const std::vector<NodeId> derivatives = model().derivatives();
+    std::vector<NodeId> outputs;
+    for (std::size_t i = 0; i < size(); ++i) {
+      Expr change = dt * graph.at(derivatives[i]);
+      if (model().states[i].is_exponential()) {
+        const Expr exponent = dt * rate_of(graph, model(), i, Exponential::Gates);
+        // In the usual form of a gate the rate cancels, which saves two divisions.
+        const std::optional<NodeId> distance = distance_to_steady(graph, derivatives[i], i);
+        change = distance ? -graph.at(*distance) * unary(Op::Expm1, exponent) : change * damping_factor(exponent);
+      }
+      outputs.push_back((graph.input(i) + change).id());
     }
-    const NodeId potential = graph.input(model().potential).id();
-    // Regrouping comes first: it must see the exponentials to know which may saturate.
-    outputs = share_exponentials(graph, regroup_products(graph, outputs, size(), potential), potential);
-    return Kernel(graph, outputs, size(), lanes == Lanes::One ? 1 : MachineCode::vector_width());
+    return optimised_kernel(graph, model(), outputs, Lanes::Widest);
   });
 }
 
 const Kernel& Cell::damping_kernel() const {
   return shared_->damping.get([] {
     Graph graph;
-    // The factor tends to 1 at 0, and so small an exponent gives that to round-off.
-    constexpr double tiny = 1e-30;
-    const Expr product = graph.input(1) * graph.input(2);
-    const Expr exponent = select(abs(product) < tiny, tiny, product);
-    return Kernel(graph, std::array{(graph.input(0) * (unary(Op::Expm1, exponent) / exponent)).id()}, 2);
+    return Kernel(graph, std::array{(graph.input(0) * damping_factor(graph.input(1) * graph.input(2))).id()}, 2);
   });
 }
 

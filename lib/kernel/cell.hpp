@@ -39,6 +39,9 @@ class Cell {
 
   /// Writes the derivatives f. Unless `which` is None, as many rows follow with df_i/dy_i, or 0 for a state not chosen.
   [[nodiscard]] const Kernel& kernel(Exponential which, Lanes lanes = Lanes::Widest) const;
+  /// Writes the states after one Rush-Larsen step without a stimulus, and may write them over the old ones. It takes dt
+  /// as one more input, after inputs().
+  [[nodiscard]] const Kernel& rush_larsen_kernel() const;
   /// Takes the rows (f, a) and the input dt, and writes f (exp(a dt) - 1) / (a dt).
   [[nodiscard]] const Kernel& damping_kernel() const;
 

@@ -46,7 +46,7 @@ class Translator {
         uniforms_(uniforms),
         constants_(constants) {}
 
-  /// Computes every Exp (or Log) among `nodes` whose argument needs no other, in a small loop over a table.
+  /// Computes every Exp (or Log, or Expm1) among `nodes` whose argument needs no other, in a small loop over a table.
   /// Written out one by one, each would fight the rest of the model for registers, and spill its constants.
   /// Returns whether there were enough for a table.
   bool tabulate(Op op, std::span<const NodeId> nodes) {
@@ -193,7 +193,7 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
                               std::size_t width) {
   Translator translator(graph, varying_inputs, width, uniform_nodes_, constants_);
   const std::vector<NodeId> nodes = graph.reachable(outputs);
-  for (const Op op : {Op::Log, Op::Exp}) {
+  for (const Op op : {Op::Log, Op::Exp, Op::Expm1}) {
     for (bool has_more = true; has_more;) has_more = translator.tabulate(op, nodes);
   }
   for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);

@@ -7,9 +7,7 @@ namespace dtcrit {
 
 /// One forward Euler step of the cells, exponential in the chosen states (Rush-Larsen).
 inline void euler_step(Block& block, const Rows& y, double time, double dt, Exponential which) {
-  const Reaction reaction = block.react(y, time, which);
-  block.damp(reaction, dt, which);
-  add_scaled(y, dt, reaction.derivative);
+  block.advance(y, time, dt, which);
 }
 
 /// Euler for the cells and forward Euler for diffusion, both from the old state.

@@ -34,6 +34,13 @@ class Block {
   /// Multiplies each exponential state's derivative by (exp(a dt) - 1) / (a dt), where a is its rate.
   virtual void damp(const Reaction& reaction, double dt, Exponential which) = 0;
 
+  /// Advances the cells alone by one Euler step, which is exponential in the chosen states.
+  virtual void advance(const Rows& state, double time, double dt, Exponential which) {
+    const Reaction reaction = react(state, time, which);
+    damp(reaction, dt, which);
+    add_scaled(state, dt, reaction.derivative);
+  }
+
   /// Advances the cells alone over dt, with error control. If that fails, the state becomes NaN.
   virtual void integrate(const Rows& /*state*/, double /*time*/, double /*dt*/, bool /*freezes_potential*/) {
     throw InputError("this system has no adaptive cell solver");

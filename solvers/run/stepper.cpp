@@ -55,7 +55,7 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     for (auto& blocks : workers_)
       blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
     // Compiling here keeps it out of the timed steps.
-    workers_[0].back()->compile(scheme.solves_cells_accurately ? Exponential::None : scheme.exponential);
+    compile_step(*cell, scheme, is_single_cell() ? Lanes::One : Lanes::Widest);
   }
 }
 

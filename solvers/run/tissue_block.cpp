@@ -4,6 +4,24 @@
 
 namespace dtcrit {
 
+namespace {
+
+/// A single cell gains more from damping all its gates in one vector. And the stimulus enters a potential's damping.
+bool has_whole_step_kernel(const Cell& cell, Exponential which, Lanes lanes) {
+  const Model& model = cell.model();
+  return which == Exponential::Gates && lanes == Lanes::Widest && !model.states[model.potential].is_exponential();
+}
+
+}  // namespace
+
+void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes) {
+  const Exponential which = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
+  if (has_whole_step_kernel(cell, which, lanes) && !scheme.remembers_rates)
+    return static_cast<void>(cell.rush_larsen_kernel());
+  static_cast<void>(cell.kernel(which, lanes));
+  if (which != Exponential::None) static_cast<void>(cell.damping_kernel());
+}
+
 TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights,
                          std::size_t block_size)
     : cell_(cell),
@@ -13,35 +31,67 @@ TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, con
       potential_(cell.model().potential),
       buffers_(Field::compact((2 + scratch_slots) * states_, block_size)),
       gathered_(2, block_size == 1 ? states_ : 0),
-      inputs_(cell.inputs({})) {}
+      inputs_(cell.inputs({})) {
+  inputs_.push_back(0);  // for dt
+}
 
-Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
+void TissueBlock::require_own(const Rows& state) const {
   if (state.count != states_ || state.width != end_ - begin_)
     throw InputError("a scheme may react only with one block's part of a whole state, as Block::of() gives it");
+}
+
+void TissueBlock::set_time(double time) {
+  inputs_[cell_.model().time_input()] = std::max(0.0, time);
+  inputs_[cell_.model().stimulus_input()] = trains_[0].source == Stimulus::Source::File && time >= 0 ? 1 : 0;
+}
+
+void TissueBlock::add_stimuli(const Rows& potential, double time, double scale) const {
+  for (std::size_t k = 0; k < trains_.size(); ++k) {
+    if (const double applied = trains_[k].applied(time); applied != 0)
+      add_scaled(potential, scale * applied, of(weights_.rows(k)));
+  }
+}
+
+Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
+  require_own(state);
   Prepared& prepared = prepare(which);
   if (time != prepared.time) {
     prepared.time = time;
-    inputs_[cell_.model().time_input()] = std::max(0.0, time);
-    inputs_[cell_.model().stimulus_input()] = trains_[0].source == Stimulus::Source::File && time >= 0 ? 1 : 0;
+    set_time(time);
     prepared.kernel->prepare(inputs_, prepared.uniforms, workspace_);
   }
   const Reaction reaction{buffer(0), buffer(1)};
   prepared.kernel->run(state.columns(0, nodes_end_ - begin_), prepared.uniforms, reaction.derivative);
-  for (std::size_t k = 0; k < trains_.size(); ++k) {
-    if (const double applied = trains_[k].applied(time); applied != 0)
-      add_scaled(reaction.derivative.rows(potential_), applied, of(weights_.rows(k)));
-  }
+  add_stimuli(reaction.derivative.rows(potential_), time, 1);
   return reaction;
+}
+
+void TissueBlock::advance(const Rows& state, double time, double dt, Exponential which) {
+  if (!has_whole_step_kernel(cell_, which, lanes())) return Block::advance(state, time, dt, which);
+  require_own(state);
+  if (time != rush_larsen_.time || dt != rush_larsen_.dt) {
+    rush_larsen_.kernel = &cell_.rush_larsen_kernel();
+    rush_larsen_.time = time;
+    rush_larsen_.dt = inputs_.back() = dt;
+    set_time(time);
+    rush_larsen_.kernel->prepare(inputs_, rush_larsen_.uniforms, workspace_);
+  }
+  // The kernel writes whole vectors, and beyond a ragged end lie the nodes of another block.
+  const bool ends_with_a_vector = state.width % row_alignment == 0;
+  const Rows nodes = state.columns(0, nodes_end_ - begin_);
+  rush_larsen_.kernel->run(nodes, rush_larsen_.uniforms, ends_with_a_vector ? nodes : buffer(0));
+  if (!ends_with_a_vector) copy_rows(state, buffer(0));
+  add_stimuli(state.rows(potential_), time, dt);
 }
 
 void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
   if (which == Exponential::None) return;
-  if (dt != damping_.time) {
+  if (dt != damping_.dt || damping_.kernel == nullptr) {
     damping_.kernel = &cell_.damping_kernel();
-    damping_.time = dt;
+    damping_.dt = dt;
     damping_.kernel->prepare(std::array{0.0, 0.0, dt}, damping_.uniforms, workspace_);
   }
-  if (weights_.width == 1) return damp_one_cell(reaction, prepare(which).rows);
+  if (lanes() == Lanes::One) return damp_one_cell(reaction, prepare(which).rows);
   const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
   const Rows& slopes = reaction.derivative;
   for (const auto& [first, count] : prepare(which).runs) {
@@ -70,15 +120,10 @@ void TissueBlock::integrate(const Rows& state, double time, double dt, bool free
   solver->advance(state.columns(0, nodes_end_ - begin_), time, dt);
 }
 
-void TissueBlock::compile(Exponential which) {
-  prepare(which);
-  if (which != Exponential::None) static_cast<void>(cell_.damping_kernel());
-}
-
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
   if (prepared.kernel != nullptr) return prepared;
-  prepared.kernel = &cell_.kernel(which, weights_.width == 1 ? Lanes::One : Lanes::Widest);
+  prepared.kernel = &cell_.kernel(which, lanes());
   prepared.rows = cell_.rows(which);
   for (const std::size_t row : prepared.rows) {
     if (prepared.runs.empty() || prepared.runs.back().first + prepared.runs.back().second != row)

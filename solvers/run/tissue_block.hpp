@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/scheme/system.hpp"
+#include "lib/scheme/scheme.hpp"
 #include "solvers/run/adaptive_cells.hpp"
 #include "solvers/setup/stimulus.hpp"
 
 namespace dtcrit {
+
+/// Compiles the kernels that the scheme is expected to use, which would otherwise be done in its first step.
+void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes);
 
 /// One thread's buffers for one cell model, and the nodes that it is working on.
 class TissueBlock final : public Block {
@@ -29,9 +32,8 @@ class TissueBlock final : public Block {
   Rows scratch(std::size_t slot) override { return buffer(2 + checked_scratch_slot(slot)); }
   Reaction react(const Rows& state, double time, Exponential which) override;
   void damp(const Reaction& reaction, double dt, Exponential which) override;
+  void advance(const Rows& state, double time, double dt, Exponential which) override;
   void integrate(const Rows& state, double time, double dt, bool freezes_potential) override;
-  /// Compiles what react() and damp() will need, which would otherwise be done in the first step.
-  void compile(Exponential which);
 
  private:
   struct Prepared {
@@ -40,9 +42,14 @@ class TissueBlock final : public Block {
     std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
     std::vector<double> uniforms;
     double time = -HUGE_VAL;
+    double dt = 0;
   };
 
   Prepared& prepare(Exponential which);
+  [[nodiscard]] Lanes lanes() const { return weights_.width == 1 ? Lanes::One : Lanes::Widest; }
+  void require_own(const Rows& state) const;
+  void set_time(double time);
+  void add_stimuli(const Rows& potential, double time, double scale) const;
   void damp_one_cell(const Reaction& reaction, const std::vector<std::size_t>& rows);
   Rows buffer(std::size_t index) { return buffers_.view().rows(index * states_, states_).columns(0, end_ - begin_); }
 
@@ -58,6 +65,7 @@ class TissueBlock final : public Block {
   std::vector<double> inputs_, workspace_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;
+  Prepared rush_larsen_;
   std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>>
       solvers_;  ///< by first node and frozen potential
 };

@@ -43,7 +43,6 @@ NewtonMatrix::NewtonMatrix(const Cell& cell, std::size_t nodes, double coupling,
   for (const auto& [row, column] : cell.jacobian_pattern()) slot(row, column);
 
   // Markowitz's rule: next comes the state whose elimination fills in least.
-
   const auto cost = [&](std::size_t state) {
     return std::pair(state == potential_, in_row[state].size() * in_column[state].size());
   };

@@ -4,6 +4,7 @@
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/run/simulation.hpp"
+#include "solvers/run/tissue_block.hpp"
 
 /// Runs with a travelling wave, on one core.
 namespace dtcrit {
@@ -22,8 +23,7 @@ Study study_with(const char* model, const std::string& options) {
 void cable_run(benchmark::State& state, const char* model, const char* tissue, bool is_judged) {
   const Study study = study_with(model, tissue);
   const Scheme scheme = rush_larsen_fe();
-  static_cast<void>(study.cell.kernel(scheme.exponential));
-  static_cast<void>(study.cell.damping_kernel());
+  compile_step(study.cell, scheme, Lanes::Widest);
   while (state.KeepRunning()) {
     if (is_judged) {
       if (simulate(study, scheme, usual_step).verdict != Verdict::Intact) return state.SkipWithError("not intact");
@@ -46,8 +46,8 @@ void mesh_step(benchmark::State& state, const char* mesh, const char* scheme_nam
 
 // clang-format off
 #define DTCRIT_RUN(name, model, tissue)                                                            \
-  BENCHMARK_CAPTURE(cable_run, name##_judged, model, tissue, true)->Iterations(1)->Repetitions(5); \
-  BENCHMARK_CAPTURE(cable_run, name##_steps, model, tissue, false)->Iterations(1)->Repetitions(5)
+  BENCHMARK_CAPTURE(cable_run, name##_judged, model, tissue, true)->Iterations(1)->Repetitions(15); \
+  BENCHMARK_CAPTURE(cable_run, name##_steps, model, tissue, false)->Iterations(1)->Repetitions(15)
 #define DTCRIT_STEP(name, mesh, scheme, mass) \
   BENCHMARK_CAPTURE(mesh_step, name, mesh, scheme, mass)->Iterations(100)->Repetitions(2)
 

@@ -97,6 +97,20 @@ std::optional<NodeId> written_rate(Graph& graph, NodeId root, std::size_t input)
   }
 }
 
+std::optional<NodeId> distance_to_steady(const Graph& graph, NodeId root, std::size_t input) {
+  const std::vector<bool> depends = graph.depends_on(input, input + 1);
+  while (true) {
+    const Node node = graph[root];
+    if (arity(node.op) != 2) return std::nullopt;
+    const NodeId first = node.operands[0];
+    const NodeId second = node.operands[1];
+    if (depends[first] == depends[second]) return std::nullopt;
+    if (node.op == Op::Subtract && depends[second] && graph[second].op == Op::Input) return root;
+    if (node.op != Op::Multiply && !(node.op == Op::Divide && depends[first])) return std::nullopt;
+    root = depends[first] ? first : second;
+  }
+}
+
 std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root) {
   std::vector<std::size_t> inputs;
   for (const NodeId id : graph.reachable({&root, 1})) {

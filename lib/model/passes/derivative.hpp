@@ -15,6 +15,9 @@ inline NodeId differentiate(Graph& graph, NodeId root, std::size_t input) {
 /// That is what a simulator's Rush-Larsen step takes. Empty for any other form.
 std::optional<NodeId> written_rate(Graph& graph, NodeId root, std::size_t input);
 
+/// For an equation that is steady - x times or over factors without x, that difference. Empty for any other form.
+std::optional<NodeId> distance_to_steady(const Graph& graph, NodeId root, std::size_t input);
+
 /// The indices of the inputs that an expression uses, in order.
 std::vector<std::size_t> inputs_of(const Graph& graph, NodeId root);
 
