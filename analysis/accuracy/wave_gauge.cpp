@@ -226,19 +226,23 @@ std::optional<double> WaveGauge::accurate_step(const Scheme& scheme, double safe
   const auto at_front = WaveErrors{at_safe.velocity, std::nullopt, at_safe.upstroke}.worst();
   if (!at_front) return std::nullopt;
   // The front is measured within a few ms, and is nearly always the worse; the APD takes a whole beat.
-  const auto search = [&](Apd apd) {
+  const auto search = [&](const WaveGauge& gauge, Apd apd) {
     const auto measure = [&, apd](double dt) {
-      const WaveErrors errors = own_errors(scheme, dt, apd);
+      const WaveErrors errors = gauge.own_errors(scheme, dt, apd);
       // An APD that has become too costly to measure has not become right.
       return apd == Apd::Never || errors.apd ? errors.worst() : std::nullopt;
     };
     return ToleranceSearch(measure, tolerance_share * tolerance, scheme.order);
   };
   if (std::abs(*at_safe.worst()) <= tolerance && std::abs(*at_front) > tolerance_share * tolerance) return safe;
-  const auto dt = search(Apd::Never).from(safe, *at_front);
+  const auto dt = search(*this, Apd::Never).from(safe, *at_front);
   if (!dt) return std::nullopt;
   const double apd = (*dt == safe ? at_safe : errors(scheme, *dt)).apd.value_or(0);
-  return std::abs(apd) <= tolerance ? dt : search(Apd::IfPossible).from(*dt, apd);
+  if (std::abs(apd) <= tolerance) return dt;
+  // Where the APD is the worse, recovery may travel as a wave of its own, whose error builds up along the cable.
+  const auto longer =
+      study_.space().dimension() == 0 ? nullptr : with_length(2 * gauge_cable_widths, unsettled_tolerance);
+  return search(longer ? *longer : *this, Apd::IfPossible).from(*dt, apd);
 }
 
 }  // namespace dtcrit
