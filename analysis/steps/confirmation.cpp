@@ -91,6 +91,7 @@ class Search {
       climb();
       narrow();
     } while (!holds_below());
+    require_a_run_where_runs_failed();
     return {result(), std::move(warnings_)};
   }
 
@@ -117,7 +118,9 @@ class Search {
     return theory_is_a_guide() && survived >= agreement * theory ? sharp_margin * std::min(survived, theory) : 0;
   }
   [[nodiscard]] double earned_by_runs(double survived) const {
-    return (is_erratic_ ? erratic_margin : wide_margin) * survived;
+    if (is_erratic_) return erratic_margin * survived;
+    const bool is_own_setup = grounds_.size() == 1 && study_.settings.gives_stimulus() && !study_.is_region;
+    return (is_own_setup && scheme_.exponential == Exponential::None ? known_stimulus_margin : wide_margin) * survived;
   }
   [[nodiscard]] double safe_below(double survived) const {
     const double safe = std::min(resolution_.limit.dt, std::max(vouched_by_theory(survived), earned_by_runs(survived)));
@@ -205,6 +208,17 @@ class Search {
         return false;
     }
     return attempt(safe, Phase::AsGiven, 0) && note(highest, trials_.attempt_whole(highest, binding_ground()));
+  }
+
+  /// Otherwise the search would end wherever the failing run became too costly to make.
+  void require_a_run_where_runs_failed() const {
+    const std::optional<std::size_t> ground = trials_.left_in_doubt(survived());
+    if (!ground || setbacks_.empty()) return;
+    throw SolverError(
+        fmt::format("{}: no step was found safe: {} fails in the situation '{}' down to {:.3g} ms, and "
+                    "runs at smaller steps are too long to try. The model itself may blow up there; "
+                    "'dtcrit simulate' shows where",
+                    study_.model().file, scheme_.name, grounds_[*ground]->situation().name, failed()));
   }
 
   [[nodiscard]] bool is_capped() const { return safe_below(survived()) >= rounded_down(resolution_.limit.dt, 4); }

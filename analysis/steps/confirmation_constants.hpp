@@ -7,6 +7,9 @@ namespace dtcrit::confirmation {
 inline constexpr double sharp_margin = 0.965;
 /// Any other limit can move by 5 to 15% with the set-up.
 inline constexpr double wide_margin = 0.85;
+/// The stimulus is the larger part of a set-up. Where the user's own was run on their own cell or cable, half that
+/// margin is left, for the tissue. Not so with Rush-Larsen, whose limit turns on how the steps meet each upstroke.
+inline constexpr double known_stimulus_margin = (1 + wide_margin) / 2;
 /// Where steps fail well below others that pass, more failures probably lie between those that were tried.
 inline constexpr double erratic_margin = 0.8;
 
@@ -35,6 +38,8 @@ inline constexpr double piece_run_seconds = 0.6;
 /// For one whole run at the step that was found, in the situation that binds and on the user's own tissue; and for
 /// any one run that windows cannot replace.
 inline constexpr double final_run_seconds = 2;
+/// For repeating a run that has failed, at a smaller step.
+inline constexpr double repeat_failure_seconds = 4 * final_run_seconds;
 /// For the whole runs at that step in all other situations together.
 inline constexpr double other_runs_seconds = 0.4;
 

@@ -7,6 +7,7 @@
 #include "analysis/steps/mesh_patches.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
+#include "solvers/trajectory/accurate.hpp"
 #include "solvers/trajectory/file_stimulus.hpp"
 #include "solvers/trajectory/stand_in.hpp"
 
@@ -35,7 +36,8 @@ constexpr Pulse sharp_pulse{80, 1, 1.0 / 3};
 /// A threshold above this share of the usual pulse is a high one.
 constexpr double high_threshold = 0.5;
 
-constexpr double after_crossing = 40;  // ms, in which the spike and the notch are over
+constexpr double after_crossing = 40;    // ms, in which the spike and the notch are over
+constexpr double recovery_bound = 1000;  // ms, in which most cells recover
 constexpr std::size_t paced_beats = 3;
 constexpr double longest_pacing = 6000;  // ms
 
@@ -72,18 +74,49 @@ std::optional<double> recovery_time(const Study& study) {
   return *beat->repolarisation - std::min(study.stimulus.start, beat->activation);
 }
 
-Study premature_beat(const Study& study, const Domain& domain) {
-  constexpr double long_enough = 1000;  // ms, for most cells to recover
-  Stimulus stimulus = pulse_in(study, domain, usual_pulse);
+/// Of one cell under the usual pulse. The study itself may end before its cell has recovered.
+double recovery_from_usual_pulse(const Study& study) {
+  const Stimulus stimulus = pulse_in(study, cell_domain(), usual_pulse);
+  return recovery_time(derive_study(study, cell_domain(), stimulus, recovery_bound, study.start))
+      .value_or(recovery_bound);
+}
 
-  // The study may end before its cell has recovered.
-  const double recovery =
-      recovery_time(derive_study(study, cell_domain(), stimulus, long_enough, study.start)).value_or(long_enough);
+Study premature_beat(const Study& study, const Domain& domain) {
+  Stimulus stimulus = pulse_in(study, domain, usual_pulse);
+  const double recovery = recovery_from_usual_pulse(study);
   Stimulus premature = stimulus;
   premature.start += recovery + 2 * stimulus.duration;
   stimulus.others = {premature};
   return derive_study(study, domain, stimulus,
                       premature.start + recovery + crossing_time(study, domain) + after_crossing, study.start);
+}
+
+/// When a cell that fires by itself is furthest from rest.
+double time_of_own_peak(const Study& study) {
+  const History own = solve_cell(study.cell, {}, study.start, study.next_beat.value_or(0) + recovery_bound);
+  const auto height = [&](std::size_t k) { return study.threshold->polarity * own.state(k)[study.model().potential]; };
+  std::size_t peak = 0;
+  for (std::size_t k = 0; k < own.times.size(); ++k) {
+    if (height(k) > height(peak)) peak = k;
+  }
+  return own.times[peak];
+}
+
+/// The second stimulus that starts a spiral also covers tissue that has not recovered, and drives it higher than any
+/// beat does. That tissue lags by up to the wave's crossing time. If it fires by itself, it may be at its very peak.
+Study cross_field_stimulus(const Study& study, const Domain& domain) {
+  Stimulus first = pulse_in(study, domain, usual_pulse);
+  Stimulus second = first;
+  second.region = Region::box({}, {domain.length / 2, 0, 0});
+  if (study.self_firing) {
+    second.start = time_of_own_peak(study);
+    return derive_study(study, domain, second, second.start + after_crossing, study.start);
+  }
+  const double recovery = recovery_from_usual_pulse(study);
+  const double on_the_plateau = std::max(recovery / 2, 2 * first.duration);
+  second.start += std::max(on_the_plateau, recovery - crossing_time(study, study.domain));
+  first.others = {second};
+  return derive_study(study, domain, first, second.start + after_crossing, study.start);
 }
 
 /// From the file's own state, as the file paces it. A file with no usable stimulus gets the usual pulse, unless
@@ -156,6 +189,8 @@ void plan_usual_pacing(const Study& study, std::vector<Plan>& plans) {
     plans.push_back({"weak pulse", [=, &study] { return under_weak_pulse(study, pulsed, start); }});
   plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   plans.push_back({"premature beat", [&study, domain] { return premature_beat(study, domain); }});
+  if (study.domain.mesh() != nullptr)
+    plans.push_back({"cross-field stimulus", [&study, domain] { return cross_field_stimulus(study, domain); }});
 }
 
 /// Cables that stand for a tissue which is too large to be run again and again.

@@ -55,13 +55,16 @@ Trials::Plan Trials::plan(std::size_t ground, double dt, bool is_thorough) const
   const Kind kind = grounds_[ground]->situation().kind;
   const double seconds = whole_seconds(ground, dt);
   Plan whole{{{.dt = dt}}, Evidence::Run};
-  if (standing.needs_whole_runs && seconds <= 4 * final_run_seconds) return whole;
+  if (standing.needs_whole_runs && seconds <= repeat_failure_seconds) return whole;
   if (kind == Kind::Whole) return {};
   if (kind == Kind::Piece) {
-    const double needed = study.stimulus.start + study.stimulus.duration + 1;
+    constexpr double past_failure = 1.25;  // a smaller step fails later
+    const double needed =
+        std::max(study.stimulus.start + study.stimulus.duration + 1, past_failure * standing.failed_at.value_or(0));
     const double until = std::max(needed, study.end_time * piece_run_seconds / seconds);
     if (until >= study.end_time) return whole;
-    if (seconds * until / study.end_time > final_run_seconds) return {};
+    const double budget = standing.failed_at ? repeat_failure_seconds : final_run_seconds;
+    if (seconds * until / study.end_time > budget) return {};
     return {{{.dt = dt, .until = until}}, Evidence::Window};
   }
   if (seconds <= (is_thorough ? ladder_run_seconds : search_run_seconds)) return whole;
@@ -113,6 +116,7 @@ std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t
   }
   if (first_failed == jobs.size()) return std::nullopt;
   const Setback& setback = jobs[first_failed];
+  if (setback.outcome.failure) standings_[setback.ground].failed_at = setback.outcome.failure->time;
   const auto place = std::find(order_.begin(), order_.end(), setback.ground);
   std::rotate(order_.begin(), place, place + 1);
   return setback;
@@ -154,6 +158,17 @@ std::optional<Setback> Trials::attempt_whole(double dt, std::size_t first) {
 Evidence Trials::evidence(std::size_t ground, double dt) const {
   const auto found = standings_[ground].reached.find(dt);
   return found == standings_[ground].reached.end() ? Evidence::Predicted : found->second;
+}
+
+std::optional<std::size_t> Trials::left_in_doubt(double dt) const {
+  for (std::size_t ground = 0; ground < standings_.size(); ++ground) {
+    const Standing& standing = standings_[ground];
+    const Evidence needed = standing.needs_whole_runs ? Evidence::Run
+                            : standing.failed_at      ? Evidence::Window
+                                                      : Evidence::Predicted;
+    if (evidence(ground, dt) < needed) return ground;
+  }
+  return std::nullopt;
 }
 
 bool Trials::excuse(const Setback& setback) {

@@ -43,6 +43,8 @@ class Trials {
 
   /// The strongest kind of run that was made at this step.
   [[nodiscard]] Evidence evidence(std::size_t ground, double dt) const;
+  /// A situation whose run has failed, and was too costly to repeat at this step.
+  [[nodiscard]] std::optional<std::size_t> left_in_doubt(double dt) const;
   [[nodiscard]] double seconds_of_attempt(double dt) const;
   [[nodiscard]] std::size_t runs() const { return runs_; }
 
@@ -51,7 +53,8 @@ class Trials {
     std::optional<Limit> theory;
     Criterion criterion = Criterion::Intact;
     double wave_share = 0;
-    bool needs_whole_runs = false;  ///< one has failed where the windows passed
+    bool needs_whole_runs = false;      ///< one has failed where the windows passed
+    std::optional<double> failed_at{};  ///< the time within its latest failed run
     std::map<double, Evidence> reached{};
     /// A window from a frame is the same run in every phase, and need pass only once.
     std::set<std::tuple<double, double, double>> passed_windows{};

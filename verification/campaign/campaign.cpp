@@ -58,6 +58,12 @@ double repolarisation_of(const Study& study) {
   return beat ? beat->repolarisation.value_or(600) : 600;
 }
 
+/// The options for such a cable, and for the time that the wave takes to cross it.
+std::string ten_times_longer(const Study& study) {
+  const double length = 10 * study.domain.length;
+  return fmt::format("length {:g} end-time {:g}", length, std::min(1000.0, length / study.trajectory.velocity + 20));
+}
+
 }  // namespace
 
 Study Hand::study(const std::string& options) const {
@@ -80,13 +86,22 @@ std::vector<Finding> try_unseen_setups(const Hand& hand) {
       {"other stimuli", pulse(35 * scale, 2) + "stimulus-start 1.37 stimulus-region box,0.4,0.6" + one_beat},
       {"other stimuli", pulse(70 * scale, 1) + "stimulus-start 10 stimulus-region box,0,0.5 end-time 60"},
       {"other stimuli", pulse(50 * scale, 2) + "stimulus-start 0 stimulus-region box,0.8,1 end-time 60"},
-      {"long cable", fmt::format("length {:g} end-time {:g}", 10 * study.domain.length,
-                                 std::min(1000.0, 10 * study.domain.length / study.trajectory.velocity + 20))},
+      {"long cable", ten_times_longer(study)},
       {"ten beats", fmt::format("length 0.5 beats 10 period {0:g} end-time {1:g}", std::round(1.5 * beat + 50),
                                 10 * std::round(1.5 * beat + 50))},
       {"paced cell", "tissue cell end-time 3000"}};
   std::vector<Finding> findings;
   for (const auto& [group, options] : setups) run_at_safe_steps(hand, analysis, group, options, findings);
+  return findings;
+}
+
+std::vector<Finding> try_longer_cable(const Hand& hand) {
+  const Study gentle = hand.study("");
+  if (!gentle.has_wave()) return {{"no wave", Status::LeftOut}};
+  const std::string stimulus = pulse(40 * usual_stimulus_scale(gentle), 2);
+  std::vector<Finding> findings;
+  run_at_safe_steps(hand, safe_steps(hand.study(stimulus), hand), "long cable", stimulus + ten_times_longer(gentle),
+                    findings);
   return findings;
 }
 

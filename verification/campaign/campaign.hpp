@@ -26,6 +26,8 @@ struct Finding {
 
 /// Runs at the default dt_safe, on set-ups that the analysis was not told of.
 std::vector<Finding> try_unseen_setups(const Hand& hand);
+/// Runs at the safe step for a given stimulus, on a cable ten times as long as the one that the search ran.
+std::vector<Finding> try_longer_cable(const Hand& hand);
 /// Runs at a sheet's dt_safe, with a cross-field second stimulus that the analysis was not told of.
 std::vector<Finding> try_spiral(const Hand& hand);
 /// dt_safe over the bisected limit, with the stimulus given.

@@ -69,6 +69,7 @@ void print_summary(const std::map<std::string, std::vector<Finding>>& groups) {
 
 int main(int argc, char** argv) try {
   const std::map<std::string, std::vector<Finding> (*)(const Hand&)> kinds{{"unseen", try_unseen_setups},
+                                                                           {"longer", try_longer_cable},
                                                                            {"spiral", try_spiral},
                                                                            {"timidity", measure_timidity},
                                                                            {"errors", compare_errors}};

@@ -28,6 +28,24 @@ TEST(Confirmation, ClimbsAboveATimidPrediction) {
   EXPECT_EQ(verdict_at_safe_step(setup, check), "intact");
 }
 
+TEST(Confirmation, AKnownStimulusHalvesTheMarginExceptWithRushLarsen) {
+  const std::string setup = "beeler-reuter --dx 0.04 --stimulus-shape pulse --stimulus-amplitude 40 --end-time 40 ";
+  const Result analysis = run("analyze --scheme fbe,rl-cnab --format json " + setup);
+  EXPECT_NEAR(analysis.number("/schemes/0/confirmation/margin"), 0.075, 0.001);
+  EXPECT_GT(analysis.number("/schemes/1/confirmation/margin"), 0.149);
+  const std::string safe = analysis.text("/schemes/0/dt_safe");
+  EXPECT_EQ(run("simulate --scheme fbe --length 3 --format json --dt " + safe + " " + setup).text("/verdict"),
+            "intact");
+}
+
+TEST(Confirmation, OnAMeshCoversASecondStimulusThatMeetsThePlateau) {
+  const std::string setup = "beeler-reuter --scheme fbe --mesh rectangle:6x0.08 --dx 0.04 --mass lumped";
+  const Result check = run("check --dt 0.01 --format json --end-time 200 " + setup);
+  const std::string protocol =
+      " --stimulus-shape pulse --stimulus-amplitude 50 --s2 190 --s2-region box,0:0,6:0.08 --end-time 200";
+  EXPECT_EQ(verdict_at_safe_step(setup + protocol, check), "intact");
+}
+
 TEST(Confirmation, AModelThatBlowsUpHasNoSafeStep) {
   const Folder folder;
   const std::string file =
@@ -35,6 +53,19 @@ TEST(Confirmation, AModelThatBlowsUpHasNoSafeStep) {
   const Result check = run("check --tissue cell --scheme fe --dt 0.01 --end-time 2", {file});
   EXPECT_NE(check.status, 0);
   EXPECT_TRUE(contains(check.errors, "c.x"));
+}
+
+TEST(Confirmation, ARunThatBecomesTooCostlyHasNotPassed) {
+  // Only an upstroke after 100 ms blows up, and the short cables that stand for this one have none.
+  const Folder folder;
+  const std::string file = folder.write("m.mmt", mmt("c.V = -80\nc.h = 1\nc.x = 1",
+                                                     "u = (V + 80) / 100\n"
+                                                     "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
+                                                     "dot(h) = if(u < 0.13, (1 - h) / 120, -h / 150)\n"
+                                                     "dot(x) = if(t > 100 and u > 0.3 and h > 0.98, 1e4 * x * x, 0)"));
+  const Result check = run("check --scheme fbe --dt 1e-5 --length 6 --end-time 3000 --stimulus-amplitude 40", {file});
+  EXPECT_NE(check.status, 0);
+  EXPECT_TRUE(contains(check.errors, "no step was found safe"));
 }
 
 TEST(Confirmation, APoleThatHoldsTheSolutionIsNamed) {
