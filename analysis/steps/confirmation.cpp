@@ -78,6 +78,8 @@ class Search {
     if (const auto jump =
             grounds[0]->jump_limit(scheme, std::min(resolution_.limit.dt, sharp_margin * theory_.limit.dt)))
       resolution_.lower_to(*jump, 0);
+    // Whether a run drains a store past zero is chance, so runs that pass do not lift this limit.
+    if (guess.cause == Cause::Depletion) resolution_.lower_to(guess, 0);
     top_ = resolution_.limit.dt / wide_margin;
     if (scheme.explicit_diffusion && study_.domain.mesh() != nullptr)
       top_ = std::min(top_, real_axis_limit(scheme).value_or(HUGE_VAL) / fastest_rate_on_mesh(grounds));

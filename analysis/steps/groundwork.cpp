@@ -12,11 +12,9 @@
 
 namespace dtcrit {
 
-void accept_predictions(const Study& study, Analysis& analysis) {
-  for (const SchemeSteps& steps : analysis.schemes) {
-    if (!steps.safe.predicted)
-      throw SolverError(fmt::format("{}: {}; only runs can give a step", study.model().file, analysis.warnings.back()));
-  }
+namespace {
+
+void warn_of_depletion(const Study& study, Analysis& analysis) {
   const auto depleted = std::ranges::find(analysis.schemes, Limit::Cause::Depletion,
                                           [](const SchemeSteps& steps) { return steps.safe.cause; });
   if (depleted != analysis.schemes.end())
@@ -24,6 +22,16 @@ void accept_predictions(const Study& study, Analysis& analysis) {
         "{} almost empties, and whether a run takes it past zero varies erratically with the step; where it "
         "limits dt_safe, confirm your step with a run",
         limited_by(depleted->safe, study.model())));
+}
+
+}  // namespace
+
+void accept_predictions(const Study& study, Analysis& analysis) {
+  for (const SchemeSteps& steps : analysis.schemes) {
+    if (!steps.safe.predicted)
+      throw SolverError(fmt::format("{}: {}; only runs can give a step", study.model().file, analysis.warnings.back()));
+  }
+  warn_of_depletion(study, analysis);
 }
 
 Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile) {
@@ -76,6 +84,7 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
   });
   for (const std::vector<std::string>& own : warnings)
     analysis.warnings.insert(analysis.warnings.end(), own.begin(), own.end());
+  warn_of_depletion(study, analysis);
 }
 
 }  // namespace dtcrit

@@ -68,6 +68,16 @@ TEST(Confirmation, ARunThatBecomesTooCostlyHasNotPassed) {
   EXPECT_TRUE(contains(check.errors, "no step was found safe"));
 }
 
+TEST(Confirmation, LuckyRunsDoNotLiftTheLimitOfAStoreThatAlmostEmpties) {
+  // The store falls to 0.001 at t = 5 and fills again. On the way it loses up to 6.3 times its content in a ms.
+  const Folder folder;
+  const std::string file = folder.write(
+      "m.mmt", mmt("c.V = -80\nc.store = 1.001", "dot(V) = -0.01 * (V + 80) in [mV]\ndot(store) = 0.08 * (t - 5)"));
+  const Result check = run("check --tissue cell --scheme cn-rk2 --dt 0.01 --end-time 10 --format json", {file});
+  EXPECT_NEAR(check.number("/dt_safe") / check.number("/dt_predicted"), 1, 1e-3);
+  EXPECT_TRUE(contains(check.out, "c.store almost empties"));
+}
+
 TEST(Confirmation, APoleThatHoldsTheSolutionIsNamed) {
   const Study study = study_of_text(
       mmt("c.V = -80\nc.Ca = 0.2\nc.f = 1",
