@@ -5,3 +5,5 @@ if(DTCRIT_MPI AND MPI_CXX_FOUND)
   set_source_files_properties(population/cluster.cpp PROPERTIES
     COMPILE_DEFINITIONS "DTCRIT_WITH_MPI;${MPI_CXX_COMPILE_DEFINITIONS}" INCLUDE_DIRECTORIES "${MPI_CXX_INCLUDE_DIRS}")
 endif()
+# Eigen would start threads of its own for a large matrix, whatever --threads says.
+target_compile_definitions(dtcrit_analysis PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -11,3 +11,5 @@ add_custom_command(OUTPUT embedded.cpp
   COMMAND "${CMAKE_COMMAND}" -DOUTPUT=embedded.cpp "-DINPUTS=${embedded_list}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
   DEPENDS ${embedded} "${PROJECT_SOURCE_DIR}/cmake/embed.cmake" VERBATIM)
 target_sources(dtcrit_lib PRIVATE embedded.cpp)
+# Eigen would start threads of its own for a large matrix, whatever --threads says.
+target_compile_definitions(dtcrit_lib PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -14,6 +14,9 @@ using Value = VectorIr::Value;
 using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, const double* constants,
                        double* out, std::size_t out_stride, std::size_t nodes);
 
+/// The time that LLVM takes to schedule a block of code grows with about the cube of its length.
+constexpr std::size_t rows_per_block = 128;
+
 /// How a loop goes through a table of arguments.
 struct TableShape {
   std::size_t turns;
@@ -75,6 +78,11 @@ class Translator {
     define(output);
     const Value value = number(output);
     ir_.line(fmt::format("store {0} {1}, {0}* {2}, align 8", ir_.type(), value, address("out", row)));
+  }
+
+  /// Starts a new block of code. The branch is always taken, but LLVM cannot know that, and so keeps the blocks apart.
+  void end_block(std::size_t row) {
+    ir_.line(fmt::format("br i1 %has_output, label %from_row{0}, label %end\nfrom_row{0}:", row));
   }
 
   VectorIr& ir() { return ir_; }
@@ -196,7 +204,10 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
   for (const Op op : {Op::Log, Op::Exp, Op::Expm1}) {
     for (bool has_more = true; has_more;) has_more = translator.tabulate(op, nodes);
   }
-  for (std::size_t row = 0; row < outputs.size(); ++row) translator.store(outputs[row], row);
+  for (std::size_t row = 0; row < outputs.size(); ++row) {
+    if (row > 0 && row % rows_per_block == 0) translator.end_block(row);
+    translator.store(outputs[row], row);
+  }
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
   for (const NodeId id : nodes) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
   return fmt::format(R"(
@@ -204,6 +215,7 @@ define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, doub
     double* %out, i64 %out_stride, i64 %nodes)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
+%has_output = icmp ne double* %out, null
 {}br label %loop
 loop:
 %node = phi i64 [0, %start], [%next, %latch]

@@ -77,8 +77,8 @@ void earlier_program(benchmark::State& state, const char* text) {
 }
 
 BENCHMARK_CAPTURE(sparse_model, 90, 90)->Iterations(1)->Repetitions(2)->UseRealTime();
-BENCHMARK_CAPTURE(sparse_model, 900, 900)->Iterations(1)->UseRealTime();
-BENCHMARK_CAPTURE(earlier_program, analyze, "analyze ten-tusscher-2006")->Iterations(1)->UseRealTime();
+BENCHMARK_CAPTURE(sparse_model, 900, 900)->Iterations(1)->Repetitions(2)->UseRealTime();
+BENCHMARK_CAPTURE(earlier_program, analyze, "analyze ten-tusscher-2006")->Iterations(1)->Repetitions(3)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, small, "box:0.92x0.92x0.92")->Iterations(1)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, large, "box:2x2x2")->Iterations(1)->UseRealTime();
 
@@ -93,12 +93,12 @@ DTCRIT_COMMAND(cell-beeler-reuter, 5, "analyze CORPUS/models/cellml/beeler_reute
 DTCRIT_COMMAND(cell-ten-tusscher, 5, "analyze CORPUS/models/cellml/ten_tusscher_model_2004_epi.cellml --tissue cell --predict-only");
 DTCRIT_COMMAND(cell-ohara-rudy, 5, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --tissue cell --predict-only");
 DTCRIT_COMMAND(cable-ohara-rudy, 3, "analyze CORPUS/models/cellml/ohara_rudy_2011_endo.cellml --predict-only");
-DTCRIT_COMMAND(check-ten-tusscher, 1, "check ten-tusscher-2006 --simulator opencarp --dt 0.02");
-DTCRIT_COMMAND(check-ohara-rudy, 1, "check ohara-rudy-2011 --simulator opencarp --dt 0.02");
-DTCRIT_COMMAND(analyze-ten-tusscher, 1, "analyze ten-tusscher-2006");
-DTCRIT_COMMAND(analyze-ohara-rudy, 1, "analyze ohara-rudy-2011");
-DTCRIT_COMMAND(check-ten-tusscher-1, 1, "check ten-tusscher-2006 --simulator opencarp --dt 0.02 --threads 1");
-DTCRIT_COMMAND(analyze-ten-tusscher-1, 1, "analyze ten-tusscher-2006 --threads 1");
+DTCRIT_COMMAND(check-ten-tusscher, 3, "check ten-tusscher-2006 --simulator opencarp --dt 0.02");
+DTCRIT_COMMAND(check-ohara-rudy, 3, "check ohara-rudy-2011 --simulator opencarp --dt 0.02");
+DTCRIT_COMMAND(analyze-ten-tusscher, 3, "analyze ten-tusscher-2006");
+DTCRIT_COMMAND(analyze-ohara-rudy, 3, "analyze ohara-rudy-2011");
+DTCRIT_COMMAND(check-ten-tusscher-1, 3, "check ten-tusscher-2006 --simulator opencarp --dt 0.02 --threads 1");
+DTCRIT_COMMAND(analyze-ten-tusscher-1, 3, "analyze ten-tusscher-2006 --threads 1");
 DTCRIT_COMMAND(bisect-1, 2, BISECT " --threads 1");
 DTCRIT_COMMAND(bisect-2, 2, BISECT " --threads 2");
 DTCRIT_COMMAND(bisect-one-scheme-1, 2, BISECT " --scheme fbe --threads 1");

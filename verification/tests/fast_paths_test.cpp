@@ -53,6 +53,24 @@ TEST(FastPaths, AQuotientKeepsZerosInfinitiesAndNaN) {
   for (std::size_t k = 4; k < quotients.size(); ++k) EXPECT_TRUE(std::isnan(quotients[k])) << k;
 }
 
+TEST(FastPaths, AKernelInSeveralBlocksCanWriteOverItsInputs) {
+  constexpr std::size_t rows = 300;
+  constexpr std::size_t nodes = 11;
+  const auto start = [](std::size_t row, std::size_t node) { return static_cast<double>(row * nodes + node); };
+  Graph graph;
+  std::vector<NodeId> outputs;
+  Field states(rows, nodes);
+  for (std::size_t row = 0; row < rows; ++row) {
+    outputs.push_back((graph.input(row) * graph.input(rows - 1 - row)).id());
+    for (std::size_t node = 0; node < nodes; ++node) states.view()[row][node] = start(row, node);
+  }
+  Kernel(graph, outputs, rows).run(states.view(), {}, states.view());
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t node = 0; node < nodes; ++node)
+      EXPECT_EQ(states.view()[row][node], start(row, node) * start(rows - 1 - row, node)) << row;
+  }
+}
+
 TEST(FastPaths, RushLarsenDampingKeepsItsDigitsAtEveryRate) {
   constexpr double dt = 0.5;
   std::vector<std::pair<double, double>> pairs;
