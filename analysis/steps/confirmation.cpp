@@ -7,6 +7,7 @@
 #include <set>
 
 #include "analysis/spectra/regions.hpp"
+#include "analysis/steps/bearing.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/rounding.hpp"
@@ -71,7 +72,8 @@ class Search {
         scheme_(scheme),
         guess_(guess),
         trials_(grounds, scheme, guess.place.time),
-        resolution_(resolution_bound(grounds)) {
+        resolution_(resolution_bound(grounds)),
+        has_narrow_margin_(is_own_setup() && scheme.exponential == Exponential::None) {
     for (std::size_t k = 0; k < grounds.size(); ++k) {
       if (const auto theory = grounds[k]->theory(scheme)) theory_.lower_to(*theory, k);
     }
@@ -88,16 +90,16 @@ class Search {
 
   Confirmation run() {
     attempt(start_, Phase::AsGiven);
-    do {
-      descend();
-      climb();
-      narrow();
-    } while (!holds_below());
+    settle();
+    if (is_own_setup()) try_stronger_stimulus();
     require_a_run_where_runs_failed();
     return {result(), std::move(warnings_)};
   }
 
  private:
+  [[nodiscard]] bool is_own_setup() const {
+    return grounds_.size() == 1 && study_.settings.gives_stimulus() && !study_.is_region;
+  }
   [[nodiscard]] double failed() const { return setbacks_.empty() ? HUGE_VAL : setbacks_.begin()->first; }
   [[nodiscard]] double survived() const {
     const auto above = passes_.lower_bound(failed());
@@ -121,8 +123,7 @@ class Search {
   }
   [[nodiscard]] double earned_by_runs(double survived) const {
     if (is_erratic_) return erratic_margin * survived;
-    const bool is_own_setup = grounds_.size() == 1 && study_.settings.gives_stimulus() && !study_.is_region;
-    return (is_own_setup && scheme_.exponential == Exponential::None ? known_stimulus_margin : wide_margin) * survived;
+    return (has_narrow_margin_ ? known_stimulus_margin : wide_margin) * survived;
   }
   [[nodiscard]] double safe_below(double survived) const {
     const double safe = std::min(resolution_.limit.dt, std::max(vouched_by_theory(survived), earned_by_runs(survived)));
@@ -144,6 +145,37 @@ class Search {
   bool attempt(double dt, Phase phase, std::optional<std::size_t> thorough = std::nullopt) {
     if (study_.settings.progress) study_.settings.progress(fmt::format("{}: trying {:.4g} ms", scheme_.name, dt));
     return note(dt, trials_.attempt(dt, phase, thorough));
+  }
+
+  void settle() {
+    do {
+      descend();
+      climb();
+      narrow();
+    } while (!holds_below());
+  }
+
+  /// No simulator delivers quite the same stimulus, and one more cell under it can lower a limit by a quarter.
+  /// So the narrow margin stands only if it covers a stimulus that is as much stronger.
+  void try_stronger_stimulus() {
+    Stimulus stronger = study_.stimulus;
+    stronger.amplitude /= known_stimulus_margin;
+    for (Stimulus& other : stronger.others) other.amplitude /= known_stimulus_margin;
+    const auto try_safe_step = [&] {
+      return bears(study_, study_.domain, stronger, scheme_, safe_below(survived()), study_.end_time);
+    };
+    Bearing bearing = try_safe_step();
+    if (bearing != Bearing::Holds && has_narrow_margin_) {
+      has_narrow_margin_ = false;
+      settle();
+      bearing = try_safe_step();
+    }
+    if (bearing == Bearing::Fails) {
+      warnings_.push_back(fmt::format(
+          "{}: the limit falls steeply as the stimulus grows: dt_safe fails under one that is {:.0f}% stronger. "
+          "Your simulator's stimulus may differ by that much, so try a stronger one here too",
+          scheme_.name, 100 * (1 / known_stimulus_margin - 1)));
+    }
   }
 
   void descend() {
@@ -315,6 +347,7 @@ class Search {
   const SafeStep& guess_;
   Trials trials_;
   Bound resolution_;
+  bool has_narrow_margin_;
   Bound theory_;
   double top_ = 0;  ///< no larger step is worth trying
   double start_ = 0;

@@ -2,10 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <utility>
-
 #include "analysis/spectra/regions.hpp"
-#include "analysis/steps/confirmation.hpp"
+#include "analysis/steps/bearing.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
 #include "lib/support/parallel.hpp"
 
@@ -13,41 +11,12 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double cable_widths = 12;    // of the front; short, as only the stimulus is in question
-constexpr double after_stimulus = 15;  // ms
-constexpr double strongest = 1000;     // mV/ms
+constexpr double cable_widths = 12;  // of the front; short, as only the stimulus is in question
+constexpr double strongest = 1000;   // mV/ms
 constexpr double stimulus_margin = 0.95;
-constexpr double range_tolerance = 1e-4;  // of the accurate solution, which here only says what range is sound
 // Factors of the amplitude. Each trial needs an accurate solution of its own, so the search is coarse.
 constexpr double climbing_stride = 1.6;
 constexpr double closeness = 1.12;
-
-enum class Bearing { Holds, Fails, Unknown };
-
-/// The others would only cost eigenvalues: the hardest moment is under the stimulus.
-void keep_key_sites(Trajectory& trajectory) {
-  std::vector<History> kept;
-  for (std::size_t& key : trajectory.key_sites) kept.push_back(trajectory.sites[std::exchange(key, kept.size())]);
-  trajectory.sites = std::move(kept);
-}
-
-Bearing bears(const Study& study, const Domain& domain, const Stimulus& stimulus, const Scheme& scheme, double dt) {
-  try {
-    const double end_time = stimulus.start + stimulus.duration + std::max(after_stimulus, 20 * dt);
-    auto own = std::make_shared<Study>(derive_study(study, domain, stimulus, end_time, study.start, range_tolerance));
-    keep_key_sites(own->trajectory);
-    widen_ranges(own->trajectory, study.trajectory);
-    own->trajectory.fires = false;  // so brief a run need carry no wave
-    const ProvingGrounds grounds = prepare_grounds({{"", own}}, {&scheme, 1});
-    Trials trials(grounds, scheme, std::nullopt);
-    for (const Phase phase : {Phase::OnOnset, Phase::AsGiven}) {
-      if (trials.attempt(dt, phase)) return Bearing::Fails;
-    }
-    return Bearing::Holds;
-  } catch (const SolverError&) {
-    return Bearing::Unknown;
-  }
-}
 
 double fastest_rate_on(const Study& study, const char* shape, std::size_t dimension) {
   // The fastest mode of a regular grid is that of a few cells, its corners included.

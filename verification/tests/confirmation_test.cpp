@@ -33,9 +33,20 @@ TEST(Confirmation, AKnownStimulusHalvesTheMarginExceptWithRushLarsen) {
   const Result analysis = run("analyze --scheme fbe,rl-cnab --format json " + setup);
   EXPECT_NEAR(analysis.number("/schemes/0/confirmation/margin"), 0.075, 0.001);
   EXPECT_GT(analysis.number("/schemes/1/confirmation/margin"), 0.149);
+  EXPECT_FALSE(contains(analysis.errors, "falls steeply"));
   const std::string safe = analysis.text("/schemes/0/dt_safe");
   EXPECT_EQ(run("simulate --scheme fbe --length 3 --format json --dt " + safe + " " + setup).text("/verdict"),
             "intact");
+}
+
+TEST(Confirmation, ALimitThatFallsSteeplyWithTheStimulusKeepsTheWideMarginAndIsWarnedOf) {
+  const std::string setup = "ohara-rudy-2011 --scheme fe --tissue cell --end-time 30 --stimulus-shape pulse ";
+  const Result analysis = run("analyze --format json --stimulus-amplitude 50 " + setup);
+  EXPECT_GT(analysis.number("/schemes/0/confirmation/margin"), 0.149);
+  EXPECT_TRUE(contains(analysis.errors, "falls steeply"));
+  const std::string at_safe_step = "simulate --format json --dt " + analysis.text("/schemes/0/dt_safe") + " " + setup;
+  EXPECT_EQ(run(at_safe_step + "--stimulus-amplitude 50").text("/verdict"), "intact");
+  EXPECT_NE(run(at_safe_step + "--stimulus-amplitude 54.1").text("/verdict"), "intact");
 }
 
 TEST(Confirmation, OnAMeshCoversASecondStimulusThatMeetsThePlateau) {
