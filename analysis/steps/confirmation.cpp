@@ -338,6 +338,12 @@ class Search {
           "below that failure; confirm your own step with a run",
           scheme_.name, failed(), *passes_.rbegin()));
     }
+    if (study_.end_time / step.dt > impractical_steps) {
+      warnings_.push_back(fmt::format(
+          "{}: no simulation could afford a step of {:.3g} ms, which points to a fault in the model that the situation "
+          "'{}' brings out. Give your own stimulus and tissue, to see whether your set-up meets it",
+          scheme_.name, step.dt, step.situation));
+    }
     return step;
   }
 

@@ -28,6 +28,9 @@ inline constexpr double wave_share = 0.9;
 /// state that doubles in each beat reaches in ten.
 inline constexpr double drift_latitude = 2;
 
+/// A run of more steps is warned of. The stiffest sound model that we know needs a fiftieth of this for a second.
+inline constexpr double impractical_steps = 1e9;
+
 // Budgets, in nominal seconds (see nominal_step_seconds).
 /// While searching, a run that would take longer is replaced by windows.
 inline constexpr double search_run_seconds = 0.008;

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "analysis/steps/mesh_patches.hpp"
+#include "analysis/steps/situation_warnings.hpp"
+#include "analysis/steps/waiting_cell.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/trajectory/accurate.hpp"
@@ -233,18 +235,19 @@ void plan_patches(const Study& study, bool uses_usual_pacing, std::vector<Plan>&
   }
 }
 
-void warn_of_blocked_waves(const Study& study, Situations& situations) {
-  for (const Situation& situation : situations.all) {
-    const Study& other = *situation.study;
-    if (study.trajectory.propagates && situation.kind == Situation::Kind::Solved && other.space().dimension() == 1 &&
-        other.trajectory.fires && !other.trajectory.propagates && !study.self_firing && other.start == study.start) {
-      situations.warnings.push_back(fmt::format(
-          "conduction is marginal on this grid: even the accurate solution has no wave in the situation '{}'. No step "
-          "mends that; it takes a finer spacing or a larger diffusivity",
-          situation.name));
-      return;
-    }
-  }
+/// Few files start at a true rest, so tissue that the wave reaches late has drifted from where the rest began.
+void plan_late_beat(const Study& study, const History& waiting, bool uses_usual_pacing, std::vector<Plan>& plans) {
+  const auto start =
+      drifted_state(study, waiting, uses_usual_pacing ? longest_wait : crossing_time(study, study.domain));
+  if (!start) return;
+  plans.push_back({"late beat", [&study, start, uses_usual_pacing] {
+                     const Domain cable = short_cable(study, pulse_cable, study.domain.diffusivity.along);
+                     if (uses_usual_pacing) return under_pulse(study, cable, usual_pulse, *start);
+                     Stimulus stimulus = stimulus_at_left_end(study, cable).first_pulse();
+                     stimulus.start = std::min(stimulus.start, Stimulus().start);
+                     const double end_time = stimulus.duration + crossing_time(study, cable) + after_crossing;
+                     return derive_study(study, cable, stimulus, end_time, *start);
+                   }});
 }
 
 }  // namespace
@@ -307,6 +310,14 @@ Situations situations_of(const Study& study) {
     plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   if (!is_small) plan_cables(study, name, plans);
   if (uses_usual_pacing) plan_usual_pacing(study, plans);
+  std::optional<History> waiting;
+  try {
+    waiting = solve_waiting_cell(study);
+  } catch (const SolverError& error) {
+    situations.warnings.push_back(
+        fmt::format("dt_safe does not cover tissue that rests long until a wave comes: {}", error.what()));
+  }
+  if (waiting && (uses_usual_pacing || !is_small)) plan_late_beat(study, *waiting, uses_usual_pacing, plans);
   if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);
 
   std::vector<Situation> solved(plans.size());
@@ -324,7 +335,7 @@ Situations situations_of(const Study& study) {
     else
       situations.warnings.push_back(refusals[k]);
   }
-  warn_of_blocked_waves(study, situations);
+  std::ranges::move(faults_of_the_model(study, situations.all, waiting), std::back_inserter(situations.warnings));
   return situations;
 }
 

@@ -19,12 +19,12 @@ std::vector<NodeId> varying_denominators(const Model& model) {
   return denominators;
 }
 
-/// The straight line between two neighbouring samples, on which one denominator changes its sign.
+/// The straight line between two sets of the model's inputs, on which one denominator changes its sign.
 class Crossing {
  public:
-  Crossing(const Study& study, const History& site, std::size_t sample, NodeId denominator)
-      : cell_(study.cell), site_(site), sample_(sample), denominator_(study.model().graph, {&denominator, 1}) {
-    const bool starts_negative = denominator_(inputs_at(0))[0] < 0;
+  Crossing(const Cell& cell, NodeId denominator, std::vector<double> from, std::vector<double> to)
+      : cell_(cell), from_(std::move(from)), to_(std::move(to)), denominator_(cell.model().graph, {&denominator, 1}) {
+    const bool starts_negative = denominator_(from_)[0] < 0;
     double beyond = 1;
     for (int halving = 0; halving < 50; ++halving) {
       const double middle = (root_ + beyond) / 2;
@@ -51,77 +51,102 @@ class Crossing {
 
  private:
   [[nodiscard]] std::vector<double> inputs_at(double part) const {
-    std::vector<double> state(cell_.size());
-    for (std::size_t i = 0; i < state.size(); ++i)
-      state[i] = std::lerp(site_.state(sample_ - 1)[i], site_.state(sample_)[i], part);
-    return cell_.inputs(state, std::lerp(site_.times[sample_ - 1], site_.times[sample_], part));
+    std::vector<double> inputs(from_.size());
+    for (std::size_t i = 0; i < inputs.size(); ++i) inputs[i] = std::lerp(from_[i], to_[i], part);
+    return inputs;
   }
 
   [[nodiscard]] std::size_t driver() const {
-    const double before = denominator_(inputs_at(0))[0];
+    const double before = denominator_(from_)[0];
     std::pair<double, std::size_t> largest{0, 0};
     for (std::size_t i = 0; i < cell_.size(); ++i) {
-      std::vector<double> inputs = inputs_at(0);
-      inputs[i] = site_.state(sample_)[i];
+      std::vector<double> inputs = from_;
+      inputs[i] = to_[i];
       largest = std::max(largest, {std::abs(denominator_(inputs)[0] - before), i});
     }
     return largest.second;
   }
 
   const Cell& cell_;
-  const History& site_;
-  std::size_t sample_;
+  std::vector<double> from_, to_;
   Interpreter denominator_;
   double root_ = 0;
 };
 
-/// A state that blows up at a pole can hold the solution there, so that the denominator never changes its sign.
-/// It is then a difference of two terms that cancel at the end of the solution.
-void add_capturing_poles(const Study& study, NodeId denominator, std::map<std::size_t, Pole>& by_state) {
-  constexpr double cancellation = 1e-5;
-  const Model& model = study.model();
-  const Node node = model.graph[denominator];
-  if (node.op != Op::Add && node.op != Op::Subtract) return;
-  const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
-  const std::vector<double> inputs = study.cell.inputs(site.last_state(), site.times.back());
-  const std::vector<double> values = Interpreter(model.graph, std::array{denominator, node.operands[0]})(inputs);
-  if (!(std::abs(values[0]) < cancellation * std::abs(values[1]))) return;
-  std::size_t driver = model.states.size();
-  for (const NodeId id : model.graph.reachable(std::array{denominator})) {
-    if (model.graph[id].op == Op::Input) driver = std::min(driver, model.graph[id].input());
+/// A state that grows near a pole can hold the solution there, or turn it back, so that the denominator never changes
+/// its sign. It then does so when one state is nudged.
+std::optional<Crossing> crossing_beside(const Cell& cell, NodeId denominator, const std::vector<double>& inputs) {
+  constexpr double nudge = 1e-4;  // of the state's value
+  const Interpreter value(cell.model().graph, {&denominator, 1});
+  const double here = value(inputs)[0];
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    for (const double factor : {1 - nudge, 1 + nudge}) {
+      std::vector<double> beside = inputs;
+      beside[i] *= factor;
+      if (here * value(beside)[0] < 0) return Crossing(cell, denominator, inputs, beside);
+    }
   }
-  for (std::size_t state = 0; state < model.states.size(); ++state) {
-    if (std::ranges::count(model.graph.reachable(std::array{model.states[state].derivative}), denominator) > 0)
-      by_state.try_emplace(state, Pole{state, site.times.back(), driver, inputs[driver]});
+  return std::nullopt;
+}
+
+/// What the samples so far have shown of one denominator.
+struct Course {
+  double latest = 0;
+  int crossings = 0;
+  double smallest = HUGE_VAL;
+  std::size_t smallest_at = 0;
+};
+
+void add_poles(const Cell& cell, const History& site, std::map<std::size_t, Pole>& by_state) {
+  constexpr int crossings_examined = 2;  // of each denominator; an oscillating cell would repeat them without end
+  const std::vector<NodeId> denominators = varying_denominators(cell.model());
+  const Interpreter interpreter(cell.model().graph, denominators);
+  const auto inputs_at = [&](std::size_t sample) { return cell.inputs(site.state(sample), site.times[sample]); };
+  const auto examine = [&](const Crossing& crossing) {
+    for (const Pole& pole : crossing.poles()) by_state.try_emplace(pole.state, pole);
+  };
+  std::vector<Course> courses(denominators.size());
+  std::vector<double> values(denominators.size());
+  std::vector<double> workspace;
+  for (std::size_t sample = 0; sample < site.times.size(); ++sample) {
+    interpreter.evaluate(inputs_at(sample), values, workspace);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      Course& course = courses[k];
+      if (course.latest * values[k] < 0 && ++course.crossings <= crossings_examined)
+        examine({cell, denominators[k], inputs_at(sample - 1), inputs_at(sample)});
+      course.latest = values[k];
+      if (std::abs(values[k]) < course.smallest) {
+        course.smallest = std::abs(values[k]);
+        course.smallest_at = sample;
+      }
+    }
+  }
+  for (std::size_t k = 0; k < courses.size(); ++k) {
+    if (courses[k].crossings > 0) continue;
+    if (const auto crossing = crossing_beside(cell, denominators[k], inputs_at(courses[k].smallest_at)))
+      examine(*crossing);
   }
 }
 
-}  // namespace
-
-std::vector<Pole> find_poles(const Study& study) {
-  constexpr int crossings_examined = 2;  // of each denominator; an oscillating cell would repeat them without end
-  const std::vector<NodeId> denominators = varying_denominators(study.model());
-  const Interpreter values(study.model().graph, denominators);
-  std::vector<int> crossings(denominators.size());
-  std::map<std::size_t, Pole> by_state;
-  for (const std::size_t key : study.trajectory.key_sites) {
-    const History& site = study.trajectory.sites[key];
-    std::vector<double> before(denominators.size());
-    for (std::size_t sample = 0; sample < site.times.size(); ++sample) {
-      std::vector<double> now = values(study.cell.inputs(site.state(sample), site.times[sample]));
-      for (std::size_t k = 0; k < now.size(); ++k) {
-        if (!(before[k] * now[k] < 0) || ++crossings[k] > crossings_examined) continue;
-        for (const Pole& pole : Crossing(study, site, sample, denominators[k]).poles())
-          by_state.try_emplace(pole.state, pole);
-      }
-      before = std::move(now);
-    }
-  }
-  for (const NodeId denominator : denominators) add_capturing_poles(study, denominator, by_state);
+std::vector<Pole> listed(const std::map<std::size_t, Pole>& by_state) {
   std::vector<Pole> poles;
   poles.reserve(by_state.size());
   for (const auto& entry : by_state) poles.push_back(entry.second);
   return poles;
+}
+
+}  // namespace
+
+std::vector<Pole> find_poles(const Cell& cell, const History& history) {
+  std::map<std::size_t, Pole> by_state;
+  add_poles(cell, history, by_state);
+  return listed(by_state);
+}
+
+std::vector<Pole> find_poles(const Study& study) {
+  std::map<std::size_t, Pole> by_state;
+  for (const std::size_t key : study.trajectory.key_sites) add_poles(study.cell, study.trajectory.sites[key], by_state);
+  return listed(by_state);
 }
 
 std::string describe(const Model& model, const Pole& pole) {

@@ -4,7 +4,7 @@
 
 namespace dtcrit {
 
-/// A moment at which a denominator in a state's equation passes through zero, and its numerator does not.
+/// A moment at which a denominator in a state's equation passes or all but reaches zero, and its numerator does not.
 struct Pole {
   std::size_t state = 0;
   double time = 0;
@@ -14,6 +14,8 @@ struct Pole {
 
 /// The first pole that each state's equation meets at the trajectory's key sites.
 std::vector<Pole> find_poles(const Study& study);
+/// The same for one cell's history.
+std::vector<Pole> find_poles(const Cell& cell, const History& history);
 
 std::string describe(const Model& model, const Pole& pole);
 

@@ -12,6 +12,15 @@ std::string verdict_at_safe_step(const std::string& setup, const Result& check) 
   return run("simulate --format json --dt " + check.text("/dt_safe") + " " + setup).text("/verdict");
 }
 
+/// An excitable cell with one more state, x, which starts at 1 and does not act on the others.
+std::string excitable_cell_with(const std::string& equations, const std::string& start = "") {
+  return mmt("c.V = -80\nc.h = 1\nc.x = 1" + start,
+             "u = (V + 80) / 100\n"
+             "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
+             "dot(h) = if(u < 0.13, (1 - h) / 120, -h / 150)\n" +
+                 equations);
+}
+
 TEST(Confirmation, SeesTheDipThatConsistentMassMakesOnACoarseGrid) {
   for (const std::string setup : {"ten-tusscher-2006 --simulator chaste --dx 0.5mm --end-time 40",
                                   "ten-tusscher-2006 --scheme fbe --mesh rectangle:0.5x0.5 --dx 0.5mm --end-time 20"}) {
@@ -69,11 +78,8 @@ TEST(Confirmation, AModelThatBlowsUpHasNoSafeStep) {
 TEST(Confirmation, ARunThatBecomesTooCostlyHasNotPassed) {
   // Only an upstroke after 100 ms blows up, and the short cables that stand for this one have none.
   const Folder folder;
-  const std::string file = folder.write("m.mmt", mmt("c.V = -80\nc.h = 1\nc.x = 1",
-                                                     "u = (V + 80) / 100\n"
-                                                     "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
-                                                     "dot(h) = if(u < 0.13, (1 - h) / 120, -h / 150)\n"
-                                                     "dot(x) = if(t > 100 and u > 0.3 and h > 0.98, 1e4 * x * x, 0)"));
+  const std::string file =
+      folder.write("m.mmt", excitable_cell_with("dot(x) = if(t > 100 and u > 0.3 and h > 0.98, 1e4 * x * x, 0)"));
   const Result check = run("check --scheme fbe --dt 1e-5 --length 6 --end-time 3000 --stimulus-amplitude 40", {file});
   EXPECT_NE(check.status, 0);
   EXPECT_TRUE(contains(check.errors, "no step was found safe"));
@@ -95,6 +101,57 @@ TEST(Confirmation, APoleThatHoldsTheSolutionIsNamed) {
           "dot(V) = -(V + 80) in [mV]\ndot(Ca) = (0.05 - Ca) / 100 + 1e-9 * f\ndot(f) = (0.01 / (Ca - 0.1) - f) / 2"),
       "--tissue cell");
   EXPECT_TRUE(contains(join(study.warnings, " "), "the equation of c.f has a pole"));
+}
+
+TEST(Confirmation, APoleThatTurnsTheSolutionBackIsNamed) {
+  // Ca falls to within 1e-6 of 0.1, and has left again by the end.
+  const Study study = study_of_text(mmt("c.V = -80\nc.Ca = 0.2\nc.f = 1",
+                                        "dot(V) = -(V + 80) in [mV]\n"
+                                        "dot(Ca) = (if(t < 500, 0.05, 0.2) - Ca) / 100 + 5e-8 * f\n"
+                                        "dot(f) = (0.01 / (Ca - 0.1) - f) / 2"),
+                                    "--tissue cell");
+  EXPECT_GT(study.trajectory.sites[0].last_state()[1], 0.19);
+  EXPECT_TRUE(contains(join(study.warnings, " "), "the equation of c.f has a pole"));
+}
+
+TEST(Confirmation, APoleThatOnlyRestingTissueMeetsIsNamed) {
+  const Folder folder;
+  const std::string file = folder.write("m.mmt", excitable_cell_with("dot(x) = (0.05 - x) / 100 + 1e-9 * f\n"
+                                                                     "dot(f) = (0.01 / (x - 0.1) - f) / 2",
+                                                                     "\nc.f = 1"));
+  const Result analysis = run("analyze --scheme fbe --end-time 40 --stimulus-amplitude 40", {file});
+  EXPECT_EQ(analysis.status, 0);
+  EXPECT_TRUE(contains(analysis.errors, "rests until a wave comes, the equation of c.f has a pole"));
+}
+
+TEST(Confirmation, CoversTissueThatHasDriftedBeforeTheWaveComes) {
+  // x grows at rest until the first beat, and sets the rate of y under that beat.
+  const Folder folder;
+  const std::string file =
+      folder.write("m.mmt", excitable_cell_with("dot(x) = if(h > 0.9999, (100 - x) / 200, -x / 50)\n"
+                                                "dot(y) = x * u^2 * (u - y)",
+                                                "\nc.y = 0"));
+  const auto verdict_on_long_cable = [&](const std::string& dt) {
+    return run("simulate --scheme fbe --length 10 --end-time 250 --format json --dt " + dt, {file}).text("/verdict");
+  };
+  const Result usual = run("analyze --scheme fbe --format json", {file});
+  EXPECT_EQ(usual.text("/schemes/0/situation"), "late beat");
+  EXPECT_EQ(verdict_on_long_cable(usual.text("/schemes/0/dt_safe")), "intact");
+
+  const std::string given = "analyze --scheme fbe --stimulus-amplitude 40 --format json ";
+  EXPECT_NE(verdict_on_long_cable(run(given, {file}).text("/schemes/0/dt_safe")), "intact");
+  const Result too_long_to_run = run(given + "--length 10 --end-time 20000", {file});
+  EXPECT_EQ(verdict_on_long_cable(too_long_to_run.text("/schemes/0/dt_safe")), "intact");
+}
+
+TEST(Confirmation, AStepThatNobodyCouldAffordIsWarnedOf) {
+  const Folder folder;
+  const auto errors_with_rate = [&](const std::string& rate) {
+    const std::string text = mmt("c.V = -80\nc.x = 1", "dot(V) = -(V + 80) in [mV]\ndot(x) = " + rate + " * (1 - x)");
+    return run("analyze --tissue cell --scheme fe", {folder.write("m.mmt", text)}).errors;
+  };
+  EXPECT_TRUE(contains(errors_with_rate("1e7"), "no simulation could afford"));
+  EXPECT_FALSE(contains(errors_with_rate("1e5"), "no simulation could afford"));
 }
 
 TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {

@@ -1,0 +1,24 @@
+#include "analysis/steps/waiting_cell.hpp"
+
+#include <algorithm>
+
+#include "solvers/trajectory/accurate.hpp"
+
+namespace dtcrit {
+
+std::optional<History> solve_waiting_cell(const Study& study) {
+  if (study.space().dimension() == 0 || study.self_firing || !study.trajectory.fires) return std::nullopt;
+  return solve_cell(study.cell, {}, study.start, longest_wait, usual_cable_tolerance);
+}
+
+std::optional<std::vector<double>> drifted_state(const Study& study, const History& waiting, double wait) {
+  // Of the largest size that the state reaches in a beat. A lesser drift is within what the margins allow for.
+  constexpr double notable_drift = 0.1;
+  const std::vector<double> state = waiting.state_at(std::min(wait, longest_wait));
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    if (std::abs(state[i] - study.start[i]) > notable_drift * study.trajectory.ranges[i].magnitude()) return state;
+  }
+  return std::nullopt;
+}
+
+}  // namespace dtcrit
