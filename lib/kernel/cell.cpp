@@ -27,28 +27,54 @@ Expr damping_factor(Expr x) {
   return unary(Op::Expm1, exponent) / exponent;
 }
 
-Kernel optimised_kernel(Graph& graph, const Model& model, std::span<const NodeId> outputs, Lanes lanes) {
+std::vector<NodeId> reaction_outputs(Graph& graph, const Cell& cell, Exponential which) {
+  std::vector<NodeId> outputs = cell.model().derivatives();
+  if (which != Exponential::None) outputs.resize(2 * cell.size(), graph.constant(0).id());
+  for (const std::size_t i : cell.rows(which)) outputs[cell.size() + i] = rate_of(graph, cell.model(), i, which).id();
+  return outputs;
+}
+
+std::vector<NodeId> rush_larsen_outputs(Graph& graph, const Model& model) {
+  const Expr dt = graph.input(model.parameter_input(model.parameter_values.size()));
+  const std::vector<NodeId> derivatives = model.derivatives();
+  std::vector<NodeId> outputs;
+  for (std::size_t i = 0; i < derivatives.size(); ++i) {
+    Expr change = dt * graph.at(derivatives[i]);
+    if (model.states[i].is_exponential()) {
+      const Expr exponent = dt * rate_of(graph, model, i, Exponential::Gates);
+      // In the usual form of a gate the rate cancels, which saves two divisions.
+      const std::optional<NodeId> distance = distance_to_steady(graph, derivatives[i], i);
+      change = distance ? -graph.at(*distance) * unary(Op::Expm1, exponent) : change * damping_factor(exponent);
+    }
+    outputs.push_back((graph.input(i) + change).id());
+  }
+  return outputs;
+}
+
+std::unique_ptr<Kernel> optimised_kernel(Graph& graph, const Model& model, std::span<const NodeId> outputs,
+                                         Lanes lanes) {
   const std::size_t states = model.states.size();
   const NodeId potential = graph.input(model.potential).id();
   // Regrouping comes first: it must see the exponentials to know which may saturate.
   const std::vector<NodeId> shorter =
       share_exponentials(graph, regroup_products(graph, outputs, states, potential), potential);
-  return {graph, shorter, states, lanes == Lanes::One ? 1 : MachineCode::vector_width()};
+  return std::make_unique<Kernel>(graph, shorter, states, lanes == Lanes::One ? 1 : MachineCode::vector_width());
 }
 
 }  // namespace
 
-class LazyKernel {
+template <class Code>
+class CompiledOnce {
  public:
   template <class Make>
-  const Kernel& get(Make make) {
-    std::call_once(once_, [&] { kernel_ = std::make_unique<Kernel>(make()); });
-    return *kernel_;
+  const Code* get(Make make) {
+    std::call_once(once_, [&] { code_ = make(); });
+    return code_.get();
   }
 
  private:
   std::once_flag once_;
-  std::unique_ptr<Kernel> kernel_;
+  std::unique_ptr<Code> code_;
 };
 
 struct Cell::Shared {
@@ -57,9 +83,11 @@ struct Cell::Shared {
   Interpreter derivatives;
   Interpreter jacobian;
   std::vector<JacobianEntry> pattern;
-  std::array<std::array<LazyKernel, 2>, 3> kernels;  ///< by Exponential, then by Lanes
-  LazyKernel damping;
-  LazyKernel rush_larsen;
+  std::array<std::array<CompiledOnce<Kernel>, 2>, 3> kernels;  ///< by Exponential, then by Lanes
+  CompiledOnce<Kernel> damping;
+  CompiledOnce<Kernel> rush_larsen;
+  std::array<CompiledOnce<BandedKernel>, 3> banded_kernels;  ///< by Exponential
+  CompiledOnce<BandedKernel> banded_rush_larsen;
 };
 
 Cell::Cell(Model model) : shared_(std::make_shared<Shared>()), parameters_(model.parameter_values) {
@@ -114,39 +142,38 @@ std::vector<double> Cell::inputs(std::span<const double> state, double time, boo
 }
 
 const Kernel& Cell::kernel(Exponential which, Lanes lanes) const {
-  return shared_->kernels[static_cast<std::size_t>(which)][static_cast<std::size_t>(lanes)].get([&] {
+  return *shared_->kernels[static_cast<std::size_t>(which)][static_cast<std::size_t>(lanes)].get([&] {
     Graph graph = model().graph;
-    std::vector<NodeId> outputs = model().derivatives();
-    if (which != Exponential::None) outputs.resize(2 * size(), graph.constant(0).id());
-    for (const std::size_t i : rows(which)) outputs[size() + i] = rate_of(graph, model(), i, which).id();
-    return optimised_kernel(graph, model(), outputs, lanes);
+    return optimised_kernel(graph, model(), reaction_outputs(graph, *this, which), lanes);
   });
 }
 
 const Kernel& Cell::rush_larsen_kernel() const {
-  return shared_->rush_larsen.get([&] {
+  return *shared_->rush_larsen.get([&] {
     Graph graph = model().graph;
-    const Expr dt = graph.input(model().parameter_input(parameters_.size()));
-    const std::vector<NodeId> derivatives = model().derivatives();
-    std::vector<NodeId> outputs;
-    for (std::size_t i = 0; i < size(); ++i) {
-      Expr change = dt * graph.at(derivatives[i]);
-      if (model().states[i].is_exponential()) {
-        const Expr exponent = dt * rate_of(graph, model(), i, Exponential::Gates);
-        // In the usual form of a gate the rate cancels, which saves two divisions.
-        const std::optional<NodeId> distance = distance_to_steady(graph, derivatives[i], i);
-        change = distance ? -graph.at(*distance) * unary(Op::Expm1, exponent) : change * damping_factor(exponent);
-      }
-      outputs.push_back((graph.input(i) + change).id());
-    }
-    return optimised_kernel(graph, model(), outputs, Lanes::Widest);
+    return optimised_kernel(graph, model(), rush_larsen_outputs(graph, model()), Lanes::Widest);
+  });
+}
+
+const BandedKernel* Cell::banded_kernel(Exponential which) const {
+  return shared_->banded_kernels[static_cast<std::size_t>(which)].get([&] {
+    Graph graph = model().graph;
+    return BandedKernel::of(graph, model(), reaction_outputs(graph, *this, which));
+  });
+}
+
+const BandedKernel* Cell::banded_rush_larsen_kernel() const {
+  return shared_->banded_rush_larsen.get([&] {
+    Graph graph = model().graph;
+    return BandedKernel::of(graph, model(), rush_larsen_outputs(graph, model()));
   });
 }
 
 const Kernel& Cell::damping_kernel() const {
-  return shared_->damping.get([] {
+  return *shared_->damping.get([] {
     Graph graph;
-    return Kernel(graph, std::array{(graph.input(0) * damping_factor(graph.input(1) * graph.input(2))).id()}, 2);
+    const Expr damped = graph.input(0) * damping_factor(graph.input(1) * graph.input(2));
+    return std::make_unique<Kernel>(graph, std::array{damped.id()}, 2);
   });
 }
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "lib/kernel/kernel.hpp"
+#include "lib/kernel/banded_kernel.hpp"
 #include "lib/model/model.hpp"
 
 namespace dtcrit {
@@ -42,6 +42,9 @@ class Cell {
   /// Writes the states after one Rush-Larsen step without a stimulus, and may write them over the old ones. It takes dt
   /// as one more input, after inputs().
   [[nodiscard]] const Kernel& rush_larsen_kernel() const;
+  /// The same two, for runs of tissue. Each is null where the plain one is as quick.
+  [[nodiscard]] const BandedKernel* banded_kernel(Exponential which) const;
+  [[nodiscard]] const BandedKernel* banded_rush_larsen_kernel() const;
   /// Takes the rows (f, a) and the input dt, and writes f (exp(a dt) - 1) / (a dt).
   [[nodiscard]] const Kernel& damping_kernel() const;
 

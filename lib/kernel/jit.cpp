@@ -26,6 +26,11 @@ void check(LLVMErrorRef error) {
   throw std::logic_error("LLVM: " + text);
 }
 
+bool host_has(const std::string& feature) {
+  static const std::string features = take(LLVMGetHostCPUFeatures()) + ",";
+  return features.find("+" + feature + ",") != std::string::npos;
+}
+
 }  // namespace
 
 MachineCode::MachineCode(const std::string& ir, const char* function) {
@@ -57,9 +62,9 @@ MachineCode::MachineCode(const std::string& ir, const char* function) {
   entry_ = std::bit_cast<void*>(address);
 }
 
-std::size_t MachineCode::vector_width() {
-  const std::string features = take(LLVMGetHostCPUFeatures()) + ",";
-  return features.find("+avx512f,") != std::string::npos ? 8 : features.find("+avx,") != std::string::npos ? 4 : 2;
-}
+std::size_t MachineCode::vector_width() { return host_has("avx512f") ? 8 : host_has("avx") ? 4 : 2; }
+
+// Only AMD's processors have SSE4a.
+bool MachineCode::divides_slowly() { return host_has("avx512f") && !host_has("sse4a"); }
 
 }  // namespace dtcrit

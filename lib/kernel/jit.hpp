@@ -14,6 +14,8 @@ class MachineCode {
 
   /// How many doubles fill the widest vector register: 8 with AVX-512, 4 with AVX, 2 with SSE2 or NEON.
   static std::size_t vector_width();
+  /// Whether the divider is slow beside the multipliers, as with Intel's AVX-512.
+  static bool divides_slowly();
 
  private:
   std::shared_ptr<void> session_;

@@ -12,10 +12,13 @@ namespace {
 
 using Value = VectorIr::Value;
 using Entry = void (*)(const double* in, std::size_t in_stride, const double* uniforms, const double* constants,
-                       double* out, std::size_t out_stride, std::size_t nodes);
+                       double* out, std::size_t out_stride, std::size_t nodes, const double* leading,
+                       std::size_t leading_stride);
 
 /// The time that LLVM takes to schedule a block of code grows with about the cube of its length.
 constexpr std::size_t rows_per_block = 128;
+
+constexpr std::size_t most_chains = 4;
 
 /// How a loop goes through a table of arguments.
 struct TableShape {
@@ -27,7 +30,6 @@ struct TableShape {
 };
 
 TableShape shape_for(std::size_t entries, std::size_t width) {
-  constexpr std::size_t most_chains = 4;
   constexpr std::size_t most_lanes_for_one_node = 4;  // wider vectors would slow the scalar code around them
   const auto groups = [](std::size_t count, std::size_t size) { return (count + size - 1) / size; };
   const std::size_t per_vector = width == 1 ? std::min(most_lanes_for_one_node, MachineCode::vector_width()) : 1;
@@ -39,11 +41,12 @@ TableShape shape_for(std::size_t entries, std::size_t width) {
 /// Translates the body of the loop over nodes.
 class Translator {
  public:
-  Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::vector<NodeId>& uniforms,
-             std::vector<double>& constants)
+  Translator(const Graph& graph, std::size_t varying_inputs, std::size_t width, std::size_t leading_inputs,
+             std::vector<NodeId>& uniforms, std::vector<double>& constants)
       : graph_(graph),
         varying_(graph.depends_on(0, varying_inputs)),
         width_(width),
+        leading_inputs_(leading_inputs),
         ir_(width),
         values_(graph.size()),
         uniforms_(uniforms),
@@ -54,7 +57,8 @@ class Translator {
   /// Returns whether there were enough for a table.
   bool tabulate(Op op, std::span<const NodeId> nodes) {
     const std::vector<NodeId> ready = independent(op, nodes);
-    if (ready.size() < 3) return false;
+    // A tissue's few are better left among the other work, which hides their latency.
+    if (ready.size() < (width_ == 1 ? 3 : most_chains + 1)) return false;
     const TableShape shape = shape_for(ready.size(), width_);
     const std::string table = fmt::format("table{}", table_count_++);
     tables_ += fmt::format("%{} = alloca {}, i64 {}, align 64\n", table, ir_.type(), shape.entries());
@@ -165,8 +169,11 @@ class Translator {
   Value compute(NodeId id) {
     const Node node = graph_[id];
     if (tabulated_.contains(id)) return ir_.emit(fmt::format("load {0}, {0}* {1}", ir_.type(), tabulated_[id]));
-    if (node.op == Op::Input)
-      return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), address("in", node.input())));
+    if (node.op == Op::Input) {
+      const std::size_t row = node.input();
+      const Value place = row < leading_inputs_ ? address("leading", row) : address("in", row - leading_inputs_);
+      return ir_.emit(fmt::format("load {0}, {0}* {1}, align 8", ir_.type(), place));
+    }
     if (const auto exponent = graph_.constant_value(node.operands[1]);
         node.op == Op::Power && exponent && std::abs(*exponent) < 1024) {
       return ir_.fractional_power(number(node.operands[0]), *exponent);
@@ -183,6 +190,7 @@ class Translator {
   const Graph& graph_;
   std::vector<bool> varying_;
   std::size_t width_;
+  std::size_t leading_inputs_;
   VectorIr ir_;
   std::vector<Value> values_;
   std::vector<NodeId>& uniforms_;
@@ -194,12 +202,14 @@ class Translator {
 
 }  // namespace
 
-Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs, std::size_t width)
-    : code_(translate(graph, outputs, varying_inputs, width), "kernel"), uniform_values_(graph, uniform_nodes_) {}
+Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs, std::size_t width,
+               std::size_t leading_inputs)
+    : code_(translate(graph, outputs, varying_inputs, width, leading_inputs), "kernel"),
+      uniform_values_(graph, uniform_nodes_) {}
 
 std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
-                              std::size_t width) {
-  Translator translator(graph, varying_inputs, width, uniform_nodes_, constants_);
+                              std::size_t width, std::size_t leading_inputs) {
+  Translator translator(graph, varying_inputs, width, leading_inputs, uniform_nodes_, constants_);
   const std::vector<NodeId> nodes = graph.reachable(outputs);
   for (const Op op : {Op::Log, Op::Exp, Op::Expm1}) {
     for (bool has_more = true; has_more;) has_more = translator.tabulate(op, nodes);
@@ -212,7 +222,7 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
   for (const NodeId id : nodes) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
   return fmt::format(R"(
 define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %constants,
-    double* %out, i64 %out_stride, i64 %nodes)
+    double* %out, i64 %out_stride, i64 %nodes, double* noalias %leading, i64 %leading_stride)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
 %has_output = icmp ne double* %out, null
@@ -220,6 +230,7 @@ start:
 loop:
 %node = phi i64 [0, %start], [%next, %latch]
 %in_here = getelementptr double, double* %in, i64 %node
+%leading_here = getelementptr double, double* %leading, i64 %node
 %out_here = getelementptr double, double* %out, i64 %node
 {}br label %latch
 latch:
@@ -240,9 +251,9 @@ void Kernel::prepare(std::span<const double> inputs, std::vector<double>& unifor
   uniform_values_.evaluate(inputs, uniforms, workspace);
 }
 
-void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& out) const {
+void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& out, const Rows& leading) const {
   reinterpret_cast<Entry>(code_.entry())(in.data, in.stride, uniforms.data(), constants_.data(), out.data, out.stride,
-                                         in.width);
+                                         in.width, leading.data, leading.stride);
 }
 
 }  // namespace dtcrit

@@ -10,21 +10,22 @@ namespace dtcrit {
 /// are rows; the others are the same at every node.
 class Kernel {
  public:
-  /// `width` is the number of nodes in one vector. A kernel of width 1 computes the first node alone.
+  /// `width` is the number of nodes in one vector. A kernel of width 1 computes the first node alone. The
+  /// first `leading_inputs` of the varying ones come from rows of their own.
   Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
-         std::size_t width = MachineCode::vector_width());
+         std::size_t width = MachineCode::vector_width(), std::size_t leading_inputs = 0);
 
   /// Evaluates all that is the same at every node. `inputs` is indexed like the graph's; its varying part is unused.
   void prepare(std::span<const double> inputs, std::vector<double>& uniforms, std::vector<double>& workspace) const;
   /// Unless the width is 1, rows must be padded: the last vector may run past `in.width`.
-  void run(const Rows& in, std::span<const double> uniforms, const Rows& out) const;
+  void run(const Rows& in, std::span<const double> uniforms, const Rows& out, const Rows& leading = {}) const;
 
   /// How many operations of this kind each node costs.
   [[nodiscard]] std::size_t count(Op op) const { return counts_[static_cast<std::size_t>(op)]; }
 
  private:
   std::string translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
-                        std::size_t width);
+                        std::size_t width, std::size_t leading_inputs);
 
   std::array<std::size_t, static_cast<std::size_t>(Op::Select) + 1> counts_{};
   std::vector<NodeId> uniform_nodes_;

@@ -130,13 +130,13 @@ Value VectorIr::exponential_minus_one(const Value& x) {
   return arithmetic("fadd", arithmetic("fmul", excess, power), arithmetic("fsub", power, constant(1)));
 }
 
-/// AVX-512 divides in the time of some thirty multiplications, and meanwhile leaves the multipliers idle. So they
-/// take a share of the quotients, by Newton's method from a 14-bit reciprocal. Those are within an ulp, for any divisor
-/// between 1e-307 and 1e307.
+/// Intel's AVX-512 divides in the time of some thirty multiplications, and meanwhile leaves the multipliers idle. So
+/// they take a share of the quotients, by Newton's method from a 14-bit reciprocal. Those are within an ulp, for any
+/// divisor between 1e-307 and 1e307.
 Value VectorIr::quotient(const Value& a, const Value& b) {
   constexpr std::size_t divider_takes_one_in = 3;
-  const bool has_reciprocal = width_ == 8 && MachineCode::vector_width() == 8;
-  if (!has_reciprocal || quotients_++ % divider_takes_one_in == 0) return arithmetic("fdiv", a, b);
+  const bool spares_divider = width_ == 8 && MachineCode::divides_slowly();
+  if (!spares_divider || quotients_++ % divider_takes_one_in == 0) return arithmetic("fdiv", a, b);
   declarations_.insert(fmt::format("declare {0} @llvm.x86.avx512.rcp14.pd.512({0}, {0}, i8)\n", doubles_));
   declarations_.insert(fmt::format("declare {0} @llvm.fma.v8f64({0}, {0}, {0})\n", doubles_));
   const auto fused = [&](const Value& x, const Value& y, const Value& z) {

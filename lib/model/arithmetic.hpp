@@ -58,12 +58,14 @@ struct Exprel {
   Expr denominator;
 };
 
-/// Below |x| = 1/16 the Taylor series to x^8 is exact to round-off; above it, exp(x) - 1 loses 4 bits at most.
+/// Below this |x| the Taylor series to x^8 is exact to round-off; above it, exp(x) - 1 loses 4 bits at most.
+inline constexpr double exprel_series_reach = 1.0 / 16;
+
 inline Exprel exprel_parts(Expr x) {
   Expr series = x.graph().constant(1.0 / 362880);
   for (const double factorial : {40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0})
     series = series * x + 1 / factorial;
-  const Expr small = abs(x) < 0.0625;
+  const Expr small = abs(x) < exprel_series_reach;
   return {select(small, series, exp(x) - 1), select(small, 1, x)};
 }
 

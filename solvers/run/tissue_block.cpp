@@ -16,9 +16,12 @@ bool has_whole_step_kernel(const Cell& cell, Exponential which, Lanes lanes) {
 
 void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes) {
   const Exponential which = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
-  if (has_whole_step_kernel(cell, which, lanes) && !scheme.remembers_rates)
-    return static_cast<void>(cell.rush_larsen_kernel());
-  static_cast<void>(cell.kernel(which, lanes));
+  if (has_whole_step_kernel(cell, which, lanes) && !scheme.remembers_rates) {
+    if (cell.banded_rush_larsen_kernel() == nullptr) static_cast<void>(cell.rush_larsen_kernel());
+    return;
+  }
+  if (scheme.solves_cells_accurately || lanes == Lanes::One || cell.banded_kernel(which) == nullptr)
+    static_cast<void>(cell.kernel(which, lanes));
   if (which != Exponential::None) static_cast<void>(cell.damping_kernel());
 }
 
@@ -58,10 +61,10 @@ Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
   if (time != prepared.time) {
     prepared.time = time;
     set_time(time);
-    prepared.kernel->prepare(inputs_, prepared.uniforms, workspace_);
+    prepared.set_inputs(inputs_, workspace_);
   }
   const Reaction reaction{buffer(0), buffer(1)};
-  prepared.kernel->run(state.columns(0, nodes_end_ - begin_), prepared.uniforms, reaction.derivative);
+  prepared.run(state.columns(0, nodes_end_ - begin_), reaction.derivative);
   add_stimuli(reaction.derivative.rows(potential_), time, 1);
   return reaction;
 }
@@ -69,17 +72,17 @@ Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
 void TissueBlock::advance(const Rows& state, double time, double dt, Exponential which) {
   if (!has_whole_step_kernel(cell_, which, lanes())) return Block::advance(state, time, dt, which);
   require_own(state);
-  if (time != rush_larsen_.time || dt != rush_larsen_.dt) {
-    rush_larsen_.kernel = &cell_.rush_larsen_kernel();
-    rush_larsen_.time = time;
-    rush_larsen_.dt = inputs_.back() = dt;
+  inputs_.back() = dt;
+  Prepared& prepared = prepare_rush_larsen(dt);
+  if (time != prepared.time) {
+    prepared.time = time;
     set_time(time);
-    rush_larsen_.kernel->prepare(inputs_, rush_larsen_.uniforms, workspace_);
+    prepared.set_inputs(inputs_, workspace_);
   }
   // The kernel writes whole vectors, and beyond a ragged end lie the nodes of another block.
   const bool ends_with_a_vector = state.width % row_alignment == 0;
   const Rows nodes = state.columns(0, nodes_end_ - begin_);
-  rush_larsen_.kernel->run(nodes, rush_larsen_.uniforms, ends_with_a_vector ? nodes : buffer(0));
+  prepared.run(nodes, ends_with_a_vector ? nodes : buffer(0));
   if (!ends_with_a_vector) copy_rows(state, buffer(0));
   add_stimuli(state.rows(potential_), time, dt);
 }
@@ -122,8 +125,11 @@ void TissueBlock::integrate(const Rows& state, double time, double dt, bool free
 
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
-  if (prepared.kernel != nullptr) return prepared;
-  prepared.kernel = &cell_.kernel(which, lanes());
+  if (prepared.kernel != nullptr || prepared.banded) return prepared;
+  if (const BandedKernel* banded = lanes() == Lanes::One ? nullptr : cell_.banded_kernel(which))
+    prepared.banded.emplace(*banded, inputs_, buffers_.view().width);
+  else
+    prepared.kernel = &cell_.kernel(which, lanes());
   prepared.rows = cell_.rows(which);
   for (const std::size_t row : prepared.rows) {
     if (prepared.runs.empty() || prepared.runs.back().first + prepared.runs.back().second != row)
@@ -131,6 +137,33 @@ TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
     ++prepared.runs.back().second;
   }
   return prepared;
+}
+
+TissueBlock::Prepared& TissueBlock::prepare_rush_larsen(double dt) {
+  constexpr std::size_t most_kept = 4;
+  if (const auto known = std::ranges::find(rush_larsen_, dt, &Prepared::dt); known != rush_larsen_.end()) return *known;
+  if (rush_larsen_.size() == most_kept) rush_larsen_.pop_back();
+  Prepared& prepared = rush_larsen_.emplace_front();
+  prepared.dt = dt;
+  if (const BandedKernel* banded = cell_.banded_rush_larsen_kernel())
+    prepared.banded.emplace(*banded, inputs_, buffers_.view().width);
+  else
+    prepared.kernel = &cell_.rush_larsen_kernel();
+  return prepared;
+}
+
+void TissueBlock::Prepared::set_inputs(std::span<const double> inputs, std::vector<double>& workspace) {
+  if (banded)
+    banded->prepare(inputs);
+  else
+    kernel->prepare(inputs, uniforms, workspace);
+}
+
+void TissueBlock::Prepared::run(const Rows& in, const Rows& out) {
+  if (banded)
+    banded->run(in, out);
+  else
+    kernel->run(in, uniforms, out);
 }
 
 }  // namespace dtcrit

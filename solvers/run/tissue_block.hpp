@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <list>
 #include <map>
 
 #include "lib/scheme/scheme.hpp"
@@ -37,7 +38,11 @@ class TissueBlock final : public Block {
 
  private:
   struct Prepared {
+    void set_inputs(std::span<const double> inputs, std::vector<double>& workspace);
+    void run(const Rows& in, const Rows& out);
+
     const Kernel* kernel = nullptr;
+    std::optional<BandedRunner> banded;                     ///< in its place
     std::vector<std::size_t> rows;                          ///< of the exponential states
     std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
     std::vector<double> uniforms;
@@ -46,6 +51,7 @@ class TissueBlock final : public Block {
   };
 
   Prepared& prepare(Exponential which);
+  Prepared& prepare_rush_larsen(double dt);
   [[nodiscard]] Lanes lanes() const { return weights_.width == 1 ? Lanes::One : Lanes::Widest; }
   void require_own(const Rows& state) const;
   void set_time(double time);
@@ -65,7 +71,7 @@ class TissueBlock final : public Block {
   std::vector<double> inputs_, workspace_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;
-  Prepared rush_larsen_;
+  std::list<Prepared> rush_larsen_;  ///< for each of the latest steps, as a scheme may take parts of one
   std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>>
       solvers_;  ///< by first node and frozen potential
 };

@@ -102,6 +102,44 @@ TEST_F(Corpus, CompiledModelsEqualTheInterpreterAlongABeat) {
   });
 }
 
+/// Each sample of the beat fills one vector, with its potential spread a little.
+void expect_banded_equals_plain(const Study& study, const BandedKernel& banded, const Kernel& plain) {
+  const History& beat = study.trajectory.sites[0];
+  const std::size_t states = study.cell.size();
+  std::vector<double> inputs = study.cell.inputs({});
+  inputs.push_back(0.01);  // dt
+  std::vector<double> uniforms;
+  std::vector<double> workspace;
+  plain.prepare(inputs, uniforms, workspace);
+  BandedRunner runner(banded, inputs, row_alignment);
+  runner.prepare(inputs);
+  Field in(states, row_alignment);
+  Field expected(2 * states, row_alignment);
+  Field found = expected;
+  for (std::size_t k = 0; k < beat.times.size(); k += 3) {
+    for (std::size_t i = 0; i < states; ++i) std::ranges::fill(in.view().span(i), beat.state(k)[i]);
+    in.view()[study.model().potential][1] += k % 2 == 0 ? 0.1 : 0.9;
+    plain.run(in.view(), uniforms, expected.view());
+    runner.run(in.view(), found.view());
+    for (std::size_t row = 0; row < 2 * states; ++row) {
+      const double value = expected.view()[row][1];
+      const double size = row < states ? study.trajectory.ranges[row].magnitude() : 1;
+      ASSERT_NEAR(found.view()[row][1], value, 1e-9 * (std::abs(value) + size) + 1e-13) << row;
+    }
+  }
+  EXPECT_GT(runner.table().hits(), 0);
+}
+
+TEST_F(Corpus, BandedKernelsEqualThePlainOnesAlongABeat) {
+  for_each_cell([](const ModelSource& source, const nlohmann::json& /*expected*/) {
+    const Study study = prepare_study(source, settings_of("--tissue cell --threads 1"));
+    if (const BandedKernel* banded = study.cell.banded_kernel(Exponential::All))
+      expect_banded_equals_plain(study, *banded, study.cell.kernel(Exponential::All));
+    if (const BandedKernel* banded = study.cell.banded_rush_larsen_kernel())
+      expect_banded_equals_plain(study, *banded, study.cell.rush_larsen_kernel());
+  });
+}
+
 TEST_F(Corpus, EveryCableGivesAPredictedStepOrAReason) {
   const std::vector<Scheme> schemes = SchemeCatalogue().select("rl-fe,rl-cnab");
   int propagating = 0;

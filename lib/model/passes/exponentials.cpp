@@ -125,11 +125,13 @@ std::vector<NodeId> share_exponentials(Graph& graph, std::span<const NodeId> roo
   });
 }
 
-std::vector<bool> may_saturate(const Graph& graph, NodeId potential) {
+std::vector<bool> may_saturate(const Graph& graph, NodeId potential, std::span<const NodeId> saturating_inputs) {
   LinearForms forms(graph);
   std::vector<bool> result(graph.size());
+  for (const NodeId input : saturating_inputs) result[input] = true;
   for (NodeId id = 0; id < graph.size(); ++id) {
     const Node node = graph[id];
+    if (node.op == Op::Input) continue;
     const auto used = node.used();
     result[id] = node.op == Op::Exp
                      ? !gentle_slope(forms[used[0]], potential)

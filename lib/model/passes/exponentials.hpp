@@ -8,7 +8,8 @@ namespace dtcrit {
 /// exp(b) times a power of exp(g V), built by multiplication. The relative error stays below 1e-13.
 std::vector<NodeId> share_exponentials(Graph& graph, std::span<const NodeId> roots, NodeId potential);
 
-/// For each node, whether it involves an exponential that could saturate at a potential within a volt of 0.
-std::vector<bool> may_saturate(const Graph& graph, NodeId potential);
+/// For each node, whether it involves an exponential that could saturate at a potential within a volt of 0,
+/// or one of the inputs that stand for such.
+std::vector<bool> may_saturate(const Graph& graph, NodeId potential, std::span<const NodeId> saturating_inputs = {});
 
 }  // namespace dtcrit

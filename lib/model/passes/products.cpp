@@ -19,10 +19,10 @@ struct Fraction {
 }  // namespace
 
 std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots, std::size_t varying_inputs,
-                                     NodeId potential) {
+                                     NodeId potential, std::span<const NodeId> saturating_inputs) {
   const Expr one = graph.constant(1);
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
-  const std::vector<bool> saturating = may_saturate(graph, potential);
+  const std::vector<bool> saturating = may_saturate(graph, potential, saturating_inputs);
   std::vector<int> uses(graph.size());
   for (const NodeId root : roots) ++uses[root];
   for (const NodeId id : graph.reachable(roots)) {
@@ -71,6 +71,11 @@ std::vector<NodeId> regroup_products(Graph& graph, std::span<const NodeId> roots
       const Fraction b = opened(1);
       result = {a.coefficient / b.coefficient, a.numerator * b.denominator, a.denominator * b.numerator, a.factors + 1};
       fragile[old] = fragile[node.operands[0]] || (!b.denominator.is(1) && saturating[node.operands[1]]);
+    } else if (node.op == Op::Log) {
+      // A Nernst potential's log(c / x) needs no division.
+      const Fraction a = opened(0);
+      if (a.numerator.is(1) && a.coefficient.value() > 0.0)
+        result = {one, log(a.coefficient) - log(a.denominator), one};
     } else if ((node.op == Op::Add || node.op == Op::Subtract) && !saturating[old]) {
       // A common denominator pays if it merges two divisions, here or in the quotient that this sum is part of.
       // Few factors keep it far from overflow.

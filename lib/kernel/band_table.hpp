@@ -1,0 +1,60 @@
+#pragma once
+
+#include "lib/kernel/kernel.hpp"
+#include "lib/kernel/polynomials.hpp"
+
+namespace dtcrit {
+
+/// Evaluates functions of the potential. Neighbouring nodes mostly lie within a narrow band of potentials, and there
+/// a polynomial equals each function to round-off, at a fraction of its cost. Anywhere else, as in a front or across a
+/// branch, the functions themselves are computed. Which is done depends on those nodes' potentials alone.
+class BandTable {
+ public:
+  /// A polynomial is within this share of its function's largest size in the band.
+  static constexpr double tolerance = 1e-13;
+
+  /// `exact` reads the potential in all its rows, and writes the functions and then their branches (see
+  /// PotentialFunctions). It must outlive the table.
+  BandTable(const Kernel& exact, std::vector<double> uniforms, std::size_t functions, std::size_t branches);
+
+  /// The rows that evaluate() needs. The functions come first, and the others are spare.
+  [[nodiscard]] std::size_t rows() const { return functions_ + std::max(branches_, Polynomials::group); }
+
+  /// Writes whole vectors, so `values` must be padded. The lanes beyond `potential` get its last node's values.
+  void evaluate(std::span<const double> potential, const Rows& values);
+
+  /// How many vectors polynomials have served so far.
+  [[nodiscard]] std::size_t hits() const { return hits_; }
+
+  /// The band that holds all of one vector's potentials, and where in it they lie.
+  struct Placement {
+    static constexpr int nowhere = -1;
+
+    alignas(row_alignment * sizeof(double)) std::array<double, row_alignment> places;
+    int band;
+  };
+
+ private:
+  /// Bands of one width, whose centres are half that width apart. Each is fitted when it is first met.
+  struct Level {
+    explicit Level(double own_reach);
+
+    double reach;                      ///< from a band's centre to its edge
+    std::vector<std::uint16_t> slots;  ///< of each band in fits_, or 0 if it has not been met
+  };
+
+  const Polynomials* polynomials_of(Level& level, int band);
+  std::optional<Polynomials> fit(double centre, double reach);
+
+  const Kernel& exact_;
+  std::vector<double> uniforms_;
+  std::size_t functions_, branches_;
+  Level narrow_, wide_;
+  std::vector<std::optional<Polynomials>> fits_{1};
+  Field samples_;
+  std::vector<double> potential_;
+  std::vector<Placement> placements_;
+  std::size_t hits_ = 0;
+};
+
+}  // namespace dtcrit
