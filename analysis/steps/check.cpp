@@ -3,7 +3,6 @@
 #include "analysis/steps/groundwork.hpp"
 #include "analysis/steps/prediction.hpp"
 #include "analysis/steps/theory.hpp"
-#include "lib/support/parallel.hpp"
 
 namespace dtcrit {
 
@@ -13,12 +12,10 @@ namespace {
 Groundwork check_by_runs(const Study& study, const Scheme& scheme, StepCheck& check) {
   const std::span<const Scheme> only(&scheme, 1);
   fastest_mode_for(study, only);
-  Groundwork groundwork =
-      lay_groundwork(study, {[&] { check.analysis = predict(study, only); },
-                             [&] { check.spacing = spacing_errors(study); }, [&] { compile_for(study, only); }});
+  Groundwork groundwork = lay_groundwork(
+      study, only, {[&] { check.analysis = predict(study, only); }, [&] { check.spacing = spacing_errors(study); }});
   groundwork.needs_errors_at_safe_step = false;
   const auto is_safe = [&] { return check.dt <= check.analysis.schemes[0].safe.dt; };
-  const auto confirm = [&] { confirm_steps(study, only, groundwork, check.analysis); };
   const auto measure = [&] {
     if (groundwork.gauge) check.errors = groundwork.gauge->errors(scheme, check.dt, WaveGauge::Apd::IfPossible);
   };
@@ -26,9 +23,9 @@ Groundwork check_by_runs(const Study& study, const Scheme& scheme, StepCheck& ch
 
   // A step that is predicted to be safe nearly always is, so a free thread need not wait for the verdict.
   const bool starts_early = study.threads() > 1 && is_safe();
-  std::vector<std::function<void()>> tasks{confirm, measure};
+  Tasks tasks{measure};
   if (starts_early) tasks.emplace_back(try_stronger_stimuli);
-  parallel_tasks(study.threads(), tasks);
+  confirm_steps(study, only, groundwork, check.analysis, tasks);
   if (!is_safe())
     check.largest_stimulus.reset();
   else if (!starts_early)

@@ -19,8 +19,7 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   }
   // Found first, with all threads, as it is the largest single task on a mesh.
   fastest_mode_for(study, schemes);
-  const Groundwork groundwork =
-      lay_groundwork(study, {[&] { analysis = predict(study, schemes); }, [&] { compile_for(study, schemes); }});
+  const Groundwork groundwork = lay_groundwork(study, schemes, {[&] { analysis = predict(study, schemes); }});
   confirm_steps(study, schemes, groundwork, analysis);
   return analysis;
 }

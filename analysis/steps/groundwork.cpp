@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
+#include <set>
 
 #include "analysis/accuracy/spacing.hpp"
 #include "analysis/steps/confirmation.hpp"
@@ -24,7 +26,43 @@ void warn_of_depletion(const Study& study, Analysis& analysis) {
         limited_by(depleted->safe, study.model())));
 }
 
+/// One task for each kernel. Two for the same would leave a thread waiting.
+Tasks compilations(const Cell& cell, const Settings& settings, const Domain& domain, std::span<const Scheme> schemes) {
+  Tasks tasks;
+  std::set<std::pair<Exponential, bool>> kinds;
+  for (const Scheme& scheme : schemes) {
+    const bool remembers_gates = scheme.exponential == Exponential::Gates && scheme.remembers_rates;
+    if (scheme.solves_cells_accurately || !kinds.emplace(scheme.exponential, remembers_gates).second) continue;
+    if (domain.space->nodes() > 1) tasks.emplace_back([&] { compile_step(cell, scheme, Lanes::Widest); });
+    if (!settings.gives_stimulus()) tasks.emplace_back([&] { compile_step(cell, scheme, Lanes::One); });
+  }
+  return tasks;
+}
+
 }  // namespace
+
+Study prepare_study_for(const ModelSource& source, const Settings& settings, std::span<const Scheme> schemes) {
+  if (settings.predict_only) return prepare_study(source, settings);
+  const StudyInputs inputs = study_inputs(source, settings);
+  std::optional<Study> study;
+  std::atomic<bool> has_failed = false;
+  Tasks tasks{[&] {
+    try {
+      study = prepare_study(inputs.cell, inputs.settings, inputs.domain);
+    } catch (...) {
+      has_failed = true;
+      throw;
+    }
+  }};
+  // The accurate solution waits for this one.
+  if (inputs.domain.space->nodes() > 1)
+    tasks.emplace_back([&] { static_cast<void>(inputs.cell.kernel(Exponential::None)); });
+  std::ranges::move(compilations(inputs.cell, inputs.settings, inputs.domain, schemes), std::back_inserter(tasks));
+  parallel_jobs(tasks.size(), settings.thread_count(), [&](std::size_t k) {
+    if (!has_failed) tasks[k]();
+  });
+  return std::move(*study);
+}
 
 void accept_predictions(const Study& study, Analysis& analysis) {
   for (const SchemeSteps& steps : analysis.schemes) {
@@ -34,7 +72,7 @@ void accept_predictions(const Study& study, Analysis& analysis) {
   warn_of_depletion(study, analysis);
 }
 
-Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile) {
+Groundwork lay_groundwork(const Study& study, std::span<const Scheme> schemes, Tasks meanwhile) {
   if (study.settings.progress) study.settings.progress("solving the situations accurately");
   Groundwork groundwork;
   std::optional<std::string> marginal;
@@ -43,21 +81,14 @@ Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>>
     if (auto gauge = WaveGauge::of(study)) groundwork.gauge = std::make_shared<WaveGauge>(std::move(*gauge));
   });
   meanwhile.emplace_back([&] { marginal = marginal_conduction(study); });
+  std::ranges::move(compilations(study.cell, study.settings, study.domain, schemes), std::back_inserter(meanwhile));
   parallel_tasks(study.threads(), meanwhile);
   if (marginal) groundwork.situations.warnings.push_back(*marginal);
   return groundwork;
 }
 
-void compile_for(const Study& study, std::span<const Scheme> schemes) {
-  for (const Scheme& scheme : schemes) {
-    if (scheme.solves_cells_accurately) continue;
-    if (study.space().nodes() > 1) compile_step(study.cell, scheme, Lanes::Widest);
-    if (!study.settings.gives_stimulus()) compile_step(study.cell, scheme, Lanes::One);
-  }
-}
-
 void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,
-                   Analysis& analysis) {
+                   Analysis& analysis, const Tasks& meanwhile) {
   const Situations& situations = groundwork.situations;
   analysis.warnings.insert(analysis.warnings.end(), situations.warnings.begin(), situations.warnings.end());
   const std::shared_ptr<const WaveGauge>& gauge = analysis.gauge = groundwork.gauge;
@@ -70,7 +101,8 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
     return static_cast<double>(schemes[k].evaluations) / analysis.schemes[k].safe.dt;
   });
   std::vector<std::vector<std::string>> warnings(schemes.size());
-  parallel_jobs(schemes.size(), study.threads(), [&](std::size_t job) {
+  parallel_jobs(schemes.size() + meanwhile.size(), study.threads(), [&](std::size_t job) {
+    if (job >= schemes.size()) return meanwhile[job - schemes.size()]();
     const std::size_t k = order[job];
     SafeStep& safe = analysis.schemes[k].safe;
     Confirmation confirmed = confirm(grounds, schemes[k], safe);

@@ -13,15 +13,17 @@ struct Groundwork {
   bool needs_errors_at_safe_step = true;   ///< `check` gives them at the user's step instead
 };
 
-/// `meanwhile` are other tasks, for threads that are free.
-Groundwork lay_groundwork(const Study& study, std::vector<std::function<void()>> meanwhile = {});
+using Tasks = std::vector<std::function<void()>>;
 
-/// Compiles the kernels that confirming runs of these schemes will need, which their first step would otherwise do.
-void compile_for(const Study& study, std::span<const Scheme> schemes);
+/// As prepare_study(). That is one thread's work, so the others compile what runs of these schemes will need.
+Study prepare_study_for(const ModelSource& source, const Settings& settings, std::span<const Scheme> schemes);
+
+/// Compiles for the schemes too, if that is still to do. `meanwhile` are other tasks, for threads that are free.
+Groundwork lay_groundwork(const Study& study, std::span<const Scheme> schemes, Tasks meanwhile);
 
 /// Turns an analysis's predicted steps into confirmed ones.
 void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Groundwork& groundwork,
-                   Analysis& analysis);
+                   Analysis& analysis, const Tasks& meanwhile = {});
 
 /// Accepts the predicted steps as they are. Throws SolverError if one is missing.
 void accept_predictions(const Study& study, Analysis& analysis);

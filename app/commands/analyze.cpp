@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "analysis/population/sweep.hpp"
+#include "analysis/steps/groundwork.hpp"
 #include "app/command.hpp"
 #include "app/setup_operand.hpp"
 #include "lib/model/load.hpp"
@@ -57,7 +58,8 @@ int run_analyze(const Invocation& call) {
   const bool is_single = files == call.operands() && files.size() == 1;
   const SchemeChoice choice = choose_schemes(call.settings(), is_single ? "unsplit" : "paper");
   if (!is_single) return analyze_many(call, files, choice);
-  const auto study = std::make_shared<const Study>(prepare_study(read_model(files[0]), choice.settings));
+  const auto study =
+      std::make_shared<const Study>(prepare_study_for(read_model(files[0]), choice.settings, choice.schemes));
   const Analysis analysis = analyze(*study, choice.schemes);
   return present(call, analysis_report(*study, analysis), study, analysis);
 }

@@ -1,3 +1,4 @@
+#include "analysis/steps/groundwork.hpp"
 #include "app/command.hpp"
 #include "app/setup_operand.hpp"
 #include "lib/model/load.hpp"
@@ -31,7 +32,7 @@ int run_check(const Invocation& call) {
   if (names_setup(call)) return check_setup(call);
   const auto [schemes, settings] = choose_one_scheme(call.settings());
   const double dt = step_to_check(settings);
-  const Study study = prepare_study(read_model(call.operands()[0]), settings);
+  const Study study = prepare_study_for(read_model(call.operands()[0]), settings, schemes);
   const StepCheck check = check_step(study, schemes[0], dt);
   call.deliver(check_report(study, schemes[0], check));
   return passes(study, check) ? exit_done : exit_failed;

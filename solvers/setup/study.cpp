@@ -322,12 +322,17 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
   return study;
 }
 
-Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose) {
+StudyInputs study_inputs(const ModelSource& source, const Settings& settings, Purpose purpose) {
   Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
   Cell cell(build_model(source, full.model));
   if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length)
     full.tissue = Tissue::Cell;
-  return prepare_study(std::move(cell), full, make_domain(full));
+  return {std::move(cell), full, make_domain(full)};
+}
+
+Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose) {
+  StudyInputs inputs = study_inputs(source, settings, purpose);
+  return prepare_study(std::move(inputs.cell), inputs.settings, std::move(inputs.domain));
 }
 
 }  // namespace dtcrit

@@ -81,6 +81,14 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain);
 Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double end_time, std::vector<double> start,
                    double cable_tolerance = usual_cable_tolerance);
 
+/// What prepare_study() takes, as a model's source and the settings give it.
+struct StudyInputs {
+  Cell cell;
+  Settings settings;
+  Domain domain;
+};
+StudyInputs study_inputs(const ModelSource& source, const Settings& settings, Purpose purpose = Purpose::Stability);
+
 /// All of it, from a model's source.
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose = Purpose::Stability);
 

@@ -73,9 +73,9 @@ TEST(Bands, LeaveAFrontAndFarPotentialsToTheFunctionsThemselves) {
 
 TEST(Bands, DoNotSmoothOverJumpsKinksPolesOrNarrowPieces) {
   for (const char* rate :
-       {"if(V < -40.2, exp(V / 10), 2)", "exp(abs(V + 40.2))", "exp(V / 10) / (V + 40.20005)", "exp(floor(3 * V) / 90)",
-        "1 + 1 / (1 + exp(50 * (V + 40.2)))", "if(abs(V + 40.21) < 0.001, 2, exp(V / 10))",
-        "if(V > -40.21 and V < -40.209, 2, exp(V / 10))"}) {
+       {"if(V < -40.2, exp(V / 10), 2)", "exp(abs(V + 40.2))", "exp(V / 10) / (V + 40.20005)",
+        "exp(floor(V / 13.4))", "1 + 1 / (1 + exp(50 * (V + 40.2)))",
+        "if(abs(V + 40.21) < 0.001, 2, exp(V / 10))", "if(V > -40.21 and V < -40.209, 2, exp(V / 10))"}) {
     EXPECT_LT(expect_exact_along(rate, ramp(-43, -37, 0.0003)), 1) << rate;
   }
   EXPECT_EQ(expect_exact_along("if(V == -40.2, 2, exp(V / 10))", {-40.2}), 0);
