@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "lib/support/wide_vectors.hpp"
+
 namespace dtcrit {
 namespace {
 
 /// out = side u(i-1) + middle u(i) + side u(i+1), with mirrored ends.
+DTCRIT_WIDE_VECTORS
 void apply_stencil(double side, double middle, std::span<const double> u, std::span<double> out) {
   const std::size_t last = u.size() - 1;
   out[0] = middle * u[0] + 2 * side * u[1];

@@ -90,6 +90,34 @@ class Gauges {
   std::vector<double> map_, previous_;
 };
 
+/// Times a run's steps. Reading the clock would slow a small tissue's by several percent, so those are sampled.
+class StepClock {
+ public:
+  explicit StepClock(const Study& study) : stride_(study.space().nodes() * study.cell.size() < 8000 ? 13 : 1) {}
+
+  void take_step(Stepper& stepper) {
+    constexpr std::size_t first_steps = 100;  // they prepare much, and so stand for no others
+    const bool is_early = steps_ < first_steps;
+    if (steps_++ % stride_ != 0 && !is_early) {
+      stepper.step();
+      seconds_ += latest_;
+      return;
+    }
+    const auto before = std::chrono::steady_clock::now();
+    stepper.step();
+    latest_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - before).count();
+    seconds_ += latest_;
+  }
+
+  [[nodiscard]] double seconds() const { return seconds_; }
+
+ private:
+  std::size_t stride_;
+  std::size_t steps_ = 0;
+  double latest_ = 0;
+  double seconds_ = 0;
+};
+
 /// The sparse inspection has shown that something goes wrong within `steps`; this finds what does so first.
 std::optional<Failure> first_failure(const Study& study, const Scheme& scheme, double dt, std::size_t steps) {
   Stepper stepper(cell_ranges(study), study.space(), study.stimulus, scheme, dt, study.threads());
@@ -113,6 +141,7 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
       static_cast<std::size_t>(std::clamp(std::round(options.observe_every / dt), 1.0, limits::steps));
   const std::size_t progress_period = std::max<std::size_t>(1, steps / 200);
 
+  StepClock clock(study);
   Run run;
   run.dt = dt;
   for (;; ++run.steps) {
@@ -123,9 +152,7 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
       options.progress(static_cast<double>(run.steps) / static_cast<double>(steps));
     if (run.steps == steps || gauges.has(options.enough) || !meets(monitor.verdict(), options.criterion)) break;
     if (study.settings.checkpoint) study.settings.checkpoint();
-    const auto before = std::chrono::steady_clock::now();
-    stepper.step();
-    run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - before).count();
+    clock.take_step(stepper);
     monitor.inspect(stepper.state(), stepper.time(), run.steps + 1 == steps);
   }
   if (run.steps == steps) monitor.finish();
@@ -133,6 +160,7 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
   run.failure = monitor.failure();
   if (options.trace_failure && run.failure && run.verdict != Verdict::NoWave)
     run.failure = first_failure(study, scheme, dt, run.steps);
+  run.seconds = clock.seconds();
   run.ns_per_node_step = 1e9 * run.seconds / static_cast<double>(run.steps * study.space().nodes());
   gauges.report(run);
   return run;

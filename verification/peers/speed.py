@@ -1,9 +1,10 @@
 """The time for a node and a step in Myokit and Finitewave, beside ours: ten Tusscher 2006, Rush-Larsen, one core.
 
 Each figure is the difference between a long and a short run, so compiling and setting up cancel. Ours is the whole
-process, with its judging.
+process, with its judging and its accurate solution. Our speed varies through a beat, so it is taken over whole beats.
 """
 
+import math
 import time
 
 import myokit
@@ -14,7 +15,8 @@ from program import ROOT, dtcrit
 MODEL = "ten-tusscher-2006"
 DT, DX, DIFFUSIVITY = 0.02, 0.02, 0.001
 CABLE_NODES, SHEET_SIDE = 1000, 100
-REPETITIONS = 2
+PERIOD, LEAD = 1000, 20  # ms
+REPETITIONS = 3
 
 
 def nanoseconds(run, nodes, short, long):
@@ -28,9 +30,19 @@ def nanoseconds(run, nodes, short, long):
     return 1e9 * (fastest[1] - fastest[0]) / (nodes * (long - short) / DT)
 
 
-def ours(**tissue):
+def ours(nodes, beats, **tissue):
+    """The time of the whole process, and of its steps alone."""
     options = {"scheme": "rl-fe", "dt": DT, "dx": DX, "mass": "lumped", "threads": 1, "stimulus_amplitude": 40}
-    return lambda end_time: dtcrit("simulate", MODEL, end_time=end_time, **options, **tissue)
+    steps_alone = []
+
+    def run(end_time):
+        pacing = {"beats": math.ceil(end_time / PERIOD), "period": PERIOD} if end_time > PERIOD else {}
+        result = dtcrit("simulate", MODEL, end_time=end_time, **options, **pacing, **tissue)
+        assert result["verdict"] == "intact"
+        if pacing:
+            steps_alone.append(result["ns_per_node_step"])
+
+    return nanoseconds(run, nodes, LEAD, LEAD + beats * PERIOD), min(steps_alone)
 
 
 def myokit_cable():
@@ -62,8 +74,10 @@ def finitewave_sheet():
 
 
 def compare(peer, nodes, theirs, own):
+    whole, steps = own
     print(
-        f"{peer}, {nodes} nodes: {theirs / own:.1f} times as fast ({own:.1f} against {theirs:.0f} ns a node and step)"
+        f"{peer}, {nodes} nodes: {theirs / whole:.1f} times as fast ({whole:.1f} against {theirs:.0f} ns a node and "
+        f"step); our steps alone {theirs / steps:.1f} times ({steps:.1f} ns)"
     )
 
 
@@ -72,12 +86,12 @@ if __name__ == "__main__":
         "Myokit's cable",
         CABLE_NODES,
         nanoseconds(myokit_cable(), CABLE_NODES, 20, 100),
-        nanoseconds(ours(length=(CABLE_NODES - 1) * DX), CABLE_NODES, 200, 1500),
+        ours(CABLE_NODES, 3, length=(CABLE_NODES - 1) * DX),
     )
     side = f"{(SHEET_SIDE - 1) * DX:g}"
     compare(
         "Finitewave's sheet",
         SHEET_SIDE**2,
         nanoseconds(finitewave_sheet(), SHEET_SIDE**2, 2, 10),
-        nanoseconds(ours(mesh=f"rectangle:{side}x{side}"), SHEET_SIDE**2, 20, 150),
+        ours(SHEET_SIDE**2, 1, mesh=f"rectangle:{side}x{side}"),
     )

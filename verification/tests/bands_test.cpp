@@ -29,7 +29,7 @@ Rates banded_rates(const Cell& cell, const std::vector<double>& potentials, doub
   Field out(cell.size(), potentials.size());
   std::ranges::copy(potentials, in.view()[0]);
   const BandedKernel* kernel = cell.banded_kernel(Exponential::None);
-  if (kernel == nullptr) throw std::logic_error("the model is too cheap for bands");
+  if (kernel == nullptr) throw std::logic_error("the model does not use bands");
   BandedRunner runner(*kernel, cell.inputs({}), potentials.size());
   runner.prepare(cell.inputs({}, time));
   runner.run(in.view(), out.view());
@@ -74,7 +74,7 @@ TEST(Bands, LeaveAFrontAndFarPotentialsToTheFunctionsThemselves) {
 TEST(Bands, DoNotSmoothOverJumpsKinksPolesOrNarrowPieces) {
   for (const char* rate :
        {"if(V < -40.2, exp(V / 10), 2)", "exp(abs(V + 40.2))", "exp(V / 10) / (V + 40.20005)",
-        "exp(floor(V / 13.4))", "1 + 1 / (1 + exp(50 * (V + 40.2)))",
+        "exp(floor((V + 40.2) / 30))", "1 + 1 / (1 + exp(50 * (V + 40.2)))",
         "if(abs(V + 40.21) < 0.001, 2, exp(V / 10))", "if(V > -40.21 and V < -40.209, 2, exp(V / 10))"}) {
     EXPECT_LT(expect_exact_along(rate, ramp(-43, -37, 0.0003)), 1) << rate;
   }
