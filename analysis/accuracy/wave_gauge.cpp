@@ -1,5 +1,7 @@
 #include "analysis/accuracy/wave_gauge.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
@@ -25,6 +27,8 @@ constexpr double longest_beat = 3000;  // ms
 /// A wave that is this much too slow may still be slowing down, so it is measured again further along.
 constexpr double unsettled_error = 0.05;
 constexpr double unsettled_tolerance = 1e-5;  // of the accurate solution there, as so large an error needs few digits
+/// Coupling alone shortens the APD by a few percent along a cable. Twice that is a change in the beat itself.
+constexpr double unsettled_duration = 0.1;
 /// dt_accurate aims a little below the tolerance, as the error varies by a tenth along a cable.
 constexpr double tolerance_share = 0.92;
 
@@ -145,6 +149,8 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths, double
   if (gauge.last_activation_ == 0 || (cable.nodes() > 1 && gauge.last_activation_ <= gauge.beat_.activation))
     return std::nullopt;
   if (!has_a_clear_end(probes[0], potential, *own.threshold, gauge.beat_)) gauge.beat_.repolarisation.reset();
+  if (const auto far = first_beat(probes.back(), potential, *own.threshold); far && far->repolarisation)
+    gauge.last_duration_ = *far->repolarisation - far->activation;
   own.end_time = std::max(8 * gauge.last_activation_, 2 * gauge.beat_.repolarisation.value_or(0));
   for (const History& probe : probes) {
     for (std::size_t i = 0; i < own.cell.size(); ++i)
@@ -164,6 +170,24 @@ WaveGauge::AtSafeStep WaveGauge::at_safe_step(const Scheme& scheme, double safe,
   const bool must_search = std::abs(near.velocity.value_or(0)) > tolerance;
   const WaveErrors errors = needs_errors || !must_search ? settled(near, scheme, safe, Apd::IfQuick) : WaveErrors{};
   return {errors, accurate_step(scheme, safe, must_search ? near : errors, tolerance)};
+}
+
+std::optional<std::string> WaveGauge::unsettled_beat() const {
+  if (study_.space().dimension() == 0 || study_.self_firing || !beat_.repolarisation) return std::nullopt;
+  const auto longer = with_length(2 * gauge_cable_widths, unsettled_tolerance);
+  if (!longer || !longer->last_duration_) return std::nullopt;
+  const double near = *beat_.repolarisation - beat_.activation;
+  const double far = *longer->last_duration_;
+  if (std::abs(far / near - 1) < unsettled_duration) return std::nullopt;
+  const auto place_of = [](const Study& study, std::size_t probe) {
+    return study.space().position(study.probes[probe])[0];
+  };
+  return fmt::format(
+      "the beat changes as the wave travels: even in the accurate solution the APD is {:.0f} ms at {:.2g} cm and "
+      "{:.0f} ms at "
+      "{:.2g} cm. The APD's error and dt_accurate hold near the stimulus only; further on the error can be many times "
+      "larger",
+      near, place_of(study_, 0), far, place_of(longer->study_, 1));
 }
 
 WaveErrors WaveGauge::settled(const WaveErrors& near, const Scheme& scheme, double dt, Apd apd) const {

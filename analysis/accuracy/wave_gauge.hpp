@@ -27,6 +27,9 @@ class WaveGauge {
   /// Unless `needs_errors`, they are left empty where the accurate step does not depend on them.
   [[nodiscard]] AtSafeStep at_safe_step(const Scheme& scheme, double safe, double tolerance, bool needs_errors) const;
 
+  /// A warning, if the true APD still changes as the wave travels on. Its error here then says little of other places.
+  [[nodiscard]] std::optional<std::string> unsettled_beat() const;
+
   /// For plots: the study that is run, and the accurate solution at its first probe.
   [[nodiscard]] const Study& study() const { return study_; }
   [[nodiscard]] const History& truth() const { return truth_; }
@@ -50,6 +53,7 @@ class WaveGauge {
   History truth_;
   Beat beat_;
   double last_activation_ = 0;
+  std::optional<double> last_duration_;
   using ByLength = Memo<double, std::optional<WaveGauge>>;
   std::shared_ptr<ByLength> others_ = std::make_shared<ByLength>();
 };

@@ -29,7 +29,7 @@ void observe(const Study& study, std::span<const Scheme> schemes, Analysis& anal
   require_analysis_of(schemes, analysis);
   parallel_jobs(schemes.size(), study.concurrent_runs(), [&](std::size_t k) {
     const SafeStep& safe = analysis.schemes[k].safe;
-    BisectionOptions options{safe.dt};
+    BisectionOptions options{.start = safe.dt, .suspect = safe.failed};
     if (progress) options.progress = [&](const Bracket& bracket) { progress(schemes[k].name, bracket); };
     analysis.schemes[k].observed = bisect(study, schemes[k], options);
   });

@@ -76,14 +76,19 @@ Groundwork lay_groundwork(const Study& study, std::span<const Scheme> schemes, T
   if (study.settings.progress) study.settings.progress("solving the situations accurately");
   Groundwork groundwork;
   std::optional<std::string> marginal;
-  meanwhile.insert(meanwhile.begin(), [&] { groundwork.situations = situations_of(study); });
-  meanwhile.emplace_back([&] {
-    if (auto gauge = WaveGauge::of(study)) groundwork.gauge = std::make_shared<WaveGauge>(std::move(*gauge));
-  });
+  std::optional<std::string> unsettled;
+  const auto make_gauge = [&] {
+    auto gauge = WaveGauge::of(study);
+    if (!gauge) return;
+    unsettled = gauge->unsettled_beat();
+    groundwork.gauge = std::make_shared<WaveGauge>(std::move(*gauge));
+  };
+  meanwhile.insert(meanwhile.begin(), {[&] { groundwork.situations = situations_of(study); }, make_gauge});
   meanwhile.emplace_back([&] { marginal = marginal_conduction(study); });
   std::ranges::move(compilations(study.cell, study.settings, study.domain, schemes), std::back_inserter(meanwhile));
   parallel_tasks(study.threads(), meanwhile);
   if (marginal) groundwork.situations.warnings.push_back(*marginal);
+  if (unsettled) groundwork.situations.warnings.push_back(*unsettled);
   return groundwork;
 }
 

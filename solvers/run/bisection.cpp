@@ -39,6 +39,7 @@ class Search {
       bracket_.irregular = true;
     }
     descend();
+    if (options_.suspect && *options_.suspect < bracket_.stable) recheck_below(*options_.suspect);
     if (bracket_.failed && bracket_.verdict != Verdict::NoWave)
       bracket_.failure = simulate(study_, scheme_, *bracket_.failed, {study_.settings.criterion}).failure;
     return bracket_;
@@ -66,6 +67,14 @@ class Search {
       if (done) outcomes_[done->dt] = {done->verdict, done->failure};
     }
     update_bracket();
+  }
+
+  void recheck_below(double suspect) {
+    attempt({suspect, suspect});
+    if (bracket_.stable > suspect) return;
+    bracket_.irregular = true;
+    descend();
+    narrow();
   }
 
   void update_bracket() {

@@ -19,6 +19,8 @@ struct BisectionOptions {
   double start = 0;  ///< a step that is expected to pass
 
   std::function<void(const Bracket&)> progress{};
+  /// A step that has failed in a like run. It is tried too, since a stride may step over it.
+  std::optional<double> suspect{};
 };
 
 /// Finds the critical step by running the scheme, with the study's criterion, precision and largest step.

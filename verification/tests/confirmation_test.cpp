@@ -1,5 +1,6 @@
 #include "analysis/accuracy/wave_gauge.hpp"
 #include "analysis/steps/check.hpp"
+#include "lib/scheme/catalogue.hpp"
 #include "lib/support/text.hpp"
 #include "verification/tests/support.hpp"
 
@@ -152,6 +153,35 @@ TEST(Confirmation, AStepThatNobodyCouldAffordIsWarnedOf) {
   };
   EXPECT_TRUE(contains(errors_with_rate("1e7"), "no simulation could afford"));
   EXPECT_FALSE(contains(errors_with_rate("1e5"), "no simulation could afford"));
+}
+
+TEST(Bisection, DoesNotStepOverAFailureThatIsKnown) {
+  // Forward Euler is stable up to 1 ms here, but a step that lands in a brief kick throws x far off.
+  const Study study = study_of_text(
+      mmt("c.V = -80\nc.x = 1", "dot(V) = -2 * (V + 80) in [mV]\ndot(x) = if(t > 0.6543 and t < 0.654301, 1e6, 0)"),
+      "--tissue cell --end-time 20 --max-dt 0.9 --criterion intact");
+  const Scheme scheme = SchemeCatalogue().find("fe");
+  EXPECT_GT(bisect(study, scheme, {.start = 0.5}).stable, 0.7);
+  const Bracket bracket = bisect(study, scheme, {.start = 0.5, .suspect = 0.6543005});
+  EXPECT_EQ(bracket.failed, 0.6543005);
+  EXPECT_NEAR(bracket.stable, 0.654, 0.002);
+  EXPECT_TRUE(bracket.irregular);
+}
+
+TEST(WaveErrors, ABeatThatChangesAsItTravelsIsWarnedOf) {
+  // The longer a cell waits for the wave, the sooner it repolarises.
+  const auto warns_with = [](const std::string& shortening) {
+    const Folder folder;
+    const std::string file = folder.write("m.mmt", mmt("c.V = -80\nc.h = 1\nc.x = 1",
+                                                       "u = (V + 80) / 100\n"
+                                                       "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
+                                                       "dot(h) = if(u < 0.13, (1 - h) / 120, -x * h / 150)\n"
+                                                       "dot(x) = if(u < 0.13 and t < 100, " +
+                                                           shortening + ", 0)"));
+    return contains(run("check --scheme fbe --dt 0.02", {file}).errors, "the beat changes as the wave travels");
+  };
+  EXPECT_TRUE(warns_with("0.01"));
+  EXPECT_FALSE(warns_with("0"));
 }
 
 TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
