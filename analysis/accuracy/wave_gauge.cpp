@@ -137,7 +137,9 @@ std::optional<WaveGauge> WaveGauge::of(const Study& study, double widths, double
   for (const double beat : {600.0, longest_beat}) {
     own.end_time = own.stimulus.start + 2 * crossing + beat;
     try {
-      probes = solve_cable(own.cell, cable, own.stimulus, own.start, own.end_time, own.probes, {}, solver_tolerance);
+      const auto count_step = [&](const Rows& /*state*/) { ++gauge.solver_steps_; };
+      probes =
+          solve_cable(own.cell, cable, own.stimulus, own.start, own.end_time, own.probes, count_step, solver_tolerance);
     } catch (const SolverError&) {
       return std::nullopt;
     }
@@ -174,6 +176,8 @@ WaveGauge::AtSafeStep WaveGauge::at_safe_step(const Scheme& scheme, double safe,
 
 std::optional<std::string> WaveGauge::unsettled_beat() const {
   if (study_.space().dimension() == 0 || study_.self_firing || !beat_.repolarisation) return std::nullopt;
+  constexpr std::size_t most_work = 1'000'000;  // in steps times states, of which this gauge's took about half a second
+  if (solver_steps_ * study_.cell.size() > most_work) return std::nullopt;
   const auto longer = with_length(2 * gauge_cable_widths, unsettled_tolerance);
   if (!longer || !longer->last_duration_) return std::nullopt;
   const double near = *beat_.repolarisation - beat_.activation;

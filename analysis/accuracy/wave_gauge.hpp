@@ -28,6 +28,7 @@ class WaveGauge {
   [[nodiscard]] AtSafeStep at_safe_step(const Scheme& scheme, double safe, double tolerance, bool needs_errors) const;
 
   /// A warning, if the true APD still changes as the wave travels on. Its error here then says little of other places.
+  /// That is not examined where it would take seconds.
   [[nodiscard]] std::optional<std::string> unsettled_beat() const;
 
   /// For plots: the study that is run, and the accurate solution at its first probe.
@@ -54,6 +55,7 @@ class WaveGauge {
   Beat beat_;
   double last_activation_ = 0;
   std::optional<double> last_duration_;
+  std::size_t solver_steps_ = 0;  ///< of the accurate solution
   using ByLength = Memo<double, std::optional<WaveGauge>>;
   std::shared_ptr<ByLength> others_ = std::make_shared<ByLength>();
 };

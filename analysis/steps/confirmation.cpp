@@ -91,12 +91,31 @@ class Search {
   Confirmation run() {
     attempt(start_, Phase::AsGiven);
     settle();
+    return conclude();
+  }
+
+  /// A store that all but empties can be immensely stiff for an instant, which a run may never meet. So where the
+  /// theory's step is of no use, this starts from one that can be run whole. It is empty if that does not hold.
+  std::optional<Confirmation> run_beyond_theory() {
+    constexpr double room_for_ladder = 2;
+    const double leap = room_for_ladder * trials_.least_step_beyond_theory();
+    if (study_.end_time / start_ <= impractical_steps || leap <= start_ || leap >= top_) return std::nullopt;
+    attempt(leap, Phase::AsGiven);
+    while (survived() >= leap) {
+      climb();
+      narrow();
+      if (holds_below()) return conclude();
+    }
+    return std::nullopt;
+  }
+
+ private:
+  Confirmation conclude() {
     if (is_own_setup()) try_stronger_stimulus();
     require_a_run_where_runs_failed();
     return {result(), std::move(warnings_)};
   }
 
- private:
   [[nodiscard]] bool is_own_setup() const {
     return grounds_.size() == 1 && study_.settings.gives_stimulus() && !study_.is_region;
   }
@@ -374,7 +393,9 @@ ProvingGrounds prepare_grounds(std::vector<Situation> situations, std::span<cons
 }
 
 Confirmation confirm(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess) {
-  return Search(grounds, scheme, guess).run();
+  Search search(grounds, scheme, guess);
+  if (auto confirmed = Search(search).run_beyond_theory()) return std::move(*confirmed);
+  return search.run();
 }
 
 }  // namespace dtcrit

@@ -72,6 +72,15 @@ Trials::Plan Trials::plan(std::size_t ground, double dt, bool is_thorough) const
           is_beyond_theory(ground, dt) && seconds > final_run_seconds};
 }
 
+double Trials::least_step_beyond_theory() const {
+  double least = 0;
+  for (std::size_t ground = 0; ground < grounds_.size(); ++ground) {
+    const double affordable = whole_seconds(ground, 1) / final_run_seconds;
+    if (is_beyond_theory(ground, affordable)) least = std::max(least, affordable);
+  }
+  return least;
+}
+
 double Trials::seconds_of_attempt(double dt) const {
   double seconds = 0;
   for (std::size_t ground = 0; ground < grounds_.size(); ++ground) {

@@ -45,6 +45,8 @@ class Trials {
   [[nodiscard]] Evidence evidence(std::size_t ground, double dt) const;
   /// A situation whose run has failed, and was too costly to repeat at this step.
   [[nodiscard]] std::optional<std::size_t> left_in_doubt(double dt) const;
+  /// Between the theory's step and this one, whole runs are too costly, and so no step can be confirmed.
+  [[nodiscard]] double least_step_beyond_theory() const;
   [[nodiscard]] double seconds_of_attempt(double dt) const;
   [[nodiscard]] std::size_t runs() const { return runs_; }
 

@@ -148,11 +148,23 @@ TEST(Confirmation, CoversTissueThatHasDriftedBeforeTheWaveComes) {
 TEST(Confirmation, AStepThatNobodyCouldAffordIsWarnedOf) {
   const Folder folder;
   const auto errors_with_rate = [&](const std::string& rate) {
-    const std::string text = mmt("c.V = -80\nc.x = 1", "dot(V) = -(V + 80) in [mV]\ndot(x) = " + rate + " * (1 - x)");
+    const std::string text = mmt("c.V = -80\nc.x = 0", "dot(V) = -(V + 80) in [mV]\ndot(x) = " + rate + " * (1 - x)");
     return run("analyze --tissue cell --scheme fe", {folder.write("m.mmt", text)}).errors;
   };
   EXPECT_TRUE(contains(errors_with_rate("1e7"), "no simulation could afford"));
   EXPECT_FALSE(contains(errors_with_rate("1e5"), "no simulation could afford"));
+}
+
+TEST(Confirmation, AnInstantOfImmenseStiffnessDoesNotHoldTheSearchDown) {
+  // The rate of x is 1e8 for a tenth of a nanosecond, and 1 otherwise.
+  const Folder folder;
+  const std::string file = folder.write("m.mmt", mmt("c.V = -80\nc.x = 0",
+                                                     "dot(V) = -0.01 * (V + 80) in [mV]\n"
+                                                     "dot(x) = (1 - x) * if(t > 5 and t < 5.0000001, 1e8, 1)"));
+  const Result analysis = run("analyze --tissue cell --scheme fe --end-time 100 --format json", {file});
+  EXPECT_LT(analysis.number("/schemes/0/dt_theory"), 1e-7);
+  EXPECT_GT(analysis.number("/schemes/0/dt_safe"), 0.01);
+  EXPECT_EQ(analysis.text("/schemes/0/evidence"), "run");
 }
 
 TEST(Bisection, DoesNotStepOverAFailureThatIsKnown) {
