@@ -10,6 +10,7 @@ namespace {
 constexpr double furthest_centre = 256;
 constexpr double narrow_reach = 0.5;  // for rest and the plateau, at a degree of about 6
 constexpr double wide_reach = 2;      // for repolarisation, at about 10
+constexpr double rest_reach = 1e-9;   // what disturbs a node this much outweighs a polynomial's error
 
 using Placement = BandTable::Placement;
 
@@ -60,8 +61,9 @@ void BandTable::evaluate(std::span<const double> potential, const Rows& values) 
     const std::span<double> own = std::span(potential_).subspan(k * row_alignment, row_alignment);
     const Rows column = values.columns(k * row_alignment, (k + 1) * row_alignment);
     Placement& placement = placements_[k];
-    const Polynomials* polynomials = polynomials_of(narrow_, placement.band);
-    if (polynomials == nullptr) {
+    const bool is_at_rest = std::min(std::abs(own.front() - rest_), std::abs(own.back() - rest_)) < rest_reach;
+    const Polynomials* polynomials = is_at_rest ? nullptr : polynomials_of(narrow_, placement.band);
+    if (polynomials == nullptr && !is_at_rest) {
       place_in_bands(own.data(), 1, wide_.reach, &placement);
       polynomials = polynomials_of(wide_, placement.band);
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "lib/kernel/kernel.hpp"
 #include "lib/kernel/polynomials.hpp"
 
@@ -16,6 +18,10 @@ class BandTable {
   /// `exact` reads the potential in all its rows, and writes the functions and then their branches (see
   /// PotentialFunctions). It must outlive the table.
   BandTable(const Kernel& exact, std::vector<double> uniforms, std::size_t functions, std::size_t branches);
+
+  /// Tissue at an exact rest can stay there a little beyond its linear limit, as long as its error is a few units in
+  /// the last place. The paper's observed steps turn on that. So polynomials are not used at this potential.
+  void spare_rest_at(double potential) { rest_ = potential; }
 
   /// The rows that evaluate() needs. The functions come first, and the others are spare.
   [[nodiscard]] std::size_t rows() const { return functions_ + std::max(branches_, Polynomials::group); }
@@ -50,6 +56,7 @@ class BandTable {
   std::vector<double> uniforms_;
   std::size_t functions_, branches_;
   Level narrow_, wide_;
+  double rest_ = HUGE_VAL;
   std::vector<std::optional<Polynomials>> fits_{1};
   Field samples_;
   std::vector<double> potential_;

@@ -78,7 +78,9 @@ BandedRunner::BandedRunner(const BandedKernel& kernel, std::span<const double> i
     : kernel_(kernel),
       table_(kernel.functions, uniforms_of(kernel.functions, inputs), kernel.function_count, kernel.branch_count),
       values_(table_.rows(), width),
-      inputs_(kernel.function_count + inputs.size()) {}
+      inputs_(kernel.function_count + inputs.size()) {
+  table_.spare_rest_at(inputs[kernel.potential]);
+}
 
 void BandedRunner::prepare(std::span<const double> inputs) {
   std::ranges::copy(inputs, std::span(inputs_).last(inputs.size()).begin());

@@ -23,7 +23,8 @@ struct BandedKernel {
 /// One thread's use of such a kernel, which must outlive it.
 class BandedRunner {
  public:
-  /// Only time and the stimulus may later differ from `inputs`. Rows may have up to `width` nodes.
+  /// Only time and the stimulus may later differ from `inputs`, whose states are those that the tissue starts from.
+  /// Rows may have up to `width` nodes.
   BandedRunner(const BandedKernel& kernel, std::span<const double> inputs, std::size_t width);
 
   /// These are as Kernel's.

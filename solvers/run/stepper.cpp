@@ -53,7 +53,7 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
     for (std::size_t first = begin; first < end; first += size)
       pieces_.push_back({k, first, std::min(end, first + size)});
     for (auto& blocks : workers_)
-      blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size));
+      blocks.push_back(std::make_unique<TissueBlock>(*cell, trains_, weights_.view(), size, start));
     // Compiling here keeps it out of the timed steps.
     compile_step(*cell, scheme, is_single_cell() ? Lanes::One : Lanes::Widest);
   }

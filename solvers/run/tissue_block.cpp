@@ -26,7 +26,7 @@ void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes) {
 }
 
 TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights,
-                         std::size_t block_size)
+                         std::size_t block_size, std::span<const double> start)
     : cell_(cell),
       trains_(trains),
       weights_(weights),
@@ -34,7 +34,7 @@ TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, con
       potential_(cell.model().potential),
       buffers_(Field::compact((2 + scratch_slots) * states_, block_size)),
       gathered_(2, block_size == 1 ? states_ : 0),
-      inputs_(cell.inputs({})) {
+      inputs_(cell.inputs(start)) {
   inputs_.push_back(0);  // for dt
 }
 

@@ -16,8 +16,9 @@ void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes);
 /// One thread's buffers for one cell model, and the nodes that it is working on.
 class TissueBlock final : public Block {
  public:
-  /// `weights` has a row for each train. The arguments must outlive it.
-  TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size);
+  /// `weights` has a row for each train. The first three arguments must outlive it. `start` is the cells' first state.
+  TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size,
+              std::span<const double> start = {});
 
   /// With `takes_padding`, the block goes on to the end of the rows' padding. The cells there are coupled to nothing
   /// and seen by no one, but loops over the block then have no remainder.
