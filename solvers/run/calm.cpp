@@ -21,28 +21,34 @@ DTCRIT_WIDE_VECTORS
 bool pass_tissue(const Rows values, const Rows previous, const double* lows, const double* highs,
                  const double* swings) {
   constexpr std::size_t lanes = row_alignment;
-  // The last vector overlaps the one before it, so that nothing beyond the nodes is judged.
-  const std::size_t last = values.width - lanes;
+  // The last vector is masked. One that overlapped its neighbour would have to wait for the step's own stores.
+  const std::size_t last = padded(values.width) - lanes;
+  std::array<std::int64_t, lanes> is_node{};
+#pragma omp simd
+  for (std::size_t lane = 0; lane < lanes; ++lane) is_node[lane] = last + lane < values.width ? -1 : 0;
   std::array<std::int64_t, lanes> signs{};
   for (std::size_t row = 0; row < values.count; ++row) {
     const double low = lows[row];
     const double high = highs[row];
     const double swing = swings[row];
-    for (std::size_t node = 0; node < values.width; node += lanes) {
-      const double* const now = values[row] + std::min(node, last);
-      const double* const before = previous[row] + std::min(node, last);
+    const double* const now = values[row];
+    const double* const before = previous[row];
+    for (std::size_t node = 0; node < last; node += lanes) {
 #pragma omp simd
       for (std::size_t lane = 0; lane < lanes; ++lane)
-        signs[lane] |= calm_sign(now[lane], before[lane], low, high, swing);
+        signs[lane] |= calm_sign(now[node + lane], before[node + lane], low, high, swing);
     }
+#pragma omp simd
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+      signs[lane] |= is_node[lane] & calm_sign(now[last + lane], before[last + lane], low, high, swing);
   }
   std::int64_t sign = 0;
   for (const std::int64_t own : signs) sign |= own;
   if (sign < 0) return false;
   for (std::size_t row = 0; row < values.count; ++row) {
-    for (std::size_t node = 0; node < values.width; node += lanes) {
-      const double* const now = values[row] + std::min(node, last);
-      double* const before = previous[row] + std::min(node, last);
+    for (std::size_t node = 0; node <= last; node += lanes) {
+      const double* const now = values[row] + node;
+      double* const before = previous[row] + node;
 #pragma omp simd
       for (std::size_t lane = 0; lane < lanes; ++lane) before[lane] = now[lane];
     }

@@ -12,6 +12,7 @@ class CalmTest {
 
   /// The rows are those of the states from `first_state` on. If they are calm, `previous` takes their values.
   /// Otherwise it is untouched, and the caller must look closer: shapes that fill no vector always fail.
+  /// Rows of tissue must be padded, and the padding of `previous` is overwritten.
   [[nodiscard]] bool pass(const Rows& values, const Rows& previous, std::size_t first_state = 0) const;
 
  private:

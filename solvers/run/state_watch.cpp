@@ -41,12 +41,13 @@ std::optional<StateWatch::Finding> StateWatch::inspect(const Rows& state, bool o
       is_amiss_[begin / chunk] = count_swings(state, begin, std::min(last, begin + chunk), only_bounds) ? 1 : 0;
   };
   constexpr std::size_t grain = 16 * chunk;
+  if (state.width <= chunk)
+    return count_swings(state, 0, state.width, only_bounds) ? std::optional(explain(state)) : std::nullopt;
   if (state.width <= grain)
     inspect_nodes(0, state.width, 0);
   else
     parallel_ranges(state.width, grain, threads_, inspect_nodes);
-  if (!has_any(is_amiss_)) return std::nullopt;
-  return explain(state);
+  return has_any(is_amiss_) ? std::optional(explain(state)) : std::nullopt;
 }
 
 /// Returns whether anything is amiss in one chunk; only then does explain() look for what.

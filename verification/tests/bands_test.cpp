@@ -19,7 +19,7 @@ Cell cell_with_rate(const std::string& rate, const ModelOptions& options = {}) {
                  options);
 }
 
-constexpr double unmet_start = -300;
+constexpr double start_potential = -130.0005;
 
 struct Rates {
   std::vector<double> values;
@@ -32,7 +32,7 @@ Rates banded_rates(const Cell& cell, const std::vector<double>& potentials, doub
   std::ranges::copy(potentials, in.view()[0]);
   const BandedKernel* kernel = cell.banded_kernel(Exponential::None);
   if (kernel == nullptr) throw std::logic_error("the model does not use bands");
-  BandedRunner runner(*kernel, cell.inputs(std::array{unmet_start}), potentials.size());
+  BandedRunner runner(*kernel, cell.inputs(std::array{start_potential}), potentials.size());
   runner.prepare(cell.inputs({}, time));
   runner.run(in.view(), out.view());
   return {{out.view()[1], out.view()[1] + potentials.size()}, runner.table().hits()};
@@ -130,10 +130,10 @@ TEST(Bands, ResultsDoNotDependOnTheThreadCountToTheLastBit) {
   EXPECT_EQ(potential_with("1"), potential_with("2"));
 }
 
-TEST(Bands, LeaveAnExactRestUndisturbedJustBeyondTheLinearLimit) {
-  // That limit is 0.04891 ms. An error of 1e-13 at rest would grow to full size within 40 ms.
-  const Study study = study_of("beeler-reuter", "--preset paper --length 30 --end-time 60");
-  EXPECT_NE(simulate(study, strang_rk2(), 0.0495).verdict, Verdict::Diverged);
+TEST(Bands, LeaveTissueAtItsStartingRestToTheFunctionsThemselves) {
+  const Cell cell = cell_with_rate("exp(V / 30)");
+  EXPECT_EQ(banded_rates(cell, {start_potential + 1e-12}).hits, 0);
+  EXPECT_EQ(banded_rates(cell, {start_potential + 1e-6}).hits, 1);
 }
 
 TEST(Bands, AreNotUsedWhereTheyWouldNotPay) {

@@ -174,6 +174,7 @@ TEST(FastPaths, CalmMeansThatNoValueAnywhereIsAmiss) {
         values.view()[place / nodes][place % nodes] = now;
         double& remembered = previous.view()[place / nodes][place % nodes];
         remembered = before;
+        if (nodes % row_alignment > 1) values.view()[0][nodes] = NAN;  // padding is not judged
         const bool is_calm = calm.pass(values.view(), previous.view());
         EXPECT_EQ(remembered, is_calm ? now : before);
         return is_calm;
