@@ -28,7 +28,7 @@ inline constexpr double wave_share = 0.9;
 /// state that doubles in each beat reaches in ten.
 inline constexpr double drift_latitude = 2;
 
-/// A run of more steps is warned of. The stiffest sound model that we know needs a fiftieth of this for a second.
+/// A run of more steps is warned of. The stiffest sound model that we know needs under a tenth of this for a second.
 inline constexpr double impractical_steps = 1e9;
 
 // Budgets, in nominal seconds (see nominal_step_seconds).

@@ -13,13 +13,14 @@ std::string verdict_at_safe_step(const std::string& setup, const Result& check) 
   return run("simulate --format json --dt " + check.text("/dt_safe") + " " + setup).text("/verdict");
 }
 
-/// An excitable cell with one more state, x, which starts at 1 and does not act on the others.
-std::string excitable_cell_with(const std::string& equations, const std::string& start = "") {
+/// An excitable cell with one more state, x, which starts at 1. It acts on the others only through `closing`.
+std::string excitable_cell_with(const std::string& equations, const std::string& start = "",
+                                const std::string& closing = "-h / 150") {
   return mmt("c.V = -80\nc.h = 1\nc.x = 1" + start,
              "u = (V + 80) / 100\n"
              "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
-             "dot(h) = if(u < 0.13, (1 - h) / 120, -h / 150)\n" +
-                 equations);
+             "dot(h) = if(u < 0.13, (1 - h) / 120, " +
+                 closing + ")\n" + equations);
 }
 
 TEST(Confirmation, SeesTheDipThatConsistentMassMakesOnACoarseGrid) {
@@ -184,12 +185,8 @@ TEST(WaveErrors, ABeatThatChangesAsItTravelsIsWarnedOf) {
   // The longer a cell waits for the wave, the sooner it repolarises.
   const auto warns_with = [](const std::string& shortening) {
     const Folder folder;
-    const std::string file = folder.write("m.mmt", mmt("c.V = -80\nc.h = 1\nc.x = 1",
-                                                       "u = (V + 80) / 100\n"
-                                                       "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
-                                                       "dot(h) = if(u < 0.13, (1 - h) / 120, -x * h / 150)\n"
-                                                       "dot(x) = if(u < 0.13 and t < 100, " +
-                                                           shortening + ", 0)"));
+    const std::string waiting = "dot(x) = if(u < 0.13 and t < 100, " + shortening + ", 0)";
+    const std::string file = folder.write("m.mmt", excitable_cell_with(waiting, "", "-x * h / 150"));
     return contains(run("check --scheme fbe --dt 0.02", {file}).errors, "the beat changes as the wave travels");
   };
   EXPECT_TRUE(warns_with("0.01"));
