@@ -37,6 +37,7 @@ class BandTable {
     static constexpr int nowhere = -1;
 
     alignas(row_alignment * sizeof(double)) std::array<double, row_alignment> places;
+    std::size_t level;
     int band;
   };
 
@@ -49,13 +50,13 @@ class BandTable {
     std::vector<std::uint16_t> slots;  ///< of each band in fits_, or 0 if it has not been met
   };
 
-  const Polynomials* polynomials_of(Level& level, int band);
+  const Polynomials* polynomials_of(const Placement& placement);
   std::optional<Polynomials> fit(double centre, double reach);
 
   const Kernel& exact_;
   std::vector<double> uniforms_;
   std::size_t functions_, branches_;
-  Level narrow_, wide_;
+  std::vector<Level> levels_;  ///< from the narrowest
   double rest_ = HUGE_VAL;
   std::vector<std::optional<Polynomials>> fits_{1};
   Field samples_;

@@ -220,10 +220,11 @@ std::string Kernel::translate(const Graph& graph, std::span<const NodeId> output
   }
   const std::vector<bool> varying = graph.depends_on(0, varying_inputs);
   for (const NodeId id : nodes) counts_[static_cast<std::size_t>(graph[id].op)] += varying[id] ? 1 : 0;
+  // Without alignstack, each vector that is spilled may straddle two cache lines.
   return fmt::format(R"(
 define void @kernel(double* %in, i64 %in_stride, double* noalias %uniforms, double* %constants,
     double* %out, i64 %out_stride, i64 %nodes, double* noalias %leading, i64 %leading_stride)
-    nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
+    nounwind alignstack(64) "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
 %has_output = icmp ne double* %out, null
 {}br label %loop

@@ -39,6 +39,7 @@ class VectorIr {
 
  private:
   [[nodiscard]] Value repeated(const std::string& element) const;
+  static Value constants(const std::vector<double>& lanes);
   Value arithmetic(const char* name, const Value& a, const Value& b);
   Value on_bits(const char* name, const Value& bits, std::uint64_t operand);
   Value bits_of(const Value& x);
@@ -46,17 +47,26 @@ class VectorIr {
   Value compare(const char* predicate, const Value& a, const Value& b);
   Value choose(const Value& mask, const Value& a, const Value& b);
   Value intrinsic(const char* name, const Value& x);
+  /// One of LLVM's own functions that gives a vector of doubles. Each argument is a type and a value.
+  Value call(const std::string& function, const std::vector<std::pair<std::string, Value>>& arguments);
   Value lane_by_lane(Op op, const Value& a, const Value& b);
+
+  // These are in elementary_ir.cpp.
+  [[nodiscard]] bool uses_avx512() const;
   Value polynomial(const Value& x, const std::vector<double>& coefficients);
-  /// exp(x) = power (1 + excess), where the power is one of 2.
+  /// exp(x) = power (1 + excess), where the excess is small, and the power is 1 for x near 0.
   struct ExponentialParts {
     Value power;
     Value excess;
   };
+  ExponentialParts power_of_two(const Value& y);
+  ExponentialParts power_of_two_by_table(const Value& y);
   ExponentialParts exponential_parts(const Value& x);
   Value exponential(const Value& x);
   Value exponential_minus_one(const Value& x);
   Value quotient(const Value& a, const Value& b);
+  Value exponent_of(const Value& bits);
+  Value logarithm_at_edges(const Value& x, const Value& regular);
   Value logarithm(const Value& x);
 
   std::size_t width_ = 0;

@@ -9,52 +9,65 @@ namespace dtcrit {
 
 namespace {
 
-/// Negative if the value is out of range, is NaN or has swung. Such signs can be joined by a bitwise or, which is
-/// cheaper than comparing. Magnitudes are ordered as their bits are, with NaN above all.
-inline std::int64_t calm_sign(double value, double previous, double low, double high, double swing) {
+/// Negative if the values are out of range, or if the change is too large or is NaN. Such signs can be joined by a
+/// bitwise or, which is cheaper than comparing. Magnitudes are ordered as their bits are, with NaN above all.
+inline std::int64_t calm_sign(double least, double most, double change, double low, double high, double allowed) {
   const auto bits = [](double x) { return std::bit_cast<std::int64_t>(x); };
-  return bits(value - low) | bits(high - value) | (bits(swing) - bits(std::abs(value - previous)));
+  return bits(least - low) | bits(high - most) | (bits(allowed) - bits(std::abs(change)));
 }
 
-/// A tissue's lanes are nodes.
-DTCRIT_WIDE_VECTORS
-bool pass_tissue(const Rows values, const Rows previous, const double* lows, const double* highs,
-                 const double* swings) {
+/// A tissue's lanes are nodes. In each row, the few nodes of one lane are judged together: by their extremes, and by
+/// the sum of their changes' squares.
+template <std::size_t Vectors>
+DTCRIT_WIDE_VECTORS bool pass_tissue(const Rows values, const Rows previous, const double* lows, const double* highs,
+                                     const double* swings) {
   constexpr std::size_t lanes = row_alignment;
+  constexpr std::size_t last = (Vectors - 1) * lanes;
   // The last vector is masked. One that overlapped its neighbour would have to wait for the step's own stores.
-  const std::size_t last = padded(values.width) - lanes;
   std::array<std::int64_t, lanes> is_node{};
 #pragma omp simd
-  for (std::size_t lane = 0; lane < lanes; ++lane) is_node[lane] = last + lane < values.width ? -1 : 0;
+  for (std::size_t lane = 0; lane < lanes; ++lane) is_node[lane] = last + lane < values.width ? 1 : 0;
   std::array<std::int64_t, lanes> signs{};
   for (std::size_t row = 0; row < values.count; ++row) {
     const double low = lows[row];
     const double high = highs[row];
     const double swing = swings[row];
     const double* const now = values[row];
-    const double* const before = previous[row];
-    for (std::size_t node = 0; node < last; node += lanes) {
+    double* const before = previous[row];
 #pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane)
-        signs[lane] |= calm_sign(now[node + lane], before[node + lane], low, high, swing);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const double last_value = now[last + lane];
+      const double last_change = last_value - before[last + lane];
+      double least = is_node[lane] != 0 ? last_value : low;
+      double most = least;
+      double squares = is_node[lane] != 0 ? last_change * last_change : 0;
+#pragma GCC unroll 8
+      for (std::size_t first = 0; first != last; first += lanes) {
+        const double value = now[first + lane];
+        const double change = value - before[first + lane];
+        least = value < least ? value : least;
+        most = value > most ? value : most;
+        squares += change * change;
+      }
+      const std::int64_t sign = calm_sign(least, most, squares, low, high, swing * swing);
+      signs[lane] |= sign;
+#pragma GCC unroll 8
+      for (std::size_t first = 0; first <= last; first += lanes) {
+        const double value = now[first + lane];
+        const double old = before[first + lane];
+        before[first + lane] = sign < 0 ? old : value;
+      }
     }
-#pragma omp simd
-    for (std::size_t lane = 0; lane < lanes; ++lane)
-      signs[lane] |= is_node[lane] & calm_sign(now[last + lane], before[last + lane], low, high, swing);
   }
   std::int64_t sign = 0;
   for (const std::int64_t own : signs) sign |= own;
-  if (sign < 0) return false;
-  for (std::size_t row = 0; row < values.count; ++row) {
-    for (std::size_t node = 0; node <= last; node += lanes) {
-      const double* const now = values[row] + node;
-      double* const before = previous[row] + node;
-#pragma omp simd
-      for (std::size_t lane = 0; lane < lanes; ++lane) before[lane] = now[lane];
-    }
-  }
-  return true;
+  return sign >= 0;
 }
+
+/// By the number of vectors, less one.
+constexpr std::array tissue_passes{pass_tissue<1>, pass_tissue<2>, pass_tissue<3>, pass_tissue<4>,
+                                   pass_tissue<5>, pass_tissue<6>, pass_tissue<7>, pass_tissue<8>};
+static_assert(tissue_passes.size() * row_alignment == CalmTest::most_nodes);
 
 /// A single cell's lanes are states.
 DTCRIT_WIDE_VECTORS
@@ -63,7 +76,8 @@ bool pass_cell(std::span<const double> values, double* previous, const double* l
   const std::size_t states = values.size();
   std::int64_t sign = 0;
 #pragma omp simd reduction(| : sign)
-  for (std::size_t i = 0; i < states; ++i) sign |= calm_sign(values[i], previous[i], lows[i], highs[i], swings[i]);
+  for (std::size_t i = 0; i < states; ++i)
+    sign |= calm_sign(values[i], values[i], values[i] - previous[i], lows[i], highs[i], swings[i]);
   if (sign >= 0) std::ranges::copy(values, previous);
   return sign >= 0;
 }
@@ -102,7 +116,8 @@ bool CalmTest::pass(const Rows& values, const Rows& previous, std::size_t first_
   const double* const lows = &lows_[first_state];
   const double* const highs = &highs_[first_state];
   const double* const swings = &swings_[first_state];
-  if (values.width >= row_alignment) return pass_tissue(values, previous, lows, highs, swings);
+  if (values.width >= row_alignment)
+    return tissue_passes.at((values.width - 1) / row_alignment)(values, previous, lows, highs, swings);
   const bool is_compact_cell = values.stride == 1 && previous.stride == 1;
   return is_compact_cell && pass_cell({values.data, values.count}, previous.data, lows, highs, swings);
 }

@@ -8,11 +8,14 @@ namespace dtcrit {
 /// Tests that every value is sound, and has changed by no more than a swing.
 class CalmTest {
  public:
+  /// In one pass. They are few, so that a front disturbs few nodes beside its own.
+  static constexpr std::size_t most_nodes = 64;
+
   explicit CalmTest(std::span<const StateLimits> limits);
 
-  /// The rows are those of the states from `first_state` on. If they are calm, `previous` takes their values.
-  /// Otherwise it is untouched, and the caller must look closer: shapes that fill no vector always fail.
-  /// Rows of tissue must be padded, and the padding of `previous` is overwritten.
+  /// The rows are those of the states from `first_state` on. If they pass, `previous` takes their values. Otherwise it
+  /// takes none that is amiss, and the caller must look closer: calm values can fail too, as all do that fill no
+  /// vector. Rows of tissue must be padded, and the padding of `previous` is overwritten.
   [[nodiscard]] bool pass(const Rows& values, const Rows& previous, std::size_t first_state = 0) const;
 
  private:

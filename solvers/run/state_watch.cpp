@@ -10,8 +10,7 @@ namespace dtcrit {
 
 namespace {
 
-/// Small, so that a front disturbs few nodes beside its own.
-constexpr std::size_t chunk = 64;
+constexpr std::size_t chunk = CalmTest::most_nodes;
 
 bool has_any(std::span<const char> flags) { return std::memchr(flags.data(), 1, flags.size()) != nullptr; }
 

@@ -6,6 +6,8 @@ process, with its judging and its accurate solution. Our speed varies through a 
 
 import math
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import myokit
 
@@ -16,22 +18,32 @@ MODEL = "ten-tusscher-2006"
 DT, DX, DIFFUSIVITY = 0.02, 0.02, 0.001
 CABLE_NODES, SHEET_SIDE = 1000, 100
 PERIOD, LEAD = 1000, 20  # ms
-REPETITIONS = 3
+REPETITIONS = 5
 
 
-def nanoseconds(run, nodes, short, long):
-    def seconds(end_time):
-        start = time.perf_counter()
-        run(end_time)
-        return time.perf_counter() - start
+@dataclass
+class Timing:
+    """The fastest short and long runs of one simulator so far. Their lengths are in ms."""
 
-    run(short)  # compiles
-    fastest = [min(seconds(end_time) for _ in range(REPETITIONS)) for end_time in (short, long)]
-    return 1e9 * (fastest[1] - fastest[0]) / (nodes * (long - short) / DT)
+    run: Callable[[int], None]
+    nodes: int
+    short: int
+    long: int
+    fastest: dict[int, float] = field(default_factory=dict)
+
+    def repeat(self):
+        for end_time in (self.short, self.long):
+            start = time.perf_counter()
+            self.run(end_time)
+            self.fastest[end_time] = min(time.perf_counter() - start, self.fastest.get(end_time, math.inf))
+
+    def nanoseconds(self):
+        node_steps = self.nodes * (self.long - self.short) / DT
+        return 1e9 * (self.fastest[self.long] - self.fastest[self.short]) / node_steps
 
 
 def ours(nodes, beats, **tissue):
-    """The time of the whole process, and of its steps alone."""
+    """The timing of the whole process, and the list that gets the times of its steps alone."""
     options = {"scheme": "rl-fe", "dt": DT, "dx": DX, "mass": "lumped", "threads": 1, "stimulus_amplitude": 40}
     steps_alone = []
 
@@ -42,7 +54,7 @@ def ours(nodes, beats, **tissue):
         if pacing:
             steps_alone.append(result["ns_per_node_step"])
 
-    return nanoseconds(run, nodes, LEAD, LEAD + beats * PERIOD), min(steps_alone)
+    return Timing(run, nodes, LEAD, LEAD + beats * PERIOD), steps_alone
 
 
 def myokit_cable():
@@ -73,8 +85,17 @@ def finitewave_sheet():
     return run
 
 
-def compare(peer, nodes, theirs, own):
-    whole, steps = own
+def compare(peer, peer_timing, own_timing, steps_alone):
+    # They take turns, so that a busy spell on the machine does not fall on one alone.
+    for _ in range(REPETITIONS):
+        peer_timing.repeat()
+        own_timing.repeat()
+    nodes, theirs, whole, steps = (
+        own_timing.nodes,
+        peer_timing.nanoseconds(),
+        own_timing.nanoseconds(),
+        min(steps_alone),
+    )
     print(
         f"{peer}, {nodes} nodes: {theirs / whole:.1f} times as fast ({whole:.1f} against {theirs:.0f} ns a node and "
         f"step); our steps alone {theirs / steps:.1f} times ({steps:.1f} ns)"
@@ -84,14 +105,12 @@ def compare(peer, nodes, theirs, own):
 if __name__ == "__main__":
     compare(
         "Myokit's cable",
-        CABLE_NODES,
-        nanoseconds(myokit_cable(), CABLE_NODES, 20, 100),
-        ours(CABLE_NODES, 3, length=(CABLE_NODES - 1) * DX),
+        Timing(myokit_cable(), CABLE_NODES, 20, 100),
+        *ours(CABLE_NODES, 3, length=(CABLE_NODES - 1) * DX),
     )
     side = f"{(SHEET_SIDE - 1) * DX:g}"
     compare(
         "Finitewave's sheet",
-        SHEET_SIDE**2,
-        nanoseconds(finitewave_sheet(), SHEET_SIDE**2, 2, 10),
-        ours(SHEET_SIDE**2, 1, mesh=f"rectangle:{side}x{side}"),
+        Timing(finitewave_sheet(), SHEET_SIDE**2, 2, 10),
+        *ours(SHEET_SIDE**2, 1, mesh=f"rectangle:{side}x{side}"),
     )

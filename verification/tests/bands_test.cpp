@@ -58,9 +58,10 @@ double expect_exact_along(const std::string& rate, const std::vector<double>& po
   return static_cast<double>(rates.hits * row_alignment) / static_cast<double>(padded(potentials.size()));
 }
 
-TEST(Bands, ServeSmoothFunctionsToRoundOffAtBothWidths) {
+TEST(Bands, ServeSmoothFunctionsToRoundOffAtEveryWidth) {
   for (const char* rate : {"1 / (1 + exp((V + 30) / 7))", "exp(0.2 * V)", "exp(-(V + 27)^2 / 900)",
                            "(V + 47.13) / (1 - exp(-0.1 * (V + 47.13)))"}) {
+    EXPECT_EQ(expect_exact_along(rate, ramp(start_potential + 0.001, -127, 0.0011)), 1) << rate;
     EXPECT_EQ(expect_exact_along(rate, ramp(-120, 80, 0.013)), 1) << rate;
     EXPECT_EQ(expect_exact_along(rate, ramp(-120, 80, 0.27)), 1) << rate;
   }

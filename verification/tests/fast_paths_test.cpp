@@ -166,7 +166,7 @@ TEST(FastPaths, ARushLarsenStepInOneKernelEqualsItsPartsAndSparesTheNextBlock) {
 TEST(FastPaths, CalmMeansThatNoValueAnywhereIsAmiss) {
   const std::vector<StateLimits> limits(3, {{-1, 1}, {-9, 9}, 0.5});
   const CalmTest calm(limits);
-  for (const std::size_t nodes : {1U, 8U, 13U}) {
+  for (const std::size_t nodes : {1U, 8U, 13U, 24U, 30U, 33U, 47U, 51U, 64U}) {
     for (std::size_t place = 0; place < limits.size() * nodes; ++place) {
       const auto passes = [&](double before, double now) {
         Field values = Field::compact(limits.size(), nodes);

@@ -72,24 +72,38 @@ TEST(Properties, CompiledCodeEqualsTheInterpreter) {
   }
 }
 
-TEST(Properties, VectorExpAndLogHoldOverTheirWholeRange) {
-  Graph graph;
-  const Kernel kernel(graph, std::array{exp(graph.input(0)).id(), log(graph.input(1)).id()}, 2);
-  Field in(2, 4001);
-  Field out(2, 4001);
-  for (std::size_t k = 0; k < 4001; ++k)
-    in.view()[1][k] = std::exp(in.view()[0][k] = 0.3217 * (static_cast<double>(k) - 2000));
-  in.view()[0][0] = std::nan("");
-  in.view()[1][0] = -1;
-  in.view()[1][1] = 0;
-  kernel.run(in.view(), {}, out.view());
-  EXPECT_TRUE(std::isnan(out.view()[0][0]) && std::isnan(out.view()[1][0]));
-  EXPECT_EQ(out.view()[1][1], -HUGE_VAL);
-  for (std::size_t k = 2; k < 4001; ++k) {
-    const double x = in.view()[0][k];
-    ASSERT_NEAR(out.view()[0][k] / std::exp(x), 1, 1e-15 + 3e-16 * std::abs(x));
-    ASSERT_NEAR(out.view()[1][k], std::log(in.view()[1][k]), 4e-16 * (1 + std::abs(x)));
+/// Each width has its own code. All up to this processor's widest are tried.
+void expect_at_every_width(Op op, const std::vector<double>& arguments, double (*exact)(double),
+                           double (*relative_tolerance)(double)) {
+  for (std::size_t width = 2; width <= MachineCode::vector_width(); width *= 2) {
+    Graph graph;
+    const Kernel kernel(graph, std::array{unary(op, graph.input(0)).id()}, 1, width);
+    Field values(1, arguments.size());
+    std::ranges::copy(arguments, values.view()[0]);
+    kernel.run(values.view(), {}, values.view());
+    for (std::size_t k = 0; k < arguments.size(); ++k) {
+      const double expected = exact(arguments[k]);
+      const double value = values.view()[0][k];
+      const bool is_right = std::isfinite(expected)
+                                ? std::abs(value - expected) <= relative_tolerance(arguments[k]) * std::abs(expected)
+                                : value == expected || (std::isnan(value) && std::isnan(expected));
+      ASSERT_TRUE(is_right) << value << " for " << expected << " at " << arguments[k] << ", in " << width << " lanes";
+    }
   }
+}
+
+TEST(Properties, VectorExpAndLogHoldOverTheirWholeRange) {
+  std::vector<double> exponents{NAN, 0, 1e-20, -1e-20};
+  for (int k = -2000; k <= 2000; ++k) exponents.insert(exponents.end(), {0.3217 * k, 0.000217 * k});
+  std::vector<double> powers{0.0, -0.0, -1, HUGE_VAL, -HUGE_VAL};
+  for (const double exponent : exponents) powers.push_back(std::exp(exponent));
+  expect_at_every_width(
+      Op::Exp, exponents, [](double x) { return std::exp(x); }, [](double x) { return 1e-15 + 3e-16 * std::abs(x); });
+  expect_at_every_width(
+      Op::Expm1, exponents, [](double x) { return std::expm1(x); },
+      [](double x) { return 1e-14 + 3e-16 * std::abs(x); });
+  expect_at_every_width(
+      Op::Log, powers, [](double x) { return std::log(x); }, [](double) { return 7e-16; });
 }
 
 TEST(Properties, ExactDerivativesEqualNumericalOnes) {
