@@ -32,36 +32,29 @@ class BandTable {
   /// How many vectors polynomials have served so far.
   [[nodiscard]] std::size_t hits() const { return hits_; }
 
-  /// The band that holds all of one vector's potentials, and where in it they lie.
-  struct Placement {
-    static constexpr int nowhere = -1;
-
-    alignas(row_alignment * sizeof(double)) std::array<double, row_alignment> places;
-    std::size_t level;
-    int band;
-  };
-
  private:
   /// Bands of one width, whose centres are half that width apart. Each is fitted when it is first met.
   struct Level {
     explicit Level(double own_reach);
 
     double reach;                      ///< from a band's centre to its edge
+    double scale;                      ///< its inverse
     std::vector<std::uint16_t> slots;  ///< of each band in fits_, or 0 if it has not been met
   };
 
-  const Polynomials* polynomials_of(const Placement& placement);
-  std::optional<Polynomials> fit(double centre, double reach);
+  /// The narrowest band that holds the potentials at both ends of a vector, and whose fit succeeds. Null if none does.
+  const Polynomials* band_for(double first, double last);
+  std::unique_ptr<Polynomials> fit(double centre, double reach);
 
   const Kernel& exact_;
   std::vector<double> uniforms_;
   std::size_t functions_, branches_;
   std::vector<Level> levels_;  ///< from the narrowest
   double rest_ = HUGE_VAL;
-  std::vector<std::optional<Polynomials>> fits_{1};
+  std::vector<std::unique_ptr<Polynomials>> fits_;
   Field samples_;
   std::vector<double> potential_;
-  std::vector<Placement> placements_;
+  std::vector<const Polynomials*> bands_;  ///< of each vector
   std::size_t hits_ = 0;
 };
 

@@ -76,6 +76,15 @@ std::pair<Series, std::size_t> expansion_of(std::span<const double> values, doub
 std::string horner_ir() {
   VectorIr ir(row_alignment);
   const std::string type = ir.type();
+  const auto points = ir.emit(fmt::format("load {0}, {0}* %points, align 8", type));
+  const auto offset = ir.operation(Op::Subtract, points, ir.broadcast("%centre"), "");
+  const auto x = ir.operation(Op::Multiply, offset, ir.broadcast("%scale"), "");
+  const auto within = ir.operation(Op::LessEqual, ir.operation(Op::Abs, x, "", ""), ir.constant(1), "");
+  const auto lanes_within = ir.emit(fmt::format("bitcast <{0} x i1> {1} to i{0}", row_alignment, within));
+  const auto all_within = ir.emit(fmt::format("icmp eq i{} {}, -1", row_alignment, lanes_within));
+  ir.line(fmt::format("br i1 {}, label %group, label %outside", all_within));
+  const std::string placing = ir.text();
+
   const auto coefficient = [&](const char* pointer, std::size_t k) {
     const auto element = ir.emit(fmt::format("getelementptr double, double* %{}, i64 {}", pointer, k));
     return ir.broadcast(ir.emit("load double, double* " + element));
@@ -88,7 +97,7 @@ std::string horner_ir() {
   for (std::size_t k = 0; k < group; ++k)
     ir.line(fmt::format("%sum{0} = phi {1} [{2}, %group], [%new{0}, %term]", k, type, highest[k]));
   for (std::size_t k = 0; k < group; ++k) {
-    const auto product = ir.operation(Op::Multiply, fmt::format("%sum{}", k), "%x", "");
+    const auto product = ir.operation(Op::Multiply, fmt::format("%sum{}", k), x, "");
     ir.line(fmt::format("%new{} = fadd contract {} {}, {}", k, type, product, coefficient("here", k)));
   }
   ir.line(fmt::format("%next = getelementptr double, double* %here, i64 {}", group));
@@ -99,11 +108,12 @@ std::string horner_ir() {
     ir.line(fmt::format("%row{} = getelementptr double, double* %row{}, i64 %stride", k + 1, k));
   }
   return fmt::format(R"(
-define void @horner(i8* %degrees, i8* %degrees_end, double* %coefficients, {0}* %points, double* %out, i64 %stride)
+define i32 @horner(i8* %degrees, i8* %degrees_end, double* %coefficients, {0}* %points, double* %out, i64 %stride,
+    double %centre, double %scale)
     nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512" {{
 start:
-%x = load {0}, {0}* %points, align 8
-br label %group
+{3}outside:
+ret i32 0
 group:
 %own_degree = phi i8* [%degrees, %start], [%next_degree, %store]
 %first = phi double* [%coefficients, %start], [%next, %store]
@@ -113,9 +123,10 @@ group:
 %more = icmp ne i8* %next_degree, %degrees_end
 br i1 %more, label %group, label %end
 end:
-ret void
-}})",
-                     type, group, ir.text());
+ret i32 1
+}}
+{4})",
+                     type, group, ir.text().substr(placing.size()), placing, ir.declarations());
 }
 
 }  // namespace
@@ -129,34 +140,37 @@ const std::array<double, Polynomials::samples>& Polynomials::sample_points() {
   return points;
 }
 
-std::optional<Polynomials> Polynomials::fit(const Rows& values, double tolerance) {
+std::unique_ptr<Polynomials> Polynomials::fit(const Rows& values, double centre, double reach, double tolerance) {
   static const SeriesMap to_powers = chebyshev_to_powers();
-  Polynomials fitted;
-  fitted.coefficients_.reserve(values.count * terms * 2 / 3);
+  auto fitted = std::make_unique<Polynomials>();
+  fitted->centre_ = centre;
+  fitted->scale_ = 1 / reach;
+  fitted->coefficients_.reserve(values.count * terms * 2 / 3);
   for (std::size_t first = 0; first < values.count; first += group) {
     std::array<Series, group> series{};
     std::size_t degree = 1;
     for (std::size_t k = 0; k < group && first + k < values.count; ++k) {
       const auto [own_series, own_degree] = expansion_of(values.span(first + k), tolerance);
-      if (own_degree + negligible_terms >= terms) return std::nullopt;
+      if (own_degree + negligible_terms >= terms) return nullptr;
       series[k] = own_series;
       degree = std::max(degree, own_degree);
     }
     for (Series& own : series) own = mapped(to_powers, own, degree + 1);
-    fitted.degrees_.push_back(static_cast<std::uint8_t>(degree));
+    fitted->degrees_.push_back(static_cast<std::uint8_t>(degree));
     for (std::size_t power = degree + 1; power-- > 0;) {
-      for (const Series& own : series) fitted.coefficients_.push_back(own[power]);
+      for (const Series& own : series) fitted->coefficients_.push_back(own[power]);
     }
   }
   return fitted;
 }
 
-void Polynomials::evaluate(const std::array<double, row_alignment>& points, const Rows& values) const {
-  using Horner = void (*)(const std::uint8_t* degrees, const std::uint8_t* degrees_end, const double* coefficients,
-                          const double* points, double* out, std::size_t stride);
+bool Polynomials::evaluate(std::span<const double, row_alignment> points, const Rows& values) const {
+  using Horner = int (*)(const std::uint8_t* degrees, const std::uint8_t* degrees_end, const double* coefficients,
+                         const double* points, double* out, std::size_t stride, double centre, double scale);
   static const MachineCode code(horner_ir(), "horner");
-  reinterpret_cast<Horner>(code.entry())(degrees_.data(), degrees_.data() + degrees_.size(), coefficients_.data(),
-                                         points.data(), values.data, values.stride);
+  return reinterpret_cast<Horner>(code.entry())(degrees_.data(), degrees_.data() + degrees_.size(),
+                                                coefficients_.data(), points.data(), values.data, values.stride,
+                                                centre_, scale_) != 0;
 }
 
 }  // namespace dtcrit

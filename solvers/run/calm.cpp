@@ -13,61 +13,73 @@ namespace {
 /// bitwise or, which is cheaper than comparing. Magnitudes are ordered as their bits are, with NaN above all.
 inline std::int64_t calm_sign(double least, double most, double change, double low, double high, double allowed) {
   const auto bits = [](double x) { return std::bit_cast<std::int64_t>(x); };
-  return bits(least - low) | bits(high - most) | (bits(allowed) - bits(std::abs(change)));
+  // Not std::abs, which the compiler drops from a square, although that can be a NaN with a sign.
+  const std::int64_t magnitude = bits(change) & INT64_MAX;
+  return bits(least - low) | bits(high - most) | (bits(allowed) - magnitude);
 }
 
-/// A tissue's lanes are nodes. In each row, the few nodes of one lane are judged together: by their extremes, and by
-/// the sum of their changes' squares.
+/// A tissue's lanes are nodes. In each row of a chunk, the few nodes of one lane are judged together: by their
+/// extremes, and by the sum of their changes' squares. The rows hold whole chunks of so many vectors, or one ragged
+/// one.
 template <std::size_t Vectors>
-DTCRIT_WIDE_VECTORS bool pass_tissue(const Rows values, const Rows previous, const double* lows, const double* highs,
-                                     const double* swings) {
+DTCRIT_WIDE_VECTORS CalmTest::Chunks doubt_tissue(const Rows values, const Rows previous, const double* lows,
+                                                  const double* highs, const double* swings) {
   constexpr std::size_t lanes = row_alignment;
   constexpr std::size_t last = (Vectors - 1) * lanes;
+  const std::size_t chunks = padded(values.width) / (Vectors * lanes);
   // The last vector is masked. One that overlapped its neighbour would have to wait for the step's own stores.
   std::array<std::int64_t, lanes> is_node{};
 #pragma omp simd
   for (std::size_t lane = 0; lane < lanes; ++lane) is_node[lane] = last + lane < values.width ? 1 : 0;
-  std::array<std::int64_t, lanes> signs{};
+  alignas(sizeof(is_node)) std::array<std::array<std::int64_t, lanes>, CalmTest::most_chunks> signs;
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) signs[chunk] = {};
+  // Going along the rows lets the processor fetch ahead.
   for (std::size_t row = 0; row < values.count; ++row) {
     const double low = lows[row];
     const double high = highs[row];
     const double swing = swings[row];
-    const double* const now = values[row];
-    double* const before = previous[row];
+    for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+      const double* const now = values[row] + chunk * Vectors * lanes;
+      double* const before = previous[row] + chunk * Vectors * lanes;
 #pragma omp simd
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const double last_value = now[last + lane];
-      const double last_change = last_value - before[last + lane];
-      double least = is_node[lane] != 0 ? last_value : low;
-      double most = least;
-      double squares = is_node[lane] != 0 ? last_change * last_change : 0;
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const double last_value = now[last + lane];
+        const double last_change = last_value - before[last + lane];
+        double least = is_node[lane] != 0 ? last_value : low;
+        double most = least;
+        double squares = is_node[lane] != 0 ? last_change * last_change : 0;
 #pragma GCC unroll 8
-      for (std::size_t first = 0; first != last; first += lanes) {
-        const double value = now[first + lane];
-        const double change = value - before[first + lane];
-        least = value < least ? value : least;
-        most = value > most ? value : most;
-        squares += change * change;
-      }
-      const std::int64_t sign = calm_sign(least, most, squares, low, high, swing * swing);
-      signs[lane] |= sign;
+        for (std::size_t first = 0; first != last; first += lanes) {
+          const double value = now[first + lane];
+          const double change = value - before[first + lane];
+          least = value < least ? value : least;
+          most = value > most ? value : most;
+          squares += change * change;
+        }
+        const std::int64_t sign = calm_sign(least, most, squares, low, high, swing * swing);
+        signs[chunk][lane] |= sign;
 #pragma GCC unroll 8
-      for (std::size_t first = 0; first <= last; first += lanes) {
-        const double value = now[first + lane];
-        const double old = before[first + lane];
-        before[first + lane] = sign < 0 ? old : value;
+        for (std::size_t first = 0; first <= last; first += lanes) {
+          const double value = now[first + lane];
+          const double old = before[first + lane];
+          before[first + lane] = sign < 0 ? old : value;
+        }
       }
     }
   }
-  std::int64_t sign = 0;
-  for (const std::int64_t own : signs) sign |= own;
-  return sign >= 0;
+  CalmTest::Chunks doubted;
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
+    std::int64_t sign = 0;
+    for (const std::int64_t own : signs[chunk]) sign |= own;
+    doubted[chunk] = sign < 0;
+  }
+  return doubted;
 }
 
 /// By the number of vectors, less one.
-constexpr std::array tissue_passes{pass_tissue<1>, pass_tissue<2>, pass_tissue<3>, pass_tissue<4>,
-                                   pass_tissue<5>, pass_tissue<6>, pass_tissue<7>, pass_tissue<8>};
-static_assert(tissue_passes.size() * row_alignment == CalmTest::most_nodes);
+constexpr std::array tissue_tests{doubt_tissue<1>, doubt_tissue<2>, doubt_tissue<3>, doubt_tissue<4>,
+                                  doubt_tissue<5>, doubt_tissue<6>, doubt_tissue<7>, doubt_tissue<8>};
+static_assert(tissue_tests.size() * row_alignment == CalmTest::chunk);
 
 /// A single cell's lanes are states.
 DTCRIT_WIDE_VECTORS
@@ -112,14 +124,21 @@ CalmTest::CalmTest(std::span<const StateLimits> limits) {
   }
 }
 
-bool CalmTest::pass(const Rows& values, const Rows& previous, std::size_t first_state) const {
+CalmTest::Chunks CalmTest::doubt(const Rows& values, const Rows& previous, std::size_t first_state) const {
   const double* const lows = &lows_[first_state];
   const double* const highs = &highs_[first_state];
   const double* const swings = &swings_[first_state];
-  if (values.width >= row_alignment)
-    return tissue_passes.at((values.width - 1) / row_alignment)(values, previous, lows, highs, swings);
-  const bool is_compact_cell = values.stride == 1 && previous.stride == 1;
-  return is_compact_cell && pass_cell({values.data, values.count}, previous.data, lows, highs, swings);
+  if (values.width == 1) {
+    const bool is_compact_cell = values.stride == 1 && previous.stride == 1;
+    return is_compact_cell && pass_cell({values.data, values.count}, previous.data, lows, highs, swings) ? 0 : 1;
+  }
+  const auto doubt_nodes = [&](std::size_t begin, std::size_t end) {
+    if (begin == end) return Chunks();
+    const auto test = tissue_tests[(std::min(end - begin, chunk) - 1) / row_alignment];
+    return test(values.columns(begin, end), previous.columns(begin, end), lows, highs, swings);
+  };
+  const std::size_t whole = values.width / chunk;
+  return doubt_nodes(0, whole * chunk) | (doubt_nodes(whole * chunk, values.width) << whole);
 }
 
 bool may_zigzag(std::span<const double> values, double swing) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bitset>
+
 #include "solvers/run/verdict.hpp"
 
 /// Quick tests in vector code for what holds nearly everywhere and always in a run: that nothing is amiss.
@@ -8,15 +10,17 @@ namespace dtcrit {
 /// Tests that every value is sound, and has changed by no more than a swing.
 class CalmTest {
  public:
-  /// In one pass. They are few, so that a front disturbs few nodes beside its own.
-  static constexpr std::size_t most_nodes = 64;
+  /// Nodes are judged in chunks, which are small so that a front disturbs few nodes beside its own.
+  static constexpr std::size_t chunk = 64;
+  static constexpr std::size_t most_chunks = 16;  ///< in one call
+  using Chunks = std::bitset<most_chunks>;
 
   explicit CalmTest(std::span<const StateLimits> limits);
 
-  /// The rows are those of the states from `first_state` on. If they pass, `previous` takes their values. Otherwise it
-  /// takes none that is amiss, and the caller must look closer: calm values can fail too, as all do that fill no
-  /// vector. Rows of tissue must be padded, and the padding of `previous` is overwritten.
-  [[nodiscard]] bool pass(const Rows& values, const Rows& previous, std::size_t first_state = 0) const;
+  /// The chunks at which the caller must look closer, although they may be calm too. `previous` takes all values of the
+  /// others, and none that is amiss. The rows are those of the states from `first_state` on. Rows of tissue must be
+  /// padded, and the padding of `previous` is overwritten.
+  [[nodiscard]] Chunks doubt(const Rows& values, const Rows& previous, std::size_t first_state = 0) const;
 
  private:
   std::vector<double> lows_, highs_, swings_;

@@ -10,7 +10,7 @@ namespace dtcrit {
 
 namespace {
 
-constexpr std::size_t chunk = CalmTest::most_nodes;
+constexpr std::size_t chunk = CalmTest::chunk;
 
 bool has_any(std::span<const char> flags) { return std::memchr(flags.data(), 1, flags.size()) != nullptr; }
 
@@ -36,12 +36,14 @@ void StateWatch::restart(const Rows& state) {
 
 std::optional<StateWatch::Finding> StateWatch::inspect(const Rows& state, bool only_bounds) {
   const auto inspect_nodes = [&](std::size_t first, std::size_t last, std::size_t /*thread*/) {
-    for (std::size_t begin = first; begin < last; begin += chunk)
-      is_amiss_[begin / chunk] = count_swings(state, begin, std::min(last, begin + chunk), only_bounds) ? 1 : 0;
+    const CalmTest::Chunks doubted = calm_.doubt(state.columns(first, last), previous_.view().columns(first, last));
+    for (std::size_t begin = first; begin < last; begin += chunk) {
+      const bool needs_look = doubted[(begin - first) / chunk] || has_any(swinging_rows(begin));
+      is_amiss_[begin / chunk] =
+          needs_look && count_swings(state, begin, std::min(last, begin + chunk), only_bounds) ? 1 : 0;
+    }
   };
-  constexpr std::size_t grain = 16 * chunk;
-  if (state.width <= chunk)
-    return count_swings(state, 0, state.width, only_bounds) ? std::optional(explain(state)) : std::nullopt;
+  constexpr std::size_t grain = CalmTest::most_chunks * chunk;
   if (state.width <= grain)
     inspect_nodes(0, state.width, 0);
   else
@@ -49,16 +51,19 @@ std::optional<StateWatch::Finding> StateWatch::inspect(const Rows& state, bool o
   return has_any(is_amiss_) ? std::optional(explain(state)) : std::nullopt;
 }
 
+std::span<char> StateWatch::swinging_rows(std::size_t node) {
+  return std::span(is_swinging_).subspan(node / chunk * limits_.size(), limits_.size());
+}
+
 /// Returns whether anything is amiss in one chunk; only then does explain() look for what.
 bool StateWatch::count_swings(const Rows& state, std::size_t begin, std::size_t end, bool only_bounds) {
   const Rows values = state.columns(begin, end);
   const Rows previous = previous_.view().columns(begin, end);
   const Rows swings = swings_.view().columns(begin, end);
-  const std::span<char> is_swinging = std::span(is_swinging_).subspan(begin / chunk * values.count, values.count);
-  if (!has_any(is_swinging) && calm_.pass(values, previous)) return false;
+  const std::span<char> is_swinging = swinging_rows(begin);
   bool is_amiss = false;
   for (std::size_t row = 0; row < values.count; ++row) {
-    if (is_swinging[row] == 0 && calm_.pass(values.rows(row), previous.rows(row), row)) continue;
+    if (is_swinging[row] == 0 && calm_.doubt(values.rows(row), previous.rows(row), row).none()) continue;
     is_swinging[row] = 0;
     const Range& allowed = only_bounds ? limits_[row].bounded : limits_[row].sound;
     const double swing = only_bounds ? HUGE_VAL : limits_[row].swing;

@@ -23,6 +23,7 @@ class StateWatch {
   std::optional<Finding> inspect(const Rows& state, bool only_bounds);
 
  private:
+  std::span<char> swinging_rows(std::size_t node);
   [[nodiscard]] bool count_swings(const Rows& state, std::size_t begin, std::size_t end, bool only_bounds);
   [[nodiscard]] Finding explain(const Rows& state);
 

@@ -166,7 +166,7 @@ TEST(FastPaths, ARushLarsenStepInOneKernelEqualsItsPartsAndSparesTheNextBlock) {
 TEST(FastPaths, CalmMeansThatNoValueAnywhereIsAmiss) {
   const std::vector<StateLimits> limits(3, {{-1, 1}, {-9, 9}, 0.5});
   const CalmTest calm(limits);
-  for (const std::size_t nodes : {1U, 8U, 13U, 24U, 30U, 33U, 47U, 51U, 64U}) {
+  for (const std::size_t nodes : {1U, 3U, 8U, 13U, 24U, 30U, 33U, 47U, 51U, 64U, 65U, 203U, 1024U}) {
     for (std::size_t place = 0; place < limits.size() * nodes; ++place) {
       const auto passes = [&](double before, double now) {
         Field values = Field::compact(limits.size(), nodes);
@@ -175,7 +175,9 @@ TEST(FastPaths, CalmMeansThatNoValueAnywhereIsAmiss) {
         double& remembered = previous.view()[place / nodes][place % nodes];
         remembered = before;
         if (nodes % row_alignment > 1) values.view()[0][nodes] = NAN;  // padding is not judged
-        const bool is_calm = calm.pass(values.view(), previous.view());
+        const CalmTest::Chunks doubted = calm.doubt(values.view(), previous.view());
+        const bool is_calm = doubted.none();
+        EXPECT_TRUE(is_calm || doubted == CalmTest::Chunks().set(place % nodes / CalmTest::chunk));
         EXPECT_EQ(remembered, is_calm ? now : before);
         return is_calm;
       };
