@@ -76,7 +76,7 @@ VectorIr::ExponentialParts VectorIr::exponential_parts(const Value& x) {
   const Value capped = choose(compare("ogt", x, constant(largest_exponent)), constant(largest_exponent), x);
   const Value clamped = choose(compare("olt", capped, constant(-708)), constant(-708), capped);
   const Value scaled = arithmetic("fmul", clamped, constant(std::numbers::log2e));
-  return uses_avx512() ? power_of_two_by_table(scaled) : power_of_two(scaled);
+  return may_tabulate_exp_ && uses_avx512() ? power_of_two_by_table(scaled) : power_of_two(scaled);
 }
 
 Value VectorIr::exponential(const Value& x) {

@@ -47,7 +47,9 @@ class Translator {
         varying_(graph.depends_on(0, varying_inputs)),
         width_(width),
         leading_inputs_(leading_inputs),
-        ir_(width),
+        // The last digit of the potential's functions decides how exactly tissue rests (see BandTable::spare_rest_at).
+        // A kernel with leading inputs is given those.
+        ir_(width, leading_inputs > 0),
         values_(graph.size()),
         uniforms_(uniforms),
         constants_(constants) {}

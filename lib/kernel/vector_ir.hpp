@@ -12,7 +12,10 @@ class VectorIr {
  public:
   using Value = std::string;
 
-  explicit VectorIr(std::size_t width) { set_width(width); }
+  /// With `may_tabulate_exp`, AVX-512 gets a quicker exp, whose last digit differs from that on other processors.
+  explicit VectorIr(std::size_t width, bool may_tabulate_exp = false) : may_tabulate_exp_(may_tabulate_exp) {
+    set_width(width);
+  }
 
   /// The number of lanes of the values that are made from here on.
   void set_width(std::size_t width);
@@ -69,6 +72,7 @@ class VectorIr {
   Value logarithm_at_edges(const Value& x, const Value& regular);
   Value logarithm(const Value& x);
 
+  bool may_tabulate_exp_;
   std::size_t width_ = 0;
   std::string doubles_;
   std::string integers_;

@@ -72,15 +72,18 @@ TEST(Properties, CompiledCodeEqualsTheInterpreter) {
   }
 }
 
-/// Each width has its own code. All up to this processor's widest are tried.
+/// Each width has its own code, and so has a kernel with leading inputs. All up to this processor's widest are tried.
 void expect_at_every_width(Op op, const std::vector<double>& arguments, double (*exact)(double),
                            double (*relative_tolerance)(double)) {
-  for (std::size_t width = 2; width <= MachineCode::vector_width(); width *= 2) {
+  std::vector<std::pair<std::size_t, std::size_t>> kinds{{MachineCode::vector_width(), 1}};
+  for (std::size_t width = 2; width <= MachineCode::vector_width(); width *= 2) kinds.emplace_back(width, 0);
+  for (const auto& [width, leading_inputs] : kinds) {
     Graph graph;
-    const Kernel kernel(graph, std::array{unary(op, graph.input(0)).id()}, 1, width);
+    const Kernel kernel(graph, std::array{unary(op, graph.input(0)).id()}, 1, width, leading_inputs);
+    Field in(1, arguments.size());
     Field values(1, arguments.size());
-    std::ranges::copy(arguments, values.view()[0]);
-    kernel.run(values.view(), {}, values.view());
+    std::ranges::copy(arguments, in.view()[0]);
+    kernel.run(in.view(), {}, values.view(), in.view());
     for (std::size_t k = 0; k < arguments.size(); ++k) {
       const double expected = exact(arguments[k]);
       const double value = values.view()[0][k];
