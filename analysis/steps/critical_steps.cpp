@@ -24,12 +24,18 @@ Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   return analysis;
 }
 
+BisectionOptions bisection_from(const Study& study, const SafeStep& safe) {
+  const bool binds_itself = !safe.situations.empty() && safe.situation == safe.situations[0].first;
+  return {.start = safe.dt,
+          .suspect = safe.failed,
+          .is_suspect_close = binds_itself && study.settings.criterion == Criterion::Intact};
+}
+
 void observe(const Study& study, std::span<const Scheme> schemes, Analysis& analysis,
              const BisectionProgress& progress) {
   require_analysis_of(schemes, analysis);
   parallel_jobs(schemes.size(), study.concurrent_runs(), [&](std::size_t k) {
-    const SafeStep& safe = analysis.schemes[k].safe;
-    BisectionOptions options{.start = safe.dt, .suspect = safe.failed};
+    BisectionOptions options = bisection_from(study, analysis.schemes[k].safe);
     if (progress) options.progress = [&](const Bracket& bracket) { progress(schemes[k].name, bracket); };
     analysis.schemes[k].observed = bisect(study, schemes[k], options);
   });

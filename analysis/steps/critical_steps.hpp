@@ -36,6 +36,9 @@ struct Analysis {
 /// settings say predict_only. Throws SolverError if a scheme fails at every step.
 Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 
+/// Starts from the safe step, and knows what failed while that was confirmed.
+BisectionOptions bisection_from(const Study& study, const SafeStep& safe);
+
 using BisectionProgress = std::function<void(const std::string& scheme, const Bracket&)>;
 
 /// Adds each scheme's observed step, by running it. `analysis` must be of these schemes. `progress` may be called from

@@ -13,6 +13,7 @@ namespace {
 // Factors of the step. They are small, as a wide stride could step over a band of failures.
 constexpr double first_stride = 1.07;  // the limit usually lies within the start's margin
 constexpr double stride = 1.1;
+constexpr double fine_stride = 1.02;
 constexpr double descent = 0.8;
 // Failures close under the bracket are the likely ones; the starting step has passed further down.
 constexpr double just_below = 0.985;
@@ -70,8 +71,15 @@ class Search {
   }
 
   void recheck_below(double suspect) {
+    const double found = bracket_.stable;
     attempt({suspect, suspect});
-    if (bracket_.stable > suspect) return;
+    double tried = options_.start;
+    while (options_.is_suspect_close && tried * fine_stride < bracket_.stable) {
+      const double next = tried * fine_stride;
+      tried = std::min(next * fine_stride, bracket_.stable);
+      attempt({next, tried});
+    }
+    if (bracket_.stable == found) return;
     bracket_.irregular = true;
     descend();
     narrow();

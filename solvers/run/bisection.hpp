@@ -21,6 +21,9 @@ struct BisectionOptions {
   std::function<void(const Bracket&)> progress{};
   /// A step that has failed in a like run. It is tried too, since a stride may step over it.
   std::optional<double> suspect{};
+  /// That run differed only in where its steps fell. If the bracket then lies above the suspect, failures come in
+  /// bands, and the search climbs again in fine strides.
+  bool is_suspect_close = false;
 };
 
 /// Finds the critical step by running the scheme, with the study's criterion, precision and largest step.

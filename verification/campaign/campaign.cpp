@@ -134,7 +134,7 @@ std::vector<Finding> measure_timidity(const Hand& hand) {
       findings.push_back({scheme.name, Status::LeftOut});
       continue;
     }
-    const double ratio = safe.dt / bisect(study, scheme, {safe.dt}).stable;
+    const double ratio = safe.dt / bisect(study, scheme, bisection_from(study, safe)).stable;
     const std::optional<Limit>& theory = analysis.schemes[k].theory;
     findings.push_back({scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
                         fmt::format("{:.2f} at {:g}, by {}; survived {:.4g}, theory {:.4g}{}", ratio, safe.dt,
