@@ -250,6 +250,28 @@ void plan_late_beat(const Study& study, const History& waiting, bool uses_usual_
                    }});
 }
 
+/// A situation without a true solution has no safe step, and so neither has the study.
+std::vector<Situation> solve_plans(const Study& study, std::span<const Plan> plans) {
+  std::vector<Situation> solved(plans.size());
+  std::vector<std::optional<SolverError>> errors(plans.size());
+  parallel_jobs(plans.size(), study.threads(), [&](std::size_t k) {
+    try {
+      solved[k] = {plans[k].name, std::make_shared<Study>(plans[k].solve()), plans[k].kind, plans[k].watches_drift};
+    } catch (const SolverError& error) {
+      errors[k] = error;
+    }
+  });
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    const std::optional<SolverError>& error = errors[k];
+    if (!error) continue;
+    throw SolverError(fmt::format(
+        "{}. That happens in the situation '{}'. {}With --predict-only you get the theory alone", error->what(),
+        plans[k].name,
+        study.settings.gives_stimulus() ? "" : "Give your own stimulus, to see whether your set-up meets it. "));
+  }
+  return solved;
+}
+
 }  // namespace
 
 double usual_stimulus_scale(const Study& study) {
@@ -320,21 +342,7 @@ Situations situations_of(const Study& study) {
   if (waiting && (uses_usual_pacing || !is_small)) plan_late_beat(study, *waiting, uses_usual_pacing, plans);
   if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);
 
-  std::vector<Situation> solved(plans.size());
-  std::vector<std::string> refusals(plans.size());
-  parallel_jobs(plans.size(), study.threads(), [&](std::size_t k) {
-    try {
-      solved[k] = {plans[k].name, std::make_shared<Study>(plans[k].solve()), plans[k].kind, plans[k].watches_drift};
-    } catch (const SolverError& error) {
-      refusals[k] = fmt::format("dt_safe does not cover the situation '{}': {}", plans[k].name, error.what());
-    }
-  });
-  for (std::size_t k = 0; k < plans.size(); ++k) {
-    if (solved[k].study)
-      situations.all.push_back(std::move(solved[k]));
-    else
-      situations.warnings.push_back(refusals[k]);
-  }
+  std::ranges::move(solve_plans(study, plans), std::back_inserter(situations.all));
   std::ranges::move(faults_of_the_model(study, situations.all, waiting), std::back_inserter(situations.warnings));
   return situations;
 }

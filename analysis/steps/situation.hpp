@@ -28,7 +28,7 @@ struct Situations {
 };
 
 /// With a stimulus or a protocol given, that alone; otherwise the usual ways of pacing too. The first one is the
-/// study itself, which must outlive the result.
+/// study itself, which must outlive the result. Throws SolverError if the model blows up in one of them.
 Situations situations_of(const Study& study);
 
 /// What the usual pulses are multiplied by: 1 for a potential in mV, whose action potential is about 100 high;

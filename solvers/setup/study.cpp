@@ -212,14 +212,19 @@ void warn_of_singular_potentials(Study& study) {
   }
 }
 
-void describe_outcome(Study& study, bool self_firing) {
+void describe_outcome(Study& study, const Excitability& excitability) {
   const Trajectory& trajectory = study.trajectory;
   if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
     study.warnings.push_back(
         fmt::format("even the accurate solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse "
                     "for this front; no step mends that",
                     trajectory.grid_ripple));
-  if (!study.threshold) {
+  if (!study.threshold && !excitability.failure.empty()) {
+    study.warnings.push_back(
+        "whether the model fires is not known, so the results cover only the states that it reaches. The search for "
+        "its threshold, which takes longer runs and other stimuli than yours, ended with: " +
+        excitability.failure);
+  } else if (!study.threshold) {
     study.warnings.emplace_back(
         "the model does not fire: no stimulus of either sign gives a response that the cell itself amplifies (it may "
         "be passive, like a fibroblast), so the results cover only the states that it reaches");
@@ -230,8 +235,8 @@ void describe_outcome(Study& study, bool self_firing) {
     study.warnings.push_back(
         fmt::format("the stimulated cells fire, but a wave does not propagate {}, so the results cover no travelling "
                     "front; try a smaller --dx or a larger --diffusion",
-                    self_firing ? "before the rest fire by themselves" : fmt::format("by {:g} ms", study.end_time)));
-  } else if (!study.settings.end_time && !self_firing &&
+                    study.self_firing ? "before the rest fire by themselves" : fmt::format("by {:g} ms", study.end_time)));
+  } else if (!study.settings.end_time && !study.self_firing &&
              !trajectory.sites[trajectory.key_sites[0]].activation(
                  study.model().potential, {study.threshold->level, -study.threshold->polarity})) {
     study.warnings.push_back(fmt::format(
@@ -302,7 +307,7 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     solve_with_own_stimulus(study, excitability);
   else
     solve_with_automatic_stimulus(study, excitability);
-  describe_outcome(study, excitability.self_firing);
+  describe_outcome(study, excitability);
   warn_of_singular_potentials(study);
   for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
   return study;

@@ -178,9 +178,10 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
         result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).excursion / 2, sign};
       break;
     }
-  } catch (const SolverError&) {
+  } catch (const SolverError& error) {
     // The probing runs go on for longer than the user's may. If that fails too, it reports the cause.
     result.amplitude = 0;
+    result.failure = error.what();
   }
   if (!result.threshold)
     result.threshold = result.lone_beat;

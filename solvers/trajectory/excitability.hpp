@@ -24,6 +24,8 @@ struct Excitability {
   std::optional<Threshold> lone_beat;
   /// About twice the amplitude that just makes it fire, with the right sign; 0 if none does.
   double amplitude = 0;
+  /// Why the cell could not be probed to the end, if so.
+  std::string failure;
 };
 
 /// Firing is told by its all-or-none nature and not by a fixed potential, so that dimensionless models and

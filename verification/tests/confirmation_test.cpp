@@ -146,6 +146,27 @@ TEST(Confirmation, CoversTissueThatHasDriftedBeforeTheWaveComes) {
   EXPECT_EQ(verdict_on_long_cable(too_long_to_run.text("/schemes/0/dt_safe")), "intact");
 }
 
+TEST(Confirmation, AModelThatBlowsUpInAUsualSituationHasNoSafeStep) {
+  const Folder folder;
+  // x grows at rest, and y blows up under a beat once x is large.
+  const std::string file = folder.write("m.mmt", excitable_cell_with("dot(x) = if(h > 0.9999, (100 - x) / 200, -x / 50)\n"
+                                                                     "dot(y) = if(x > 50, u * (1 + y^2), 0)",
+                                                                     "\nc.y = 0"));
+  const Result usual = run("analyze --scheme fbe", {file});
+  EXPECT_EQ(usual.status, 1);
+  EXPECT_TRUE(contains(usual.errors, "no step is safe"));
+  EXPECT_TRUE(contains(usual.errors, "in the situation 'late beat'"));
+  EXPECT_EQ(run("analyze --scheme fbe --stimulus-amplitude 40", {file}).status, 0);
+  EXPECT_EQ(run("analyze --scheme fbe --predict-only", {file}).status, 0);
+}
+
+TEST(Confirmation, AModelThatBlowsUpAfterTheEndTimeIsNotCalledPassive) {
+  const Study study = study_of_text(excitable_cell_with("dot(x) = x^2 / 500"), "--end-time 100");
+  const std::string warnings = join(study.warnings, " ");
+  EXPECT_TRUE(contains(warnings, "c.x has a pole at t = 500 ms"));
+  EXPECT_FALSE(contains(warnings, "does not fire"));
+}
+
 TEST(Confirmation, AStepThatNobodyCouldAffordIsWarnedOf) {
   const Folder folder;
   const auto errors_with_rate = [&](const std::string& rate) {
@@ -178,6 +199,19 @@ TEST(Bisection, DoesNotStepOverAFailureThatIsKnown) {
   const Bracket bracket = bisect(study, scheme, {.start = 0.5, .suspect = 0.6543005});
   EXPECT_EQ(bracket.failed, 0.6543005);
   EXPECT_NEAR(bracket.stable, 0.654, 0.002);
+  EXPECT_TRUE(bracket.irregular);
+}
+
+TEST(Bisection, FindsABandOfFailuresNearAStepThatFailedWhenShifted) {
+  // The band is a little wider than a fine stride, and the suspect itself passes.
+  const Study study = study_of_text(
+      mmt("c.V = -80\nc.x = 1",
+          "dot(V) = -2 * (V + 80) in [mV]\ndot(x) = if(t > 0.651 and t < 0.668, if(x < 1.001, 1e6, 0), 0)"),
+      "--tissue cell --end-time 20 --max-dt 0.9 --criterion intact");
+  const Scheme scheme = SchemeCatalogue().find("fe");
+  EXPECT_GT(bisect(study, scheme, {.start = 0.5, .suspect = 0.7}).stable, 0.7);
+  const Bracket bracket = bisect(study, scheme, {.start = 0.5, .suspect = 0.7, .is_suspect_close = true});
+  EXPECT_NEAR(bracket.stable, 0.651, 0.002);
   EXPECT_TRUE(bracket.irregular);
 }
 
