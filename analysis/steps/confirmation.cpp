@@ -9,6 +9,8 @@
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/bearing.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
+#include "analysis/steps/failure_reason.hpp"
+#include "analysis/steps/search_bounds.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/rounding.hpp"
 
@@ -18,51 +20,6 @@ namespace {
 
 using namespace confirmation;
 using Cause = Limit::Cause;
-
-/// A limit, and the situation in which it holds.
-struct Bound {
-  Limit limit{HUGE_VAL};
-  std::size_t ground = 0;
-
-  void lower_to(const Limit& other, std::size_t where) {
-    if (other.dt < limit.dt) *this = {other, where};
-  }
-};
-
-/// An upstroke's rate rises and falls about linearly, so it lasts twice as long as its steepest rate would need.
-double upstroke_duration(const Study& study) {
-  const std::size_t potential = study.model().potential;
-  const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
-  double steepest = 0;
-  for (std::size_t k = 0; k < site.times.size(); ++k) steepest = std::max(steepest, std::abs(site.slope(k)[potential]));
-  return steepest > 0 ? 2 * study.trajectory.ranges[potential].span() / steepest : HUGE_VAL;
-}
-
-/// Beyond this a run can be intact merely because it skips what happens.
-Bound resolution_bound(const ProvingGrounds& grounds) {
-  Bound bound;
-  bound.lower_to({grounds[0]->study().end_time / 10, Cause::EndTime}, 0);
-  for (std::size_t k = 0; k < grounds.size(); ++k) {
-    const Study& study = grounds[k]->study();
-    for (const Stimulus& train : study.stimulus.trains()) {
-      if (train.amplitude != 0) bound.lower_to({stimulus_share * train.duration, Cause::Stimulus}, k);
-    }
-    if (study.trajectory.fires) bound.lower_to({upstroke_duration(study), Cause::Upstroke}, k);
-  }
-  return bound;
-}
-
-/// A patch need not hold the mesh's fastest mode, which grows even at rest beyond its limit. Nor need a patch's wave
-/// meet that mode at its worst: a cluster of small elements can fire at once, as one cell does, with a conductance
-/// that no travelling wave has.
-double fastest_rate_on_mesh(const ProvingGrounds& grounds) {
-  const Study& study = grounds[0]->study();
-  double conductance = 0;
-  for (const auto& ground : grounds) {
-    if (!study.domain.mesh()->is_regular) conductance = std::max(conductance, ground->largest_conductance());
-  }
-  return study.space().fastest_mode(study.threads()).damping + conductance;
-}
 
 class Search {
  public:
@@ -286,44 +243,11 @@ class Search {
     return setbacks_.empty() ? resolution_.ground : setbacks_.begin()->second.ground;
   }
 
-  [[nodiscard]] Limit reason_of(const Setback& setback) {
-    using Kind = Failure::Kind;
-    const Study& study = grounds_[setback.ground]->study();
-    const Failure& failure = first_failure_ = trials_.first_failure(setback);
-    const bool is_potential = failure.state == study.model().potential;
-    const bool is_own_model = study.parts.empty() || failure.part == 0;
-    Limit limit{0, Cause::Mode, place_of(study, failure)};
-    const std::optional<Limit> theory = grounds_[setback.ground]->theory(scheme_);
-    const bool has_own_reason =
-        guess_.cause == Cause::RateFlip || guess_.cause == Cause::Exchange || guess_.cause == Cause::Depletion;
-    if (failure.kind == Kind::NoWave)
-      limit.cause = Cause::WaveDies;
-    else if (is_own_model && has_own_reason && guess_.place.state == failure.state)
-      limit.cause = guess_.cause;
-    else if (theory && theory->cause == Cause::Diffusion && failed() > agreement * theory->dt)
-      limit.cause = Cause::Diffusion;
-    else if (theory && !is_potential && theory->place.state == failure.state && failed() > theory->dt)
-      limit.cause = Cause::Mode;
-    else if (failure.kind == Kind::OutOfRange)
-      limit.cause = Cause::Overshoot;
-    else if (failure.kind != Kind::Unbounded)
-      limit.cause = Cause::Oscillation;
-    return limit;
-  }
-
-  /// The potential there is that of the accurate solution, at the nearest site.
-  static Place place_of(const Study& study, const Failure& failure) {
-    const double position =
-        study.domain.mesh() == nullptr ? failure.position[0] : study.stimulus.region.distance_outside(failure.position);
-    const History& site = *std::ranges::min_element(
-        study.trajectory.sites, {}, [&](const History& other) { return std::abs(other.position - position); });
-    return {failure.state, failure.time, position, site.state_at(failure.time)[study.model().potential]};
-  }
-
   [[nodiscard]] SafeStep result() {
     const std::size_t ground = binding_ground();
     const bool is_bound_by_run = !is_capped() && !is_bound_by_theory() && !setbacks_.empty();
-    SafeStep step(is_bound_by_run                        ? reason_of(setbacks_.begin()->second)
+    const Failure failure = is_bound_by_run ? trials_.first_failure(setbacks_.begin()->second) : Failure{};
+    SafeStep step(is_bound_by_run ? reason_for(failure, failed(), *grounds_[ground], scheme_, guess_)
                   : is_capped() || !is_bound_by_theory() ? resolution_.limit
                                                          : theory_.limit);
     step.dt = safe_below(survived());
@@ -344,7 +268,7 @@ class Search {
     step.survived = survived();
     step.tissue = grounds_[ground]->study().domain.tissue;
     step.limited_by = is_bound_by_run && step.cause != Cause::WaveDies && step.cause != Cause::Diffusion
-                          ? state_name(grounds_[ground]->study(), first_failure_)
+                          ? state_name(grounds_[ground]->study(), failure)
                           : limited_by(step, grounds_[ground]->study().model());
     for (const auto& [dt, setback] : setbacks_) {
       if (setback.outcome.failure && !step.failed) step.failed = dt;
@@ -359,8 +283,9 @@ class Search {
     }
     if (study_.end_time / step.dt > impractical_steps) {
       warnings_.push_back(fmt::format(
-          "{}: no simulation could afford a step of {:.3g} ms, which points to a fault in the model that the situation "
-          "'{}' brings out. Give your own stimulus and tissue, to see whether your set-up meets it",
+          "{}: no simulation could afford a step of {:.3g} ms, which the situation '{}' asks for. The model may have a "
+          "fault there, or an instant of stiffness that runs seldom meet. Give your own stimulus and tissue, to see "
+          "whether your set-up meets it",
           scheme_.name, step.dt, step.situation));
     }
     return step;
@@ -371,15 +296,14 @@ class Search {
   const Scheme& scheme_;
   const SafeStep& guess_;
   Trials trials_;
-  Bound resolution_;
+  GroundLimit resolution_;
   bool has_narrow_margin_;
-  Bound theory_;
+  GroundLimit theory_;
   double top_ = 0;  ///< no larger step is worth trying
   double start_ = 0;
   std::set<double> passes_;
   std::map<double, Setback> setbacks_;
   bool is_erratic_ = false;
-  Failure first_failure_;
   std::vector<std::string> warnings_;
 };
 

@@ -93,7 +93,7 @@ class Gauges {
 /// Times a run's steps. Reading the clock would slow a small tissue's by several percent, so those are sampled.
 class StepClock {
  public:
-  explicit StepClock(const Study& study) : stride_(study.space().nodes() * study.cell.size() < 8000 ? 13 : 1) {}
+  explicit StepClock(const Stepper& stepper) : stride_(stepper.is_small() ? 13 : 1) {}
 
   void take_step(Stepper& stepper) {
     constexpr std::size_t first_steps = 100;  // they prepare much, and so stand for no others
@@ -141,7 +141,7 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
       static_cast<std::size_t>(std::clamp(std::round(options.observe_every / dt), 1.0, limits::steps));
   const std::size_t progress_period = std::max<std::size_t>(1, steps / 200);
 
-  StepClock clock(study);
+  StepClock clock(stepper);
   Run run;
   run.dt = dt;
   for (;; ++run.steps) {

@@ -40,9 +40,7 @@ Stepper::Stepper(std::span<const CellRange> ranges, const Space& space, const St
   require_complete(scheme);
   for (Field& field : fields_) memory_.push_back(field.view());
   for (std::size_t k = 0; k < trains_.size(); ++k) std::ranges::copy(trains_[k].weights(space), weights_.view()[k]);
-  // Below this much work in a step, waking threads costs more than it saves.
-  const bool worth_threads = space.nodes() * state().count >= 8000;
-  workers_.resize(worth_threads ? std::max<std::size_t>(threads, 1) : 1);
+  workers_.resize(is_small() ? 1 : std::max<std::size_t>(threads, 1));
   for (std::size_t k = 0; k < ranges.size(); ++k) {
     const auto& [cell, start, begin, end] = ranges[k];
     if (start.size() != cell->size() || cell->model().potential != potential_row_)

@@ -33,6 +33,8 @@ class Stepper final : System {
   void start_at(double time) { first_time_ = time; }
   /// May be written before the first step, for a start that is not uniform.
   [[nodiscard]] const Rows& state() const { return memory_[0]; }
+  /// A step then takes only microseconds, which is too little to share among threads or to time by itself.
+  [[nodiscard]] bool is_small() const { return state().width * state().count < 8000; }
 
  private:
   struct Piece {

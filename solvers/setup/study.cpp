@@ -232,10 +232,10 @@ void describe_outcome(Study& study, const Excitability& excitability) {
     study.warnings.push_back(fmt::format(
         "the model does not fire by {:g} ms with this stimulus, so the results cover rest only", study.end_time));
   } else if (study.domain.tissue != Tissue::Cell && !trajectory.propagates) {
-    study.warnings.push_back(
-        fmt::format("the stimulated cells fire, but a wave does not propagate {}, so the results cover no travelling "
-                    "front; try a smaller --dx or a larger --diffusion",
-                    study.self_firing ? "before the rest fire by themselves" : fmt::format("by {:g} ms", study.end_time)));
+    study.warnings.push_back(fmt::format(
+        "the stimulated cells fire, but a wave does not propagate {}, so the results cover no travelling "
+        "front; try a smaller --dx or a larger --diffusion",
+        study.self_firing ? "before the rest fire by themselves" : fmt::format("by {:g} ms", study.end_time)));
   } else if (!study.settings.end_time && !study.self_firing &&
              !trajectory.sites[trajectory.key_sites[0]].activation(
                  study.model().potential, {study.threshold->level, -study.threshold->polarity})) {

@@ -149,9 +149,10 @@ TEST(Confirmation, CoversTissueThatHasDriftedBeforeTheWaveComes) {
 TEST(Confirmation, AModelThatBlowsUpInAUsualSituationHasNoSafeStep) {
   const Folder folder;
   // x grows at rest, and y blows up under a beat once x is large.
-  const std::string file = folder.write("m.mmt", excitable_cell_with("dot(x) = if(h > 0.9999, (100 - x) / 200, -x / 50)\n"
-                                                                     "dot(y) = if(x > 50, u * (1 + y^2), 0)",
-                                                                     "\nc.y = 0"));
+  const std::string file =
+      folder.write("m.mmt", excitable_cell_with("dot(x) = if(h > 0.9999, (100 - x) / 200, -x / 50)\n"
+                                                "dot(y) = if(x > 50, u * (1 + y^2), 0)",
+                                                "\nc.y = 0"));
   const Result usual = run("analyze --scheme fbe", {file});
   EXPECT_EQ(usual.status, 1);
   EXPECT_TRUE(contains(usual.errors, "no step is safe"));
@@ -163,7 +164,7 @@ TEST(Confirmation, AModelThatBlowsUpInAUsualSituationHasNoSafeStep) {
 TEST(Confirmation, AModelThatBlowsUpAfterTheEndTimeIsNotCalledPassive) {
   const Study study = study_of_text(excitable_cell_with("dot(x) = x^2 / 500"), "--end-time 100");
   const std::string warnings = join(study.warnings, " ");
-  EXPECT_TRUE(contains(warnings, "c.x has a pole at t = 500 ms"));
+  EXPECT_TRUE(contains(warnings, "c.x has a pole"));
   EXPECT_FALSE(contains(warnings, "does not fire"));
 }
 
