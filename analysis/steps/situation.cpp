@@ -49,6 +49,7 @@ struct Plan {
   std::function<Study()> solve;
   Situation::Kind kind = Situation::Kind::Solved;
   bool watches_drift = false;
+  std::string reason{};  ///< for it, where its name does not tell
 };
 
 Stimulus pulse_in(const Study& study, const Domain& domain, const Pulse& pulse) {
@@ -235,19 +236,28 @@ void plan_patches(const Study& study, bool uses_usual_pacing, std::vector<Plan>&
   }
 }
 
-/// Few files start at a true rest, so tissue that the wave reaches late has drifted from where the rest began.
-void plan_late_beat(const Study& study, const History& waiting, bool uses_usual_pacing, std::vector<Plan>& plans) {
-  const auto start =
-      drifted_state(study, waiting, uses_usual_pacing ? longest_wait : crossing_time(study, study.domain));
-  if (!start) return;
-  plans.push_back({"late beat", [&study, start, uses_usual_pacing] {
-                     const Domain cable = short_cable(study, pulse_cable, study.domain.diffusivity.along);
-                     if (uses_usual_pacing) return under_pulse(study, cable, usual_pulse, *start);
-                     Stimulus stimulus = stimulus_at_left_end(study, cable).first_pulse();
-                     stimulus.start = std::min(stimulus.start, Stimulus().start);
-                     const double end_time = stimulus.duration + crossing_time(study, cable) + after_crossing;
-                     return derive_study(study, cable, stimulus, end_time, *start);
-                   }});
+Study beat_from(const Study& study, const Domain& cable, const std::vector<double>& start, bool uses_usual_pacing) {
+  if (uses_usual_pacing) return under_pulse(study, cable, usual_pulse, start);
+  Stimulus stimulus = stimulus_at_left_end(study, cable).first_pulse();
+  stimulus.start = std::min(stimulus.start, Stimulus().start);
+  return derive_study(study, cable, stimulus, stimulus.duration + crossing_time(study, cable) + after_crossing, start);
+}
+
+/// Few files start at a true rest, so tissue that the wave reaches late has drifted from where the rest began. If it
+/// drifts into a pole, the wave is somewhere at that very moment.
+void plan_late_beats(const Study& study, const WaitingCell& waiting, bool uses_usual_pacing, std::vector<Plan>& plans) {
+  const Domain cable = short_cable(study, pulse_cable, study.domain.diffusivity.along);
+  const auto plan = [&](const char* name, const std::vector<double>& start) {
+    plans.push_back({name, [=, &study] { return beat_from(study, cable, start, uses_usual_pacing); }});
+  };
+  const double wait = uses_usual_pacing ? longest_wait : crossing_time(study, study.domain);
+  const auto pole = std::ranges::min_element(waiting.poles, {}, &Pole::time);
+  if (pole != waiting.poles.end() && pole->time <= wait) {
+    const double halfway = Stimulus().start + crossing_time(study, cable) / 2;
+    plan("beat at a pole", waiting.history.state_at(std::max(0.0, pole->time - halfway)));
+    plans.back().reason = ". In tissue that rests until a wave comes, " + describe(study.model(), *pole);
+  }
+  if (const auto start = drifted_state(study, waiting.history, wait)) plan("late beat", *start);
 }
 
 /// A situation without a true solution has no safe step, and so neither has the study.
@@ -265,8 +275,8 @@ std::vector<Situation> solve_plans(const Study& study, std::span<const Plan> pla
     const std::optional<SolverError>& error = errors[k];
     if (!error) continue;
     throw SolverError(fmt::format(
-        "{}. That happens in the situation '{}'. {}With --predict-only you get the theory alone", error->what(),
-        plans[k].name,
+        "{}. That happens in the situation '{}'{}. {}With --predict-only you get the theory alone", error->what(),
+        plans[k].name, plans[k].reason,
         study.settings.gives_stimulus() ? "" : "Give your own stimulus, to see whether your set-up meets it. "));
   }
   return solved;
@@ -332,14 +342,14 @@ Situations situations_of(const Study& study) {
     plans.push_back({"paced cell", [&study] { return paced_cell(study); }, Situation::Kind::Solved, true});
   if (!is_small) plan_cables(study, name, plans);
   if (uses_usual_pacing) plan_usual_pacing(study, plans);
-  std::optional<History> waiting;
+  std::optional<WaitingCell> waiting;
   try {
     waiting = solve_waiting_cell(study);
   } catch (const SolverError& error) {
     situations.warnings.push_back(
         fmt::format("dt_safe does not cover tissue that rests long until a wave comes: {}", error.what()));
   }
-  if (waiting && (uses_usual_pacing || !is_small)) plan_late_beat(study, *waiting, uses_usual_pacing, plans);
+  if (waiting && (uses_usual_pacing || !is_small)) plan_late_beats(study, *waiting, uses_usual_pacing, plans);
   if (study.domain.mesh() != nullptr) plan_patches(study, uses_usual_pacing, plans);
 
   std::ranges::move(solve_plans(study, plans), std::back_inserter(situations.all));

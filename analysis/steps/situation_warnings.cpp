@@ -5,7 +5,6 @@
 #include <set>
 
 #include "lib/support/parallel.hpp"
-#include "solvers/trajectory/poles.hpp"
 
 namespace dtcrit {
 
@@ -26,7 +25,7 @@ void warn_of_blocked_waves(const Study& study, std::span<const Situation> situat
   }
 }
 
-void warn_of_poles(const Study& study, std::span<const Situation> situations, const std::optional<History>& waiting,
+void warn_of_poles(const Study& study, std::span<const Situation> situations, const std::optional<WaitingCell>& waiting,
                    std::vector<std::string>& warnings) {
   std::vector<std::vector<Pole>> poles(situations.size());
   parallel_jobs(poles.size(), study.threads(), [&](std::size_t k) {
@@ -39,7 +38,7 @@ void warn_of_poles(const Study& study, std::span<const Situation> situations, co
       if (named.insert(pole.state).second) warnings.push_back(where + ", " + describe(study.model(), pole));
     }
   };
-  if (waiting) warn("in tissue that rests until a wave comes", find_poles(study.cell, *waiting));
+  if (waiting) warn("in tissue that rests until a wave comes", waiting->poles);
   for (std::size_t k = 1; k < poles.size(); ++k)
     warn(fmt::format("in the situation '{}'", situations[k].name), poles[k]);
 }
@@ -47,7 +46,7 @@ void warn_of_poles(const Study& study, std::span<const Situation> situations, co
 }  // namespace
 
 std::vector<std::string> faults_of_the_model(const Study& study, std::span<const Situation> situations,
-                                             const std::optional<History>& waiting) {
+                                             const std::optional<WaitingCell>& waiting) {
   std::vector<std::string> warnings;
   warn_of_blocked_waves(study, situations, warnings);
   warn_of_poles(study, situations, waiting, warnings);

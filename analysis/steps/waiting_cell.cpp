@@ -6,9 +6,11 @@
 
 namespace dtcrit {
 
-std::optional<History> solve_waiting_cell(const Study& study) {
+std::optional<WaitingCell> solve_waiting_cell(const Study& study) {
   if (study.space().dimension() == 0 || study.self_firing || !study.trajectory.fires) return std::nullopt;
-  return solve_cell(study.cell, {}, study.start, longest_wait, usual_cable_tolerance);
+  WaitingCell waiting{solve_cell(study.cell, {}, study.start, longest_wait, usual_cable_tolerance), {}};
+  waiting.poles = find_poles(study.cell, waiting.history);
+  return waiting;
 }
 
 std::optional<std::vector<double>> drifted_state(const Study& study, const History& waiting, double wait) {

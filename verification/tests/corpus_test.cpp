@@ -180,6 +180,16 @@ TEST_F(Corpus, APulseJustAboveAHighThresholdStartsItsWaveAtTheSafeStep) {
             "intact");
 }
 
+TEST_F(Corpus, TissueThatBlowsUpWhereAWaveMeetsAPoleHasNoSafeStep) {
+  // A beat before or after that moment can be intact at 0.017 ms, which fails on a cable of 10 cm.
+  for (const std::string grid : {"--dx 0.02", "--dx 0.04 --mass consistent"}) {
+    const Result analysis = run("analyze --scheme grl1 " + grid, {path("field/models/pmr_Varela_LA_2016.cellml")});
+    EXPECT_EQ(analysis.status, 1);
+    EXPECT_TRUE(contains(analysis.errors, "no step is safe"));
+    EXPECT_TRUE(contains(analysis.errors, "the equation of L_type_Ca_channel_f_Ca_gate.f_Ca has a pole"));
+  }
+}
+
 TEST_F(Corpus, AFluxThatRingsBelowItsLinearLimitGetsTheWideMargin) {
   EXPECT_EQ(verdict_under_unseen_pulse(
                 path("field/gotran/gotranx-ToRORd_dyn_chloride/ToRORd_dyn_chloride.ode"),
