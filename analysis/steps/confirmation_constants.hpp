@@ -8,7 +8,8 @@ inline constexpr double sharp_margin = 0.965;
 /// Any other limit can move by 5 to 15% with the set-up.
 inline constexpr double wide_margin = 0.85;
 /// The stimulus is the larger part of a set-up. Where the user's own was run on their own cell or cable, half that
-/// margin is left, for the tissue. Not so with Rush-Larsen, whose limit turns on how the steps meet each upstroke.
+/// margin is left, for the tissue. Not so with Rush-Larsen or exact cells, whose limits turn on how the steps meet
+/// each upstroke.
 inline constexpr double known_stimulus_margin = (1 + wide_margin) / 2;
 /// Where steps fail well below others that pass, more failures probably lie between those that were tried.
 inline constexpr double erratic_margin = 0.8;

@@ -2,46 +2,56 @@
 #include <array>
 #include <cmath>
 
-#include "lib/space/sparse.hpp"
+#include "lib/space/sliced_matrix.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
 namespace {
 
-/// Solves x = b + N x, where N is what is off the diagonal, divided by minus the diagonal. The eigenvalues of N are
-/// real, and lie within the off-diagonal share of zero.
+/// What is off the diagonal, divided by minus the diagonal.
+SlicedMatrix scaled_neighbours(const SparseMatrix& matrix) {
+  const SparsePattern& pattern = *matrix.pattern;
+  auto neighbours = std::make_shared<SparsePattern>(SparsePattern{{0}, {}});
+  std::vector<double> weights;
+  for (std::size_t row = 0; row < matrix.size(); ++row) {
+    const double inverse_diagonal = 1 / matrix.values[matrix.index(row, row)];
+    for (std::size_t k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) {
+      if (pattern.columns[k] == row) continue;
+      neighbours->columns.push_back(pattern.columns[k]);
+      weights.push_back(-matrix.values[k] * inverse_diagonal);
+    }
+    neighbours->starts.push_back(weights.size());
+  }
+  return SlicedMatrix({neighbours, std::move(weights)});
+}
+
+/// Solves x = b + N x, where N is that. Its eigenvalues are real, and lie within the off-diagonal share of zero.
 class ChebyshevIteration final : public LinearSolver {
  public:
   ChebyshevIteration(const SparseMatrix& matrix, double tolerance, std::size_t threads)
       : radius_(matrix.off_diagonal_share()),
         tolerance_(tolerance),
         threads_(threads),
+        neighbours_(scaled_neighbours(matrix)),
         inverse_diagonal_(matrix.size()),
-        other_(matrix.size()) {
+        b_(neighbours_.padded_size()),
+        other_(b_) {
     solutions_.fill(other_);
-    const SparsePattern& pattern = *matrix.pattern;
-    for (std::size_t row = 0; row < matrix.size(); ++row) {
+    for (std::size_t row = 0; row < matrix.size(); ++row)
       inverse_diagonal_[row] = 1 / matrix.values[matrix.index(row, row)];
-      for (std::size_t k = pattern.starts[row]; k < pattern.starts[row + 1]; ++k) {
-        if (pattern.columns[k] == row) continue;
-        neighbours_.columns.push_back(pattern.columns[k]);
-        weights_.push_back(-matrix.values[k] * inverse_diagonal_[row]);
-      }
-      neighbours_.starts.push_back(weights_.size());
-    }
   }
 
   void solve(std::span<double> values) override {
     const double squared_size = scale_and_guess(values);
     if (!std::isfinite(squared_size)) return;  // a diverged run, which its monitor reports
     std::vector<double>& x = solutions_[0];
-    double squared_residual = sweep(values, 1);
+    double squared_residual = sweep(1);
     // A scheme that solves several equations in turn leaves no history to extrapolate.
     if (!(squared_residual <= squared_size)) {
       solves_without_history_ = retry_after;
-      std::ranges::copy(values, x.begin());
-      squared_residual = sweep(values, 1);
+      std::ranges::copy(b_, x.begin());
+      squared_residual = sweep(1);
     }
     // A sweep measures the residual of the iterate before its own, which is smaller by the radius or more.
     const double target = std::max(1e-280, tolerance_ * tolerance_ * squared_size);
@@ -49,17 +59,17 @@ class ChebyshevIteration final : public LinearSolver {
     for (int sweeps = 1; radius_ * radius_ * squared_residual > target; ++sweeps) {
       if (sweeps == most_sweeps) throw SolverError("the diffusion solve did not converge on this mesh");
       weight = 1 / (1 - radius_ * radius_ * weight / 4);
-      squared_residual = sweep(values, weight);
+      squared_residual = sweep(weight);
     }
-    std::ranges::copy(x, values.begin());
+    std::copy_n(x.begin(), values.size(), values.begin());
   }
 
  private:
   static constexpr int retry_after = 32;
   static constexpr int most_sweeps = 10'000;
 
-  /// Makes `values` into b, and solutions_[0] into the first guess. Returns the square of b's length.
-  double scale_and_guess(std::span<double> values) {
+  /// Makes b from `values`, and solutions_[0] into the first guess. Returns the square of b's length.
+  double scale_and_guess(std::span<const double> values) {
     std::rotate(solutions_.begin(), solutions_.end() - 1, solutions_.end());
     const bool extrapolates = solves_without_history_ == 0;
     solves_without_history_ = std::max(0, solves_without_history_ - 1);
@@ -67,11 +77,12 @@ class ChebyshevIteration final : public LinearSolver {
       double* const oldest = solutions_[0].data();
       const double* const newest = solutions_[1].data();
       const double* const older = solutions_[2].data();
+      double* const scaled = b_.data();
       const double* const scales = inverse_diagonal_.data();
       double squares = 0;
 #pragma omp simd reduction(+ : squares)
       for (std::size_t i = begin; i < end; ++i) {
-        const double b = values[i] *= scales[i];
+        const double b = scaled[i] = values[i] * scales[i];
         const double extrapolated = oldest[i] + 3 * (newest[i] - older[i]);
         oldest[i] = extrapolates ? extrapolated : b;
         squares += b * b;
@@ -81,19 +92,9 @@ class ChebyshevIteration final : public LinearSolver {
   }
 
   /// Moves on to the next iterate. Returns the square of the present one's residual.
-  double sweep(std::span<const double> b, double weight) {
-    const double squared = parallel_sum(b.size(), threads_, [&](std::size_t begin, std::size_t end) {
-      const double* const x = solutions_[0].data();
-      double* const before = other_.data();
-      double squares = 0;
-      for (std::size_t row = begin, k = neighbours_.starts[begin]; row < end; ++row) {
-        double relaxed = b[row];
-        for (const std::size_t last = neighbours_.starts[row + 1]; k < last; ++k)
-          relaxed += weights_[k] * x[neighbours_.columns[k]];
-        squares += (relaxed - x[row]) * (relaxed - x[row]);
-        before[row] = weight == 1 ? relaxed : before[row] + weight * (relaxed - before[row]);
-      }
-      return squares;
+  double sweep(double weight) {
+    const double squared = parallel_sum(b_.size(), threads_, [&](std::size_t begin, std::size_t end) {
+      return neighbours_.relax(solutions_[0].data(), b_.data(), weight, other_.data(), begin, end);
     });
     solutions_[0].swap(other_);
     return squared;
@@ -102,9 +103,9 @@ class ChebyshevIteration final : public LinearSolver {
   double radius_;
   double tolerance_;
   std::size_t threads_;
-  SparsePattern neighbours_{{0}, {}};
-  std::vector<double> weights_;
+  SlicedMatrix neighbours_;
   std::vector<double> inverse_diagonal_;
+  std::vector<double> b_;
   std::vector<double> other_;                     ///< the iterate before the present one
   std::array<std::vector<double>, 3> solutions_;  ///< the newest first
   int solves_without_history_ = 3;

@@ -49,7 +49,7 @@ void mesh_step(benchmark::State& state, const char* mesh, const char* scheme_nam
   BENCHMARK_CAPTURE(cable_run, name##_judged, model, tissue, true)->Iterations(1)->Repetitions(15); \
   BENCHMARK_CAPTURE(cable_run, name##_steps, model, tissue, false)->Iterations(1)->Repetitions(15)
 #define DTCRIT_STEP(name, mesh, scheme, mass) \
-  BENCHMARK_CAPTURE(mesh_step, name, mesh, scheme, mass)->Iterations(100)->Repetitions(2)
+  BENCHMARK_CAPTURE(mesh_step, name, mesh, scheme, mass)->Iterations(100)->Repetitions(4)
 
 DTCRIT_RUN(beeler_reuter_51, "beeler-reuter", "end-time 1000");
 DTCRIT_RUN(beeler_reuter_1601, "beeler-reuter", "length 32 end-time 100");

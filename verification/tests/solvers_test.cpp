@@ -1,7 +1,7 @@
 #include <numbers>
 
 #include "analysis/spectra/eigenvalues.hpp"
-#include "lib/space/sparse.hpp"
+#include "lib/space/sliced_matrix.hpp"
 #include "verification/tests/support.hpp"
 
 /// The methods that take over from dense algebra and from factorisation in large problems.
@@ -72,6 +72,36 @@ TEST(LinearSolvers, SweepsEqualTheFactorsWhetherOrNotThePastIsAGuide) {
     EXPECT_EQ(found[0], found[1]);
     for (std::size_t i = 0; i < expected.size(); ++i) ASSERT_NEAR(found[0][i], expected[i], 2e-7 * size) << step;
   }
+}
+
+TEST(SlicedMatrix, RelaxesAsItsRowsDo) {
+  // The first rows are regular, the next are not, some are empty, and the last fill no slice.
+  constexpr std::uint32_t size = 45;
+  auto pattern = std::make_shared<SparsePattern>(SparsePattern{{0}, {}});
+  SparseMatrix matrix{pattern, {}};
+  for (std::uint32_t row = 0; row < size; ++row) {
+    for (std::uint32_t column = 0; column < size; ++column) {
+      if (row < 16 ? column != row + 1 && column != row + 9 : row % 5 == 0 || (row * column) % 7 != 1) continue;
+      pattern->columns.push_back(column);
+      matrix.values.push_back(std::sin(row + 2.0 * column));
+    }
+    pattern->starts.push_back(matrix.values.size());
+  }
+  const SlicedMatrix sliced(matrix);
+  std::vector<double> x(sliced.padded_size());
+  std::vector<double> b = x;
+  for (std::size_t row = 0; row < size; ++row) std::tie(x[row], b[row]) = std::pair(std::cos(row), std::sqrt(row));
+  std::vector<double> product(size);
+  matrix.multiply(std::span(x).first(size), product, 1);
+  std::vector<double> out(x.size(), 1);
+  const double squares = sliced.relax(x.data(), b.data(), 1.5, out.data(), 0, 24) +
+                         sliced.relax(x.data(), b.data(), 1.5, out.data(), 24, x.size());
+  double expected_squares = 0;
+  for (std::size_t row = 0; row < size; ++row) {
+    EXPECT_NEAR(out[row], 1 + 1.5 * (b[row] + product[row] - 1), 1e-13) << row;
+    expected_squares += std::pow(b[row] + product[row] - x[row], 2);
+  }
+  EXPECT_NEAR(squares / expected_squares, 1, 1e-14);
 }
 
 }  // namespace
