@@ -64,6 +64,12 @@ std::string ten_times_longer(const Study& study) {
   return fmt::format("length {:g} end-time {:g}", length, std::min(1000.0, length / study.trajectory.velocity + 20));
 }
 
+/// The options for one beat of a short cable, under a square pulse.
+std::string one_pulsed_beat(const Study& gentle) {
+  return fmt::format("length {:g} end-time {:g}", gentle.domain.length, repolarisation_of(gentle) + 60) +
+         pulse(40 * usual_stimulus_scale(gentle), 2);
+}
+
 }  // namespace
 
 Study Hand::study(const std::string& options) const {
@@ -119,11 +125,38 @@ std::vector<Finding> try_spiral(const Hand& hand) {
   return findings;
 }
 
+std::vector<Finding> try_smaller_steps(const Hand& hand) {
+  constexpr int steps = 20;
+  constexpr double stride = 0.987;  // no multiple of the search's own strides
+  const Study gentle = hand.study("length 0.6");
+  if (!gentle.has_wave()) return {{"no wave", Status::LeftOut}};
+  const Study study = hand.study(one_pulsed_beat(gentle));
+  const Analysis analysis = safe_steps(study, hand);
+  std::vector<Finding> findings;
+  for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
+    const Scheme& scheme = hand.schemes[k];
+    const SafeStep& safe = analysis.schemes[k].safe;
+    if (!is_affordable(hand, study, scheme, safe.dt)) {
+      findings.push_back({scheme.name, Status::LeftOut});
+      continue;
+    }
+    Finding& finding = findings.emplace_back(Finding{scheme.name});
+    for (int step = 1; step <= steps; ++step) {
+      const double dt = safe.dt * std::pow(stride, step);
+      const Run run = simulate(study, scheme, dt, {.criterion = Criterion::Intact});
+      if (run.verdict == Verdict::Intact) continue;
+      finding.status = Status::Failed;
+      finding.detail += fmt::format("{} at {:.4g}, {:.2f} of dt_safe ({} at t = {:.4g}); ", name_of(run.verdict), dt,
+                                    dt / safe.dt, state_name(study, *run.failure), run.failure->time);
+    }
+  }
+  return findings;
+}
+
 std::vector<Finding> measure_timidity(const Hand& hand) {
   const Study gentle = hand.study("length 0.6");
   if (!gentle.has_wave()) return {{"no wave", Status::LeftOut}};
-  const Study study = hand.study(fmt::format("length 0.6 precision 2% end-time {:g}", repolarisation_of(gentle) + 60) +
-                                 pulse(40 * usual_stimulus_scale(gentle), 2));
+  const Study study = hand.study(one_pulsed_beat(gentle) + "precision 2%");
   const Analysis analysis = safe_steps(study, hand);
   std::vector<Finding> findings;
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {

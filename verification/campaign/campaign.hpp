@@ -30,6 +30,8 @@ std::vector<Finding> try_unseen_setups(const Hand& hand);
 std::vector<Finding> try_longer_cable(const Hand& hand);
 /// Runs at a sheet's dt_safe, with a cross-field second stimulus that the analysis was not told of.
 std::vector<Finding> try_spiral(const Hand& hand);
+/// Runs at twenty steps down to three quarters of dt_safe, on the very set-up that was searched.
+std::vector<Finding> try_smaller_steps(const Hand& hand);
 /// dt_safe over the bisected limit, with the stimulus given.
 std::vector<Finding> measure_timidity(const Hand& hand);
 /// The reported errors and dt_accurate, against separate long and fine runs.
