@@ -15,6 +15,7 @@ Groundwork check_by_runs(const Study& study, const Scheme& scheme, StepCheck& ch
   Groundwork groundwork = lay_groundwork(
       study, only, {[&] { check.analysis = predict(study, only); }, [&] { check.spacing = spacing_errors(study); }});
   groundwork.needs_errors_at_safe_step = false;
+  groundwork.asked_step = check.dt;
   const auto is_safe = [&] { return check.dt <= check.analysis.schemes[0].safe.dt; };
   const auto measure = [&] {
     if (groundwork.gauge) check.errors = groundwork.gauge->errors(scheme, check.dt, WaveGauge::Apd::IfPossible);
@@ -52,7 +53,9 @@ StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
 
   const Remedies remedies = find_remedies(study, scheme, check.analysis, dt, [&](const Scheme& other) {
     Analysis analysis = predict(study, {&other, 1});
-    if (groundwork) confirm_steps(study, {&other, 1}, {groundwork->situations, nullptr}, analysis);
+    if (groundwork)
+      confirm_steps(study, {&other, 1}, {.situations = groundwork->situations, .gauge = nullptr, .asked_step = dt},
+                    analysis);
     return analysis.schemes[0].safe.dt;
   });
   check.alternative = remedies.alternative;

@@ -8,6 +8,7 @@
 
 #include "analysis/spectra/regions.hpp"
 #include "analysis/steps/bearing.hpp"
+#include "analysis/steps/comb.hpp"
 #include "analysis/steps/confirmation_constants.hpp"
 #include "analysis/steps/failure_reason.hpp"
 #include "analysis/steps/search_bounds.hpp"
@@ -23,11 +24,12 @@ using Cause = Limit::Cause;
 
 class Search {
  public:
-  Search(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess)
+  Search(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess, std::optional<double> asked)
       : grounds_(grounds),
         study_(grounds[0]->study()),
         scheme_(scheme),
         guess_(guess),
+        asked_(asked),
         trials_(grounds, scheme, guess.place.time),
         resolution_(resolution_bound(grounds)),
         has_narrow_margin_(is_own_setup() && scheme.exponential == Exponential::None) {
@@ -68,6 +70,7 @@ class Search {
 
  private:
   Confirmation conclude() {
+    if (!holds_at_asked_step()) settle();
     if (is_own_setup()) try_stronger_stimulus();
     require_a_run_where_runs_failed();
     return {result(), std::move(warnings_)};
@@ -202,7 +205,6 @@ class Search {
   /// Passing is not monotone in the step, and depends on the phase. So this tries a ladder of smaller steps, in
   /// changing phases, and the safe step itself. Whatever windows had stood in for is then run whole.
   bool holds_below() {
-    constexpr std::array phases{Phase::OnOnset, Phase::BeforeOnset, Phase::Midway};
     const double highest = survived();
     const double safe = safe_below(highest);
     const Ladder& ladder = is_erratic_ ? erratic_ladder : usual_ladder;
@@ -213,11 +215,28 @@ class Search {
       const double dt =
           rung == 0 ? highest : highest * std::pow(lowest / highest, static_cast<double>(rung) / (rungs - 1));
       const auto turn = static_cast<std::size_t>(rung);
-      if (!attempt(dt, phases[turn % phases.size()],
+      if (!attempt(dt, shifted_phase(turn),
                    is_sharp() ? std::nullopt : std::optional((binding_ground() + turn) % grounds_.size())))
         return false;
     }
-    return attempt(safe, Phase::AsGiven, 0) && note(highest, trials_.attempt_whole(highest, binding_ground()));
+    return attempt(safe, Phase::AsGiven, 0) && note(highest, trials_.attempt_whole(highest, binding_ground())) &&
+           holds_under_comb();
+  }
+
+  bool holds_under_comb() {
+    const double safe = safe_below(survived());
+    if (is_sharp() || safe < combed_share * resolution_.limit.dt) return true;
+    const Range steps{erratic_ladder.lowest * safe, survived()};
+    const auto setback = trials_.attempt_briefly(comb(grounds_, scheme_, steps, binding_ground()));
+    return !setback || note(setback->run.dt, setback);
+  }
+
+  /// The user's own step may lie in a band of failures that the search has missed. A pass changes nothing.
+  bool holds_at_asked_step() {
+    if (!asked_ || *asked_ > safe_below(survived())) return true;
+    std::optional<Setback> setback = trials_.attempt(*asked_, Phase::AsGiven, 0);
+    if (!setback && !is_sharp()) setback = trials_.attempt_whole(*asked_, 0);
+    return !setback || !setback->outcome.failure || note(*asked_, setback);
   }
 
   /// Otherwise the search would end wherever the failing run became too costly to make.
@@ -295,6 +314,7 @@ class Search {
   const Study& study_;
   const Scheme& scheme_;
   const SafeStep& guess_;
+  std::optional<double> asked_;
   Trials trials_;
   GroundLimit resolution_;
   bool has_narrow_margin_;
@@ -316,8 +336,9 @@ ProvingGrounds prepare_grounds(std::vector<Situation> situations, std::span<cons
   return grounds;
 }
 
-Confirmation confirm(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess) {
-  Search search(grounds, scheme, guess);
+Confirmation confirm(const ProvingGrounds& grounds, const Scheme& scheme, const SafeStep& guess,
+                     std::optional<double> asked) {
+  Search search(grounds, scheme, guess, asked);
   if (auto confirmed = Search(search).run_beyond_theory()) return std::move(*confirmed);
   return search.run();
 }

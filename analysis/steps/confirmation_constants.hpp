@@ -29,6 +29,9 @@ inline constexpr double wave_share = 0.9;
 /// state that doubles in each beat reaches in ten.
 inline constexpr double drift_latitude = 2;
 
+/// Steps are combed if they are at least this share of the largest that resolves the stimulus and the upstroke.
+inline constexpr double combed_share = 0.1;
+
 /// A run of more steps is warned of. The stiffest sound model that we know needs under a tenth of this for a second.
 inline constexpr double impractical_steps = 1e9;
 
@@ -46,6 +49,8 @@ inline constexpr double final_run_seconds = 2;
 inline constexpr double repeat_failure_seconds = 4 * final_run_seconds;
 /// For the whole runs at that step in all other situations together.
 inline constexpr double other_runs_seconds = 0.4;
+/// For the comb. Only adaptive cells, or a stimulus that comes very late, use much of it.
+inline constexpr double comb_seconds = 4 * final_run_seconds;
 
 /// The smaller steps that are tried below a limit that is not sharp, in search of a hidden band of failures.
 struct Ladder {

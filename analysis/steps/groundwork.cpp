@@ -110,7 +110,7 @@ void confirm_steps(const Study& study, std::span<const Scheme> schemes, const Gr
     if (job >= schemes.size()) return meanwhile[job - schemes.size()]();
     const std::size_t k = order[job];
     SafeStep& safe = analysis.schemes[k].safe;
-    Confirmation confirmed = confirm(grounds, schemes[k], safe);
+    Confirmation confirmed = confirm(grounds, schemes[k], safe, groundwork.asked_step);
     safe = std::move(confirmed.step);
     warnings[k] = std::move(confirmed.warnings);
     if (!gauge) return;

@@ -11,6 +11,7 @@ struct Groundwork {
   Situations situations;
   std::shared_ptr<const WaveGauge> gauge;  ///< null if there is no wave to measure
   bool needs_errors_at_safe_step = true;   ///< `check` gives them at the user's step instead
+  std::optional<double> asked_step{};      ///< the one that `check` was given
 };
 
 using Tasks = std::vector<std::function<void()>>;

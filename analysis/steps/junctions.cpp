@@ -65,6 +65,39 @@ void lower_to(const Situation& situation, double survived, double failed, const 
   if (step.accurate) step.accurate = std::min(*step.accurate, step.dt);
 }
 
+bool is_quick(const Study& study, const Scheme& scheme, double dt) {
+  return nominal_step_seconds(study, scheme) * study.end_time / dt < final_run_seconds;
+}
+
+/// Runs at dt, and lowers the step if that fails. Returns false if no step mends the failure.
+bool confirm_at(const Situation& situation, const Scheme& scheme, double dt, SafeStep& step,
+                std::vector<std::string>& warnings) {
+  constexpr double stride = 0.85;
+  constexpr int most_attempts = 15;
+  const Study& study = *situation.study;
+  const Run first = simulate(study, scheme, dt);
+  ++step.runs;
+  if (!first.failure) return true;
+  int attempt = 1;
+  for (; attempt < most_attempts && simulate(study, scheme, dt * std::pow(stride, attempt)).failure; ++attempt)
+    ++step.runs;
+  const double survived = dt * std::pow(stride, attempt);
+  if (attempt < most_attempts) {
+    lower_to(situation, survived, survived / stride, first, step);
+    return true;
+  }
+  if (first.verdict == Verdict::Diverged) {
+    throw SolverError(
+        fmt::format("no step is safe: {} diverges in the situation '{}', and fails there down to {:.3g} ms",
+                    scheme.name, situation.name, survived / stride));
+  }
+  warnings.push_back(
+      fmt::format("{}: in the situation '{}', {} leaves the range that it has in its own region at every step "
+                  "tried, so dt_safe does not cover it",
+                  scheme.name, situation.name, state_name(study, *first.failure)));
+  return false;
+}
+
 }  // namespace
 
 std::vector<Situation> junction_situations(const PreparedSetup& setup) {
@@ -80,35 +113,14 @@ std::vector<Situation> junction_situations(const PreparedSetup& setup) {
 }
 
 void confirm_at_junctions(const std::vector<Situation>& junctions, const Scheme& scheme, SafeStep& step,
-                          std::vector<std::string>& warnings) {
-  constexpr double stride = 0.85;
-  constexpr int most_attempts = 15;
+                          std::vector<std::string>& warnings, std::optional<double> asked) {
   for (const Situation& situation : junctions) {
-    const Study& study = *situation.study;
     const double highest = std::min(step.survived.value_or(step.dt), step.dt / sharp_margin);
-    const bool is_run = situation.kind != Situation::Kind::Whole ||
-                        nominal_step_seconds(study, scheme) * study.end_time / highest < final_run_seconds;
+    const bool is_run = situation.kind != Situation::Kind::Whole || is_quick(*situation.study, scheme, highest);
     step.situations.emplace_back(situation.name, is_run ? Evidence::Run : Evidence::Predicted);
-    if (!is_run) continue;
-    const Run first = simulate(study, scheme, highest);
-    ++step.runs;
-    if (!first.failure) continue;
-    int attempt = 1;
-    for (; attempt < most_attempts && simulate(study, scheme, highest * std::pow(stride, attempt)).failure; ++attempt)
-      ++step.runs;
-    const double survived = highest * std::pow(stride, attempt);
-    if (attempt < most_attempts) {
-      lower_to(situation, survived, survived / stride, first, step);
-    } else if (first.verdict == Verdict::Diverged) {
-      throw SolverError(
-          fmt::format("no step is safe: {} diverges in the situation '{}', and fails there down to {:.3g} ms",
-                      scheme.name, situation.name, survived / stride));
-    } else {
-      warnings.push_back(
-          fmt::format("{}: in the situation '{}', {} leaves the range that it has in its own region at every step "
-                      "tried, so dt_safe does not cover it",
-                      scheme.name, situation.name, state_name(study, *first.failure)));
-    }
+    if (!is_run || !confirm_at(situation, scheme, highest, step, warnings)) continue;
+    if (asked && *asked <= step.dt && is_quick(*situation.study, scheme, *asked))
+      confirm_at(situation, scheme, *asked, step, warnings);
   }
 }
 

@@ -45,7 +45,8 @@ SafeStep smallest_step(const PreparedSetup& setup, const SetupAnalysis& analysis
   return step;
 }
 
-SetupAnalysis combine(const PreparedSetup& setup, std::span<const Scheme> schemes, std::vector<Analysis> regions) {
+SetupAnalysis combine(const PreparedSetup& setup, std::span<const Scheme> schemes, std::vector<Analysis> regions,
+                      std::optional<double> asked = std::nullopt) {
   SetupAnalysis analysis{std::move(regions)};
   if (!schemes.empty()) analysis.shown = binding_region(analysis.regions, 0);
   analysis.overall = analysis.regions[analysis.shown];
@@ -56,7 +57,7 @@ SetupAnalysis combine(const PreparedSetup& setup, std::span<const Scheme> scheme
       settings.predict_only ? std::vector<Situation>{} : junction_situations(setup);
   for (std::size_t k = 0; k < schemes.size(); ++k) {
     SafeStep& step = analysis.overall.schemes[k].safe = smallest_step(setup, analysis, k);
-    confirm_at_junctions(junctions, schemes[k], step, analysis.overall.warnings);
+    confirm_at_junctions(junctions, schemes[k], step, analysis.overall.warnings, asked);
   }
   return analysis;
 }
@@ -81,7 +82,7 @@ SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double d
     checks.push_back(check_step(*region.study, scheme, dt));
     regions.push_back(checks.back().analysis);
   }
-  SetupAnalysis steps = combine(setup, {&scheme, 1}, std::move(regions));
+  SetupAnalysis steps = combine(setup, {&scheme, 1}, std::move(regions), dt);
   StepCheck check = checks[steps.shown];
   if (checks.size() == 1) return {std::move(steps), std::move(check)};
 

@@ -1,6 +1,7 @@
 #include "analysis/steps/trials.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 
 #include "analysis/steps/confirmation_constants.hpp"
@@ -24,6 +25,11 @@ double shift_for(Phase phase, double onset, double dt) {
 std::tuple<double, double, double> window_key(const TrialRun& run) { return {run.dt, run.from->time, run.until}; }
 
 }  // namespace
+
+Phase shifted_phase(std::size_t turn) {
+  constexpr std::array phases{Phase::OnOnset, Phase::BeforeOnset, Phase::Midway};
+  return phases[turn % phases.size()];
+}
 
 Trials::Trials(const ProvingGrounds& grounds, const Scheme& scheme, std::optional<double> suspect)
     : grounds_(grounds), scheme_(scheme), suspect_(suspect) {
@@ -92,14 +98,14 @@ double Trials::seconds_of_attempt(double dt) const {
   return seconds;
 }
 
-std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t, Plan>>& plans, Phase phase) {
+std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t, Plan>>& plans) {
   std::vector<Setback> jobs;
   for (const auto& [ground, plan] : plans) {
     if (plan.evidence != Evidence::Predicted)
       standings_[ground].reached[plan.runs[0].dt] = std::max(plan.evidence, evidence(ground, plan.runs[0].dt));
     for (TrialRun run : plan.runs) {
       if (run.from != nullptr && standings_[ground].passed_windows.contains(window_key(run))) continue;
-      run.shift = run.from == nullptr ? shift_for(phase, grounds_[ground]->study().stimulus.start, run.dt) : 0;
+      run.shift = run.from == nullptr ? shift_for(plan.phase, grounds_[ground]->study().stimulus.start, run.dt) : 0;
       run.criterion = standings_[ground].criterion;
       run.monitor.wave_share = standings_[ground].wave_share;
       if (grounds_[ground]->situation().watches_drift) run.monitor.latitude = drift_latitude;
@@ -134,8 +140,12 @@ std::optional<Setback> Trials::carry_out(const std::vector<std::pair<std::size_t
 std::optional<Setback> Trials::attempt(double dt, Phase phase, std::optional<std::size_t> thorough) {
   std::vector<std::pair<std::size_t, Plan>> plans;
   plans.reserve(order_.size());
-  for (const std::size_t ground : order_) plans.emplace_back(ground, plan(ground, dt, ground == thorough));
-  if (auto setback = carry_out(plans, phase)) return setback;
+  for (const std::size_t ground : order_) {
+    Plan own = plan(ground, dt, ground == thorough);
+    own.phase = phase;
+    plans.emplace_back(ground, std::move(own));
+  }
+  if (auto setback = carry_out(plans)) return setback;
   for (const auto& [ground, plan] : plans) {
     if (plan.is_unconfirmable) return Setback{ground, {}};
   }
@@ -159,9 +169,17 @@ std::optional<Setback> Trials::attempt_whole(double dt, std::size_t first) {
     spent += matters_most ? 0 : seconds;
     plans.emplace_back(ground, Plan{{{.dt = dt}}, Evidence::Run});
   }
-  auto setback = carry_out(plans, Phase::AsGiven);
+  auto setback = carry_out(plans);
   if (setback) standings_[setback->ground].needs_whole_runs = true;
   return setback;
+}
+
+std::optional<Setback> Trials::attempt_briefly(std::span<const BriefRun> runs) {
+  std::vector<std::pair<std::size_t, Plan>> plans;
+  plans.reserve(runs.size());
+  for (const BriefRun& run : runs)
+    plans.emplace_back(run.ground, Plan{.runs = {{.dt = run.dt, .until = run.until}}, .phase = run.phase});
+  return carry_out(plans);
 }
 
 Evidence Trials::evidence(std::size_t ground, double dt) const {

@@ -14,6 +14,17 @@ using ProvingGrounds = std::vector<std::unique_ptr<ProvingGround>>;
 /// least often when one falls just before it.
 enum class Phase { AsGiven, OnOnset, BeforeOnset, Midway };
 
+/// Goes round the phases other than the given one.
+Phase shifted_phase(std::size_t turn);
+
+/// A run of one situation from its start, which ends early.
+struct BriefRun {
+  std::size_t ground = 0;
+  double dt = 0;
+  Phase phase = Phase::AsGiven;
+  double until = 0;
+};
+
 /// Why a step was not accepted.
 struct Setback {
   std::size_t ground = 0;
@@ -33,6 +44,8 @@ class Trials {
   std::optional<Setback> attempt(double dt, Phase phase, std::optional<std::size_t> thorough = std::nullopt);
   /// Whole runs where attempt() makes do with less, as far as the budget goes, beginning with one situation.
   std::optional<Setback> attempt_whole(double dt, std::size_t first);
+  /// Gives the first of these that fails. Those that pass are no evidence for their steps.
+  std::optional<Setback> attempt_briefly(std::span<const BriefRun> runs);
 
   /// Stops asking of a situation what this setback shows it cannot give at any step. Returns false if the
   /// setback is a divergence, which nothing excuses.
@@ -65,12 +78,13 @@ class Trials {
     std::vector<TrialRun> runs;
     Evidence evidence = Evidence::Predicted;
     bool is_unconfirmable = false;
+    Phase phase = Phase::AsGiven;
   };
 
   [[nodiscard]] double whole_seconds(std::size_t ground, double dt) const;
   [[nodiscard]] bool is_beyond_theory(std::size_t ground, double dt) const;
   [[nodiscard]] Plan plan(std::size_t ground, double dt, bool is_thorough = false) const;
-  std::optional<Setback> carry_out(const std::vector<std::pair<std::size_t, Plan>>& plans, Phase phase);
+  std::optional<Setback> carry_out(const std::vector<std::pair<std::size_t, Plan>>& plans);
 
   const ProvingGrounds& grounds_;
   const Scheme& scheme_;

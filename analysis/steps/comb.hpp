@@ -1,0 +1,13 @@
+#pragma once
+
+#include "analysis/steps/trials.hpp"
+
+namespace dtcrit {
+
+/// Where an upstroke spans only a few steps, the potential can ring in bands of steps that are 1 to 3% wide, far
+/// below steps that pass. The comb is a dense row of brief runs that looks for such bands, in rising order of step.
+/// It is thinner where runs are costly. `binding` is the situation that sets the limit.
+std::vector<BriefRun> comb(const ProvingGrounds& grounds, const Scheme& scheme, const Range& steps,
+                           std::size_t binding);
+
+}  // namespace dtcrit
