@@ -375,11 +375,12 @@ TEST_F(Corpus, UnitConversionsAndNumbersHaveTheRightValues) {
 
 TEST_F(Corpus, TheSafeStepLiesBelowNarrowBandsOfRinging) {
   const std::vector<std::pair<std::string, double>> bands{
-      {"cellml/bueno_2007_endo.cellml --scheme dc2 --dx 0.025 --stimulus-amplitude 0.6", 0.2},
-      {"mmt/grandi-2010.mmt --scheme strang-cvode-cn --dx 0.01 --mass consistent --stimulus-amplitude 40", 0.42}};
+      {"models/cellml/bueno_2007_endo.cellml --scheme dc2 --dx 0.025 --stimulus-amplitude 0.6", 0.2},
+      {"models/mmt/grandi-2010.mmt --scheme strang-cvode-cn --dx 0.01 --mass consistent --stimulus-amplitude 40", 0.42},
+      {"field/models/pmr_HFVM_model_Avezzu2025.cellml --scheme rl-cnab-guarded --dx 0.04 --stimulus-amplitude 40",
+       0.24}};
   for (const auto& [options, ringing] : bands) {
-    const std::string setup =
-        path("models/") + options + " --stimulus-shape pulse --length 0.6 --end-time 400 --format json";
+    const std::string setup = path(options) + " --stimulus-shape pulse --length 0.6 --end-time 400 --format json";
     ASSERT_EQ(run("simulate " + setup + " --dt " + std::to_string(ringing)).text("/verdict"), "degraded") << options;
     EXPECT_LT(run("analyze " + setup).number("/schemes/0/dt_safe"), ringing) << options;
   }
