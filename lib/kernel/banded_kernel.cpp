@@ -84,12 +84,12 @@ BandedRunner::BandedRunner(const BandedKernel& kernel, std::span<const double> i
 
 void BandedRunner::prepare(std::span<const double> inputs) {
   std::ranges::copy(inputs, std::span(inputs_).last(inputs.size()).begin());
-  kernel_.rest.prepare(inputs_, uniforms_, workspace_);
+  uniforms_.update(kernel_.rest, inputs_);
 }
 
 void BandedRunner::run(const Rows& in, const Rows& out) {
   table_.evaluate(in.span(kernel_.potential), values_.view());
-  kernel_.rest.run(in, uniforms_, out, values_.view());
+  kernel_.rest.run(in, uniforms_.values(), out, values_.view());
 }
 
 }  // namespace dtcrit

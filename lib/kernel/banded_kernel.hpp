@@ -37,7 +37,8 @@ class BandedRunner {
   const BandedKernel& kernel_;
   BandTable table_;
   Field values_;
-  std::vector<double> inputs_, uniforms_, workspace_;
+  std::vector<double> inputs_;
+  Uniforms uniforms_;
 };
 
 }  // namespace dtcrit

@@ -19,6 +19,7 @@ using Entry = void (*)(const double* in, std::size_t in_stride, const double* un
 constexpr std::size_t rows_per_block = 128;
 
 constexpr std::size_t most_chains = 4;
+constexpr std::size_t moving_inputs = 2;  // time and the stimulus
 
 /// How a loop goes through a table of arguments.
 struct TableShape {
@@ -207,7 +208,7 @@ class Translator {
 Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs, std::size_t width,
                std::size_t leading_inputs)
     : code_(translate(graph, outputs, varying_inputs, width, leading_inputs), "kernel"),
-      uniform_values_(graph, uniform_nodes_) {}
+      uniform_values_(graph, uniform_nodes_, varying_inputs, varying_inputs + moving_inputs) {}
 
 std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
                               std::size_t width, std::size_t leading_inputs) {
@@ -257,6 +258,13 @@ void Kernel::prepare(std::span<const double> inputs, std::vector<double>& unifor
 void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& out, const Rows& leading) const {
   reinterpret_cast<Entry>(code_.entry())(in.data, in.stride, uniforms.data(), constants_.data(), out.data, out.stride,
                                          in.width, leading.data, leading.stride);
+}
+
+void Uniforms::update(const Kernel& kernel, std::span<const double> inputs) {
+  if (workspace_.empty())
+    set(kernel, inputs);
+  else
+    kernel.uniform_values_.refresh(inputs, values_, workspace_);
 }
 
 }  // namespace dtcrit

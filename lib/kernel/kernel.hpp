@@ -24,6 +24,8 @@ class Kernel {
   [[nodiscard]] std::size_t count(Op op) const { return counts_[static_cast<std::size_t>(op)]; }
 
  private:
+  friend class Uniforms;
+
   std::string translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
                         std::size_t width, std::size_t leading_inputs);
 
@@ -32,6 +34,20 @@ class Kernel {
   std::vector<double> constants_;
   MachineCode code_;
   Interpreter uniform_values_;
+};
+
+/// What Kernel::prepare() gives, kept through a run of one kernel. Most of it comes from the model's parameters,
+/// and computing that in every step would cost a short cable as much as a vector of nodes.
+class Uniforms {
+ public:
+  void set(const Kernel& kernel, std::span<const double> inputs) { kernel.prepare(inputs, values_, workspace_); }
+  /// As set(), but after the first call only the first two uniform inputs may change: a model's time and stimulus.
+  void update(const Kernel& kernel, std::span<const double> inputs);
+
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+
+ private:
+  std::vector<double> values_, workspace_;
 };
 
 }  // namespace dtcrit

@@ -3,21 +3,22 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <tuple>
 
 #include "lib/support/wide_vectors.hpp"
 
 namespace dtcrit {
 namespace {
 
-/// The operations among `nodes`, ordered by their distance from the leaves and then by kind.
-std::vector<NodeId> in_batches(const Graph& graph, std::vector<NodeId> nodes) {
+/// The operations among `nodes`, ordered by their distance from the leaves and then by kind. Those that move come last.
+std::vector<NodeId> in_batches(const Graph& graph, std::vector<NodeId> nodes, const std::vector<bool>& moves) {
   std::erase_if(nodes, [&](NodeId id) { return arity(graph[id].op) == 0; });
   std::vector<NodeId> depth(graph.size());
   for (const NodeId id : nodes) {
     const Node node = graph[id];
     for (const NodeId operand : node.used()) depth[id] = std::max(depth[id], depth[operand] + 1);
   }
-  std::ranges::stable_sort(nodes, {}, [&](NodeId id) { return std::pair(depth[id], graph[id].op); });
+  std::ranges::stable_sort(nodes, {}, [&](NodeId id) { return std::tuple(moves[id], depth[id], graph[id].op); });
   return nodes;
 }
 
@@ -65,8 +66,11 @@ DTCRIT_WIDE_VECTORS void run_batch(Op op, std::span<const std::array<NodeId, 3>>
 
 }  // namespace
 
-Interpreter::Interpreter(const Graph& graph, std::span<const NodeId> outputs) {
+Interpreter::Interpreter(const Graph& graph, std::span<const NodeId> outputs, std::size_t first_moving,
+                         std::size_t last_moving) {
   const std::vector<NodeId> order = graph.reachable(outputs);
+  const std::vector<bool> moves =
+      first_moving == last_moving ? std::vector<bool>(graph.size()) : graph.depends_on(first_moving, last_moving);
   std::vector<NodeId> slot(graph.size());
   NodeId next = 0;
   for (const NodeId id : order) {
@@ -77,16 +81,24 @@ Interpreter::Interpreter(const Graph& graph, std::span<const NodeId> outputs) {
   for (const NodeId id : order) {
     if (graph[id].op != Op::Input) continue;
     slot[id] = next++;
+    if (moves[id]) moving_inputs_.push_back(inputs_.size());
     inputs_.push_back(graph[id].input());
   }
-  for (const NodeId id : in_batches(graph, order)) {
+  for (const NodeId id : in_batches(graph, order, moves)) {
     const Node node = graph[id];
+    const bool is_first_to_move = moves[id] && instructions_.size() == still_instructions_;
     instructions_.push_back({slot[node.operands[0]], slot[node.operands[1]], slot[node.operands[2]]});
-    if (batches_.empty() || batches_.back().op != node.op) batches_.push_back({node.op, 0});
+    if (batches_.empty() || is_first_to_move || batches_.back().op != node.op) batches_.push_back({node.op, 0});
     ++batches_.back().size;
     slot[id] = next++;
+    if (moves[id]) continue;
+    still_instructions_ = instructions_.size();
+    still_batches_ = batches_.size();
   }
-  for (const NodeId id : outputs) output_slots_.push_back(slot[id]);
+  for (const NodeId id : outputs) {
+    if (moves[id]) moving_outputs_.push_back(output_slots_.size());
+    output_slots_.push_back(slot[id]);
+  }
 }
 
 template <std::size_t width>
@@ -108,6 +120,20 @@ void Interpreter::run(std::span<const double> inputs, std::span<double> outputs,
 void Interpreter::evaluate(std::span<const double> inputs, std::span<double> outputs,
                            std::vector<double>& workspace) const {
   run<1>(inputs, outputs, workspace);
+}
+
+void Interpreter::refresh(std::span<const double> inputs, std::span<double> outputs,
+                          std::vector<double>& workspace) const {
+  double* const values = workspace.data();
+  for (const std::size_t k : moving_inputs_) values[constants_.size() + k] = inputs[inputs_[k]];
+  const Operands* operands = instructions_.data() + still_instructions_;
+  double* next = values + constants_.size() + inputs_.size() + still_instructions_;
+  for (const Batch& batch : std::span(batches_).subspan(still_batches_)) {
+    run_batch<1>(batch.op, {operands, batch.size}, values, next);
+    operands += batch.size;
+    next += batch.size;
+  }
+  for (const std::size_t k : moving_outputs_) outputs[k] = values[output_slots_[k]];
 }
 
 void Interpreter::evaluate_lanes(std::span<const double> inputs, std::span<double> outputs,

@@ -12,11 +12,16 @@ namespace dtcrit {
 class Interpreter {
  public:
   Interpreter() = default;
-  Interpreter(const Graph& graph, std::span<const NodeId> outputs);
+  /// The inputs in [first_moving, last_moving) are those that refresh() reads again.
+  Interpreter(const Graph& graph, std::span<const NodeId> outputs, std::size_t first_moving = 0,
+              std::size_t last_moving = 0);
 
   /// `workspace` is the caller's, so that threads can share one interpreter.
   void evaluate(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const;
   [[nodiscard]] std::vector<double> operator()(std::span<const double> inputs) const;
+  /// As evaluate(), but computes only what depends on the moving inputs. The other inputs, `outputs` and `workspace`
+  /// must be as the last evaluate() or refresh() left them.
+  void refresh(std::span<const double> inputs, std::span<double> outputs, std::vector<double>& workspace) const;
 
   static constexpr std::size_t lanes = 8;
   /// As evaluate(), for `lanes` sets of inputs in much less than `lanes` times as long. The sets' first inputs come
@@ -40,6 +45,11 @@ class Interpreter {
   std::vector<Operands> instructions_;
   std::vector<Batch> batches_;
   std::vector<NodeId> output_slots_;
+
+  // What moves comes last among the instructions, and so among the batches.
+  std::size_t still_instructions_ = 0;
+  std::size_t still_batches_ = 0;
+  std::vector<std::size_t> moving_inputs_, moving_outputs_;  ///< as places in inputs_ and output_slots_
 };
 
 }  // namespace dtcrit

@@ -61,7 +61,7 @@ Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
   if (time != prepared.time) {
     prepared.time = time;
     set_time(time);
-    prepared.set_inputs(inputs_, workspace_);
+    prepared.set_inputs(inputs_);
   }
   const Reaction reaction{buffer(0), buffer(1)};
   prepared.run(state.columns(0, nodes_end_ - begin_), reaction.derivative);
@@ -77,7 +77,7 @@ void TissueBlock::advance(const Rows& state, double time, double dt, Exponential
   if (time != prepared.time) {
     prepared.time = time;
     set_time(time);
-    prepared.set_inputs(inputs_, workspace_);
+    prepared.set_inputs(inputs_);
   }
   // The kernel writes whole vectors, and beyond a ragged end lie the nodes of another block.
   const bool ends_with_a_vector = state.width % row_alignment == 0;
@@ -92,7 +92,7 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
   if (dt != damping_.dt || damping_.kernel == nullptr) {
     damping_.kernel = &cell_.damping_kernel();
     damping_.dt = dt;
-    damping_.kernel->prepare(std::array{0.0, 0.0, dt}, damping_.uniforms, workspace_);
+    damping_.uniforms.set(*damping_.kernel, std::array{0.0, 0.0, dt});
   }
   if (lanes() == Lanes::One) return damp_one_cell(reaction, prepare(which).rows);
   const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
@@ -101,7 +101,7 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
     const std::size_t rows_at_once = slopes.is_gapless() ? count : 1;
     for (std::size_t row = first; row < first + count; row += rows_at_once) {
       const Rows pair{slopes[row], rate_offset, 2, rows_at_once * slopes.width};
-      damping_.kernel->run(pair, damping_.uniforms, pair);
+      damping_.kernel->run(pair, damping_.uniforms.values(), pair);
     }
   }
 }
@@ -112,7 +112,7 @@ void TissueBlock::damp_one_cell(const Reaction& reaction, const std::vector<std:
     pair[0][k] = *reaction.derivative[rows[k]];
     pair[1][k] = *reaction.rate[rows[k]];
   }
-  damping_.kernel->run(pair, damping_.uniforms, pair);
+  damping_.kernel->run(pair, damping_.uniforms.values(), pair);
   for (std::size_t k = 0; k < rows.size(); ++k) *reaction.derivative[rows[k]] = pair[0][k];
 }
 
@@ -152,18 +152,18 @@ TissueBlock::Prepared& TissueBlock::prepare_rush_larsen(double dt) {
   return prepared;
 }
 
-void TissueBlock::Prepared::set_inputs(std::span<const double> inputs, std::vector<double>& workspace) {
+void TissueBlock::Prepared::set_inputs(std::span<const double> inputs) {
   if (banded)
     banded->prepare(inputs);
   else
-    kernel->prepare(inputs, uniforms, workspace);
+    uniforms.update(*kernel, inputs);
 }
 
 void TissueBlock::Prepared::run(const Rows& in, const Rows& out) {
   if (banded)
     banded->run(in, out);
   else
-    kernel->run(in, uniforms, out);
+    kernel->run(in, uniforms.values(), out);
 }
 
 }  // namespace dtcrit

@@ -39,14 +39,14 @@ class TissueBlock final : public Block {
 
  private:
   struct Prepared {
-    void set_inputs(std::span<const double> inputs, std::vector<double>& workspace);
+    void set_inputs(std::span<const double> inputs);
     void run(const Rows& in, const Rows& out);
 
     const Kernel* kernel = nullptr;
     std::optional<BandedRunner> banded;                     ///< in its place
     std::vector<std::size_t> rows;                          ///< of the exponential states
     std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
-    std::vector<double> uniforms;
+    Uniforms uniforms;
     double time = -HUGE_VAL;
     double dt = 0;
   };
@@ -69,7 +69,7 @@ class TissueBlock final : public Block {
   std::size_t end_ = 0;
   Field buffers_;
   Field gathered_;  ///< the derivatives and rates of a single cell, side by side for damping
-  std::vector<double> inputs_, workspace_;
+  std::vector<double> inputs_;
   std::array<Prepared, 3> prepared_;
   Prepared damping_;
   std::list<Prepared> rush_larsen_;  ///< for each of the latest steps, as a scheme may take parts of one

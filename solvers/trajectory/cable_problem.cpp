@@ -44,8 +44,8 @@ void CableProblem::derivative(double time, double* y, double* out) {
     cell_.derivatives().evaluate(inputs_, {out, state.count}, workspace_);
   } else {
     const Kernel& kernel = cell_.kernel(Exponential::None);
-    kernel.prepare(inputs_, uniforms_, workspace_);
-    kernel.run(state, uniforms_, slope);
+    uniforms_.update(kernel, inputs_);
+    kernel.run(state, uniforms_.values(), slope);
     assign(slope.columns(nodes_, stride_), [] { return 0.0; });
   }
   diffusion_->apply(state.span(potential), spread_);

@@ -51,7 +51,8 @@ class CableProblem final : public StiffProblem {
   JacobianLanes jacobian_;
   Range interval_;
   bool is_potential_frozen_ = false;
-  std::vector<double> inputs_, entries_, spread_, uniforms_, workspace_;
+  std::vector<double> inputs_, entries_, spread_, workspace_;
+  Uniforms uniforms_;
 };
 
 /// The size below which each state's value no longer matters.

@@ -33,6 +33,28 @@ Kernel division_kernel() {
   return {graph, std::array{(graph.input(0) / graph.input(1)).id()}, 2};
 }
 
+TEST(FastPaths, UniformsThatAreUpdatedEqualThoseComputedAfresh) {
+  Graph graph;
+  const auto state = graph.input(0);
+  const auto time = graph.input(1);
+  const auto stimulus = graph.input(2);
+  const auto parameter = graph.input(3);
+  // Products both move and stay, so that one batch would span the two if it could.
+  const auto still = parameter * parameter;
+  const std::array outputs{(state * still).id(), (state * (time * still)).id(), (state + time).id(),
+                           (state / (stimulus * parameter - time / still)).id()};
+  const Kernel kernel(graph, outputs, 1);
+  Uniforms updated;
+  const std::vector<std::array<double, 4>> moments{{0, 1, 0, 3}, {0, 2, 1, 3}, {0, 2, 0, 3}, {0, 7, 0, 3}};
+  for (const auto& inputs : moments) {
+    updated.update(kernel, inputs);
+    Uniforms fresh;
+    fresh.set(kernel, inputs);
+    ASSERT_EQ(fresh.values().size(), outputs.size());
+    EXPECT_TRUE(std::ranges::equal(updated.values(), fresh.values())) << inputs[1];
+  }
+}
+
 TEST(FastPaths, AQuotientIsRightToItsLastDigit) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> exponent(-300, 300);
