@@ -18,6 +18,12 @@ inline std::int64_t calm_sign(double least, double most, double change, double l
   return bits(least - low) | bits(high - most) | (bits(allowed) - magnitude);
 }
 
+/// By bits. A plain choice would become a masked store, which AMD's processors without AVX-512 do very slowly.
+inline double choose_by_sign(std::int64_t sign, double if_negative, double otherwise) {
+  const auto plain = std::bit_cast<std::int64_t>(otherwise);
+  return std::bit_cast<double>(plain ^ ((plain ^ std::bit_cast<std::int64_t>(if_negative)) & (sign >> 63)));
+}
+
 /// A tissue's lanes are nodes. In each row of a chunk, the few nodes of one lane are judged together: by their
 /// extremes, and by the sum of their changes' squares. The rows hold whole chunks of so many vectors, or one ragged
 /// one.
@@ -59,11 +65,8 @@ DTCRIT_WIDE_VECTORS CalmTest::Chunks doubt_tissue(const Rows values, const Rows 
         const std::int64_t sign = calm_sign(least, most, squares, low, high, swing * swing);
         signs[chunk][lane] |= sign;
 #pragma GCC unroll 8
-        for (std::size_t first = 0; first <= last; first += lanes) {
-          const double value = now[first + lane];
-          const double old = before[first + lane];
-          before[first + lane] = sign < 0 ? old : value;
-        }
+        for (std::size_t first = 0; first <= last; first += lanes)
+          before[first + lane] = choose_by_sign(sign, before[first + lane], now[first + lane]);
       }
     }
   }
