@@ -18,12 +18,6 @@ inline std::int64_t calm_sign(double least, double most, double change, double l
   return bits(least - low) | bits(high - most) | (bits(allowed) - magnitude);
 }
 
-/// By bits. A plain choice would become a masked store, which AMD's processors without AVX-512 do very slowly.
-inline double choose_by_sign(std::int64_t sign, double if_negative, double otherwise) {
-  const auto plain = std::bit_cast<std::int64_t>(otherwise);
-  return std::bit_cast<double>(plain ^ ((plain ^ std::bit_cast<std::int64_t>(if_negative)) & (sign >> 63)));
-}
-
 /// A tissue's lanes are nodes. In each row of a chunk, the few nodes of one lane are judged together: by their
 /// extremes, and by the sum of their changes' squares. The rows hold whole chunks of so many vectors, or one ragged
 /// one.
@@ -37,8 +31,7 @@ DTCRIT_WIDE_VECTORS CalmTest::Chunks doubt_tissue(const Rows values, const Rows 
   std::array<std::int64_t, lanes> is_node{};
 #pragma omp simd
   for (std::size_t lane = 0; lane < lanes; ++lane) is_node[lane] = last + lane < values.width ? 1 : 0;
-  alignas(sizeof(is_node)) std::array<std::array<std::int64_t, lanes>, CalmTest::most_chunks> signs;
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) signs[chunk] = {};
+  CalmTest::Chunks doubted;
   // Going along the rows lets the processor fetch ahead.
   for (std::size_t row = 0; row < values.count; ++row) {
     const double low = lows[row];
@@ -47,6 +40,7 @@ DTCRIT_WIDE_VECTORS CalmTest::Chunks doubt_tissue(const Rows values, const Rows 
     for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
       const double* const now = values[row] + chunk * Vectors * lanes;
       double* const before = previous[row] + chunk * Vectors * lanes;
+      alignas(sizeof(is_node)) std::array<std::int64_t, lanes> signs{};
 #pragma omp simd
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         const double last_value = now[last + lane];
@@ -62,19 +56,21 @@ DTCRIT_WIDE_VECTORS CalmTest::Chunks doubt_tissue(const Rows values, const Rows 
           most = value > most ? value : most;
           squares += change * change;
         }
-        const std::int64_t sign = calm_sign(least, most, squares, low, high, swing * swing);
-        signs[chunk][lane] |= sign;
+        signs[lane] = calm_sign(least, most, squares, low, high, swing * swing);
+      }
+      std::int64_t sign = 0;
+      for (const std::int64_t own : signs) sign |= own;
+      // A branch, since a masked store is very slow on AMD's processors without AVX-512.
+      if (sign < 0) {
+        doubted[chunk] = true;
+        continue;
+      }
 #pragma GCC unroll 8
-        for (std::size_t first = 0; first <= last; first += lanes)
-          before[first + lane] = choose_by_sign(sign, before[first + lane], now[first + lane]);
+      for (std::size_t first = 0; first <= last; first += lanes) {
+#pragma omp simd
+        for (std::size_t lane = 0; lane < lanes; ++lane) before[first + lane] = now[first + lane];
       }
     }
-  }
-  CalmTest::Chunks doubted;
-  for (std::size_t chunk = 0; chunk < chunks; ++chunk) {
-    std::int64_t sign = 0;
-    for (const std::int64_t own : signs[chunk]) sign |= own;
-    doubted[chunk] = sign < 0;
   }
   return doubted;
 }
