@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/steps/confirmation_constants.hpp"
+#include "analysis/steps/search_bounds.hpp"
 
 namespace dtcrit {
 
@@ -48,6 +49,7 @@ double seconds_of(std::span<const BriefRun> runs, const ProvingGrounds& grounds,
 
 std::vector<BriefRun> comb(const ProvingGrounds& grounds, const Scheme& scheme, const Range& steps,
                            std::size_t binding) {
+  if (steps.low < combed_share * resolution_bound(grounds).limit.dt) return {};
   std::vector<std::size_t> solved;
   for (std::size_t k = 0; k < grounds.size(); ++k) {
     if (grounds[k]->situation().kind == Situation::Kind::Solved) solved.push_back(k);

@@ -225,9 +225,7 @@ class Search {
 
   /// Even a sharp limit is combed, since the theory says nothing of how the steps meet an upstroke.
   bool holds_under_comb() {
-    const double safe = safe_below(survived());
-    if (safe < combed_share * resolution_.limit.dt) return true;
-    const Range steps{erratic_ladder.lowest * safe, survived()};
+    const Range steps{erratic_ladder.lowest * safe_below(survived()), survived()};
     const auto setback = trials_.attempt_briefly(comb(grounds_, scheme_, steps, binding_ground()));
     return !setback || note(setback->run.dt, setback);
   }

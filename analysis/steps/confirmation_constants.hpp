@@ -29,8 +29,8 @@ inline constexpr double wave_share = 0.9;
 /// state that doubles in each beat reaches in ten.
 inline constexpr double drift_latitude = 2;
 
-/// Steps are combed if they are at least this share of the largest that resolves the stimulus and the upstroke.
-inline constexpr double combed_share = 0.1;
+/// Steps are combed if even the least is this share of the largest that resolves the stimulus and the upstroke.
+inline constexpr double combed_share = 0.06;
 
 /// A run of more steps is warned of. The stiffest sound model that we know needs under a tenth of this for a second.
 inline constexpr double impractical_steps = 1e9;

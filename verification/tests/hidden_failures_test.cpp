@@ -68,6 +68,14 @@ TEST(HiddenFailures, TheCombLeavesNoGapOfOverOnePercentUnlessRunsAreCostly) {
   EXPECT_GT(widest_gap("strang-cvode-cn", "--end-time 230 --stimulus-start 200"), 1.02);
 }
 
+TEST(HiddenFailures, StepsThatResolveTheUpstrokeWellAreNotCombed) {
+  const Scheme scheme = SchemeCatalogue().find("rl-fe");
+  const auto study = std::make_shared<Study>(study_of("beeler-reuter", "--end-time 30"));
+  const ProvingGrounds grounds = prepare_grounds({{"", study}}, {&scheme, 1});
+  EXPECT_TRUE(comb(grounds, scheme, {1e-5, 2e-5}, 0).empty());
+  EXPECT_FALSE(comb(grounds, scheme, {0.1, 0.2}, 0).empty());
+}
+
 }  // namespace
 
 }  // namespace dtcrit::test
