@@ -25,7 +25,8 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
                        const Streams& streams)
     : operands_(std::move(operands)), values_(std::move(values)), streams_(streams) {
   for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
-  apply_to(settings_);
+  for (const auto& [key, text] : setting_options()) settings_.set(key, text);
+  follow_progress(settings_);
   if (operands_.size() == 1) settings_.model_name = operands_[0];
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
@@ -35,10 +36,15 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   }
 }
 
-void Invocation::apply_to(Settings& settings) const {
+Options Invocation::setting_options() const {
+  Options options;
   for (const SettingKey& key : setting_keys()) {
-    for (const std::string& text : values(std::string(key.name))) settings.set(std::string(key.name), text);
+    for (const std::string& text : values(std::string(key.name))) options.emplace_back(key.name, text);
   }
+  return options;
+}
+
+void Invocation::follow_progress(Settings& settings) const {
   if (Host* const host = streams_.host) {
     settings.progress = [host](const std::string& line) { host->progress(line); };
     settings.checkpoint = [host] { host->checkpoint(); };

@@ -8,6 +8,7 @@
 #include "lib/scheme/scheme.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
+#include "solvers/setup/problem.hpp"
 #include "solvers/setup/study.hpp"
 
 namespace dtcrit {
@@ -28,8 +29,10 @@ class Invocation {
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Streams& streams() const { return streams_; }
-  /// Lays the options that were typed over these settings.
-  void apply_to(Settings& settings) const;
+  /// Those of the options that are settings, as they were typed.
+  [[nodiscard]] Options setting_options() const;
+  /// Lets work under these settings show its progress, and be interrupted.
+  void follow_progress(Settings& settings) const;
   /// As a shell would take it.
   [[nodiscard]] const std::string& command_line() const { return command_line_; }
   /// The settings that can change a result, in a fixed order, apart from those that are `left_out`.

@@ -10,9 +10,9 @@ namespace {
 
 using Style = Series::Style;
 
-Series computed_upstroke(const WaveGauge& gauge, const Scheme& scheme, double dt, const std::string& label,
+Series computed_upstroke(const ErrorEstimator& estimator, const Scheme& scheme, double dt, const std::string& label,
                          std::size_t colour, const Range& times) {
-  Study study = gauge.study();
+  Study study = estimator.study();
   study.end_time = std::max(dt, times.high);
   const bool shows_steps = times.span() / dt < 150;
   Series series{fmt::format("{} {:g} ms", label, dt), shows_steps ? Style::LineWithMarkers : Style::Line, colour};
@@ -26,16 +26,17 @@ Series computed_upstroke(const WaveGauge& gauge, const Scheme& scheme, double dt
 
 }  // namespace
 
-Figure error_figure(const WaveGauge& gauge, const Scheme& scheme, const SchemeSteps& steps, double tolerance) {
+Figure error_figure(const ErrorEstimator& estimator, const Scheme& scheme, const SchemeSteps& steps, double tolerance) {
   constexpr int points = 9;
-  constexpr double smallest_shown = 1e-3;  // %, about the accurate solution's own error
+  constexpr double smallest_shown = 1e-3;  // %, about the reference solution's own error
   const SafeStep& safe = steps.safe;
   const double lowest = std::min(safe.accurate.value_or(safe.dt), safe.dt / 2) / 2;
   const auto step_at = [&](std::size_t k) {
     return lowest * std::pow(safe.dt / lowest, static_cast<double>(k) / (points - 1));
   };
   std::array<WaveErrors, points> errors;
-  parallel_jobs(points, gauge.study().threads(), [&](std::size_t k) { errors[k] = gauge.errors(scheme, step_at(k)); });
+  parallel_jobs(points, estimator.study().threads(),
+                [&](std::size_t k) { errors[k] = estimator.errors(scheme, step_at(k)); });
 
   const double highest = std::min(std::max(safe.dt, steps.theory ? steps.theory->dt : 0), 30 * safe.dt);
   Panel panel{{"dt (ms)", true, {{lowest / 1.3, highest * 1.3}}}, {"size of the error (%)", true}};
@@ -66,28 +67,28 @@ Figure error_figure(const WaveGauge& gauge, const Scheme& scheme, const SchemeSt
   mark("dt_safe", safe.dt, Style::Line, 3);
   if (safe.accurate) mark("dt_accurate", *safe.accurate, Style::Dashed, 2);
   if (steps.theory && steps.theory->dt <= highest) mark("dt_theory", steps.theory->dt, Style::Dashed, 6);
-  return {fmt::format("{}, {}: error against step", gauge.study().model().name, scheme.name), {panel}};
+  return {fmt::format("{}, {}: error against step", estimator.study().model().name, scheme.name), {panel}};
 }
 
-Figure upstroke_figure(const WaveGauge& gauge, const Scheme& scheme, const SafeStep& safe) {
-  const Study& study = gauge.study();
-  const double activation = gauge.activation_time();
+Figure upstroke_figure(const ErrorEstimator& estimator, const Scheme& scheme, const SafeStep& safe) {
+  const Study& study = estimator.study();
+  const double activation = estimator.activation_time();
   const double delay = activation * std::abs(1 / (1 + std::max(-0.8, safe.errors.velocity.value_or(0))) - 1);
   const double room = std::max(3.0, 10 * safe.dt);
   const Range times{std::max(0.0, activation - room), activation + delay + 1.5 * room};
   Panel panel{{"time (ms)", false, {{times.low, times.high}}},
               {study.model().potential_has_units ? "membrane potential (mV)" : "potential"}};
-  panel.series.push_back(computed_upstroke(gauge, scheme, safe.dt, "dt_safe", 3, times));
+  panel.series.push_back(computed_upstroke(estimator, scheme, safe.dt, "dt_safe", 3, times));
   if (safe.accurate && *safe.accurate < safe.dt)
-    panel.series.push_back(computed_upstroke(gauge, scheme, *safe.accurate, "dt_accurate", 2, times));
-  Series truth{"accurate solution", Style::Dashed, 6};
+    panel.series.push_back(computed_upstroke(estimator, scheme, *safe.accurate, "dt_accurate", 2, times));
+  Series truth{"reference solution", Style::Dashed, 6};
   for (int k = 0; k <= 400; ++k) {
     const double time = std::lerp(times.low, times.high, k / 400.0);
-    truth.rows.push_back({time, gauge.truth().state_at(time)[study.model().potential]});
+    truth.rows.push_back({time, estimator.truth().state_at(time)[study.model().potential]});
   }
   panel.series.push_back(truth);
   const std::string where =
-      study.space().dimension() == 0 ? "" : fmt::format(" at x = {:.2g} cm", gauge.truth().position);
+      study.space().dimension() == 0 ? "" : fmt::format(" at x = {:.2g} cm", estimator.truth().position);
   return {fmt::format("{}, {}: the upstroke{}", study.model().name, scheme.name, where), {panel}};
 }
 

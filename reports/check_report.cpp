@@ -6,6 +6,7 @@
 
 #include "analysis/spectra/regions.hpp"
 #include "lib/support/text.hpp"
+#include "reports/search_reports.hpp"
 #include "reports/step_fields.hpp"
 #include "reports/step_reports.hpp"
 #include "reports/wording.hpp"
@@ -23,6 +24,7 @@ constexpr double nearly_blocked = -0.5;
 std::vector<std::string> remedies(const Study& study, const Scheme& scheme, const StepCheck& check) {
   const SafeStep& limit = check.analysis.schemes[0].safe;
   std::vector<std::string> lines{fmt::format("a smaller step: {:g} ms or less", limit.dt)};
+  if (!limit.readings.empty()) return lines;
   if (check.substeps)
     lines.push_back(fmt::format("{} cell substeps in each step (--substeps {})", *check.substeps, *check.substeps));
   if (check.alternative) {
@@ -54,10 +56,21 @@ std::vector<std::string> remedies(const Study& study, const Scheme& scheme, cons
   return lines;
 }
 
+std::string unknown_line(const StepCheck& check) {
+  const SchemeSteps& steps = check.analysis.schemes[0];
+  const auto allows = [&](const ReadingStep& reading) { return check.dt <= reading.dt_safe; };
+  if (std::ranges::all_of(steps.safe.readings, allows))
+    return fmt::format("UNKNOWN: dt = {:g} ms passed what was run, but that is not all of your simulation.", check.dt);
+  return fmt::format("UNKNOWN: dt = {:g} ms is safe {}, but not {}.", check.dt,
+                     std::ranges::find_if(steps.safe.readings, allows)->name,
+                     std::ranges::find_if_not(steps.safe.readings, allows)->name);
+}
+
 std::string verdict_line(const Study& study, const StepCheck& check) {
-  std::string line =
-      fmt::format("{}: dt = {:g} ms is {:.3g} times the safe step of {}.", check.is_safe ? "SAFE" : "NOT SAFE",
-                  check.dt, 1 / check.margin, check.analysis.schemes[0].scheme);
+  if (check.verdict == Safety::Unknown) return unknown_line(check);
+  std::string line = fmt::format(
+      "{}: dt = {:g} ms is {:.3g} times the {} step of {}.", check.is_safe ? "SAFE" : "NOT SAFE", check.dt,
+      1 / check.margin, study.settings.predict_only ? "predicted safe" : "safe", check.analysis.schemes[0].scheme);
   const Settings& settings = study.settings;
   if (!check.is_safe) return line;
   if (settings.tolerance_given && !check.is_within(settings.tolerance)) {
@@ -100,12 +113,34 @@ std::string refinement_advice(const Study& study, const Scheme& scheme, const St
                      100 * tolerance, join(costs, "; "));
 }
 
+bool has_failed_late(const StepCheck& check) {
+  const auto& trials = check.analysis.schemes[0].safe.trials;
+  return trials && std::ranges::any_of(*trials, [&](const NamedTrial& trial) {
+           return trial.entry.trial.dt == check.dt && trial.entry.outcome.status == search::Outcome::Status::Failed;
+         });
+}
+
+/// dtcrit's runs take the limit there, so they say nothing of code that does not.
+void add_singularities(const Model& model, Report& report) {
+  const std::vector<Singularity>& points = model.singularities;
+  const std::string text = points.empty() ? ""
+                                          : fmt::format(
+                                                "The model is 0/0 at {} point(s), such as {} at {:g} mV. dtcrit takes "
+                                                "the limit there; your code must guard them, "
+                                                "or it can give NaN at any step. 'dtcrit inspect' lists them.",
+                                                points.size(), points[0].variable, points[0].potential);
+  if (!text.empty()) report.notes.push_back(text);
+  report.json.add("singularities", to_json(Entry(text)));
+}
+
 void add_accuracy(const Study& study, const Scheme& scheme, const StepCheck& check, Report& report) {
   if (check.errors.worst())
-    report.notes.push_back("From the step, against the accurate solution on this grid: " + describe(check.errors) +
+    report.notes.push_back("From the step, against the reference solution on this grid: " + describe(check.errors) +
                            ".");
   else if (check.is_safe && check.analysis.gauge)
-    report.notes.emplace_back("The step's error was not measured, as a run would take too long.");
+    report.notes.emplace_back(has_failed_late(check)
+                                  ? "The step's error was not measured, as its run fails after your end time."
+                                  : "The step's error was not measured, as a run would take too long.");
   if (const auto& spacing = check.spacing) {
     const std::string directions =
         spacing->along == spacing->across
@@ -165,7 +200,7 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   report.table = {{{"scheme", "scheme"},
                    {"dt", "dt (ms)"},
                    {"dt_safe", "dt_safe (ms)"},
-                   {"margin", "margin"},
+                   {"margin", "headroom"},
                    {"safe", ""},
                    {"limited_by", ""},
                    {"", "dt_accurate (ms)"},
@@ -178,11 +213,17 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
                     describe_limit(study, safe),
                     safe.accurate,
                     name_of(safe.evidence)}}};
-  report.notes.insert(report.notes.begin(),
-                      {"Limited by: " + describe_limit(study, safe) + ".", describe_evidence(study, check.analysis)});
+  std::vector<std::string> grounds = describe(check.open_questions);
+  std::ranges::move(describe_readings(scheme.name, safe), std::back_inserter(grounds));
+  grounds.push_back("Limited by: " + describe_limit(study, safe) + ".");
+  if (safe.survived) std::ranges::move(describe_bounds(safe), std::back_inserter(grounds));
+  grounds.push_back(describe_evidence(study, check.analysis));
+  report.notes.insert(report.notes.begin(), grounds.begin(), grounds.end());
   add_accuracy(study, scheme, check, report);
   add_reach(study, check, report);
-  const std::vector<std::string> help = check.is_safe ? std::vector<std::string>{} : remedies(study, scheme, check);
+  add_singularities(study.model(), report);
+  const std::vector<std::string> help =
+      check.dt <= safe.dt ? std::vector<std::string>{} : remedies(study, scheme, check);
   if (!help.empty()) report.notes.emplace_back("What would help:");
   for (const std::string& line : help) report.notes.push_back("  - " + line);
 
@@ -194,7 +235,10 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
                                     {"safe", check.is_safe},
                                     {"margin", check.margin},
                                     {"limited_by", safe.limited_by},
-                                    {"advice", Json::array(help)}}));
+                                    {"advice", Json::array(help)},
+                                    {"open_questions", to_json(check.open_questions)},
+                                    {"bounds", bounds_json(safe)},
+                                    {"readings", readings_json(safe)}}));
   // At the top level, errors are those at the user's step; under "schemes", those at dt_safe.
   SafeStep at_users_step = safe;
   at_users_step.errors = check.errors;
@@ -203,6 +247,9 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   fields.emplace_back("spacing_error", check.spacing ? Entry(check.spacing->overall) : Entry());
   fields.emplace_back("largest_stimulus",
                       check.largest_stimulus ? Entry(check.largest_stimulus->stimulus.amplitude) : Entry());
+  fields.emplace_back("verdict", name_of(check.verdict));
+  // Released CSV columns keep their places.
+  std::ranges::stable_partition(fields, [](const auto& field) { return field.first != "period_error"; });
   for (const auto& [key, entry] : fields) {
     report.table.columns.push_back({key, ""});
     report.table.rows[0].push_back(entry);

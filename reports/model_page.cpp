@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "analysis/accuracy/spacing.hpp"
+#include "lib/support/text.hpp"
 #include "reports/accuracy_figures.hpp"
 #include "reports/figures.hpp"
+#include "reports/search_reports.hpp"
 #include "reports/wording.hpp"
 
 namespace dtcrit {
@@ -52,7 +54,14 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
   const SchemeSteps& largest =
       *std::max_element(analysis.schemes.begin(), analysis.schemes.end(),
                         [](const SchemeSteps& a, const SchemeSteps& b) { return a.safe.dt < b.safe.dt; });
+  if (!first.safe.open_questions.empty())
+    page.answer.emplace_back(
+        "UNKNOWN: part of this simulation was not run, so the steps below hold only for the rest.");
   page.answer.push_back(answer_for(study, first));
+  for (const std::vector<std::string>& lines :
+       {describe_readings(first.scheme, first.safe), describe(open_questions_of(analysis))}) {
+    if (!lines.empty()) page.answer.push_back(join(lines, " "));
+  }
   page.answer.push_back("The step is limited by " + describe_limit(study, first.safe) + ". " +
                         describe_evidence(study, analysis));
   if (&largest != &first)
@@ -62,7 +71,7 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
     page.answer.back() += " From the spacing alone, " + describe(WaveErrors{spacing->overall}) + ".";
 
   if (analysis.gauge && first.safe.errors.worst()) {
-    page.figures.emplace_back("How wrong the wave is at each step, against the accurate solution on the same grid.",
+    page.figures.emplace_back("How wrong the wave is at each step, against the reference solution on the same grid.",
                               error_figure(*analysis.gauge, schemes[0], first, study.settings.tolerance));
     page.figures.emplace_back("The true upstroke, over those that the scheme computes.",
                               upstroke_figure(*analysis.gauge, schemes[0], first.safe));

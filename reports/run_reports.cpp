@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "analysis/steps/safety.hpp"
 #include "lib/support/text.hpp"
+#include "reports/search_reports.hpp"
 #include "reports/step_fields.hpp"
 #include "reports/wording.hpp"
 
@@ -113,9 +115,16 @@ Report advice_report(const Study& study, const Advice& advice) {
                                ? ""
                                : fmt::format(", and {} costs {:.2f} times as much", advice.schemes[1].scheme,
                                              advice.schemes[1].best.seconds / winner.best.seconds);
+  const Judgement judgement = judge(winner.safe, winner.best.dt);
+  const std::string step = fmt::format("{} with dt = {:g} ms", winner.scheme, winner.best.dt);
+  const std::string merit = fmt::format("is the cheapest within {:g}% in the {}{}", 100 * settings.tolerance,
+                                        describe(settings.metric), lead);
   const std::string sentence =
-      fmt::format("Use {} with dt = {:g} ms: it is the cheapest within {:g}% in the {}{}.", winner.scheme,
-                  winner.best.dt, 100 * settings.tolerance, describe(settings.metric), lead);
+      judgement.verdict == Safety::Safe
+          ? fmt::format("Use {}: it {}.", step, merit)
+          : fmt::format("{} {}. That step is {}.", step, merit,
+                        judgement.verdict == Safety::Unsafe ? "above dt_safe" : "not known to be safe");
+  report.notes = describe(judgement.open_questions);
   report.lead.push_back(sentence);
   report.table.columns = {{"scheme", "scheme"},
                           {"dt", "dt (ms)"},

@@ -5,6 +5,7 @@
 namespace dtcrit {
 
 void add_regions(const Setup& setup, const PreparedSetup& prepared, const SetupAnalysis& analysis, Report& report) {
+  if (setup.file.empty()) return;
   std::vector<std::string> lines{fmt::format("Regions of {}, with D along and across the fibres, and dt_safe for {}:",
                                              setup.file, analysis.overall.schemes.at(0).scheme)};
   Json::Items regions;

@@ -38,6 +38,7 @@ constexpr auto fields = std::to_array<StepField>({
     error_field<&WaveErrors::velocity>("velocity_error"),
     error_field<&WaveErrors::apd>("apd_error"),
     error_field<&WaveErrors::upstroke>("upstroke_error"),
+    error_field<&WaveErrors::period>("period_error"),
 });
 
 }  // namespace

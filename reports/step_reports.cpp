@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lib/support/text.hpp"
+#include "reports/search_reports.hpp"
 #include "reports/step_fields.hpp"
 #include "reports/wording.hpp"
 #include "solvers/setup/simulators.hpp"
@@ -54,6 +55,8 @@ Json scheme_json(const Study& study, const SchemeSteps& steps) {
         steps.theory ? limit_json(study, *steps.theory, limited_by(*steps.theory, study.model())) : Json()}});
   json.add_all(step_fields_json(steps.safe));
   json.add("confirmation", confirmation_json(steps.safe));
+  json.add("bounds", bounds_json(steps.safe));
+  json.add("readings", readings_json(steps.safe));
   if (const auto& bracket = steps.observed) {
     json.add_all(Json::object({{"dt_empirical", bracket->stable},
                                {"dt_failed", bracket->failed},
@@ -132,15 +135,18 @@ std::string describe_evidence(const Study& study, const Analysis& analysis) {
       has_windows = has_windows || evidence == Evidence::Window;
     }
   }
-  const std::string margin =
-      analysis.schemes.size() == 1
-          ? fmt::format("{:.4g} ms, which the scheme survived, less {:.2g}%", *analysis.schemes[0].safe.survived,
-                        100 * (1 - analysis.schemes[0].safe.dt / *analysis.schemes[0].safe.survived))
-          : "a step that the scheme survived, less a margin of 3.5 to 20%";
-  return fmt::format(
-      "dt_safe is {}. {}: {}.{}", margin,
-      study.settings.gives_stimulus() ? "It holds for the given stimulus alone, and was run on" : "Situations run",
-      join(names, "; "), has_windows ? " The longest runs were cut to windows around their hardest moments." : "");
+  const bool is_given = study.settings.gives_amplitude() && study.trajectory.fires;
+  return fmt::format("{}: {}.{}",
+                     is_given ? "dt_safe holds for the given stimulus alone. Scenarios run" : "Scenarios run",
+                     join(names, "; "), has_windows ? " The longest runs were cut to their hardest moments." : "");
+}
+
+void add_open_questions(const Analysis& analysis, Report& report) {
+  for (const SchemeSteps& steps : analysis.schemes)
+    std::ranges::move(describe_readings(steps.scheme, steps.safe), std::back_inserter(report.notes));
+  const std::vector<OpenQuestion> questions = open_questions_of(analysis);
+  std::ranges::move(describe(questions), std::back_inserter(report.notes));
+  report.json.add("open_questions", to_json(questions));
 }
 
 Report analysis_report(const Study& study, const Analysis& analysis) {
@@ -171,7 +177,15 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
   }
   if (study.settings.predict_only) report.table.columns[2].title = report.table.columns[3].title = "";
   std::vector<std::string> notes = reasons.lines();
-  notes.push_back("Steps are in ms. " + describe_evidence(study, analysis));
+  const bool is_run = !analysis.schemes.empty() && analysis.schemes[0].safe.survived;
+  if (is_run && analysis.schemes.size() == 1)
+    std::ranges::move(describe_bounds(analysis.schemes[0].safe), std::back_inserter(notes));
+  notes.push_back(
+      fmt::format("Steps are in ms. {}{}",
+                  is_run && analysis.schemes.size() > 1
+                      ? "dt_safe is a step that passed, times a factor of 0.8 to 0.965, or a cap below that. "
+                      : "",
+                  describe_evidence(study, analysis)));
   notes.push_back(
       analysis.gauge
           ? fmt::format(
@@ -180,6 +194,7 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
           : "Safe is not the same as accurate.");
   notes.back() += " dt_theory is the paper's criterion, which can be too large.";
   report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
+  add_open_questions(analysis, report);
   if (!analysis.schemes.empty()) add_native_settings(study, analysis.schemes[0].safe.dt, report);
   if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
     report.notes.push_back(

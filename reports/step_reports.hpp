@@ -6,6 +6,9 @@
 /// Reports of critical steps.
 namespace dtcrit {
 
+/// Each reading's step, and what keeps dt_safe from being known.
+void add_open_questions(const Analysis& analysis, Report& report);
+
 Report analysis_report(const Study& study, const Analysis& analysis);
 Report bisection_report(const Study& study, const Analysis& analysis);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "lib/support/text.hpp"
 #include "reports/step_fields.hpp"
 
 namespace dtcrit {
@@ -53,6 +54,13 @@ std::vector<std::string> upgrade_notes(const Suite& suite, std::span<const Outco
         "{} is of format 1, so its dt_safe is held against dt_predicted, which is what release 1.0 called dt_safe. To "
         "guard the step that runs confirm, write format = {} and run verify --record",
         suite.file, suite_format));
+  if (std::ranges::any_of(outcomes, [](const Outcome& outcome) {
+        return outcome.entry.method != search_method && depends_on_search(outcome.entry);
+      }))
+    notes.push_back(fmt::format(
+        "{0} has steps that release 1.1 found, in fewer scenarios than today's. They pass while those scenarios still "
+        "give them. To guard today's, run: dtcrit verify {0} --record",
+        suite.file));
   const auto unpinned = std::ranges::count_if(
       outcomes, [](const Outcome& outcome) { return outcome.status == Status::KnownGap && !outcome.entry.pinned; });
   if (unpinned > 0)
@@ -100,6 +108,26 @@ std::string explanation(const Outcome& outcome) {
   return fmt::format("expected {}, measured {}", expected_entry(outcome.entry).text, measured_entry(outcome).text);
 }
 
+std::vector<std::string> warnings_of(const Outcome& outcome) {
+  std::vector<std::string> warnings = outcome.warnings;
+  if (outcome.passes_by_its_own_method)
+    warnings.push_back(fmt::format("this passes only in the scenarios of release 1.1, which recorded it. Today {}",
+                                   outcome.measured ? "it is " + measured_entry(outcome).text : outcome.error));
+  return warnings;
+}
+
+/// Numbers each distinct warning, and returns the marks of this case's.
+std::string mark_warnings(const Outcome& outcome, std::vector<std::string>& known, Report& report) {
+  std::string marks;
+  for (const std::string& warning : warnings_of(outcome)) {
+    const auto index = static_cast<std::size_t>(std::ranges::find(known, warning) - known.begin());
+    if (index == known.size())
+      report.notes.push_back(fmt::format("[{}] Warning: {}", index + 1, known.emplace_back(warning)));
+    marks += fmt::format("[{}]", index + 1);
+  }
+  return marks;
+}
+
 }  // namespace
 
 Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
@@ -112,9 +140,12 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                   {"", "difference"},
                   {"", "allowed"},
                   {"source", ""},
-                  {"note", ""}}}};
+                  {"note", ""},
+                  {"warnings", ""},
+                  {"", "warnings"}}}};
   Json::Items cases;
   std::vector<std::string> gaps;
+  std::vector<std::string> warnings;
   for (const Outcome& outcome : outcomes) {
     const SuiteCase& entry = outcome.entry;
     const auto [difference, allowed] = deviation(outcome);
@@ -129,7 +160,8 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
       report.notes.push_back(fmt::format("{} {}: {}: {}", status, entry.where.text(), entry.name, note));
     }
     report.table.rows.push_back({status, entry.name, expected_entry(entry), measured_entry(outcome),
-                                 outcome.difference(), difference, allowed, entry.source, note});
+                                 outcome.difference(), difference, allowed, entry.source, note,
+                                 join(warnings_of(outcome), "; "), mark_warnings(outcome, warnings, report)});
     constexpr std::array keys{"passed", "failed", "known-gap", "error"};
     cases.push_back(Json::object({{"name", entry.name},
                                   {"status", keys[static_cast<std::size_t>(outcome.status)]},
@@ -143,8 +175,11 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                                   {"allowed", allowed},
                                   {"source", entry.source},
                                   {"note", note},
+                                  {"warnings", Json::array(warnings_of(outcome))},
+                                  {"method", depends_on_search(entry) ? Json(entry.method) : Json()},
                                   {"seconds", outcome.seconds}}));
   }
+  if (warnings.empty()) report.table.columns.back().title.clear();
   const std::size_t failed = count(outcomes, Status::Failed) + count(outcomes, Status::Error);
   report.notes.push_back(fmt::format("{} passed, {} failed, {} known not to reproduce", count(outcomes, Status::Passed),
                                      failed, count(outcomes, Status::KnownGap)));
@@ -162,6 +197,7 @@ Report recording_report(const Suite& suite, std::span<const Outcome> outcomes) {
   Report report{{"Recorded in " + suite.file + ":"}, {{{"name", "case"}, {"previous", "was"}, {"recorded", "is now"}}}};
   Json::Items cases;
   for (const Outcome& outcome : outcomes) {
+    for (const std::string& warning : outcome.warnings) report.warnings.push_back(outcome.entry.name + ": " + warning);
     if (!outcome.entry.is_recordable()) continue;
     report.table.rows.push_back({outcome.entry.name, recorded_entry(outcome.entry), measured_entry(outcome)});
     cases.push_back(Json::object({{"name", outcome.entry.name},
@@ -186,6 +222,8 @@ std::string junit_xml(const Suite& suite, std::span<const Outcome> outcomes) {
     if (outcome.status != Status::Passed)
       xml += fmt::format(R"(<{} message="{}"/>)", tags[static_cast<std::size_t>(outcome.status)],
                          escape_markup(explanation(outcome)));
+    if (const std::vector<std::string> warnings = warnings_of(outcome); !warnings.empty())
+      xml += "<system-err>" + escape_markup("warning: " + join(warnings, "; ")) + "</system-err>";
     xml += "</testcase>\n";
   }
   return xml + "  </testsuite>\n</testsuites>\n";

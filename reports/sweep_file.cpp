@@ -18,11 +18,16 @@ namespace {
 constexpr const char* no_step = "no step works: ";
 constexpr const char* advice = "; choose another --output, or remove the file to start afresh";
 
+constexpr std::size_t format_2_fields = 7;
+std::span<const StepField> fields_of_format_2() { return step_fields().first(format_2_fields); }
+std::span<const StepField> fields_of_format_3() { return step_fields().subspan(format_2_fields); }
+
 }  // namespace
 
 SweepRows::SweepRows(const Sweep& sweep, const std::string& settings_text, const std::string& format_1_settings_text)
     : sweep_(sweep),
-      fingerprints_{sweep.format_1_fingerprint(format_1_settings_text), sweep.fingerprint(settings_text)} {}
+      format_1_fingerprint_(sweep.format_1_fingerprint(format_1_settings_text)),
+      fingerprint_(sweep.fingerprint(settings_text)) {}
 
 std::string SweepRows::header(std::size_t format) const {
   std::vector<Entry> names{"format", "sweep", "case", "model"};
@@ -33,16 +38,22 @@ std::string SweepRows::header(std::size_t format) const {
     if (sweep_.bisects()) names.insert(names.end(), {scheme.name + "_dt_empirical", scheme.name + "_dt_failed"});
   }
   names.emplace_back("message");
-  for (const Scheme& scheme : format == 1 ? std::span<const Scheme>() : sweep_.schemes()) {
-    for (const StepField& field : step_fields()) names.emplace_back(fmt::format("{}_{}", scheme.name, field.key));
-  }
-  for (const std::string& name : format == 1 ? std::vector<std::string>() : sweep_.population().label_names())
-    names.emplace_back(name);
+  if (format == 1) return csv_line(names);
+  const auto add_fields = [&](std::span<const StepField> fields) {
+    for (const Scheme& scheme : sweep_.schemes()) {
+      for (const StepField& field : fields) names.emplace_back(fmt::format("{}_{}", scheme.name, field.key));
+    }
+  };
+  add_fields(fields_of_format_2());
+  names.insert(names.end(), sweep_.population().label_names().begin(), sweep_.population().label_names().end());
+  if (format == 2) return csv_line(names);
+  add_fields(fields_of_format_3());
+  names.emplace_back("method");
   return csv_line(names);
 }
 
 std::string SweepRows::line(const CaseResult& result) const {
-  std::vector<Entry> entries{sweep_format, fingerprints_.back(), result.index, result.model};
+  std::vector<Entry> entries{sweep_format, fingerprint_, result.index, result.model};
   entries.insert(entries.end(), result.values.begin(), result.values.end());
   entries.insert(entries.end(), {result.status, result.lambda_min, result.stiffest_state});
   for (const CaseSteps& steps : result.steps) {
@@ -51,12 +62,17 @@ std::string SweepRows::line(const CaseResult& result) const {
   }
   entries.resize(entries.size() + (sweep_.schemes().size() - result.steps.size()) * (sweep_.bisects() ? 5 : 3));
   entries.emplace_back((result.has_no_step ? no_step : "") + result.message);
-  for (std::size_t k = 0; k < sweep_.schemes().size(); ++k) {
-    for (const StepField& field : step_fields())
-      entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
-  }
+  const auto add_fields = [&](std::span<const StepField> fields) {
+    for (std::size_t k = 0; k < sweep_.schemes().size(); ++k) {
+      for (const StepField& field : fields)
+        entries.push_back(k < result.steps.size() ? field.of(result.steps[k].details) : Entry());
+    }
+  };
+  add_fields(fields_of_format_2());
   for (const std::string& label : sweep_.population().labels(result.index % sweep_.population().size()))
     entries.emplace_back(label);
+  add_fields(fields_of_format_3());
+  entries.emplace_back(result.method);
   return csv_line(entries);
 }
 
@@ -72,13 +88,12 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
     return *value;
   };
   const double format = number();
-  if (format != 1 && format != sweep_format)
+  if (format != 1 && format != 2 && format != sweep_format)
     throw InputError(where, fmt::format("format {:g} is not one that this dtcrit reads{}", format, advice));
-  if (text() != fingerprints_.at(static_cast<std::size_t>(format) - 1))
+  if (text() != (format == 1 ? format_1_fingerprint_ : fingerprint_))
     throw InputError(
         where,
-        std::string("these results are from a sweep with other models, cases or settings, or another mesh or method") +
-            advice);
+        std::string("these results are from a sweep with other models, cases or settings, or another mesh") + advice);
   CaseResult result;
   result.index = static_cast<std::size_t>(std::clamp(number(), 0.0, 1e15));
   result.model = text();
@@ -95,11 +110,22 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
   result.message = text();
   result.has_no_step = result.message.starts_with(no_step);
   if (result.has_no_step) result.message.erase(0, std::string_view(no_step).size());
-  for (CaseSteps& steps : result.steps) {
-    if (format == 1) steps.details.predicted = Limit{steps.safe};
-    for (const StepField& field : format == 1 ? std::span<const StepField>() : step_fields())
-      field.read(text(), steps.details);
+  result.method = format == 1 ? "1.0" : "1.1";
+  if (format == 1) {
+    for (CaseSteps& steps : result.steps) steps.details.predicted = Limit{steps.safe};
+    return result;
   }
+  const auto read_fields = [&](std::span<const StepField> fields) {
+    for (CaseSteps& steps : result.steps) {
+      for (const StepField& field : fields) field.read(text(), steps.details);
+    }
+    column += (sweep_.schemes().size() - result.steps.size()) * fields.size();
+  };
+  read_fields(fields_of_format_2());
+  if (format == 2) return result;
+  column += sweep_.population().label_names().size();
+  read_fields(fields_of_format_3());
+  result.method = text();
   return result;
 }
 
@@ -123,8 +149,10 @@ SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
   for (std::string line; std::getline(in, line);) {
     ++at.line;
     if (at.line == 1) {
-      was_upgraded_ = !in.eof() && line + "\n" == rows.header(1);
-      if (!was_upgraded_ && !header.starts_with(in.eof() ? line : line + "\n"))
+      for (std::size_t format = 1; format < sweep_format; ++format) {
+        if (!in.eof() && line + "\n" == rows.header(format)) first_format_ = format;
+      }
+      if (first_format_ == sweep_format && !header.starts_with(in.eof() ? line : line + "\n"))
         throw InputError(at, std::string("holds something other than this sweep's results") + advice);
     }
     if (in.eof()) break;  // a line that a kill cut short
@@ -133,9 +161,9 @@ SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
     const CaseResult result = rows.parse(line, at);
     if (result.index != finished_++) throw InputError(at, std::string("the rows are out of order") + advice);
     resumed(result);
-    if (was_upgraded_) upgraded += rows.line(result);
+    if (first_format_ != sweep_format) upgraded += rows.line(result);
   }
-  if (was_upgraded_) {
+  if (first_format_ != sweep_format) {
     write_file(path, upgraded);
     size_ = upgraded.size();
     open();

@@ -32,6 +32,11 @@ Report start_summary(const Sweep& sweep, const SweepSummary& summary) {
   if (summary.predicted > 0)
     report.lead.push_back(
         fmt::format("In {} of them dt_safe is only predicted: no runs confirmed it.", summary.predicted));
+  if (summary.by_other_methods > 0)
+    report.warnings.push_back(
+        fmt::format("{} row(s) are an earlier release's, which ran fewer scenarios, and the column 'method' "
+                    "marks them; remove the file to have them all found afresh",
+                    summary.by_other_methods));
   if (summary.with_warnings > 0)
     report.warnings.push_back(
         fmt::format("{} case(s) with a wave have warnings; see the column 'message'", summary.with_warnings));

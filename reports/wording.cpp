@@ -55,6 +55,7 @@ Json settings_json(const Study& study) {
                     {"other_stimuli", Json::array(study.stimulus.others,
                                                   [&](const Stimulus& other) { return stimulus_json(study, other); })},
                     {"predict_only", settings.predict_only},
+                    {"accept_assumptions", settings.accept_assumptions},
                     {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
                     {"substeps", settings.substeps},
                     {"gates_first", settings.gates_first},
@@ -129,13 +130,16 @@ std::string describe(const Study& study, const Place& place) {
 std::string describe(const Study& study, const Failure& failure) {
   using Kind = Failure::Kind;
   const std::size_t dimension = study.space().dimension();
+  if (failure.kind == Kind::LostSpikes)
+    return fmt::format("the reference solution fires {} times, and this run less than half as often",
+                       study.trajectory.spikes);
   if (failure.kind == Kind::NoWave && study.domain.tissue == Tissue::Mesh)
     return "a cable with this stimulus fires, and this run does not; if a smaller step does not help, the stimulus is "
            "too small for the mesh";
   if (failure.kind == Kind::NoWave)
     return dimension == 0 || !study.trajectory.propagates
-               ? "the accurate solution fires, and this run does not"
-               : "the accurate solution's wave passes " + describe_point(failure.position, dimension) +
+               ? "the reference solution fires, and this run does not"
+               : "the reference solution's wave passes " + describe_point(failure.position, dimension) +
                      ", and this run's does not";
   const std::string what = failure.kind == Kind::StepOscillation   ? "oscillates from step to step"
                            : failure.kind == Kind::GridOscillation ? "oscillates from node to node"
@@ -156,7 +160,7 @@ std::string describe_cause(const SafeStep& step) {
     case Limit::Cause::RateFlip: return name + "'s extrapolated rate";
     case Limit::Cause::Exchange: return name + "'s fast exchange";
     case Limit::Cause::Stimulus: return "the stimulus's duration";
-    case Limit::Cause::EndTime: return "nothing (a tenth of the end time)";
+    case Limit::Cause::EndTime: return "nothing but the end time";
     default: return name;
   }
 }
@@ -196,6 +200,7 @@ std::string describe(const WaveErrors& errors) {
   add(errors.velocity, "the wave is", "fast", "slow");
   add(errors.upstroke, "the time to the upstroke is", "long", "short");
   add(errors.apd, "the APD is", "long", "short");
+  add(errors.period, "the cell's own period is", "long", "short");
   return join(parts, ", and ");
 }
 
@@ -225,8 +230,8 @@ Json to_json(const Study& study, const Place& place) {
 
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict) {
   if (!failure) return {};
-  constexpr auto kinds =
-      std::to_array<std::string_view>({"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave"});
+  constexpr auto kinds = std::to_array<std::string_view>(
+      {"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave", "lost-spikes"});
   return Json::object(
       {{"verdict", name_of(verdict)},
        {"kind", kinds[static_cast<std::size_t>(failure->kind)]},

@@ -15,7 +15,7 @@ std::string describe(const Study& study, const Place& place);
 std::string describe(const Study& study, const Failure& failure);
 /// What sets a limit, in a few words.
 std::string describe_cause(const SafeStep& step);
-/// The cause, the situation and the place.
+/// The cause, the scenario and the place.
 std::string describe_limit(const Study& study, const SafeStep& step);
 /// "-13%", or nothing.
 std::string percent(std::optional<double> fraction);

@@ -5,15 +5,17 @@
 #include <algorithm>
 
 #include "analysis/accuracy/convergence.hpp"
-#include "analysis/accuracy/wave_gauge.hpp"
+#include "analysis/accuracy/error_estimator.hpp"
+#include "analysis/accuracy/period_estimator.hpp"
 #include "analysis/spectra/inspection.hpp"
 #include "analysis/steps/check.hpp"
 #include "analysis/steps/critical_steps.hpp"
-#include "analysis/steps/prediction.hpp"
+#include "analysis/theory/prediction.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/memo.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/simulators.hpp"
+#include "verification/earlier_method.hpp"
 
 namespace dtcrit {
 
@@ -27,7 +29,8 @@ struct Measurer::Results {
 
   Memo<std::string, Study> studies;
   Memo<std::string, Run> runs;
-  Memo<std::string, SafeStep> safe_steps;
+  Memo<std::string, Analysis> analyses;
+  Memo<std::string, EarlierStep> earlier_steps;
   Memo<std::string, StepCheck> checks;
   Memo<std::string, SharedReference> references;
   Memo<std::string, Convergence> convergences;
@@ -53,25 +56,55 @@ class Context {
       return purpose == Purpose::Accuracy ? prepare_accuracy_study(read_model(entry_.model), own)
                                           : prepare_study(read_model(entry_.model), own);
     });
+    std::vector<Question> questions = std::move(shared.settings.questions);
     shared.settings = apply_preset(own, is_builtin_model(entry_.model) ? lower_case(entry_.model) : "", purpose);
+    shared.settings.questions = std::move(questions);
+    note(shared.warnings);
     return shared;
   }
 
   [[nodiscard]] const SafeStep& safe_step() const {
-    return *results_.safe_steps.get(key(SettingGroup::Accuracy, Purpose::Stability),
-                                    [&] { return analyze(study(), choice_.schemes).schemes[0].safe; });
+    if (earlier_) return earlier_->step;
+    const Analysis& analysis = *results_.analyses.get(key(SettingGroup::Accuracy, Purpose::Stability),
+                                                      [&] { return analyze(study(), choice_.schemes); });
+    note(analysis.warnings);
+    return analysis.schemes[0].safe;
   }
 
-  [[nodiscard]] const StepCheck& check() const {
-    return *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability),
-                                [&] { return check_step(study(), choice_.schemes[0], *choice_.settings.dt); });
+  [[nodiscard]] std::optional<StimulusLimit> strongest_stimulus() const {
+    const double dt = *choice_.settings.dt;
+    if (earlier_)
+      return dt <= earlier_->spread * earlier_->step.dt ? largest_stimulus(study(), choice_.schemes[0], dt)
+                                                        : std::nullopt;
+    const StepCheck& check = *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability),
+                                                  [&] { return check_step(study(), choice_.schemes[0], dt); });
+    note(check.analysis.warnings);
+    return check.largest_stimulus;
   }
+
+  /// From now on the safe step is that of release 1.1. Returns its spread.
+  double go_back_to_1_1() {
+    earlier_ = results_.earlier_steps.get(key(SettingGroup::Accuracy, Purpose::Stability),
+                                          [&] { return step_as_in_1_1(study(), choice_.schemes[0]); });
+    return earlier_->spread;
+  }
+
+  [[nodiscard]] int scheme_order() const { return choice_.schemes[0].order; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// At the case's step if it has one, and otherwise at dt_safe.
   [[nodiscard]] WaveErrors errors() const {
     if (!choice_.settings.dt) return safe_step().errors;
-    const auto gauge = WaveGauge::of(study());
-    return gauge ? gauge->errors(choice_.schemes[0], *choice_.settings.dt, WaveGauge::Apd::IfPossible) : WaveErrors{};
+    const auto gauge = ErrorEstimator::of(study());
+    return gauge ? gauge->errors(choice_.schemes[0], *choice_.settings.dt, ErrorEstimator::Apd::IfPossible)
+                 : WaveErrors{};
+  }
+
+  [[nodiscard]] std::optional<double> period_error() const {
+    if (!choice_.settings.dt) return safe_step().errors.period;
+    const auto estimator = PeriodEstimator::of(study());
+    MeasuredRuns runs;
+    return estimator ? estimator->error(choice_.schemes[0], *choice_.settings.dt, runs) : std::nullopt;
   }
 
   [[nodiscard]] std::optional<double> predicted_step() const {
@@ -127,6 +160,12 @@ class Context {
   }
 
  private:
+  void note(const std::vector<std::string>& warnings) const {
+    for (const std::string& warning : warnings) {
+      if (std::ranges::count(warnings_, warning) == 0) warnings_.push_back(warning);
+    }
+  }
+
   /// All that a shared result depends on: the settings of every group up to this one, what a simulator implies for the
   /// model and the tissue, and the metric, which sets the end time of a study of accuracy.
   [[nodiscard]] std::string key(SettingGroup last, Purpose purpose) const {
@@ -144,6 +183,8 @@ class Context {
   const SuiteCase& entry_;
   Measurer::Results& results_;
   SchemeChoice choice_;
+  std::shared_ptr<const EarlierStep> earlier_;
+  mutable std::vector<std::string> warnings_;
 };
 
 enum class Needs { Nothing, Scheme, SchemeAndStep };
@@ -171,6 +212,7 @@ constexpr auto definitions = std::to_array<Definition>({
     {"velocity_error", Needs::Scheme, [](C c) { return c.errors().velocity; }},
     {"apd_error", Needs::Scheme, [](C c) { return c.errors().apd; }},
     {"upstroke_error", Needs::Scheme, [](C c) { return c.errors().upstroke; }},
+    {"period_error", Needs::Scheme, [](C c) { return c.period_error(); }},
     {"spacing_error", Needs::Nothing,
      [](C c) {
        const auto errors = spacing_errors(c.study());
@@ -178,7 +220,7 @@ constexpr auto definitions = std::to_array<Definition>({
      }},
     {"largest_stimulus", Needs::SchemeAndStep,
      [](C c) {
-       const auto& largest = c.check().largest_stimulus;
+       const auto largest = c.strongest_stimulus();
        return largest ? Value(largest->stimulus.amplitude) : std::nullopt;
      }},
     {"dt_empirical", Needs::Scheme, [](C c) -> Value { return c.steps(true).observed->stable; }},
@@ -207,6 +249,20 @@ const Definition& definition_of(const std::string& quantity) {
                                nearest.empty() ? "; the quantities are " + join(names, ", ") : nearest));
 }
 
+bool is_error_of_the_step(const std::string& quantity) {
+  return quantity.ends_with("_error") && quantity != "spacing_error";
+}
+
+Measured value_of(const SuiteCase& entry, const Context& context) {
+  const Definition& definition = definition_of(entry.quantity);
+  if (definition.measure == nullptr) return std::string(name_of(context.run().verdict));
+  if (const auto value = definition.measure(context)) return *value;
+  throw SolverError(
+      fmt::format("{} has no value here: a run diverged, no wave reached the probes, nothing limits the step, or the "
+                  "reference is too coarse",
+                  entry.quantity));
+}
+
 }  // namespace
 
 bool is_verdict_name(const std::string& text) {
@@ -232,15 +288,25 @@ Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint)
     : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>()) {}
 Measurer::~Measurer() = default;
 
-Measured Measurer::measure(const SuiteCase& entry) {
+bool depends_on_search(const SuiteCase& entry) {
+  const std::string& quantity = entry.quantity;
+  if (quantity == "dt_safe") return entry.format > 1;
+  if (quantity == "dt_accurate" || quantity == "largest_stimulus") return true;
+  return is_error_of_the_step(quantity) && !entry.parsed_settings().dt;
+}
+
+Measurement Measurer::measure(const SuiteCase& entry) {
   const Context context(entry, threads_, checkpoint_, *results_);
-  const Definition& definition = definition_of(entry.quantity);
-  if (definition.measure == nullptr) return std::string(name_of(context.run().verdict));
-  if (const auto value = definition.measure(context)) return *value;
-  throw SolverError(
-      fmt::format("{} has no value here: a run diverged, no wave reached the probes, nothing limits the step, or the "
-                  "reference is too coarse",
-                  entry.quantity));
+  Measured value = value_of(entry, context);
+  return {std::move(value), context.warnings()};
+}
+
+Measurement Measurer::measure_as_in_1_1(const SuiteCase& entry) {
+  Context context(entry, threads_, checkpoint_, *results_);
+  const double spread = context.go_back_to_1_1();
+  return {value_of(entry, context),
+          {},
+          is_error_of_the_step(entry.quantity) ? std::pow(spread, context.scheme_order()) : spread};
 }
 
 }  // namespace dtcrit

@@ -13,6 +13,15 @@ bool is_verdict_name(const std::string& text);
 /// Refuses a case whose quantity is unknown, or lacks a setting that it needs.
 void check_quantity(const SuiteCase& entry);
 
+/// Whether its value turns on how dt_safe is searched for.
+bool depends_on_search(const SuiteCase& entry);
+
+struct Measurement {
+  Measured value;
+  std::vector<std::string> warnings{};  ///< of the study and the analysis behind it
+  double spread = 1;                    ///< the factor by which a recorded value may differ, on an unchanged model
+};
+
 /// Measures cases, from any thread. Those that share a trajectory, a run or a reference compute it once.
 class Measurer {
  public:
@@ -21,7 +30,9 @@ class Measurer {
   ~Measurer();
 
   /// Throws if the quantity cannot be had, as when the wave never reaches a probe.
-  Measured measure(const SuiteCase& entry);
+  Measurement measure(const SuiteCase& entry);
+  /// As nearly as can be told what release 1.1 measured, for a case that depends on the search.
+  Measurement measure_as_in_1_1(const SuiteCase& entry);
 
   struct Results;
 

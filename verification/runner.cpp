@@ -7,6 +7,7 @@
 #include <chrono>
 
 #include "lib/support/parallel.hpp"
+#include "verification/earlier_method.hpp"
 
 namespace dtcrit {
 namespace {
@@ -36,16 +37,39 @@ bool holds_its_pin(const SuiteCase& entry, const Measured& measured) {
          std::min(allowed, entry.absolute_tolerance.value_or(entry.tolerance * std::abs(*pin)));
 }
 
-void run_case(Measurer& measurer, Outcome& outcome) {
+bool is_met(const SuiteCase& entry, const Measured& measured) {
+  return entry.known_gap.empty() ? agrees(entry, measured) : holds_its_pin(entry, measured);
+}
+
+/// Whether some value within the spread of this one would be.
+bool is_met_within_spread(const SuiteCase& entry, const Measurement& measurement) {
+  const double value = std::get<double>(measurement.value);
+  const auto [low, high] = std::minmax({value / measurement.spread, value * measurement.spread});
+  const double* pin = entry.pinned ? std::get_if<double>(&*entry.pinned) : nullptr;
+  const double aim =
+      pin != nullptr ? *pin : entry.expected.value_or(entry.minimum.value_or(entry.maximum.value_or(value)));
+  return is_met(entry, std::clamp(aim, low, high));
+}
+
+void run_case(Measurer& measurer, bool recording, Outcome& outcome) {
+  const SuiteCase& entry = outcome.entry;
+  const Status success = entry.known_gap.empty() ? Status::Passed : Status::KnownGap;
   const auto start = std::chrono::steady_clock::now();
   try {
-    outcome.measured = measurer.measure(outcome.entry);
-    if (outcome.entry.known_gap.empty())
-      outcome.status = agrees(outcome.entry, *outcome.measured) ? Status::Passed : Status::Failed;
-    else
-      outcome.status = holds_its_pin(outcome.entry, *outcome.measured) ? Status::KnownGap : Status::Failed;
+    Measurement measurement = measurer.measure(entry);
+    outcome.status = is_met(entry, measurement.value) ? success : Status::Failed;
+    outcome.measured = std::move(measurement.value);
+    outcome.warnings = std::move(measurement.warnings);
   } catch (const std::runtime_error& error) {
     outcome.error = error.what();
+  }
+  if (outcome.status != success && !recording && entry.method == method_of_1_1 && depends_on_search(entry)) {
+    try {
+      outcome.passes_by_its_own_method = is_met_within_spread(entry, measurer.measure_as_in_1_1(entry));
+    } catch (const std::runtime_error& error) {
+      outcome.warnings.emplace_back(error.what());
+    }
+    if (outcome.passes_by_its_own_method) outcome.status = success;
   }
   outcome.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
@@ -71,25 +95,40 @@ std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options) 
   Measurer measurer(side_by_side ? 1 : options.threads, options.checkpoint);
   std::atomic<std::size_t> done = 0;
   parallel_jobs(outcomes.size(), side_by_side ? options.threads : 1, [&](std::size_t k) {
-    run_case(measurer, outcomes[k]);
+    run_case(measurer, options.recording, outcomes[k]);
     if (options.progress) options.progress(++done, outcomes.size());
   });
   return outcomes;
 }
 
 std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes) {
+  std::vector<std::pair<SuiteCase::Slot, std::string>> edits;
+  const auto quoted = [](std::string_view text) { return fmt::format(R"("{}")", text); };
+  for (const Outcome& outcome : outcomes) {
+    const SuiteCase& entry = outcome.entry;
+    if (!outcome.measured)
+      throw SolverError(fmt::format("{}: nothing is recorded, as '{}' could not be measured: {}", entry.where.text(),
+                                    entry.name, outcome.error));
+    const auto* verdict = std::get_if<std::string>(&*outcome.measured);
+    if (entry.is_recordable())
+      edits.emplace_back(entry.slot, verdict != nullptr ? quoted(*verdict)
+                                                        : fmt::format("{:.10g}", std::get<double>(*outcome.measured)));
+  }
+  // A case that is not recorded now keeps its method, which the new format would no longer imply.
+  for (const SuiteCase& entry : suite.cases) {
+    const bool is_recorded = std::ranges::any_of(
+        outcomes, [&](const Outcome& outcome) { return outcome.entry.slot.begin == entry.slot.begin; });
+    if (depends_on_search(entry))
+      edits.emplace_back(entry.method_slot, quoted(is_recorded ? search_method : entry.method));
+  }
+  if (suite.cases[0].format == 2) edits.emplace_back(suite.format_slot, std::to_string(suite_format));
+
+  std::ranges::stable_sort(edits, {}, [](const auto& edit) { return edit.first.begin; });
   std::string text;
   std::size_t copied = 0;
-  for (const auto& [entry, status, measured, error, seconds] : outcomes) {
-    if (!measured)
-      throw SolverError(fmt::format("{}: nothing is recorded, as '{}' could not be measured: {}", entry.where.text(),
-                                    entry.name, error));
-    if (!entry.is_recordable()) continue;
-    const auto* verdict = std::get_if<std::string>(&*measured);
-    const std::string value =
-        verdict != nullptr ? fmt::format(R"("{}")", *verdict) : fmt::format("{:.10g}", std::get<double>(*measured));
-    text += suite.text.substr(copied, entry.slot.begin - copied) + entry.slot.before + value + entry.slot.after;
-    copied = entry.slot.end;
+  for (const auto& [slot, value] : edits) {
+    text += suite.text.substr(copied, slot.begin - copied) + slot.before + value + slot.after;
+    copied = slot.end;
   }
   return text + suite.text.substr(copied);
 }

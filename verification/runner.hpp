@@ -15,6 +15,9 @@ struct Outcome {
   std::optional<Measured> measured{};
   std::string error{};
   double seconds = 0;
+  std::vector<std::string> warnings{};
+  /// Today's value misses the expected one, but the scenarios of the release that recorded it still give that.
+  bool passes_by_its_own_method = false;
 
   /// Measured minus expected, if both are numbers.
   [[nodiscard]] std::optional<double> difference() const;
@@ -33,7 +36,8 @@ struct SuiteOptions {
 std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options);
 
 /// The suite's text with the measured values as the expected ones. In a known gap they become the pin. Comments and
-/// ranges stay as they are. Throws if any case could not be measured.
+/// ranges stay as they are. Cases that depend on the search are marked with its method. Throws if any case could not be
+/// measured.
 std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes);
 
 }  // namespace dtcrit

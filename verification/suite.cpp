@@ -11,6 +11,7 @@
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 #include "lib/support/toml_file.hpp"
+#include "verification/earlier_method.hpp"
 #include "verification/quantities.hpp"
 
 namespace dtcrit {
@@ -30,6 +31,7 @@ class SuiteReader {
       else if (key != "format")
         file_.fail(node, fmt::format("unknown key '{}'; a suite holds format, [[case]] and [[group]]", key.str()));
     }
+    suite_.format_slot = slot_in(file_.root(), "format");
     if (suite_.cases.empty()) throw InputError({suite_.file}, "has no [[case]]");
     std::stable_sort(suite_.cases.begin(), suite_.cases.end(),
                      [](const SuiteCase& a, const SuiteCase& b) { return a.slot.begin < b.slot.begin; });
@@ -53,6 +55,8 @@ class SuiteReader {
       read_fields(*node.as_table(), added, false);
       added.format = file_.format();
       added.slot = slot_in(*node.as_table(), added.known_gap.empty() ? "expected" : "pinned");
+      added.method_slot = slot_in(*node.as_table(), "method");
+      if (added.method.empty()) added.method = added.format < 3 ? method_of_1_1 : search_method;
       if (added.pinned && added.known_gap.empty())
         file_.fail(node, "pinned belongs to a known_gap; any other case has expected");
       if (added.model.empty() || added.quantity.empty()) file_.fail(node, "a case needs a model and a quantity");
@@ -103,6 +107,11 @@ class SuiteReader {
       into.expected = number();
     else if (key == "pinned")
       into.pinned = is_verdict_name(text) ? Measured(text) : Measured(number());
+    else if (key == "method" && (text == method_of_1_1 || text == search_method))
+      into.method = text;
+    else if (key == "method")
+      throw InputError(fmt::format("the method '{}' is not one that this dtcrit knows; it has {} and {}", text,
+                                   method_of_1_1, search_method));
     else if (key == "kind")
       into.kind = text;
     else if (key == "tolerance")
@@ -122,10 +131,10 @@ class SuiteReader {
     else if (key == "tier")
       throw InputError(R"(the tier is "quick" or "full")");
     else
-      throw InputError(
-          fmt::format("unknown key '{}'{}", key,
-                      suggestion(key, words("name model settings quantity expected tolerance "
-                                            "absolute_tolerance minimum maximum source known_gap pinned kind tier"))));
+      throw InputError(fmt::format(
+          "unknown key '{}'{}", key,
+          suggestion(key, words("name model settings quantity expected tolerance "
+                                "absolute_tolerance minimum maximum source known_gap pinned kind tier method"))));
     if (key == "tolerance") into.absolute_tolerance.reset();
     if (key == "tolerance" && into.tolerance >= 1)
       throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));

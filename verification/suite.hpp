@@ -9,8 +9,9 @@
 
 namespace dtcrit {
 
-/// Format 2 differs from 1 in the meaning of the quantity dt_safe, which in format 1 is the predicted step.
-inline constexpr int suite_format = 2;
+/// In format 1 the quantity dt_safe is the predicted step. A case that names no method has that of release 1.1 in
+/// format 2, and today's in format 3.
+inline constexpr int suite_format = 3;
 
 /// A number, or the name of a verdict.
 using Measured = std::variant<double, std::string>;
@@ -38,6 +39,7 @@ struct SuiteCase {
   std::optional<Measured> pinned;
   std::string kind;  ///< a label by which the results are counted apart
   int format = suite_format;
+  std::string method;  ///< the search by which its value was recorded
   bool is_full_tier = false;
 
   /// Where --record writes in the suite's text: over the case's own expected value (in a known gap, its pin), or else
@@ -46,7 +48,7 @@ struct SuiteCase {
     std::size_t begin = 0;
     std::size_t end = 0;
     std::string before, after;
-  } slot;
+  } slot, method_slot;
 
   [[nodiscard]] Settings parsed_settings() const;
   [[nodiscard]] bool is_recordable() const { return !known_gap.empty() || (!minimum && !maximum); }
@@ -57,6 +59,7 @@ struct Suite {
   std::string file;
   std::string text;
   std::vector<SuiteCase> cases;
+  SuiteCase::Slot format_slot{};
 };
 
 /// Checks every case as far as can be done without running it. Paths are relative to the file.

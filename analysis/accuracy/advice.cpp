@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "analysis/steps/confirmation.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -22,6 +23,7 @@ constexpr double least_fall = 0.96;
 /// One interruption can treble a short run's time, and so change the ranking. Such a run is repeated.
 constexpr double briefest_timing = 0.03;  // seconds
 constexpr int most_repeats = 5;
+constexpr int most_refusals = 8;
 
 class StepSearch {
  public:
@@ -144,20 +146,30 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
   // With several schemes every run has one thread, so their times compare.
   parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
     const SchemeSteps& steps = analysis.schemes[k];
-    const double ceiling = is_cut_short && steps.theory ? steps.theory->dt : HUGE_VAL;
-    advice.schemes[k] = StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error, ceiling)
-                            .run(steps.safe.dt, for_plot);
+    const auto search_up_to = [&](double ceiling) {
+      return StepSearch(study, schemes[k], reference, settings.tolerance - advice.reference_error, ceiling)
+          .run(std::min(steps.safe.dt, ceiling), for_plot);
+    };
+    SchemeAdvice& own = advice.schemes[k];
+    own = search_up_to(!settings.beyond_safe          ? steps.safe.dt
+                       : is_cut_short && steps.theory ? steps.theory->dt
+                                                      : HUGE_VAL);
+    // The step may lie in a band of failures that the search has missed, and that `check` would find.
+    const auto is_refused = [&] {
+      return analysis.scenarios && own.best.dt < steps.safe.dt &&
+             !passes_at_step(*analysis.scenarios, schemes[k], steps.safe, own.best.dt);
+    };
+    for (int round = 0; round < most_refusals && is_refused(); ++round)
+      own = search_up_to(rounded_down(search::Policy().non_monotone_factor * own.best.dt, 3));
     advice.schemes[k].safe = steps.safe;
   });
   std::stable_sort(advice.schemes.begin(), advice.schemes.end(),
                    [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });
   for (const SchemeSteps& steps : analysis.schemes) {
-    if (const SchemeAdvice& winner = advice.schemes[0];
-        is_cut_short && steps.scheme == winner.scheme && winner.best.dt > steps.safe.dt)
-      advice.warnings.push_back(
-          fmt::format("{}: {:g} ms is above its dt_safe of {:g} ms, and was run for {:g} ms only; a longer --end-time "
-                      "confirms a whole beat",
-                      winner.scheme, winner.best.dt, steps.safe.dt, study.end_time));
+    if (const SchemeAdvice& winner = advice.schemes[0]; steps.scheme == winner.scheme && winner.best.dt > steps.safe.dt)
+      advice.warnings.push_back(fmt::format(
+          "{}: {:g} ms is above its dt_safe of {:g} ms, so check does not call it safe; it passed one run of {:g} ms",
+          winner.scheme, winner.best.dt, steps.safe.dt, study.end_time));
   }
   for (const SchemeAdvice& scheme : advice.schemes) {
     constexpr double clearly_smaller = 1 / clearly_larger;

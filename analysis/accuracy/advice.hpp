@@ -15,7 +15,7 @@ struct Trial {
 
 struct SchemeAdvice {
   std::string scheme;
-  /// The largest step that is intact and within the tolerance, to 4%. A step 25% larger is not.
+  /// The largest step that is safe and within the tolerance, to 4%. A step 25% larger is not.
   Trial best;
   bool bound_by_stability = false;
   /// False if that step would take longer than the time allowed; it is then extrapolated from larger steps.

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "analysis/steps/prediction.hpp"
+#include "analysis/theory/prediction.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/text.hpp"

@@ -7,7 +7,7 @@
 #include "analysis/accuracy/slanted_wave.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/setup/protocol.hpp"
-#include "solvers/trajectory/accurate.hpp"
+#include "solvers/trajectory/reference_solution.hpp"
 
 namespace dtcrit {
 
@@ -130,7 +130,7 @@ std::optional<std::string> marginal_conduction(const Study& study) {
   }
   if (share >= weaker) return std::nullopt;
   return fmt::format(
-      "conduction is marginal on this grid, and nearly blocks{}: with {:g}% less coupling even the accurate solution "
+      "conduction is marginal on this grid, and nearly blocks{}: with {:g}% less coupling even the reference solution "
       "{}, and a slightly different stimulus may give no wave. No step mends that; it takes a finer spacing",
       diffusivity < study.domain.diffusivity.along ? " across the fibres" : "", 100 - 100 * weaker,
       share > 0 ? fmt::format("is {:.0f}% slower", 100 - 100 * share) : "has no wave");

@@ -13,7 +13,7 @@ struct SpacingErrors {
   bool is_from_own_grid = false;  ///< `overall` was measured in that direction, and not combined from the other two
 };
 
-/// From accurate solutions on cables with the study's spacing and mass matrix. Empty for a cell, and where even a
+/// From reference solutions on cables with the study's spacing and mass matrix. Empty for a cell, and where even a
 /// fine grid carries no wave.
 std::optional<SpacingErrors> spacing_errors(const Study& study);
 

@@ -14,8 +14,9 @@ namespace {
 
 constexpr std::string_view scale_prefix = "scale:";
 
-/// To be changed with any change of method that moves a row's numbers, so that no sweep mixes rows of both.
-constexpr std::string_view method_version = "3";
+/// Release 1.1 had no column for the method, and put this in the fingerprint instead. It stays, so that its rows are
+/// still known for the same sweep's.
+constexpr std::string_view fingerprint_version = "3";
 
 /// FNV-1a, which is the same on every machine.
 void absorb(std::uint64_t& hash, std::string_view bytes) {
@@ -42,9 +43,17 @@ Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoic
   }
 }
 
+std::shared_ptr<const Sweep::LoadedModel> Sweep::load(std::size_t model) const {
+  return cells_.get(model, [&] {
+    const auto source = std::make_shared<const ModelSource>(read_model(models_[model]));
+    return LoadedModel{source, Cell(build_model(*source, choice_.settings.model))};
+  });
+}
+
 Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
   const std::string& path = models_[model];
-  const auto cell = cells_.get(model, [&] { return Cell(build_model(read_model(path), choice_.settings.model)); });
+  const auto loaded = load(model);
+  const Cell* const cell = &loaded->cell;
   cells_.forget_below(model < 2 ? 0 : model - 2);
   Settings settings = choice_.settings;
   std::vector<double> parameters;
@@ -60,16 +69,18 @@ Study Sweep::prepare(std::size_t model, std::span<const double> values) const {
   // A mesh is read and its spectrum found once, unless the sweep changes it.
   const bool shares_mesh = !settings.mesh.empty() && parameters.size() == values.size();
   if (cell->model().potential_is_computed && !settings.tissue && settings.mesh.empty()) settings.tissue = Tissue::Cell;
-  return prepare_study(cell->with_parameters(parameters), settings,
-                       shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
+  Study study =
+      prepare_study(cell->with_parameters(parameters), settings,
+                    shares_mesh ? *domains_.get(0, [&] { return make_domain(settings); }) : make_domain(settings));
+  study.source = loaded->source;
+  return study;
 }
 
 void Sweep::check_inputs() const {
   const std::vector<std::string>& names = population_.names();
   if (std::none_of(names.begin(), names.end(), is_tissue_parameter) && !choice_.settings.paper_preset)
     domains_.get(0, [&] { return make_domain(choice_.settings); });
-  if (models_.size() == 1)
-    cells_.get(0, [&] { return Cell(build_model(read_model(models_[0]), choice_.settings.model)); });
+  if (models_.size() == 1) static_cast<void>(load(0));
 }
 
 std::uint64_t Sweep::hash_of_cases(const std::string& settings_text) const {
@@ -95,7 +106,7 @@ std::string Sweep::format_1_fingerprint(const std::string& settings_text) const 
 
 std::string Sweep::fingerprint(const std::string& settings_text) const {
   std::uint64_t hash = hash_of_cases(settings_text);
-  absorb(hash, method_version);
+  absorb(hash, fingerprint_version);
   for (const std::string& model : models_) {
     if (is_builtin_model(model)) absorb(hash, builtin_text(model));
     try {
@@ -153,6 +164,7 @@ void SweepSummary::add(const CaseResult& result, bool keep_ratios) {
   without_step += result.has_no_step ? 1 : 0;
   without_wave += result.status == "no-wave" ? 1 : 0;
   predicted += !result.steps.empty() && result.steps[0].details.evidence == Evidence::Predicted ? 1 : 0;
+  by_other_methods += result.method != search_method ? 1 : 0;
   with_warnings += result.status == "ok" && !result.message.empty() ? 1 : 0;
   if (result.status != "ok" && first_problems.size() < problems_shown) first_problems.push_back(result);
   schemes.resize(std::max(schemes.size(), result.steps.size()));

@@ -25,8 +25,9 @@ struct CaseResult {
   std::string message;
   std::optional<double> lambda_min{};
   std::string stiffest_state{};
-  std::vector<CaseSteps> steps{};  ///< one for each scheme, unless the case failed
-  bool has_no_step = false;        ///< it failed because no step of a scheme works, although the model can be solved
+  std::vector<CaseSteps> steps{};     ///< one for each scheme, unless the case failed
+  bool has_no_step = false;           ///< it failed because no step of a scheme works, although the model can be solved
+  std::string method{search_method};  ///< by which its steps were found
 };
 
 /// Every model with every member of a population. Each model is compiled once, with the swept variables as inputs.
@@ -44,7 +45,7 @@ class Sweep {
   /// With a single model, a fault in it or in the settings would fail every case; this throws it at once.
   void check_inputs() const;
   /// Changes with anything that changes a result: the contents of the models, their imports and the mesh, the cases,
-  /// the schemes, `settings_text`, and the program's method.
+  /// the schemes, and `settings_text`.
   [[nodiscard]] std::string fingerprint(const std::string& settings_text) const;
   /// What release 1.0 wrote for the same sweep. It knew nothing of imports, meshes or methods.
   [[nodiscard]] std::string format_1_fingerprint(const std::string& settings_text) const;
@@ -52,6 +53,12 @@ class Sweep {
   [[nodiscard]] CaseResult run(std::size_t index) const;
 
  private:
+  struct LoadedModel {
+    std::shared_ptr<const ModelSource> source;
+    Cell cell;
+  };
+
+  [[nodiscard]] std::shared_ptr<const LoadedModel> load(std::size_t model) const;
   [[nodiscard]] std::uint64_t hash_of_cases(const std::string& settings_text) const;
   [[nodiscard]] Study prepare(std::size_t model, std::span<const double> values) const;
 
@@ -59,7 +66,7 @@ class Sweep {
   Population population_;
   SchemeChoice choice_;
   bool bisects_;
-  mutable Memo<std::size_t, Cell> cells_;
+  mutable Memo<std::size_t, LoadedModel> cells_;
   mutable Memo<std::size_t, Domain> domains_;
 };
 
@@ -78,8 +85,9 @@ struct SweepSummary {
   std::size_t failed = 0;
   std::size_t without_step = 0;  ///< of the failed ones
   std::size_t without_wave = 0;
-  std::size_t predicted = 0;      ///< cases whose steps no run confirmed
-  std::size_t with_warnings = 0;  ///< of the cases with a wave
+  std::size_t predicted = 0;         ///< cases whose steps no run confirmed
+  std::size_t by_other_methods = 0;  ///< cases that an earlier release finished
+  std::size_t with_warnings = 0;     ///< of the cases with a wave
   std::vector<CaseResult> first_problems;
   std::vector<PerScheme> schemes;
 

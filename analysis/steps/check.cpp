@@ -1,67 +1,57 @@
 #include "analysis/steps/check.hpp"
 
-#include "analysis/steps/groundwork.hpp"
-#include "analysis/steps/prediction.hpp"
-#include "analysis/steps/theory.hpp"
+#include "analysis/steps/region_steps.hpp"
+#include "analysis/steps/setup_steps.hpp"
+#include "lib/support/parallel.hpp"
 
 namespace dtcrit {
 
 namespace {
 
-/// Fills in all that takes runs, but for the remedies.
-Groundwork check_by_runs(const Study& study, const Scheme& scheme, StepCheck& check) {
-  const std::span<const Scheme> only(&scheme, 1);
-  fastest_mode_for(study, only);
-  Groundwork groundwork = lay_groundwork(
-      study, only, {[&] { check.analysis = predict(study, only); }, [&] { check.spacing = spacing_errors(study); }});
-  groundwork.needs_errors_at_safe_step = false;
-  groundwork.asked_step = check.dt;
-  const auto is_safe = [&] { return check.dt <= check.analysis.schemes[0].safe.dt; };
-  const auto measure = [&] {
-    if (groundwork.gauge) check.errors = groundwork.gauge->errors(scheme, check.dt, WaveGauge::Apd::IfPossible);
-  };
-  const auto try_stronger_stimuli = [&] { check.largest_stimulus = largest_stimulus(study, scheme, check.dt); };
-
-  // A step that is predicted to be safe nearly always is, so a free thread need not wait for the verdict.
-  const bool starts_early = study.threads() > 1 && is_safe();
-  Tasks tasks{measure};
-  if (starts_early) tasks.emplace_back(try_stronger_stimuli);
-  confirm_steps(study, only, groundwork, check.analysis, tasks);
-  if (!is_safe())
-    check.largest_stimulus.reset();
-  else if (!starts_early)
-    try_stronger_stimuli();
-  return groundwork;
+/// That of the region in which it is largest.
+std::optional<SpacingErrors> worst_spacing_errors(const PreparedSetup& setup) {
+  std::optional<SpacingErrors> worst;
+  for (const RegionStudy& region : setup.regions) {
+    const auto own = region.study->settings.predict_only ? std::nullopt : spacing_errors(*region.study);
+    if (own && (!worst || std::abs(own->overall) > std::abs(worst->overall))) worst = own;
+  }
+  return worst;
 }
 
 }  // namespace
 
-StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
+SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt) {
   if (!(dt > 0) || !std::isfinite(dt)) throw InputError("the step to check must be positive");
-  require_prepared(study);
-  StepCheck check{{}, dt};
-  std::optional<Groundwork> groundwork;
-  if (study.settings.predict_only)
-    check.analysis = analyze(study, {&scheme, 1});
-  else
-    groundwork = check_by_runs(study, scheme, check);
-  const double safe = check.analysis.schemes[0].safe.dt;
-  check.is_safe = dt <= safe;
-  check.margin = safe / dt;
+  SetupAnalysis steps = analyze(setup, {&scheme, 1}, dt);
+  const Study& study = *setup.regions[steps.shown].study;
+  const SafeStep& safe = steps.overall.schemes[0].safe;
+  Judgement judgement = judge(safe, dt);
+  StepCheck check{steps.overall, dt, judgement.verdict == Safety::Safe, safe.dt / dt};
+  check.verdict = judgement.verdict;
+  check.open_questions = std::move(judgement.open_questions);
+  check.errors = safe.asked_errors;
   check.higher_dimensions = higher_dimensions(study, scheme, check.analysis);
-  if (check.is_safe) return check;
 
-  const Remedies remedies = find_remedies(study, scheme, check.analysis, dt, [&](const Scheme& other) {
-    Analysis analysis = predict(study, {&other, 1});
-    if (groundwork)
-      confirm_steps(study, {&other, 1}, {.situations = groundwork->situations, .gauge = nullptr, .asked_step = dt},
-                    analysis);
-    return analysis.schemes[0].safe.dt;
-  });
-  check.alternative = remedies.alternative;
-  check.coarser_dx = remedies.coarser_dx;
-  check.substeps = remedies.substeps;
-  return check;
+  // What would help, and how far the step carries, are tried in one region and one reading alone.
+  const bool is_one_study = setup.regions.size() == 1 && safe.readings.empty();
+  const auto advise = [&] {
+    if (is_one_study && check.is_safe && !study.settings.predict_only)
+      check.largest_stimulus = largest_stimulus(study, scheme, dt);
+    if (!is_one_study || check.verdict != Safety::Unsafe) return;
+    const Remedies remedies = find_remedies(study, scheme, check.analysis, dt, [&](const Scheme& other) {
+      return safe_step_of_other(study, check.analysis, other, dt);
+    });
+    check.alternative = remedies.alternative;
+    check.coarser_dx = remedies.coarser_dx;
+    check.substeps = remedies.substeps;
+  };
+  parallel_tasks(study.threads(), {advise, [&] { check.spacing = worst_spacing_errors(setup); }});
+  return {std::move(steps), std::move(check)};
+}
+
+StepCheck check_step(const Study& study, const Scheme& scheme, double dt) {
+  require_prepared(study);
+  return check_step(as_setup(std::make_shared<const Study>(study)), scheme, dt).check;
 }
 
 }  // namespace dtcrit

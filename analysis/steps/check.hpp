@@ -2,6 +2,7 @@
 
 #include "analysis/accuracy/spacing.hpp"
 #include "analysis/steps/remedies.hpp"
+#include "analysis/steps/safety.hpp"
 #include "analysis/steps/step_reach.hpp"
 
 namespace dtcrit {
@@ -9,8 +10,8 @@ namespace dtcrit {
 struct StepCheck {
   Analysis analysis;  ///< of the one scheme
   double dt = 0;
-  bool is_safe = false;
-  double margin = 0;  ///< the safe step over the step in question
+  bool is_safe = false;  ///< the verdict is Safe
+  double margin = 0;     ///< the headroom: the safe step over the step in question
 
   // What else would help, if the step is not safe.
   std::optional<Alternative> alternative{};
@@ -24,6 +25,9 @@ struct StepCheck {
 
   /// For explicit diffusion on a cable, if that would bind in more dimensions.
   std::optional<HigherDimensions> higher_dimensions{};
+
+  Safety verdict = Safety::Unknown;
+  std::vector<OpenQuestion> open_questions{};  ///< why it is Unknown, if so
 
   /// Whether the step's errors are known, and within the tolerance.
   [[nodiscard]] bool is_within(double tolerance) const {

@@ -2,29 +2,18 @@
 
 #include <algorithm>
 
-#include "analysis/steps/groundwork.hpp"
-#include "analysis/steps/prediction.hpp"
-#include "analysis/steps/theory.hpp"
+#include "analysis/steps/setup_steps.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
 
 Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
   require_prepared(study);
-  Analysis analysis;
-  if (schemes.empty() || study.settings.predict_only) {
-    analysis = predict(study, schemes);
-    accept_predictions(study, analysis);
-    return analysis;
-  }
-  // Found first, with all threads, as it is the largest single task on a mesh.
-  fastest_mode_for(study, schemes);
-  const Groundwork groundwork = lay_groundwork(study, schemes, {[&] { analysis = predict(study, schemes); }});
-  confirm_steps(study, schemes, groundwork, analysis);
-  return analysis;
+  return analyze(as_setup(std::make_shared<const Study>(study)), schemes).overall;
 }
 
 BisectionOptions bisection_from(const Study& study, const SafeStep& safe) {
+  if (!safe.readings.empty() && safe.readings[0].dt_safe > safe.dt) return {.start = safe.readings[0].dt_safe};
   const bool binds_itself = !safe.situations.empty() && safe.situation == safe.situations[0].first;
   return {.start = safe.dt,
           .suspect = safe.failed,

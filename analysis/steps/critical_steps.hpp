@@ -6,7 +6,9 @@
 
 namespace dtcrit {
 
-class WaveGauge;
+struct Scenarios;
+class ErrorEstimator;
+using WaveGauge = ErrorEstimator;  ///< its name in release 1.1
 
 struct SchemeSteps {
   std::string scheme;
@@ -29,11 +31,13 @@ struct Analysis {
   std::vector<SchemeSteps> schemes;
   std::vector<std::string> warnings;  ///< the study's, then the analysis's own
   /// What measured the errors. Null without runs, or without a wave.
-  std::shared_ptr<const WaveGauge> gauge;
+  std::shared_ptr<const ErrorEstimator> gauge;
+  std::shared_ptr<const Scenarios> scenarios;  ///< in which the steps were confirmed. Null without runs.
 };
 
 /// The theoretical step of each scheme, and its safe step: predicted, then confirmed by runs of the scheme unless the
-/// settings say predict_only. Throws SolverError if a scheme fails at every step.
+/// settings say predict_only. It holds in every reading of the settings' questions. Throws SolverError if a scheme
+/// fails at every step.
 Analysis analyze(const Study& study, std::span<const Scheme> schemes);
 
 /// Starts from the safe step, and knows what failed while that was confirmed.

@@ -2,14 +2,16 @@
 
 #include <algorithm>
 
-#include "analysis/steps/confirmation_constants.hpp"
+#include "analysis/search/policy.hpp"
 
 namespace dtcrit {
 
 namespace {
 
-/// The potential there is that of the accurate solution, at the nearest site.
-Place place_of_failure(const Study& study, const Failure& failure) {
+/// The potential there is that of the reference solution, at the nearest site.
+Place place_of_failure(const Scenario& scenario, const Failure& failure) {
+  const Study& study = *scenario.study;
+  if (scenario.solved == Solved::ForRanges) return {failure.state, failure.time, failure.position[0], NAN};
   const double position =
       study.domain.mesh() == nullptr ? failure.position[0] : study.stimulus.region.distance_outside(failure.position);
   const History& site = *std::ranges::min_element(
@@ -19,22 +21,21 @@ Place place_of_failure(const Study& study, const Failure& failure) {
 
 }  // namespace
 
-Limit reason_for(const Failure& failure, double dt, const ProvingGround& ground, const Scheme& scheme,
+Limit reason_for(const Failure& failure, double dt, const Scenario& scenario, const std::optional<Limit>& theory,
                  const Limit& predicted) {
   using Cause = Limit::Cause;
   using Kind = Failure::Kind;
-  const Study& study = ground.study();
+  const Study& study = *scenario.study;
   const bool is_potential = failure.state == study.model().potential;
   const bool is_own_model = study.parts.empty() || failure.part == 0;
-  Limit limit{0, Cause::Mode, place_of_failure(study, failure)};
-  const std::optional<Limit> theory = ground.theory(scheme);
+  Limit limit{0, Cause::Mode, place_of_failure(scenario, failure)};
   const bool has_own_reason =
       predicted.cause == Cause::RateFlip || predicted.cause == Cause::Exchange || predicted.cause == Cause::Depletion;
-  if (failure.kind == Kind::NoWave)
+  if (failure.kind == Kind::NoWave || failure.kind == Kind::LostSpikes)
     limit.cause = Cause::WaveDies;
   else if (is_own_model && has_own_reason && predicted.place.state == failure.state)
     limit.cause = predicted.cause;
-  else if (theory && theory->cause == Cause::Diffusion && dt > confirmation::agreement * theory->dt)
+  else if (theory && theory->cause == Cause::Diffusion && dt > search::Policy().agreement * theory->dt)
     limit.cause = Cause::Diffusion;
   else if (theory && !is_potential && theory->place.state == failure.state && dt > theory->dt)
     limit.cause = Cause::Mode;

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "analysis/steps/proving_ground.hpp"
+#include "analysis/scenarios/scenario.hpp"
+#include "analysis/theory/limit.hpp"
 
 namespace dtcrit {
 
-/// Why and where a run at `dt` failed, in the terms of the theory and of the predicted limit. The result has no step.
-Limit reason_for(const Failure& failure, double dt, const ProvingGround& ground, const Scheme& scheme,
+/// Why and where a run at `dt` failed, in the terms of the scenario's theory and of the predicted limit. The result has
+/// no step.
+Limit reason_for(const Failure& failure, double dt, const Scenario& scenario, const std::optional<Limit>& theory,
                  const Limit& predicted);
 
 }  // namespace dtcrit

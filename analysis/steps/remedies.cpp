@@ -1,7 +1,7 @@
 #include "analysis/steps/remedies.hpp"
 
+#include "analysis/search/policy.hpp"
 #include "analysis/spectra/regions.hpp"
-#include "analysis/steps/confirmation_constants.hpp"
 #include "lib/scheme/catalogue.hpp"
 
 namespace dtcrit {
@@ -34,7 +34,7 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
   if (is_mesh && !is_generated_mesh(study.settings.mesh)) return std::nullopt;
   // The potential's mode decays at about damping + conductance, and the damping goes as 1 / dx^2.
   constexpr double conductance_allowance = 1.2;
-  const double room = confirmation::sharp_margin * real_axis_limit(scheme).value_or(2) / dt -
+  const double room = search::Policy().linear_factor * real_axis_limit(scheme).value_or(2) / dt -
                       conductance_allowance * analysis.largest_conductance;
   if (room <= 0) return std::nullopt;
   Settings settings = study.settings;
@@ -55,7 +55,7 @@ std::optional<double> coarser_spacing(const Study& study, const Scheme& scheme, 
 
 Remedies find_remedies(const Study& study, const Scheme& scheme, const Analysis& analysis, double dt,
                        const SafeStepOf& safe_step_of) {
-  constexpr double worthwhile = 1.05;  // a smaller gain is within the search's own margin
+  constexpr double worthwhile = 1.05;  // a smaller gain is within the search's own factor
   constexpr std::size_t most_substeps = 200;
   const Limit& limit = analysis.schemes[0].safe;
   Remedies remedies;

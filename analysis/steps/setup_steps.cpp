@@ -1,107 +1,104 @@
 #include "analysis/steps/setup_steps.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "analysis/steps/junctions.hpp"
+#include "analysis/steps/joined_steps.hpp"
+#include "lib/support/text.hpp"
 
 namespace dtcrit {
 
 namespace {
 
-/// A warning that every region gives is the set-up's. Any other is marked with its region.
-std::vector<std::string> merged_warnings(const PreparedSetup& setup, const std::vector<Analysis>& regions) {
-  std::vector<std::string> merged;
-  for (std::size_t k = 0; k < regions.size(); ++k) {
-    for (const std::string& warning : regions[k].warnings) {
-      const bool is_shared = std::ranges::all_of(
-          regions, [&](const Analysis& other) { return std::ranges::count(other.warnings, warning) > 0; });
-      if (!is_shared || k == 0) merged.push_back(is_shared ? warning : setup.regions[k].name + ": " + warning);
+/// Each is a whole analysis. A question that would make more is left open.
+constexpr std::size_t most_readings = 16;
+
+std::vector<Question> questions_of(const PreparedSetup& setup) {
+  Settings all;
+  for (const RegionStudy& region : setup.regions) {
+    for (const Question& question : region.study->settings.questions) all.ask(question);
+  }
+  if (setup.whole) {
+    for (const Question& question : setup.whole->settings.questions) all.ask(question);
+  }
+  return all.questions;
+}
+
+/// For each question: the likeliest reading (null), or one of the others.
+using Choice = std::vector<const Reading*>;
+
+/// Every combination but the likeliest. A question whose readings are left out is no longer covered.
+std::vector<Choice> other_choices(std::vector<Question>& questions, bool can_prepare) {
+  std::vector<Choice> choices{Choice(questions.size())};
+  for (std::size_t k = 0; k < questions.size(); ++k) {
+    const std::size_t so_far = choices.size();
+    if (!can_prepare || so_far * (questions[k].readings.size() + 1) > most_readings) {
+      questions[k].is_covered = false;
+      continue;
+    }
+    for (const Reading& reading : questions[k].readings) {
+      for (std::size_t known = 0; known < so_far; ++known) choices.emplace_back(Choice(choices[known]))[k] = &reading;
     }
   }
-  return merged;
+  choices.erase(choices.begin());
+  return choices;
 }
 
-std::size_t binding_region(const std::vector<Analysis>& regions, std::size_t scheme) {
-  const auto found =
-      std::ranges::min_element(regions, {}, [&](const Analysis& own) { return own.schemes[scheme].safe.dt; });
-  return static_cast<std::size_t>(found - regions.begin());
-}
-
-SafeStep smallest_step(const PreparedSetup& setup, const SetupAnalysis& analysis, std::size_t scheme) {
-  const std::size_t binding = binding_region(analysis.regions, scheme);
-  SafeStep step = analysis.regions[binding].schemes[scheme].safe;
-  step.situation = setup.regions[binding].name + (step.situation.empty() ? "" : ": " + step.situation);
-  // The index of a state means nothing in another model; `limited_by` has its name.
-  if (setup.regions[binding].model != setup.regions[analysis.shown].model) step.place.state = SIZE_MAX;
-  step.situations.clear();
-  for (std::size_t k = 0; k < analysis.regions.size(); ++k) {
-    const SafeStep& own = analysis.regions[k].schemes[scheme].safe;
-    for (const auto& [name, evidence] : own.situations)
-      step.situations.emplace_back(setup.regions[k].name + ": " + name, evidence);
-    if (step.accurate && own.accurate) step.accurate = std::min(*step.accurate, *own.accurate);
-    if (step.predicted && own.predicted && own.predicted->dt < step.predicted->dt)
-      step.predicted->dt = own.predicted->dt;
+std::string name_of(const Choice& choice) {
+  std::vector<std::string> names;
+  for (const Reading* reading : choice) {
+    if (reading != nullptr) names.push_back(reading->name);
   }
-  return step;
+  return "if " + join(names, ", and ");
 }
 
-SetupAnalysis combine(const PreparedSetup& setup, std::span<const Scheme> schemes, std::vector<Analysis> regions,
-                      std::optional<double> asked = std::nullopt) {
-  SetupAnalysis analysis{std::move(regions)};
-  if (!schemes.empty()) analysis.shown = binding_region(analysis.regions, 0);
-  analysis.overall = analysis.regions[analysis.shown];
-  if (analysis.regions.size() == 1) return analysis;
-  analysis.overall.warnings = merged_warnings(setup, analysis.regions);
-  const Settings& settings = setup.regions[0].study->settings;
-  const std::vector<Situation> junctions =
-      settings.predict_only ? std::vector<Situation>{} : junction_situations(setup);
+void add_reading(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked,
+                 const std::vector<Question>& questions, const Choice& choice, SetupAnalysis& analysis) {
+  Problem problem{*setup.setup, {schemes.begin(), schemes.end()}};
+  ReadingStep reading{name_of(choice)};
+  for (std::size_t k = 0; k < choice.size(); ++k) {
+    if (choice[k] == nullptr) continue;
+    choice[k]->apply(problem);
+    reading.questions.push_back({questions[k].what, questions[k].settled_by});
+  }
+  // A caller who names several schemes has not left the choice to the simulator.
+  if (problem.schemes.size() != schemes.size()) return;
+  std::optional<SetupAnalysis> other;
+  bool is_same_model = false;
+  try {
+    const PreparedSetup prepared = prepare_setup(problem);
+    other = analyze_regions(prepared, problem.schemes, asked);
+    is_same_model = prepared.regions[other->shown].model == setup.regions[analysis.shown].model;
+  } catch (const SolverError& error) {
+    analysis.overall.warnings.push_back(fmt::format("{}: {}", reading.name, error.what()));
+  }
   for (std::size_t k = 0; k < schemes.size(); ++k) {
-    SafeStep& step = analysis.overall.schemes[k].safe = smallest_step(setup, analysis, k);
-    confirm_at_junctions(junctions, schemes[k], step, analysis.overall.warnings, asked);
+    SafeStep& step = analysis.overall.schemes[k].safe;
+    if (step.readings.empty()) step.readings.push_back({"as assumed", step.dt});
+    reading.dt_safe = other ? other->overall.schemes[k].safe.dt : 0;
+    step.readings.push_back(reading);
+    if (other) join_steps(step, other->overall.schemes[k].safe, reading.name, is_same_model);
   }
-  return analysis;
-}
-
-void keep_larger(const std::optional<double>& error, std::optional<double>& largest) {
-  if (error && (!largest || std::abs(*error) > std::abs(*largest))) largest = error;
 }
 
 }  // namespace
 
-SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes) {
-  std::vector<Analysis> regions;
-  regions.reserve(setup.regions.size());
-  for (const RegionStudy& region : setup.regions) regions.push_back(analyze(*region.study, schemes));
-  return combine(setup, schemes, std::move(regions));
-}
-
-SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt) {
-  std::vector<StepCheck> checks;
-  std::vector<Analysis> regions;
-  for (const RegionStudy& region : setup.regions) {
-    checks.push_back(check_step(*region.study, scheme, dt));
-    regions.push_back(checks.back().analysis);
+SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked) {
+  SetupAnalysis analysis = analyze_regions(setup, schemes, asked);
+  if (setup.regions[0].study->settings.accept_assumptions || schemes.empty()) {
+    for (SchemeSteps& steps : analysis.overall.schemes) steps.safe.open_questions.clear();
+    return analysis;
   }
-  SetupAnalysis steps = combine(setup, {&scheme, 1}, std::move(regions), dt);
-  StepCheck check = checks[steps.shown];
-  if (checks.size() == 1) return {std::move(steps), std::move(check)};
-
-  check.analysis = steps.overall;
-  check.margin = check.analysis.schemes[0].safe.dt / dt;
-  check.is_safe = dt <= check.analysis.schemes[0].safe.dt;
-  for (const StepCheck& own : checks) {
-    keep_larger(own.errors.velocity, check.errors.velocity);
-    keep_larger(own.errors.apd, check.errors.apd);
-    keep_larger(own.errors.upstroke, check.errors.upstroke);
-    if (own.spacing && (!check.spacing || std::abs(own.spacing->overall) > std::abs(check.spacing->overall)))
-      check.spacing = own.spacing;
+  std::vector<Question> questions = questions_of(setup);
+  for (const Choice& choice : other_choices(questions, setup.setup != nullptr))
+    add_reading(setup, schemes, asked, questions, choice, analysis);
+  for (SchemeSteps& steps : analysis.overall.schemes) {
+    for (const Question& question : questions) {
+      if (!question.is_covered) steps.safe.open_questions.push_back({question.what, question.settled_by});
+    }
   }
-  // These were tried in one region alone.
-  check.alternative.reset();
-  check.coarser_dx.reset();
-  check.substeps.reset();
-  check.largest_stimulus.reset();
-  return {std::move(steps), std::move(check)};
+  return analysis;
 }
 
 }  // namespace dtcrit

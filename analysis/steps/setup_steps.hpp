@@ -7,13 +7,16 @@ namespace dtcrit {
 
 /// The steps of a whole set-up.
 struct SetupAnalysis {
-  std::vector<Analysis> regions;
-  std::size_t shown = 0;  ///< the region that binds the first scheme
+  std::vector<Analysis> regions;  ///< in the likeliest reading
+  std::size_t shown = 0;          ///< the region that binds the first scheme
   /// That region's spectra, with the steps that hold in every region and at their junctions.
   Analysis overall{};
 };
 
-SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes);
+/// In every reading of the set-up's questions, unless its settings accept the assumptions. A step that is `asked` about
+/// is run too, if it would be called safe.
+SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes,
+                      std::optional<double> asked = std::nullopt);
 
 struct SetupCheck {
   SetupAnalysis steps;

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "analysis/scenarios/pacing.hpp"
+#include "analysis/scenarios/short_cable.hpp"
+#include "analysis/scenarios/stepper_oracle.hpp"
+#include "analysis/search/policy.hpp"
 #include "analysis/spectra/regions.hpp"
-#include "analysis/steps/bearing.hpp"
-#include "analysis/steps/confirmation_constants.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -13,10 +15,33 @@ namespace {
 
 constexpr double cable_widths = 12;  // of the front; short, as only the stimulus is in question
 constexpr double strongest = 1000;   // mV/ms
-constexpr double stimulus_margin = 0.95;
-// Factors of the amplitude. Each trial needs an accurate solution of its own, so the search is coarse.
+constexpr double stimulus_factor = 0.95;
+// Factors of the amplitude. Each trial needs a reference solution of its own, so the search is coarse.
 constexpr double climbing_stride = 1.6;
 constexpr double closeness = 1.12;
+
+using Status = search::Outcome::Status;
+
+/// Through the first pulse of a stimulus, and just after it. It is not run if the model itself cannot take that pulse.
+Status status_under(const Study& study, const Domain& domain, const Stimulus& stimulus, const Scheme& scheme,
+                    double dt) {
+  try {
+    const std::vector<Scenario> only{
+        {"", std::make_shared<Study>(under_brief_stimulus(study, domain, stimulus, HUGE_VAL))}};
+    const StepperOracle oracle(only, spectra_of(only, {&scheme, 1}), scheme);
+    search::Trial trial{.dt = dt};
+    // Windows cover the stiffest moment only, and so vouch for no step beyond its limit.
+    if (dt <= oracle.facts(0).linear_limit) trial.extent = search::Extent::Windows;
+    if (oracle.cost(trial) > search::Policy().long_run) return Status::NotRun;
+    for (const search::Phase phase : {search::Phase::OnOnset, search::Phase::AsGiven}) {
+      trial.phase = phase;
+      if (oracle.run(trial, nullptr).status == Status::Failed) return Status::Failed;
+    }
+    return Status::Passed;
+  } catch (const SolverError&) {
+    return Status::NotRun;
+  }
+}
 
 double fastest_rate_on(const Study& study, const char* shape, std::size_t dimension) {
   // The fastest mode of a regular grid is that of a few cells, its corners included.
@@ -33,21 +58,21 @@ double fastest_rate_on(const Study& study, const char* shape, std::size_t dimens
 std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& scheme, double dt) {
   if (!study.threshold || !study.trajectory.fires || study.model().potential_is_computed) return std::nullopt;
   const bool is_cell = study.space().dimension() == 0;
-  const Domain domain = is_cell ? study.domain : short_cable(study, cable_widths, study.domain.diffusivity.along);
+  const Domain domain = short_tissue(study, cable_widths);
   const double scale = usual_stimulus_scale(study);
   Stimulus stimulus{Stimulus::Source::Applied, study.stimulus.amplitude, Stimulus().start, study.stimulus.duration,
                     study.stimulus.shape};
-  if (!study.settings.gives_stimulus())
+  if (!study.settings.gives_amplitude())
     stimulus = {Stimulus::Source::Applied, 50 * scale, Stimulus().start, 2, Shape::Pulse};
   if (stimulus.amplitude == 0) return std::nullopt;
   // Half the cable, so that no current is drawn from the end under the stimulus: the hardest case.
   if (!is_cell) stimulus.region = Region::box({}, {domain.length / 2, 0, 0});
 
   const double given = stimulus.amplitude;
-  const auto bearing_at = [&](double factor) {
+  const auto status_at = [&](double factor) {
     Stimulus stronger = stimulus;
     stronger.amplitude = factor * given;
-    return bears(study, domain, stronger, scheme, dt);
+    return status_under(study, domain, stronger, scheme, dt);
   };
   // The step is safe, so the given amplitude holds. Two factors are tried at a time, whatever the thread count.
   const double most = std::max(1.0, strongest * std::abs(scale / given));
@@ -57,26 +82,26 @@ std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& 
   while (holds < most && fails > closeness * holds) {
     const double stride = fails == HUGE_VAL ? climbing_stride : std::cbrt(fails / holds);
     const std::array factors{std::min(most, holds * stride), std::min(most, holds * stride * stride)};
-    std::array<Bearing, 2> bearings{};
-    parallel_jobs(2, study.threads(), [&](std::size_t k) { bearings[k] = bearing_at(factors[k]); });
+    std::array<Status, 2> statuses{};
+    parallel_jobs(2, study.threads(), [&](std::size_t k) { statuses[k] = status_at(factors[k]); });
     for (std::size_t k = 0; k < 2 && factors[k] < fails; ++k) {
-      if (bearings[k] == Bearing::Holds) {
+      if (statuses[k] == Status::Passed) {
         holds = factors[k];
       } else {
         fails = factors[k];
-        is_limit = bearings[k] == Bearing::Fails;
+        is_limit = statuses[k] == Status::Failed;
       }
     }
   }
   stimulus.amplitude =
-      std::copysign(rounded_down(std::max(1.0, (is_limit ? stimulus_margin : 1) * holds) * std::abs(given), 3), given);
+      std::copysign(rounded_down(std::max(1.0, (is_limit ? stimulus_factor : 1) * holds) * std::abs(given), 3), given);
   return StimulusLimit{stimulus, is_limit};
 }
 
 std::optional<HigherDimensions> higher_dimensions(const Study& study, const Scheme& scheme, const Analysis& analysis) {
   if (!scheme.explicit_diffusion || study.domain.tissue != Tissue::Cable) return std::nullopt;
   const double safe = analysis.schemes[0].safe.dt;
-  const double reach = confirmation::sharp_margin * real_axis_limit(scheme).value_or(HUGE_VAL);
+  const double reach = search::Policy().linear_factor * real_axis_limit(scheme).value_or(HUGE_VAL);
   const auto limit = [&](double rate) {
     return std::min(safe, rounded_down(reach / (rate + analysis.largest_conductance), 4));
   };

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 
 #include "analysis/population/sweep.hpp"
-#include "analysis/steps/groundwork.hpp"
 #include "app/command.hpp"
-#include "app/setup_operand.hpp"
+#include "app/problem_operand.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
 #include "reports/figures.hpp"
@@ -13,8 +13,13 @@
 namespace dtcrit {
 namespace {
 
-int analyze_many(const Invocation& call, const std::vector<std::string>& files, const SchemeChoice& choice) {
-  if (call.has("plot")) throw InputError("--plot takes one model at a time");
+int analyze_many(const Invocation& call, const std::vector<std::string>& files) {
+  if (std::ranges::any_of(files, is_setup_file)) throw InputError("give one set-up file at a time");
+  if (call.has("model")) throw InputError("--model applies to a set-up file: a .par, .ini or .toml");
+  for (const std::string option : {"plot", "trials"}) {
+    if (call.has(option)) throw InputError("--" + option + " takes one model at a time");
+  }
+  const SchemeChoice choice = choose_schemes(call.settings(), "paper");
   std::vector<BatchEntry> entries(files.size());
   std::atomic<int> status = exit_done;
   std::atomic<std::size_t> done = 0;
@@ -38,30 +43,19 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files, 
   return status;
 }
 
-int present(const Invocation& call, const Report& report, const std::shared_ptr<const Study>& study,
-            const Analysis& analysis) {
-  const std::size_t site = analysis.plotted_site;
-  call.deliver(report);
+int run_analyze(const Invocation& call) {
+  const std::vector<std::string> files = expand_folders(call.operands());
+  if (files != call.operands() || files.size() > 1) return analyze_many(call, files);
+  const AnalysedProblem analysed = analyze_problem(call);
+  const std::shared_ptr<const Study>& study = analysed.study;
+  const std::size_t site = analysed.analysis.plotted_site;
+  call.deliver(analysed.report);
+  write_trials(call, analysed.analysis);
   call.offer_arrays([&] { return trajectory_arrays(study, site); });
-  call.plot([study, site, is_explicit = analysis.fastest_mode.damping > 0] {
+  call.plot([study, site, is_explicit = analysed.analysis.fastest_mode.damping > 0] {
     return with_element_limits(trajectory_figure(*study, site), *study, is_explicit);
   });
   return exit_done;
-}
-
-int run_analyze(const Invocation& call) {
-  if (names_setup(call)) {
-    const AnalysedSetup analysed = analyze_setup(call);
-    return present(call, analysed.report, analysed.study, analysed.analysis);
-  }
-  const std::vector<std::string> files = expand_folders(call.operands());
-  const bool is_single = files == call.operands() && files.size() == 1;
-  const SchemeChoice choice = choose_schemes(call.settings(), is_single ? "unsplit" : "paper");
-  if (!is_single) return analyze_many(call, files, choice);
-  const auto study =
-      std::make_shared<const Study>(prepare_study_for(read_model(files[0]), choice.settings, choice.schemes));
-  const Analysis analysis = analyze(*study, choice.schemes);
-  return present(call, analysis_report(*study, analysis), study, analysis);
 }
 
 }  // namespace
@@ -73,6 +67,7 @@ Command analyze_command() {
   command.most_arguments = SIZE_MAX;
   command.plots = true;
   accept_setups(command);
+  offer_trials(command);
   return command;
 }
 

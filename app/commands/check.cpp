@@ -1,10 +1,7 @@
-#include "analysis/steps/groundwork.hpp"
 #include "app/command.hpp"
-#include "app/setup_operand.hpp"
-#include "lib/model/load.hpp"
+#include "app/problem_operand.hpp"
 #include "reports/check_report.hpp"
 #include "reports/setup_report.hpp"
-#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
@@ -16,25 +13,16 @@ double step_to_check(const Settings& settings) {
   return *settings.dt;
 }
 
-int check_setup(const Invocation& call) {
-  const auto [setup, schemes] = choose_setup(call);
-  const double dt = step_to_check(setup.settings);
-  const PreparedSetup prepared = prepare_setup(setup, schemes);
-  const auto [steps, check] = check_step(prepared, schemes[0], dt);
-  const Study& study = *prepared.regions[steps.shown].study;
-  Report report = check_report(study, schemes[0], check);
-  add_regions(setup, prepared, steps, report);
-  call.deliver(report);
-  return passes(study, check) ? exit_done : exit_failed;
-}
-
 int run_check(const Invocation& call) {
-  if (names_setup(call)) return check_setup(call);
-  const auto [schemes, settings] = choose_one_scheme(call.settings());
-  const double dt = step_to_check(settings);
-  const Study study = prepare_study_for(read_model(call.operands()[0]), settings, schemes);
-  const StepCheck check = check_step(study, schemes[0], dt);
-  call.deliver(check_report(study, schemes[0], check));
+  const Problem problem = problem_of(call);
+  const double dt = step_to_check(problem.setup.settings);
+  const PreparedSetup prepared = prepare_setup(problem);
+  const auto [steps, check] = check_step(prepared, problem.schemes[0], dt);
+  const Study& study = *prepared.regions[steps.shown].study;
+  Report report = check_report(study, problem.schemes[0], check);
+  add_regions(problem.setup, prepared, steps, report);
+  call.deliver(report);
+  write_trials(call, check.analysis);
   return passes(study, check) ? exit_done : exit_failed;
 }
 
@@ -44,6 +32,7 @@ Command check_command() {
   Command command = model_command("check", "Is this step safe, and how wrong is the wave at it? Exits 0 or 1",
                                   {SettingGroup::Step, SettingGroup::Accuracy}, run_check);
   accept_setups(command);
+  offer_trials(command);
   return command;
 }
 

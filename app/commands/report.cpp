@@ -1,56 +1,49 @@
 #include "app/command.hpp"
-#include "app/setup_operand.hpp"
-#include "lib/model/load.hpp"
+#include "app/problem_operand.hpp"
 #include "lib/support/files.hpp"
 #include "reports/model_page.hpp"
 #include "reports/step_reports.hpp"
-#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
 
-/// The page is that of the region that binds, with the steps of the whole set-up.
-int report_setup(const Invocation& call) {
-  if (call.is_on("bisect")) throw InputError("--bisect does not apply to a set-up file");
-  const std::string path = call.value("output", "report.html");
-  require_writable(path);
-  const AnalysedSetup analysed = analyze_setup(call);
-  call.print(analysed.report);
-  Page page = model_page(*analysed.study, analysed.schemes, analysed.analysis, std::nullopt);
-  page.answer.insert(page.answer.end(), analysed.region_notes.begin(), analysed.region_notes.end());
-  if (!call.is_on("no-advice"))
-    page.answer.emplace_back(
-        "No scheme is recommended for a set-up. For that, give one of its cell models to recommend.");
-  page.command = call.command_line();
-  write_file(path, html_page(page));
-  return exit_done;
+std::optional<AdvisedStudy> advise(const Invocation& call, AnalysedProblem& analysed) {
+  const Study& study = *analysed.study;
+  if (!study.has_wave() || call.is_on("no-advice") || study.settings.predict_only || !study.source) return std::nullopt;
+  try {
+    Study accuracy = prepare_accuracy_study(*study.source, analysed.problem.setup.settings);
+    Advice advice = recommend(accuracy, analysed.problem.schemes, analysed.analysis, true);
+    return AdvisedStudy{std::move(accuracy), std::move(advice)};
+  } catch (const std::runtime_error& error) {
+    call.warn(analysed.analysis.warnings.emplace_back(std::string("no scheme is recommended: ") + error.what()));
+    return std::nullopt;
+  }
 }
 
+/// For a set-up, the page is that of the region that binds, with the steps of the whole.
 int run_report(const Invocation& call) {
-  if (names_setup(call)) return report_setup(call);
-  const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
-  const ModelSource source = read_model(call.operands()[0]);
-  const Study study = prepare_study(source, choice.settings);
-  Analysis analysis = analyze(study, choice.schemes);
-  call.print(analysis_report(study, analysis));
+  const bool is_setup = is_setup_file(call.operands()[0]);
+  if (is_setup && call.is_on("bisect")) throw InputError("--bisect does not apply to a set-up file");
+  AnalysedProblem analysed = analyze_problem(call);
+  const Study& study = *analysed.study;
+  const std::vector<Scheme>& schemes = analysed.problem.schemes;
+  Analysis& analysis = analysed.analysis;
+  call.print(analysed.report);
+  write_trials(call, analysis);
   const std::string path = call.value("output", "report.html");
   require_writable(path);
 
-  call.warn_if_long(
-      study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, call.is_on("bisect") ? 10 : 2);
+  if (!is_setup)
+    call.warn_if_long(
+        study, schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, call.is_on("bisect") ? 10 : 2);
   call.progress("running the schemes");
-  if (call.is_on("bisect")) observe(study, choice.schemes, analysis);
-  std::optional<AdvisedStudy> advised;
-  try {
-    if (study.has_wave() && !call.is_on("no-advice") && !study.settings.predict_only) {
-      Study accuracy = prepare_accuracy_study(source, choice.settings);
-      Advice advice = recommend(accuracy, choice.schemes, analysis, true);
-      advised = {std::move(accuracy), std::move(advice)};
-    }
-  } catch (const std::runtime_error& error) {
-    call.warn(analysis.warnings.emplace_back(std::string("no scheme is recommended: ") + error.what()));
-  }
-  Page page = model_page(study, choice.schemes, analysis, advised);
+  if (call.is_on("bisect")) observe(study, schemes, analysis);
+  const std::optional<AdvisedStudy> advised = advise(call, analysed);
+  Page page = model_page(study, schemes, analysis, advised);
+  page.answer.insert(page.answer.end(), analysed.region_notes.begin(), analysed.region_notes.end());
+  if (is_setup && !call.is_on("no-advice"))
+    page.answer.emplace_back(
+        "No scheme is recommended for a set-up. For that, give one of its cell models to recommend.");
   page.command = call.command_line();
   write_file(path, html_page(page));
   call.progress("");
@@ -66,6 +59,7 @@ Command report_command() {
                      {"bisect", "", "Add the observed steps"},
                      {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
   accept_setups(command);
+  offer_trials(command);
   return command;
 }
 

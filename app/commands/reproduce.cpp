@@ -15,9 +15,9 @@ struct Item {
   bool is_large = false;
 };
 
-#define IN_1D " --preset paper --scheme fbe,sbdf2,rl-cnab,cn-rk2,cn-rk4,dc3"
-#define ON_MESH                                                                                          \
-  " --preset paper --stimulus-start 2.5 --scheme fbe,rl-fbe,sbdf2,rl-cnab,cn-rk2,cn-rk4,dc2,dc3 --mesh " \
+#define IN_1D " --beyond-safe --preset paper --scheme fbe,sbdf2,rl-cnab,cn-rk2,cn-rk4,dc3"
+#define ON_MESH                                                                                                        \
+  " --beyond-safe --preset paper --stimulus-start 2.5 --scheme fbe,rl-fbe,sbdf2,rl-cnab,cn-rk2,cn-rk4,dc2,dc3 --mesh " \
   "unstructured:1x1"
 
 constexpr auto items = std::to_array<Item>({
@@ -38,9 +38,9 @@ constexpr auto items = std::to_array<Item>({
      "converge beeler-reuter --preset paper --mesh unstructured:1x1 --dx 0.0197 --scheme "
      "fbe,sbdf2,rl-cnab,cn-rk2,cn-rk4 --dt 0.0125 --halvings 2"},
     {"cpu-1d-mitchell-schaeffer-1",
-     "recommend mitchell-schaeffer --preset paper --scheme fbe,sbdf2,cn-rk2,cn-rk4,dc3 --tolerance 1%"},
+     "recommend mitchell-schaeffer --beyond-safe --preset paper --scheme fbe,sbdf2,cn-rk2,cn-rk4,dc3 --tolerance 1%"},
     {"cpu-1d-mitchell-schaeffer-0.1",
-     "recommend mitchell-schaeffer --preset paper --scheme fbe,sbdf2,cn-rk2,cn-rk4,dc3 --tolerance 0.1%"},
+     "recommend mitchell-schaeffer --beyond-safe --preset paper --scheme fbe,sbdf2,cn-rk2,cn-rk4,dc3 --tolerance 0.1%"},
     {"cpu-1d-ten-tusscher-0.005", "recommend ten-tusscher-2004 --tolerance 0.005%" IN_1D},
     {"cpu-1d-beeler-reuter-0.5", "recommend beeler-reuter --tolerance 0.5%" IN_1D, true},
     {"cpu-2d-beeler-reuter-1", "recommend beeler-reuter --end-time 20 --dx 0.0197 --tolerance 1%" ON_MESH, true},

@@ -1,14 +1,12 @@
 #include <fmt/core.h>
 
 #include "app/command.hpp"
-#include "app/setup_operand.hpp"
-#include "lib/model/load.hpp"
+#include "app/problem_operand.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
 #include "reports/figures.hpp"
 #include "reports/vtk.hpp"
 #include "solvers/setup/prepared_setup.hpp"
-#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
@@ -69,27 +67,17 @@ class Recording {
   double next_sample_ = 0, next_frame_ = 0, next_profile_ = 0;
 };
 
-std::pair<std::vector<Scheme>, Study> prepare(const Invocation& call) {
-  if (!names_setup(call)) {
-    const SchemeChoice choice = choose_one_scheme(call.settings());
-    if (!choice.settings.dt) throw InputError("simulate needs --dt");
-    return {choice.schemes, prepare_study(read_model(call.operands()[0]), choice.settings)};
-  }
-  const ChosenSetup chosen = choose_setup(call);
-  if (!chosen.setup.settings.dt) throw InputError("simulate needs --dt");
-  const PreparedSetup prepared = prepare_setup(chosen.setup, chosen.schemes);
-  if (!prepared.whole)
-    throw InputError({chosen.setup.file}, "has several regions, which need --mesh to be run together");
-  return {chosen.schemes, *prepared.whole};
-}
-
 int run_simulate(const Invocation& call) {
-  const auto prepared = prepare(call);
-  const Scheme& scheme = prepared.first[0];
-  const Study& study = prepared.second;
+  const Problem problem = problem_of(call);
+  if (!problem.setup.settings.dt) throw InputError("simulate needs --dt");
+  const PreparedSetup prepared = prepare_setup(problem);
+  if (!prepared.whole)
+    throw InputError({problem.setup.file}, "has several regions, which need --mesh to be run together");
+  const Scheme& scheme = problem.schemes[0];
+  const Study& study = *prepared.whole;
   const double dt = *study.settings.dt;
   call.warn_if_long(
-      study, prepared.first, [&](std::size_t) { return dt; }, 1);
+      study, problem.schemes, [&](std::size_t) { return dt; }, 1);
 
   Recording recording(call, study);
   RunOptions options{

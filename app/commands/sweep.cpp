@@ -71,11 +71,10 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
     call.warn(
         fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));
 
-  if (file && file->was_upgraded())
+  if (file && file->first_format() == 1)
     call.warn(
         fmt::format("{} was written by dtcrit 1.0, and is now of format {}. Its rows are marked as predicted. That "
-                    "release did not record "
-                    "meshes or imported files, so they are taken to be unchanged",
+                    "release did not record meshes or imported files, so they are taken to be unchanged",
                     call.value("output"), sweep_format));
   const std::size_t threads =
       cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();

@@ -1,4 +1,4 @@
 #pragma once
 
 // The path that release 1.0 used.
-#include "analysis/steps/exchange.hpp"
+#include "analysis/theory/exchange.hpp"

@@ -1,4 +1,4 @@
 #pragma once
 
 // The path that release 1.0 used.
-#include "analysis/steps/large_changes.hpp"
+#include "analysis/theory/large_changes.hpp"

@@ -1,4 +1,4 @@
 #pragma once
 
 // The path that release 1.0 used.
-#include "solvers/trajectory/accurate.hpp"
+#include "solvers/trajectory/reference_solution.hpp"

@@ -97,6 +97,7 @@ Model build_model(const ModelSource& source, const ModelOptions& options) {
   model.set_derivatives(remove_singularities(model.graph, as_written));
   // Both need the values of free parameters, for which the file's stand in.
   const std::vector<double> initial_inputs = check_initial_state(source, inlined);
+  model.unfollowed_methods = source.unfollowed_methods;
   mark_gates(source, inlined, initial_inputs);
   choose_exponential_states(source, inlined, options);
   model.singularities = find_repaired(source, inlined, as_written, initial_inputs);

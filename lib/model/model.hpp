@@ -50,6 +50,7 @@ struct Model {
   std::vector<Singularity> singularities{};
   /// For a file that binds a diffusion current: minus the factor on that current in dV/dt, per ms.
   std::optional<double> diffusion_current_gain{};
+  std::vector<std::string> unfollowed_methods{};  ///< as in its source
 
   [[nodiscard]] std::size_t time_input() const { return states.size(); }
   [[nodiscard]] std::size_t stimulus_input() const { return states.size() + 1; }

@@ -42,6 +42,8 @@ struct ModelSource {
   /// Breaches of the format's specification that were read past, as the errors that --strict gives for them.
   std::vector<InputError> slips{};
   std::optional<std::size_t> diffusion_current{};  ///< if the file marks it
+  /// What the file asks of its simulator's cell step, and dtcrit cannot run, such as "the method cvode".
+  std::vector<std::string> unfollowed_methods{};
 
   /// In `graph`, input 2v is the value of variable v and input 2v + 1 is its time derivative.
   Expr value_of(std::size_t variable) { return graph.input(2 * variable); }

@@ -1,6 +1,9 @@
 #include "solvers/run/monitor.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "lib/space/pieces.hpp"
 
 namespace dtcrit {
 
@@ -12,15 +15,32 @@ using Kind = Failure::Kind;
 constexpr std::size_t burst = 6;
 constexpr double burst_interval = 0.1;  // ms
 constexpr double most_steps_between_bursts = 100;
-/// A zigzag that the accurate solution has too is the grid's fault. A run may have this multiple of it.
+/// A zigzag that the reference solution has too is the grid's fault. A run may have this multiple of it.
 constexpr double ripple_allowance = 2;
+
+/// A cell that fires by itself must do so this share as often as in the reference solution.
+constexpr double spike_share = 0.5;
+
+/// 0 for the nodes that no wave can reach, as they lie in another piece of the tissue.
+std::vector<double> distances_from_stimulus(const Study& study) {
+  const Space& space = study.space();
+  const Region& region = study.stimulus.region;
+  const Pieces pieces = find_pieces(space);
+  std::vector<bool> is_stimulated(pieces.count, pieces.count == 1);
+  for (std::size_t node = 0; pieces.count > 1 && node < space.nodes(); ++node) {
+    if (region.weight(space.position(node)) > 0) is_stimulated[pieces.of_node[node]] = true;
+  }
+  std::vector<double> distances(space.nodes());
+  for (std::size_t node = 0; node < space.nodes(); ++node)
+    distances[node] = is_stimulated[pieces.of_node[node]] ? region.distance_outside(space.position(node)) : 0;
+  return distances;
+}
 
 std::vector<double> choose_witnesses(const Study& study, double share) {
   if (!study.trajectory.fires || share == 0) return {};
   const Space& space = study.space();
-  std::vector<double> distances(space.nodes());
-  for (std::size_t node = 0; study.trajectory.propagates && node < space.nodes(); ++node)
-    distances[node] = study.stimulus.region.distance_outside(space.position(node));
+  const std::vector<double> distances =
+      study.trajectory.propagates ? distances_from_stimulus(study) : std::vector<double>(space.nodes());
   // A wave at a quarter of the true speed is poor, but is still a wave.
   const double along = study.domain.diffusivity.along;
   const double across = study.domain.diffusivity.across;
@@ -67,7 +87,10 @@ Monitor::Monitor(const Study& study, const Rows& start, double dt, const Monitor
       potential_swing_(std::max(state_limits(study, study.model().potential).swing,
                                 ripple_allowance * study.trajectory.grid_ripple)),
       is_chain_(study.domain.tissue == Tissue::Cable),
-      witnesses_(choose_witnesses(study, options.wave_share)) {
+      witnesses_(choose_witnesses(study, options.wave_share)),
+      spikes_due_(options.wave_share > 0 && study.parts.empty()
+                      ? static_cast<std::size_t>(spike_share * static_cast<double>(study.trajectory.spikes))
+                      : 0) {
   const std::vector<CellRange> ranges = cell_ranges(study);
   for (std::size_t k = 0; k < ranges.size(); ++k) {
     const Study& own = study.parts.empty() ? study : *study.parts[k].study;
@@ -92,6 +115,10 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
   }
   if (period_ > burst && phase != 0 && !is_last) return;
   if (verdict_ == Verdict::Intact && is_chain_) inspect_grid(state, time);
+  if (spikes_due_ > 0) {
+    const bool is_excited = study_.threshold->is_passed(state[study_.model().potential][study_.probes[0]]);
+    if (!std::exchange(was_excited_, is_excited) && is_excited) --spikes_due_;
+  }
   if (!witnesses_.empty() &&
       is_passed_where_marked(state.span(study_.model().potential), witnesses_, *study_.threshold))
     witnesses_.clear();
@@ -114,11 +141,13 @@ void Monitor::inspect_grid(const Rows& state, double time) {
 }
 
 void Monitor::finish() {
-  if (witnesses_.empty() || verdict_ == Verdict::Diverged) return;
+  if ((witnesses_.empty() && spikes_due_ == 0) || verdict_ == Verdict::Diverged) return;
   failure_.reset();
-  const auto witness = static_cast<std::size_t>(std::ranges::find(witnesses_, 1) - witnesses_.begin());
-  note(Verdict::NoWave, {Kind::NoWave, study_.model().potential, study_.end_time, study_.space().position(witness),
-                         study_.threshold->level});
+  const std::size_t witness = witnesses_.empty()
+                                  ? study_.probes[0]
+                                  : static_cast<std::size_t>(std::ranges::find(witnesses_, 1) - witnesses_.begin());
+  note(Verdict::NoWave, {witnesses_.empty() ? Kind::LostSpikes : Kind::NoWave, study_.model().potential,
+                         study_.end_time, study_.space().position(witness), study_.threshold->level});
 }
 
 void Monitor::note(Verdict verdict, const Failure& failure) {

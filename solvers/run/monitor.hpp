@@ -8,12 +8,12 @@ namespace dtcrit {
 struct MonitorOptions {
   /// Unless set, small steps are inspected in bursts of six, at least one burst in each 0.1 ms.
   bool every_step = false;
-  /// How much of the accurate wave's way a run's wave must cover. 0 asks for no wave.
+  /// How much of the reference wave's way a run's wave must cover. 0 asks for no wave.
   double wave_share = 0.5;
   double latitude = usual_latitude;
 };
 
-/// Judges a run against the study's accurate trajectory, as it goes.
+/// Judges a run against the study's reference trajectory, as it goes.
 class Monitor {
  public:
   /// For a run from the study's own start.
@@ -24,7 +24,7 @@ class Monitor {
   /// Takes the state after each step.
   void inspect(const Rows& state, double time, bool is_last);
   /// Decides whether the wave is missing, once the run has reached its end. Only the first wave counts: a
-  /// premature beat that is blocked is no fault of the scheme.
+  /// premature beat that is blocked is no fault of the scheme. A cell that fires by itself must go on doing so.
   void finish();
 
   [[nodiscard]] Verdict verdict() const { return verdict_; }
@@ -49,6 +49,8 @@ class Monitor {
   std::vector<Watched> parts_;
   /// 1 for each node that only a wave can activate, and 0 for the others. It is emptied once one of them has been.
   std::vector<double> witnesses_;
+  std::size_t spikes_due_;  ///< at the first probe, for a cell that fires by itself
+  bool was_excited_ = true;
   Verdict verdict_ = Verdict::Intact;
   std::optional<Failure> failure_;
 };

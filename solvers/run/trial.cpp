@@ -19,7 +19,7 @@ TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun&
   if (trial.from != nullptr || trial.until < study.end_time) options.wave_share = 0;
   Monitor monitor(study, state, trial.dt, options, study.threads());
 
-  // The run stops short of the end, beyond which the accurate solution says nothing of what is sound.
+  // The run stops short of the end, beyond which the reference solution says nothing of what is sound.
   const double last_start = std::min(trial.until, study.end_time) - trial.dt * (1 - 1e-9);
   const FlushDenormals flush;
   while (stepper.time() <= last_start) {

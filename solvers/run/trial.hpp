@@ -9,7 +9,7 @@ struct TrialRun {
   double dt = 0;
   /// The steps fall this much earlier than the multiples of dt. It may be anything from 0 to dt.
   double shift = 0;
-  /// If set, the run starts from this frame of the accurate solution, and need not carry a wave anywhere.
+  /// If set, the run starts from this frame of the reference solution, and need not carry a wave anywhere.
   const Frame* from = nullptr;
   double until = HUGE_VAL;  ///< an end before the study's own
   Criterion criterion = Criterion::Intact;

@@ -18,7 +18,7 @@ constexpr double least_size = 1e-3;  // a state that stays near zero has no scal
 Range widened(const Range& range, double margin) { return {range.low - margin, range.high + margin}; }
 
 /// A cell that fires by itself drifts in phase in any run. A later stimulus may then land on its peak, where in the
-/// accurate solution it did not, and the run is right to add the two.
+/// reference solution it did not, and the run is right to add the two.
 Range under_any_timing(const Study& study, const Range& potential) {
   if (!study.self_firing || study.stimulus.last_onset() <= study.stimulus.start) return potential;
   Range reached = potential;

@@ -15,7 +15,7 @@ inline bool meets(Verdict verdict, Criterion criterion) {
 
 /// The first thing to go wrong in a run.
 struct Failure {
-  enum class Kind { OutOfRange, StepOscillation, GridOscillation, Unbounded, NoWave };
+  enum class Kind { OutOfRange, StepOscillation, GridOscillation, Unbounded, NoWave, LostSpikes };
   Kind kind = Kind::NoWave;
   std::size_t state = 0;
   double time = 0;
@@ -27,7 +27,7 @@ struct Failure {
 /// So many swings in a row, of alternating sign, are an oscillation.
 inline constexpr int oscillation_swings = 4;
 
-/// What a state may do in a run, given what it does in the accurate solution.
+/// What a state may do in a run, given what it does in the reference solution.
 struct StateLimits {
   Range sound;    ///< outside it the run is degraded
   Range bounded;  ///< outside it the run has diverged

@@ -44,6 +44,26 @@ bool reaches(const Electrode& electrode, const Domain& domain) {
   return !electrode.place;
 }
 
+/// Gives electrodes the same number if their file puts them at the same place, as far as it tells.
+void number_sites(std::vector<Electrode>& electrodes) {
+  for (Electrode& electrode : electrodes) {
+    const auto first = std::ranges::find_if(electrodes, [&](const Electrode& other) {
+      const bool is_described = electrode.place || !electrode.nodes.empty();
+      return is_described ? other.place == electrode.place && other.nodes == electrode.nodes
+                          : other.name == electrode.name;
+    });
+    electrode.site = static_cast<std::size_t>(first - electrodes.begin());
+  }
+}
+
+/// Sites of unknown place that fire within the time of one wave's crossing start separate waves. Later, the second one
+/// is taken to meet the first one's cells, which is the harder case.
+bool starts_its_own_wave(const Electrode& electrode, const Electrode& earlier) {
+  constexpr double longest_crossing = 100;  // ms
+  return !electrode.place && !earlier.place && electrode.site != earlier.site &&
+         electrode.start < earlier.start + earlier.duration + longest_crossing;
+}
+
 void take_timing(const Electrode& electrode, Settings& settings) {
   if (!settings.stimulus_start) settings.stimulus_start = electrode.start;
   if (electrode.beats == 1) return;
@@ -53,7 +73,8 @@ void take_timing(const Electrode& electrode, Settings& settings) {
 
 }  // namespace
 
-void place_electrodes(std::vector<Electrode>& electrodes, const Mesh* mesh, Settings& settings) {
+void locate_electrodes(std::vector<Electrode>& electrodes, const Mesh* mesh, Settings& settings) {
+  number_sites(electrodes);
   std::vector<std::string> unplaced;
   for (Electrode& electrode : electrodes) {
     if (mesh != nullptr && !electrode.nodes.empty()) electrode.place = region_of_nodes(electrode, *mesh);
@@ -85,21 +106,19 @@ Settings with_electrodes(Settings settings, std::vector<Electrode> electrodes, c
   }
   const Electrode& first = electrodes[0];
   take_timing(first, settings);
-  if (!settings.stimulus_amplitude && !settings.stimulus_current) settings.stimulus_amplitude = first.amplitude;
+  if (!settings.gives_amplitude()) settings.stimulus_amplitude = first.amplitude;
   if (!settings.stimulus_duration) settings.stimulus_duration = first.duration;
   if (!settings.stimulus_shape) settings.stimulus_shape = Shape::Pulse;
   settings.stimulus_region = first.place;
   for (auto other = electrodes.begin() + 1; other != electrodes.end(); ++other) {
-    // Electrodes of unknown place that fire together would add up on the same nodes.
-    const auto coincides = [&](const Electrode& earlier) {
-      return !earlier.place && other->start < earlier.start + earlier.duration;
-    };
-    if (!other->place && std::any_of(electrodes.begin(), other, coincides)) continue;
+    const bool is_distant = std::any_of(electrodes.begin(), other,
+                                        [&](const Electrode& earlier) { return starts_its_own_wave(*other, earlier); });
     const Region place = other->place                    ? *other->place
                          : domain.tissue == Tissue::Cell ? Region{}
                                                          : default_region(domain);
-    settings.other_stimuli.push_back({Stimulus::Source::Applied, other->amplitude, other->start, other->duration,
-                                      Shape::Pulse, place, other->beats, other->period});
+    (is_distant ? settings.distant_stimuli : settings.other_stimuli)
+        .push_back({Stimulus::Source::Applied, other->amplitude, other->start, other->duration, Shape::Pulse, place,
+                    other->beats, other->period});
   }
   return settings;
 }

@@ -7,7 +7,7 @@ namespace dtcrit {
 
 /// Turns lists of nodes into places on the mesh. Electrodes that hold none of its nodes lose their place, and
 /// `settings` says so.
-void place_electrodes(std::vector<Electrode>& electrodes, const Mesh* mesh, Settings& settings);
+void locate_electrodes(std::vector<Electrode>& electrodes, const Mesh* mesh, Settings& settings);
 
 /// The settings with those electrodes that reach this tissue. What the settings already say of the stimulus overrides
 /// the earliest one. If the tissue is only reached by a wave, a gentle stimulus at the same times stands for it.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <climits>
 
+#include "solvers/setup/problem.hpp"
+
 namespace dtcrit {
 
 namespace {
@@ -60,14 +62,44 @@ void order_nodes(Layout& layout) {
   reorder_nodes(mesh, order);
 }
 
+/// Gives the region of this name all the tissue.
 template <class Regions>
-void note_unused(const Regions& regions, const std::set<std::size_t>& used, Layout& layout) {
-  for (std::size_t k = 0; k < regions.size(); ++k) {
-    const std::string text =
-        fmt::format("the region '{}' holds no element of the mesh, and is left out", regions[k].name);
-    if (!used.contains(k) && !regions[k].claim.takes_the_rest() && std::ranges::count(layout.assumptions, text) == 0)
-      layout.assumptions.push_back(text);
+void spread_region(const std::string& name, Regions& regions) {
+  const auto found = std::ranges::find(regions, name, &Regions::value_type::name);
+  if (found == regions.end()) return;
+  regions = {*found};
+  regions[0].claim = {};
+}
+
+/// A region that holds no element is more likely misplaced than unwanted.
+void ask_about_empty_regions(const Setup& setup, const std::set<std::size_t>& used_cells,
+                             const std::set<std::size_t>& used_conduction, Layout& layout) {
+  std::set<std::string> names;
+  for (std::size_t k = 0; k < setup.cells.size(); ++k) {
+    if (!used_cells.contains(k) && !setup.cells[k].claim.takes_the_rest()) names.insert(setup.cells[k].name);
   }
+  for (std::size_t k = 0; k < setup.conduction.size(); ++k) {
+    const ConductionRegion& region = setup.conduction[k];
+    if (used_conduction.contains(k) || region.claim.takes_the_rest()) continue;
+    if (region.is_scar())
+      layout.assumptions.push_back(fmt::format("the scar '{}' holds no element of the mesh", region.name));
+    else
+      names.insert(region.name);
+  }
+  if (names.empty()) return;
+  Question question{
+      fmt::format("{}: the region '{}' holds no element of the mesh", setup.file, fmt::join(names, "', as well as '")),
+      {},
+      "--mesh or --mesh-unit, for a mesh that has it",
+      {},
+      true};
+  for (const std::string& name : names) {
+    question.readings.push_back({fmt::format("the tissue has the region '{}'", name), [name](Problem& problem) {
+                                   spread_region(name, problem.setup.cells);
+                                   spread_region(name, problem.setup.conduction);
+                                 }});
+  }
+  layout.questions.push_back(std::move(question));
 }
 
 }  // namespace
@@ -101,8 +133,7 @@ Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
       zone = static_cast<int>(add_zone(setup, pair, usual, layout));
   }
   require_tissue(setup, layout);
-  note_unused(setup.cells, used_cells, layout);
-  note_unused(setup.conduction, used_conduction, layout);
+  ask_about_empty_regions(setup, used_cells, used_conduction, layout);
   if (!unclaimed.empty())
     layout.assumptions.push_back(fmt::format(
         "no region claims the elements with the tag(s) {}, so the first one has them", fmt::join(unclaimed, ", ")));

@@ -21,6 +21,7 @@ struct Layout {
   std::optional<Mesh> mesh{};
   std::vector<std::size_t> ends{};
   std::vector<std::string> assumptions{};
+  std::vector<Question> questions{};
 };
 
 /// `usual` is the diffusivity of regions that give none. Throws InputError if no tissue is left.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "lib/support/error.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/quantity.hpp"
@@ -181,6 +183,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.gates_first = is_on(t); }},
     {"predict-only", Group::Scheme, "", "Make no confirming runs: dt_safe is then only dt_predicted",
      [](Settings& s, Text t) { s.predict_only = is_on(t); }},
+    {"accept-assumptions", Group::Scheme, "", "Where a fact is uncertain, judge its likeliest reading alone",
+     [](Settings& s, Text t) { s.accept_assumptions = is_on(t); }},
     {"dt", Group::Step, "MS", "The time-step",
      [](Settings& s, Text t) { s.dt = parse_positive(t, Time); }},
     {"criterion", Group::Bisection, "intact|bounded", "What a stable run must be (intact)",
@@ -195,6 +199,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.tolerance = fraction(t); s.tolerance_given = true; }},
     {"metric", Group::Advice, "l2|h1|velocity|activation-time|apd", "What the error is measured in (l2)",
      [](Settings& s, Text t) { s.metric = choice<Metric>(t, metric_names); }},
+    {"beyond-safe", Group::Advice, "", "Rank steps above dt_safe too, if they pass in this one run, as the paper does",
+     [](Settings& s, Text t) { s.beyond_safe = is_on(t); }},
     {"max-seconds", Group::Advice, "SECONDS", "Extrapolate rather than start a run that would take longer (600)",
      [](Settings& s, Text t) { s.max_seconds = parse_positive(t, Number); }},
 });
@@ -222,7 +228,8 @@ void Settings::set(const std::string& key, const std::string& text) {
     if (names.emplace_back(candidate.name) != replace_all(key, "_", "-")) continue;
     try {
       if (trim(text).empty()) throw InputError("needs a value");
-      return candidate.parse(*this, std::string(trim(text)));
+      candidate.parse(*this, std::string(trim(text)));
+      return settle(candidate.name);
     } catch (const InputError& error) {
       throw InputError(fmt::format("--{}: {}", candidate.name, error.what()));
     }
@@ -230,8 +237,16 @@ void Settings::set(const std::string& key, const std::string& text) {
   throw InputError(fmt::format("there is no setting '{}'{}", key, suggestion(key, names)));
 }
 
+void Settings::ask(Question question) {
+  if (std::ranges::count(questions, question.what, &Question::what) == 0) questions.push_back(std::move(question));
+}
+
+void Settings::settle(std::string_view option) {
+  std::erase_if(questions, [&](const Question& question) { return std::ranges::count(question.options, option) > 0; });
+}
+
 bool Settings::gives_stimulus() const {
-  return stimulus_amplitude || stimulus_current || stimulus_duration || stimulus_shape || gives_protocol();
+  return gives_amplitude() || stimulus_duration || stimulus_shape || gives_protocol();
 }
 
 std::size_t Settings::thread_count() const { return threads.value_or(available_threads()); }

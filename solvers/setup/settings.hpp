@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "lib/model/model.hpp"
+#include "solvers/setup/question.hpp"
 #include "solvers/setup/stimulus.hpp"
 
 namespace dtcrit {
@@ -66,7 +67,7 @@ struct Settings {
   std::vector<Stimulus> other_stimuli;  ///< a set-up's second and later electrodes
 
   std::string simulator_model;  ///< the simulator's own name for the cell model, from --simulator NAME:MODEL
-  std::string model_name;       ///< the user's, from which that is guessed otherwise
+  std::string model_name;       ///< the user's, which tells the likeliest otherwise
   double stimulus_gain = 1;     ///< what the simulator multiplies a given amplitude by
   std::vector<double> clamps;   ///< potentials at which a set-up holds some nodes, in mV
 
@@ -83,11 +84,23 @@ struct Settings {
   /// Called many times a second during long work, from any thread. It may throw, to abandon that work.
   std::function<void()> checkpoint;
 
+  /// A set-up's electrodes that lie at unknown places, far from the first one. No run holds them together with it.
+  std::vector<Stimulus> distant_stimuli;
+  std::vector<Question> questions;
+  bool accept_assumptions = false;  ///< judge the likeliest reading alone
+  bool beyond_safe = false;         ///< let recommend() rank steps above dt_safe too
+
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);
+  /// Adds a question, unless it is there already.
+  void ask(Question question);
+  /// Drops the questions that this option answers. set() does so itself.
+  void settle(std::string_view option);
   [[nodiscard]] std::size_t thread_count() const;
-  /// Whether the user has said how the tissue is stimulated. Its place or its time alone does not say that.
+  /// Whether the user has said anything of the stimulus's course in time, so that the model file's own is not used.
   [[nodiscard]] bool gives_stimulus() const;
+  /// Only a stimulus of known strength can take the place of the usual ones.
+  [[nodiscard]] bool gives_amplitude() const { return stimulus_amplitude || stimulus_current; }
   [[nodiscard]] bool gives_protocol() const { return beats || period || s2; }
 };
 

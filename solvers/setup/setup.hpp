@@ -6,6 +6,8 @@
 
 namespace dtcrit {
 
+struct ModelSource;
+
 /// Which elements a region holds. One with neither tags nor a place takes what the others leave.
 struct Claim {
   std::vector<int> tags{};
@@ -28,6 +30,7 @@ struct CellRegion {
   std::string source;  ///< a built-in model or a file; empty if the user must give one
   std::vector<CellChange> changes{};
   Claim claim{};
+  std::shared_ptr<const ModelSource> loaded{};  ///< if set, `source` is not read
 };
 
 struct ConductionRegion {
@@ -48,6 +51,7 @@ struct Electrode {
   double period = 0;
   std::optional<Region> place{};
   std::vector<std::size_t> nodes{};  ///< as the mesh's file numbers them; they override `place`
+  std::size_t site = 0;              ///< electrodes of unknown place lie apart, unless they have the same number here
 };
 
 /// A whole simulation, as its set-up file describes it.
@@ -60,6 +64,9 @@ struct Setup {
   std::vector<Electrode> electrodes{};
   /// Why there is no mesh, if the simulation has one that could not be read. A spacing must then be given.
   std::string missing_mesh{};
+  /// A simulator may be given its stimulus on its command line, and the end time of a file that has none then says
+  /// nothing of a beat. While the settings have this end time, that of one whole beat takes its place.
+  std::optional<double> provisional_end_time{};
 };
 
 /// By the extension: .par, .ini or .toml.

@@ -122,6 +122,7 @@ std::vector<Simulator> with_their_own_models() {
                       {"ten_tusscher_2006", "tusscher", "godunov-rl-be", SecondHand},
                       {"ten_tusscher_3_endo", "", "godunov-rl-be", Read},
                       {"courtemanche_ramirez_nattel_1998_RL", "courtemanche", "godunov-rl-be", SecondHand},
+                      {"courtemanche_ramirez_nattel_1998", "courtemanche", "godunov-fe-be", SecondHand},
                       {"ohara_rudy_endo_2011", "ohara", "godunov-rl-be", SecondHand}},
        .facts = {{"the cells are advanced first, and diffusion then takes a backward Euler step on finite volumes",
                   Read, "MonoAlg3D_C at 89b4c2d, monodomain_solver.c"}},

@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
+#include "lib/model/builtin.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/problem.hpp"
 
 namespace dtcrit {
 namespace {
@@ -17,22 +20,60 @@ std::string letters_of(std::string_view name) {
   return letters;
 }
 
-const ModelException* exception_for(const Simulator& simulator, const Settings& settings) {
+const ModelException& named_model(const Simulator& simulator, const std::string& name) {
   std::vector<std::string> names;
   for (const ModelException& exception : simulator.exceptions) {
-    if (lower_case(names.emplace_back(exception.model)) == lower_case(settings.simulator_model)) return &exception;
+    if (lower_case(names.emplace_back(exception.model)) == lower_case(name)) return exception;
   }
-  if (!settings.simulator_model.empty())
-    throw InputError(fmt::format("--simulator: no model '{}' of {} is known{}", settings.simulator_model,
-                                 simulator.name, names.empty() ? "" : "; those known are " + join(names, ", ")));
-  const std::string letters = letters_of(std::filesystem::path(settings.model_name).stem().string());
+  throw InputError(fmt::format("--simulator: no model '{}' of {} is known{}", name, simulator.name,
+                               names.empty() ? "" : "; those known are " + join(names, ", ")));
+}
+
+std::vector<const ModelException*> models_like(const Simulator& simulator, const std::string& name) {
+  const std::string letters = letters_of(std::filesystem::path(name).stem().string());
   const auto is_named = [&](const std::string& keyword) {
     return keyword.size() > 3 ? letters.find(keyword) != std::string::npos : letters == keyword;
   };
-  const auto found = std::ranges::find_if(simulator.exceptions, [&](const ModelException& own) {
-    return std::ranges::any_of(words(own.keywords), is_named);
-  });
-  return found == simulator.exceptions.end() ? nullptr : &*found;
+  std::vector<const ModelException*> found;
+  for (const ModelException& own : simulator.exceptions) {
+    if (std::ranges::any_of(words(own.keywords), is_named)) found.push_back(&own);
+  }
+  return found;
+}
+
+/// Null if nothing hints at one.
+const ModelException* likeliest_model(const Simulator& simulator, const Settings& settings) {
+  if (!settings.simulator_model.empty()) return &named_model(simulator, settings.simulator_model);
+  const std::vector<const ModelException*> alike = models_like(simulator, settings.model_name);
+  return alike.empty() ? nullptr : alike[0];
+}
+
+/// A file's name proves nothing, so it may be any of the simulator's models. A built-in model is known.
+void ask_which_model(const Simulator& simulator, const ModelException* likeliest, Settings& settings) {
+  std::vector<const ModelException*> candidates;
+  if (is_builtin_model(settings.model_name)) candidates = models_like(simulator, settings.model_name);
+  if (candidates.empty()) {
+    for (const ModelException& own : simulator.exceptions) candidates.push_back(&own);
+  }
+  const auto method_of = [](const ModelException& own) {
+    return std::tuple(own.scheme, own.also_exponential, own.never_exponential);
+  };
+  std::set methods{method_of(likeliest != nullptr ? *likeliest : ModelException{"", "", simulator.scheme, {}})};
+  Question question{
+      fmt::format("each of {}'s cell models has its own scheme, and which one you run is not known", simulator.name),
+      {"simulator", "gates"},
+      fmt::format("--simulator {}:MODEL, or --gates A,B|none", simulator.name),
+      {},
+      true};
+  for (const ModelException* own : candidates) {
+    if (!methods.insert(method_of(*own)).second) continue;
+    question.readings.push_back({fmt::format("it runs {}, as {} does", own->scheme, own->model),
+                                 [name = std::string(own->model)](Problem& problem) {
+                                   problem.setup.settings.simulator_model = name;
+                                   choose_schemes_again(problem);
+                                 }});
+  }
+  if (!question.readings.empty()) settings.ask(std::move(question));
 }
 
 /// Returns the scheme's name.
@@ -40,7 +81,7 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
   settings.simulator = simulator.name;
   settings.mass = settings.mass.value_or(simulator.mass);
   settings.model.gate_rule = simulator.gate_rule;
-  const ModelException* exception = exception_for(simulator, settings);
+  const ModelException* exception = likeliest_model(simulator, settings);
   if (exception != nullptr) {
     settings.model.also_exponential = words(exception->also_exponential);
     settings.model.never_exponential = words(exception->never_exponential);
@@ -51,19 +92,20 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
                      : exception != nullptr ? exception->scheme
                                             : simulator.scheme);
 
-  if (!settings.simulator_scheme.empty()) scheme = settings.simulator_scheme;
+  if (!settings.simulator_scheme.empty())
+    scheme = settings.simulator_scheme;
+  else if (settings.simulator_model.empty() && !settings.model.gates)
+    ask_which_model(simulator, exception, settings);
 
   std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme,
                                             name_of(*settings.mass), simulator.assumption)};
   for (const SimulatorFact& fact : simulator.facts)
     said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
-  if (!simulator.exceptions.empty() && !names_gates) {
-    said.push_back(exception != nullptr
-                       ? fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, "
-                                     "write --simulator {}:MODEL",
-                                     exception->model, name_of(exception->provenance), simulator.name)
-                       : fmt::format("the scheme belongs to its cell model, and this one is not known; check whether "
-                                     "its gates take Rush-Larsen steps, and say so with --gates"));
+  if (exception != nullptr && !names_gates) {
+    said.push_back(
+        fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, "
+                    "write --simulator {}:MODEL",
+                    exception->model, name_of(exception->provenance), simulator.name));
   }
   if (settings.model.gates) said.emplace_back("the exponential states are those of --gates");
   if (simulator.sums_stimulus_over_substeps && settings.substeps > 1U) {

@@ -19,7 +19,7 @@ struct SimulatorFact {
 /// One of a simulator's own cell models, which may have another scheme than the rest.
 struct ModelException {
   std::string_view model;  ///< the simulator's name for it
-  /// A user's model is taken for it if its name, in lower case and letters only, contains one of these words.
+  /// It is the likeliest reading of a model whose name, in lower case and letters only, contains one of these words.
   std::string_view keywords;
   std::string_view scheme;
   Provenance provenance;

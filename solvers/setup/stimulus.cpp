@@ -35,6 +35,12 @@ Region Region::of_nodes(std::vector<Point> positions) {
   return region;
 }
 
+bool Region::operator==(const Region& other) const {
+  const bool lists_the_same = listed && other.listed ? *listed == *other.listed : listed == other.listed;
+  return is_ball == other.is_ball && centre == other.centre && reach == other.reach && profile == other.profile &&
+         lists_the_same;
+}
+
 double Region::distance_outside(const Point& point) const {
   if (is_ball) return std::max(0.0, distance(point, centre) - reach[0]);
   Point beyond{};

@@ -21,7 +21,7 @@ struct Region {
 
   static Region box(const Point& corner, const Point& opposite);
   static Region of_nodes(std::vector<Point> positions);
-  bool operator==(const Region&) const = default;
+  bool operator==(const Region& other) const;
 
   [[nodiscard]] double weight(const Point& point) const;
   [[nodiscard]] double distance_outside(const Point& point) const;

@@ -7,11 +7,15 @@
 #include "lib/model/load.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/parallel.hpp"
+#include "lib/support/text.hpp"
+#include "solvers/setup/problem.hpp"
 #include "solvers/setup/protocol.hpp"
-#include "solvers/trajectory/accurate.hpp"
+#include "solvers/setup/sites.hpp"
 #include "solvers/trajectory/excitability.hpp"
 #include "solvers/trajectory/file_stimulus.hpp"
+#include "solvers/trajectory/gate_faults.hpp"
 #include "solvers/trajectory/poles.hpp"
+#include "solvers/trajectory/reference_solution.hpp"
 #include "solvers/trajectory/trajectory.hpp"
 
 namespace dtcrit {
@@ -155,7 +159,7 @@ void solve_with_automatic_stimulus(Study& study, const Excitability& excitabilit
   if (excitability.start_delay == 0 && !study.settings.rest_time) {
     constexpr double rest = 1000;
     retry.start = solve_cell(study.cell, {}, study.start, rest).last_state();
-    set_amplitude(retry.stimulus, probe_excitability(study.cell, retry.start, study.stimulus).amplitude);
+    set_amplitude(retry.stimulus, probe_excitability(study.cell, retry.start, study.stimulus.first_pulse()).amplitude);
     retry.warnings.push_back(
         fmt::format("no wave propagates from the file's initial state, so the cell first rests for {:g} ms", rest));
     if (succeeds()) return;
@@ -212,11 +216,25 @@ void warn_of_singular_potentials(Study& study) {
   }
 }
 
+/// Only openCARP acts on the methods that a model file names.
+void ask_about_methods(Study& study) {
+  const std::vector<std::string>& methods = study.model().unfollowed_methods;
+  if (methods.empty() || study.settings.simulator != "opencarp" || study.settings.model.gates) return;
+  study.settings.ask(
+      {fmt::format("{} asks for {}, which dtcrit cannot run", study.model().file, join(methods, " and ")),
+       {"gates"},
+       "--gates A,B|none, to say which states take exponential steps",
+       {{"every state takes an exponential step", [](Problem& problem) {
+           problem.setup.settings.simulator_scheme = "godunov-grl1-cn";
+           choose_schemes_again(problem);
+         }}}});
+}
+
 void describe_outcome(Study& study, const Excitability& excitability) {
   const Trajectory& trajectory = study.trajectory;
   if (trajectory.fires && trajectory.grid_ripple > trajectory.ranges[study.model().potential].span() / 20)
     study.warnings.push_back(
-        fmt::format("even the accurate solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse "
+        fmt::format("even the reference solution zigzags by {:.2g} mV from node to node, as the spacing is too coarse "
                     "for this front; no step mends that",
                     trajectory.grid_ripple));
   if (!study.threshold && !excitability.failure.empty()) {
@@ -227,10 +245,10 @@ void describe_outcome(Study& study, const Excitability& excitability) {
   } else if (!study.threshold) {
     study.warnings.emplace_back(
         "the model does not fire: no stimulus of either sign gives a response that the cell itself amplifies (it may "
-        "be passive, like a fibroblast), so the results cover only the states that it reaches");
+        "be passive, like a fibroblast), so the eigenvalues cover only the states that it reaches");
   } else if (!trajectory.fires) {
     study.warnings.push_back(fmt::format(
-        "the model does not fire by {:g} ms with this stimulus, so the results cover rest only", study.end_time));
+        "the model does not fire by {:g} ms with this stimulus, so the eigenvalues cover rest only", study.end_time));
   } else if (study.domain.tissue != Tissue::Cell && !trajectory.propagates) {
     study.warnings.push_back(fmt::format(
         "the stimulated cells fire, but a wave does not propagate {}, so the results cover no travelling "
@@ -262,9 +280,11 @@ void require_prepared(const Study& study) {
 Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   if (!domain.space) throw InputError("the domain has no tissue; make it with make_domain()");
   Study study{std::move(cell), settings, std::move(domain)};
+  ask_about_methods(study);
   study.warnings = study.model().warnings;
   study.warnings.insert(study.warnings.end(), study.domain.warnings.begin(), study.domain.warnings.end());
   study.warnings.insert(study.warnings.end(), settings.notes.begin(), settings.notes.end());
+  for (const Question& question : study.settings.questions) study.warnings.push_back(question.what);
   study.stimulus = requested_stimulus(settings, study.domain);
   study.end_time = end_time_of(settings, study.stimulus);
   if (settings.gives_protocol() && study.stimulus.last_onset() >= study.end_time)
@@ -283,11 +303,11 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     solve_with_computed_potential(study);
     return study;
   }
-  const bool amplitude_given = settings.stimulus_amplitude || settings.stimulus_current;
+  const bool amplitude_given = settings.gives_amplitude();
   Excitability excitability;
   const auto probe = [&] {
     if (!amplitude_given || !settings.threshold)
-      excitability = probe_excitability(study.cell, study.start, study.stimulus);
+      excitability = probe_excitability(study.cell, study.start, study.stimulus.first_pulse());
   };
   const auto compile = [&] {
     if (study.domain.tissue != Tissue::Cell) static_cast<void>(study.cell.kernel(Exponential::None));
@@ -310,6 +330,8 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   describe_outcome(study, excitability);
   warn_of_singular_potentials(study);
   for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
+  for (const NegativeTimeConstant& fault : find_negative_time_constants(study))
+    study.warnings.push_back(describe(study.model(), fault));
   return study;
 }
 
@@ -332,12 +354,16 @@ StudyInputs study_inputs(const ModelSource& source, const Settings& settings, Pu
   Cell cell(build_model(source, full.model));
   if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length)
     full.tissue = Tissue::Cell;
-  return {std::move(cell), full, make_domain(full)};
+  Domain domain = make_domain(full);
+  note_pieces(domain, full);
+  return {std::move(cell), std::move(full), std::move(domain)};
 }
 
 Study prepare_study(const ModelSource& source, const Settings& settings, Purpose purpose) {
   StudyInputs inputs = study_inputs(source, settings, purpose);
-  return prepare_study(std::move(inputs.cell), inputs.settings, std::move(inputs.domain));
+  Study study = prepare_study(std::move(inputs.cell), inputs.settings, std::move(inputs.domain));
+  study.source = std::make_shared<ModelSource>(source);
+  return study;
 }
 
 }  // namespace dtcrit

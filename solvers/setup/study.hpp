@@ -8,7 +8,7 @@
 
 namespace dtcrit {
 
-/// The accurate solution, at enough places to stand for all of the tissue.
+/// The reference solution, at enough places to stand for all of the tissue.
 struct Trajectory {
   std::vector<History> sites;
   /// The few sites that differ most: under the stimulus, in the travelling wave, and at the far end.
@@ -22,6 +22,8 @@ struct Trajectory {
   std::vector<Frame> frames;
   /// The largest zigzag of the potential from node to node, which a coarse grid can have at any step.
   double grid_ripple = 0;
+  /// For a cell that fires by itself: how often the key site that does so least fires.
+  std::size_t spikes = 0;
 };
 
 /// Makes the ranges of `trajectory` hold those of another of the same model.
@@ -32,13 +34,13 @@ struct Study;
 /// The nodes [begin, end) of a tissue with several cell models.
 struct TissuePart {
   std::string name;
-  /// Its model, start and accurate trajectory. The potential must be its first state.
+  /// Its model, start and reference trajectory. The potential must be its first state.
   std::shared_ptr<const Study> study;
   std::size_t begin = 0;
   std::size_t end = 0;
 };
 
-/// Everything that a run needs but a scheme and a step, with the accurate solution that runs are judged by.
+/// Everything that a run needs but a scheme and a step, with the reference solution that runs are judged by.
 struct Study {
   Cell cell;
   Settings settings;  ///< with the preset applied
@@ -57,7 +59,9 @@ struct Study {
   std::vector<TissuePart> parts{};
   /// One region of a larger tissue. It may be in pieces, so no wave need cross all of it.
   bool is_region = false;
-  double cable_tolerance = usual_cable_tolerance;  ///< relative, of the accurate solution in tissue
+  double cable_tolerance = usual_cable_tolerance;  ///< relative, of the reference solution in tissue
+  /// What `cell` was built from. Without it, the other readings of the settings' questions cannot be run.
+  std::shared_ptr<const ModelSource> source{};
 
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }

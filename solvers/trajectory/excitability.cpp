@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lib/support/error.hpp"
-#include "solvers/trajectory/accurate.hpp"
+#include "solvers/trajectory/reference_solution.hpp"
 
 namespace dtcrit {
 namespace {

@@ -48,6 +48,13 @@ std::optional<double> History::activation(std::size_t index, const Threshold& th
   return std::nullopt;
 }
 
+std::vector<double> History::activations(std::size_t index, const Threshold& threshold) const {
+  std::vector<double> found;
+  for (auto time = activation(index, threshold); time; time = activation(index, threshold, *time))
+    found.push_back(*time);
+  return found;
+}
+
 std::optional<Beat> first_beat(const History& history, std::size_t potential, const Threshold& threshold) {
   const auto activation = history.activation(potential, threshold);
   if (!activation) return std::nullopt;

@@ -42,7 +42,7 @@ struct Frame {
   std::vector<double> values;
 };
 
-/// The accurate solution at one place, sampled closely enough for cubic interpolation. A time appears twice
+/// The reference solution at one place, sampled closely enough for cubic interpolation. A time appears twice
 /// where the slopes jump.
 struct History {
   std::size_t states = 0;
@@ -64,6 +64,8 @@ struct History {
   [[nodiscard]] Range range(std::size_t index, double from = 0) const;
   /// When one state first passes the threshold from the resting side, from a time on.
   [[nodiscard]] std::optional<double> activation(std::size_t index, const Threshold& threshold, double from = 0) const;
+  /// Every time that it does.
+  [[nodiscard]] std::vector<double> activations(std::size_t index, const Threshold& threshold) const;
   /// The same history, later by `delay`, and cut at `end`.
   [[nodiscard]] History delayed(double delay, double end) const;
 };

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "analysis/steps/groundwork.hpp"
-#include "analysis/steps/prediction.hpp"
-#include "analysis/steps/situation.hpp"
+#include "analysis/scenarios/pacing.hpp"
+#include "analysis/steps/region_steps.hpp"
+#include "analysis/theory/prediction.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/text.hpp"
@@ -22,18 +22,27 @@ bool is_affordable(const Hand& hand, const Study& study, const Scheme& scheme, d
 
 /// As analyze(), without the wave's errors, which take as long again and do not bear on the safe step.
 Analysis safe_steps(const Study& study, const Hand& hand) {
-  Analysis analysis = predict(study, hand.schemes);
-  confirm_steps(study, hand.schemes, {situations_of(study), nullptr}, analysis);
-  return analysis;
+  return analyze_region(std::make_shared<const Study>(study), hand.schemes, {.measures_errors = false});
 }
 
 std::string pulse(double amplitude, double duration) {
   return fmt::format(" stimulus-shape pulse stimulus-amplitude {:g} stimulus-duration {:g} ", amplitude, duration);
 }
 
+/// Empty where the model's own solution blows up, which no step could mend.
+std::optional<Study> solvable_study(const Hand& hand, const std::string& options) {
+  try {
+    return hand.study(options);
+  } catch (const SolverError&) {
+    return std::nullopt;
+  }
+}
+
 void run_at_safe_steps(const Hand& hand, const Analysis& analysis, const std::string& group, const std::string& options,
                        std::vector<Finding>& findings) {
-  const Study study = hand.study(options);
+  const std::optional<Study> solved = solvable_study(hand, options);
+  if (!solved) return findings.push_back({"no reference solution", Status::LeftOut, options});
+  const Study& study = *solved;
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
     const SafeStep& safe = analysis.schemes[k].safe;
     if (!is_affordable(hand, study, hand.schemes[k], safe.dt)) {
@@ -53,6 +62,7 @@ void run_at_safe_steps(const Hand& hand, const Analysis& analysis, const std::st
 }
 
 double repolarisation_of(const Study& study) {
+  if (!study.threshold) return 600;
   const auto beat =
       first_beat(study.trajectory.sites[study.trajectory.key_sites[0]], study.model().potential, *study.threshold);
   return beat ? beat->repolarisation.value_or(600) : 600;
@@ -80,22 +90,45 @@ Study Hand::study(const std::string& options) const {
   return prepare_study(read_model(file), settings);
 }
 
+std::vector<Finding> try_as_analysed(const Hand& hand) {
+  std::vector<Finding> findings;
+  for (const auto& [group, options] : {std::pair{"cable", ""}, {"cell", "tissue cell"}})
+    run_at_safe_steps(hand, safe_steps(hand.study(options), hand), group, options, findings);
+  return findings;
+}
+
+std::vector<Finding> try_far_corners(const Hand& hand) {
+  const Study cable = hand.study("");
+  if (!cable.has_wave()) return {{"no wave", Status::LeftOut}};
+  const double dx = cable.space().spacing();
+  std::vector<Finding> findings;
+  for (const auto& [group, mesh] : {std::pair{"sheet", fmt::format("mesh rectangle:{0:g}x{0:g}", 60 * dx)},
+                                    {"slab", fmt::format("mesh box:{:g}x{:g}x{:g}", 30 * dx, 14 * dx, 8 * dx)}}) {
+    const Study study = hand.study(mesh);
+    const double crossed = std::min(study.end_time, 1.3 * study.domain.length / cable.trajectory.velocity + 10);
+    run_at_safe_steps(hand, safe_steps(study, hand), group, fmt::format("{} end-time {:g}", mesh, crossed), findings);
+  }
+  return findings;
+}
+
 std::vector<Finding> try_unseen_setups(const Hand& hand) {
   const Study study = hand.study("");
-  if (!study.has_wave()) return {{"no wave", Status::LeftOut}};
   const Analysis analysis = safe_steps(study, hand);
   const double scale = usual_stimulus_scale(study);
   const double beat = repolarisation_of(study);
   const std::string one_beat = fmt::format(" end-time {:g}", beat + 60);
 
-  const std::vector<std::pair<std::string, std::string>> setups{
+  std::vector<std::pair<std::string, std::string>> setups{
       {"other stimuli", pulse(35 * scale, 2) + "stimulus-start 1.37 stimulus-region box,0.4,0.6" + one_beat},
       {"other stimuli", pulse(70 * scale, 1) + "stimulus-start 10 stimulus-region box,0,0.5 end-time 60"},
       {"other stimuli", pulse(50 * scale, 2) + "stimulus-start 0 stimulus-region box,0.8,1 end-time 60"},
-      {"long cable", ten_times_longer(study)},
+      {"fast pacing", pulse(40 * scale, 2) + "length 0.5 beats 3 period 400 end-time 1200"},
+      {"fast pacing", pulse(60 * scale, 1) + "tissue cell beats 6 period 330 end-time 2000"},
+      {"colliding fronts", pulse(45 * scale, 2) + "s2 0.7 s2-region box,0.86,1 end-time 60"},
       {"ten beats", fmt::format("length 0.5 beats 10 period {0:g} end-time {1:g}", std::round(1.5 * beat + 50),
                                 10 * std::round(1.5 * beat + 50))},
       {"paced cell", "tissue cell end-time 3000"}};
+  if (study.has_wave()) setups.emplace_back("long cable", ten_times_longer(study));
   std::vector<Finding> findings;
   for (const auto& [group, options] : setups) run_at_safe_steps(hand, analysis, group, options, findings);
   return findings;
@@ -172,7 +205,7 @@ std::vector<Finding> measure_timidity(const Hand& hand) {
     findings.push_back({scheme.name, ratio > 1 ? Status::Failed : Status::Passed,
                         fmt::format("{:.2f} at {:g}, by {}; survived {:.4g}, theory {:.4g}{}", ratio, safe.dt,
                                     limited_by(safe, study.model()), *safe.survived, theory ? theory->dt : HUGE_VAL,
-                                    safe.is_erratic ? ", erratic" : ""),
+                                    safe.is_erratic ? ", non-monotone" : ""),
                         ratio});
   }
   return findings;

@@ -24,6 +24,10 @@ struct Finding {
   std::optional<double> figure{};
 };
 
+/// Runs at dt_safe on the very cable and cell that were analysed.
+std::vector<Finding> try_as_analysed(const Hand& hand);
+/// The same for a sheet and a slab, until the wave has closed on their far corner.
+std::vector<Finding> try_far_corners(const Hand& hand);
 /// Runs at the default dt_safe, on set-ups that the analysis was not told of.
 std::vector<Finding> try_unseen_setups(const Hand& hand);
 /// Runs at the safe step for a given stimulus, on a cable ten times as long as the one that the search ran.

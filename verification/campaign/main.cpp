@@ -69,8 +69,9 @@ void print_summary(const std::map<std::string, std::vector<Finding>>& groups) {
 
 int main(int argc, char** argv) try {
   const std::map<std::string, std::vector<Finding> (*)(const Hand&)> kinds{
-      {"unseen", try_unseen_setups},  {"longer", try_longer_cable},   {"spiral", try_spiral},
-      {"smaller", try_smaller_steps}, {"timidity", measure_timidity}, {"errors", compare_errors}};
+      {"analysed", try_as_analysed},  {"corners", try_far_corners}, {"unseen", try_unseen_setups},
+      {"longer", try_longer_cable},   {"spiral", try_spiral},       {"smaller", try_smaller_steps},
+      {"timidity", measure_timidity}, {"errors", compare_errors}};
   Options options;
   CLI::App parser("Tries dt_safe on published models. Exits 1 if a comparison fails.");
   parser.add_option("kind", options.kind)->required()->check(CLI::IsMember(kinds));

@@ -1,4 +1,4 @@
-#include "analysis/accuracy/wave_gauge.hpp"
+#include "analysis/accuracy/error_estimator.hpp"
 #include "analysis/steps/check.hpp"
 #include "lib/scheme/catalogue.hpp"
 #include "lib/support/text.hpp"
@@ -262,7 +262,7 @@ TEST(Protocols, AStimulusMayLandOnThePeakOfACellThatFiresByItself) {
 TEST(WaveErrors, AnApdThatEndsOnAKnifeEdgeIsNotGiven) {
   const auto apd_error = [](const std::string& start) {
     const Study study = study_of_text(oscillator(start), "--tissue cell --end-time 200 --rest-time 0 --threshold 0");
-    return WaveGauge::of(study).value().errors(SchemeCatalogue().find("rk2"), 0.01).apd;
+    return ErrorEstimator::of(study).value().errors(SchemeCatalogue().find("rk2"), 0.01).apd;
   };
   EXPECT_NEAR(apd_error("1.9").value_or(1), 0, 2e-3);
   EXPECT_FALSE(apd_error("2.33"));

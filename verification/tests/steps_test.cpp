@@ -2,11 +2,11 @@
 
 #include "analysis/accuracy/advice.hpp"
 #include "analysis/steps/check.hpp"
-#include "analysis/steps/prediction.hpp"
+#include "analysis/theory/prediction.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/simulators.hpp"
-#include "solvers/trajectory/accurate.hpp"
+#include "solvers/trajectory/reference_solution.hpp"
 #include "verification/tests/support.hpp"
 
 namespace dtcrit::test {
@@ -19,14 +19,14 @@ SchemeSteps predicted_of(const Study& study, const std::string& name) {
 }
 std::string warnings_of(const Study& study) { return join(study.warnings, "\n"); }
 
-TEST(Trajectories, TheAccurateCableAgreesWithAFineRun) {
+TEST(Trajectories, TheReferenceCableAgreesWithAFineRun) {
   const Study study = study_of("beeler-reuter", "--length 0.6 --end-time 10");
   const History& site = study.trajectory.sites[study.trajectory.key_sites[0]];
   const auto run = simulate(study, scheme("cn-rk4"), 0.002);
   EXPECT_NEAR(site.last_state()[0], run.measures.potential[study.space().nearest_node({site.position, 0, 0})], 0.02);
 }
 
-TEST(Trajectories, AShortStandInGivesTheLongCablesVelocity) {
+TEST(Trajectories, AShortSurrogateGivesTheLongCablesVelocity) {
   const Study study = study_of("beeler-reuter", "--length 6 --end-time 140");
   EXPECT_NEAR(study.trajectory.velocity / *simulate(study, scheme("sbdf2"), 0.01).measures.velocity, 1, 0.005);
 }

@@ -37,6 +37,8 @@ constexpr auto methods = std::to_array<Method>({
     {"cvode", true, exponential_stand_in},
 });
 
+constexpr const char* state_bounds = "bounds on states are";
+
 struct Assignment {
   NodeId value;
   std::size_t line;
@@ -164,7 +166,7 @@ class Reader {
     if (marker == "lookup")
       ignored_.insert("lookup tables are");
     else if (marker.starts_with("bound"))
-      ignored_.insert("bounds on states are");
+      ignored_.insert(state_bounds);
     else if (std::ranges::count(words("nodal external param trace units method regional store flag"), marker) == 0)
       ignored_.insert("the marker ." + marker + "() is");
     for (const std::string& name : subjects_) {
@@ -245,7 +247,9 @@ class Reader {
       source_.variables[*state].exponential = method->is_exponential;
       if (!method->stand_in.empty()) replaced[method].push_back(name);
     }
+    if (ignored_.contains(state_bounds)) source_.unfollowed_methods.emplace_back("bounds on states");
     for (const auto& [method, states] : replaced) {
+      source_.unfollowed_methods.push_back(fmt::format("the method {}", method->name));
       source_.warnings.push_back(fmt::format("{}: dtcrit cannot run the method {} of {}; in the Rush-Larsen schemes {}",
                                              source_.file, method->name, join(states, ", "), method->stand_in));
     }

@@ -8,6 +8,7 @@
 #include "solvers/setup/files/key_values.hpp"
 #include "solvers/setup/files/readers.hpp"
 #include "solvers/setup/files/simulator_reader.hpp"
+#include "solvers/setup/problem.hpp"
 
 namespace dtcrit {
 
@@ -92,6 +93,13 @@ std::string builtin_for(const std::string& model, const std::string& cell_type) 
   return name == "alievpanfilov" ? "aliev-panfilov" : "";
 }
 
+Reading reading_with_scheme(std::string name, const char* scheme) {
+  return {std::move(name), [scheme](Problem& problem) {
+            problem.setup.settings.simulator_scheme = scheme;
+            choose_schemes_again(problem);
+          }};
+}
+
 class CarpReader : SimulatorReader {
  public:
   CarpReader(const std::string& text, const std::string& file) : SimulatorReader(read_assignments(text, file), file) {}
@@ -125,12 +133,21 @@ class CarpReader : SimulatorReader {
     const std::size_t solver = values_.whole("parab_solve", 1, 2);
     const double theta = values_.positive("theta", 0.5);
     if (solver == 0 || (solver == 1 && theta < 0.5)) settings.simulator_scheme = "rl-fe";
-    if (solver == 2) note("parab_solve", "= 2 is a scheme that dtcrit lacks; Crank-Nicolson is checked in its place");
     if (solver == 0) assume("parab_solve = 0 is checked as rl-fe, which takes diffusion and the cells in one step");
+    const Reading damped = reading_with_scheme("diffusion is backward Euler", "godunov-rl-be");
+    const auto ask_for_scheme = [&](const char* key, std::string text, Reading other, bool lies_between) {
+      ask(key, {std::move(text), {"scheme"}, "--scheme NAME", {std::move(other)}, lies_between});
+    };
+    if (solver == 2)
+      ask_for_scheme("parab_solve", "= 2 is a scheme that dtcrit lacks; Crank-Nicolson stands for it", damped, false);
     if (solver == 1 && theta != 0.5)
-      note("theta", fmt::format("= {:g} is checked as {}, which damps less", theta,
-                                theta < 0.5 ? "explicit diffusion" : "Crank-Nicolson"));
-    if (values_.whole("operator_splitting", 1, 1) == 0) note("operator_splitting", "= 0 is checked as if it were 1");
+      ask_for_scheme("theta",
+                     fmt::format("= {:g} is a scheme that dtcrit lacks, between Crank-Nicolson and {} Euler", theta,
+                                 theta < 0.5 ? "forward" : "backward"),
+                     theta < 0.5 ? reading_with_scheme("diffusion is Crank-Nicolson", "godunov-rl-cn") : damped, true);
+    if (values_.whole("operator_splitting", 1, 1) == 0)
+      ask_for_scheme("operator_splitting", "= 0 is a scheme that dtcrit lacks; the split one stands for it",
+                     reading_with_scheme("the cells and diffusion take one step together", "rl-fbe"), false);
   }
 
   /// Files often name a path on another machine, so its last part is also sought beside the file.
@@ -194,7 +211,10 @@ class CarpReader : SimulatorReader {
       }
       region.source = builtin_for(region.model, cell_type);
       if (!cell_type.empty() && region.source == builtin_for(region.model, "") && cell_type != "EPI")
-        note(prefix + "im_param", fmt::format("has flags={}, of which the answer takes no account", cell_type));
+        ask_for_cells(prefix + "im_param", fmt::format("has flags={}, which is not followed", cell_type), region.model);
+      if (const std::string plugins = values_.text(prefix + "plugins"); !plugins.empty())
+        ask_for_cells(prefix + "plugins", fmt::format("adds {} to the cells, which is not followed", plugins),
+                      region.model);
       const double ratio =
           values_.positive(prefix + "cellSurfVolRatio", 0.14) * values_.positive(prefix + "volFrac", 1);
       if (k > 0 && ratio != surface_to_volume_)
@@ -268,13 +288,16 @@ class CarpReader : SimulatorReader {
     place_electrode(prefix, is_old, electrode);
     values_.text(prefix + "elec.dump_vtx_file");
 
+    constexpr std::size_t ground = 3;
     constexpr std::size_t clamp = 9;
     const std::size_t type = values_.whole(type_key, 0, 100);
     if (type == clamp) setup_.settings.clamps.push_back(electrode.amplitude);
-    if (type != 0)
-      return note(type_key, type == clamp
-                                ? "clamps the potential, which dtcrit cannot do; the clamped nodes are not covered"
-                                : "is no transmembrane current, and this stimulus is not covered");
+    if (type == ground) return assume(electrode.name + " is a ground, which a monodomain does not need");
+    if (type == clamp || (type != 0 && electrode.amplitude != 0))
+      return ask(type_key, {type == clamp ? "clamps the potential, which dtcrit cannot do, so it was not run"
+                                          : "is no transmembrane current, so this stimulus was not run",
+                            {"stimulus-amplitude", "stimulus-current"},
+                            "--stimulus-amplitude MV_PER_MS, for a current that acts as it does"});
     if (electrode.amplitude == 0 || electrode.beats == 0)
       return assume(electrode.name + " gives no current, and is left out");
     const std::string list = values_.text(timing + "stimlist");

@@ -69,6 +69,7 @@ class MonoAlgReader : SimulatorReader {
       const std::string section = key.substr(0, key.find('.'));
       if (setup_.electrodes.empty() || setup_.electrodes.back().name != section) read_stimulus(section);
     }
+    ask_for_what_is_left_out();
     if (const auto unread = values_.unread(harmless_ini_keys)) setup_.settings.notes.push_back(*unread);
     return std::move(setup_);
   }
@@ -82,6 +83,15 @@ class MonoAlgReader : SimulatorReader {
   }
   double length(const std::string& key, std::optional<double> otherwise = std::nullopt) {
     return micrometre * values_.positive("domain." + key, otherwise);
+  }
+
+  void ask_for_what_is_left_out() {
+    if (const std::string key = "extra_data.main_function"; values_.has(key))
+      ask_for_cells(key, fmt::format("changes the cells with {}, which is not followed", values_.text(key)),
+                    setup_.cells[0].model);
+    if (const std::vector<std::string> keys = values_.keys_starting("purkinje"); !keys.empty())
+      ask(keys[0],
+          {"belongs to a Purkinje network, which was not run", {}, "--accept-assumptions, for the muscle alone"});
   }
 
   void read_model() {
@@ -110,7 +120,11 @@ class MonoAlgReader : SimulatorReader {
     if (substeps > 1e6) values_.fail("ode_solver.dt", "gives more than a million substeps");
     if (is_on("ode_solver.adaptive")) {
       settings.simulator_scheme = "godunov-cvode-be";
-      assume("the adaptive cell solver is taken to be exact; its smallest step, ode_solver.dt, is not checked");
+      ask("ode_solver.adaptive",
+          {"asks for a cell solver that dtcrit lacks. An exact one stands for it, but MonoAlg3D's accepts any error at "
+           "its smallest step, and most of its libraries ignore this key",
+           {"scheme"},
+           "--scheme NAME"});
     } else {
       settings.substeps = static_cast<std::size_t>(substeps);
       if (std::abs(substeps * cell_step / *settings.dt - 1) > 1e-9)

@@ -44,6 +44,8 @@ Setup parse_setup(const std::string& text, const std::string& file) {
                                          : parse_own_setup(text, file);
   if (std::max({setup.cells.size(), setup.conduction.size(), setup.electrodes.size()}) > most_setup_items)
     throw InputError({file}, fmt::format("has more than the limit of {} regions or stimuli", most_setup_items));
+  if (setup.electrodes.empty() && !name.ends_with(".toml")) setup.provisional_end_time = setup.settings.end_time;
+  if (setup.settings.model_name.empty()) setup.settings.model_name = setup.cells.at(0).model;
   return setup;
 }
 

@@ -19,6 +19,16 @@ class SimulatorReader {
     setup_.settings.notes.push_back(fmt::format("{}: {} {}", values_.where(key).text(), key, text));
   }
 
+  /// For what is left out or replaced, and could change a verdict.
+  void ask(const std::string& key, Question question) {
+    question.what = fmt::format("{}: {} {}", values_.where(key).text(), key, question.what);
+    setup_.settings.ask(std::move(question));
+  }
+  /// For a change to the cells that is not followed.
+  void ask_for_cells(const std::string& key, const std::string& text, const std::string& model) {
+    ask(key, {text, {"model"}, fmt::format("--model {}=FILE, with a model that has this change", model)});
+  }
+
   KeyValues values_;
   Setup setup_;
 };

@@ -1,0 +1,199 @@
+#include "analysis/search/plan.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <set>
+
+namespace dtcrit::search {
+
+namespace {
+
+constexpr std::array shifted_phases{Phase::OnOnset, Phase::BeforeOnset, Phase::Midway};
+
+Entry too_costly(const Trial& trial, Purpose purpose) {
+  return {trial, purpose, {Outcome::Status::NotRun, "too costly"}};
+}
+
+Trial in_phase(Trial trial, Phase phase) {
+  trial.phase = phase;
+  return trial;
+}
+
+/// One line of trials along the grid of steps.
+struct ScanLine {
+  double budget;
+  std::function<Trial(double dt, std::size_t turn)> trial_at;
+};
+
+}  // namespace
+
+double Planner::safe_step_if_passes(double dt) const {
+  return std::min(least_cap(facts_), bound_of_runs(dt, facts_, decision_.is_non_monotone, policy_).value());
+}
+
+double Planner::step_in(std::size_t scenario, double dt) const {
+  return facts_.scenarios[scenario].use == Use::Allowance ? rounded_step(safe_step_if_passes(dt)) : dt;
+}
+
+Trial Planner::from_start(std::size_t scenario, double dt, double until) const {
+  return {.scenario = scenario,
+          .dt = dt,
+          .until = until < facts_.scenarios[scenario].duration ? until : HUGE_VAL,
+          .excuses = decision_.standings[scenario].excuses};
+}
+
+Trial Planner::within(std::size_t scenario, double dt, double budget) const {
+  return from_start(scenario, dt,
+                    facts_.scenarios[scenario].duration * budget / oracle_.cost(from_start(scenario, dt)));
+}
+
+Trial Planner::brief(std::size_t scenario, double dt) const {
+  const ScenarioFacts& facts = facts_.scenarios[scenario];
+  Trial trial = from_start(scenario, dt);
+  if (!facts.has_windows) {
+    const double opening = facts.stimulus_end + policy_.opening_steps * dt;
+    return from_start(scenario, dt, std::max(opening, within(scenario, dt, policy_.short_run).until));
+  }
+  trial.extent = Extent::Windows;
+  return trial;
+}
+
+bool Planner::is_beyond_theory(std::size_t scenario, double dt) const {
+  const ScenarioFacts& facts = facts_.scenarios[scenario];
+  return facts.has_windows && dt > facts.linear_limit * (1 + 1e-9);
+}
+
+bool Planner::is_scanned(std::size_t scenario) const {
+  return decision_.standings[scenario].takes_part && facts_.scenarios[scenario].use != Use::Allowance;
+}
+
+void Planner::add_quick(std::size_t scenario, double dt, Phase phase, Purpose purpose, Record& plan) const {
+  const auto add = [&](const Trial& as_given, double budget) {
+    const Trial trial = in_phase(as_given, phase);
+    plan.push_back(oracle_.cost(trial) <= budget ? Entry{trial, purpose, {}} : too_costly(trial, purpose));
+  };
+  const Trial whole = from_start(scenario, dt);
+  const double seconds = oracle_.cost(whole);
+  if (seconds <= policy_.quick_run || (is_beyond_theory(scenario, dt) && seconds > policy_.long_run))
+    return add(whole, policy_.long_run);
+  const double must_reach = decision_.standings[scenario].must_reach;
+  const Trial usual = brief(scenario, dt);
+  if (usual.extent == Extent::Windows) add(usual, HUGE_VAL);
+  if (must_reach > 0)
+    add(from_start(scenario, dt, usual.extent == Extent::Windows ? must_reach : std::max(must_reach, usual.until)),
+        policy_.repeat_failure);
+  else if (usual.extent != Extent::Windows)
+    add(usual, policy_.long_run);
+}
+
+void Planner::add_long(std::size_t scenario, double dt, bool matters_most, Purpose purpose, Record& plan) const {
+  const ScenarioFacts& facts = facts_.scenarios[scenario];
+  if (facts.use == Use::OnceFailed && !decision_.standings[scenario].takes_part) return;
+  const bool has_no_stand_in = facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt);
+  const double budget = has_no_stand_in       ? policy_.long_run
+                        : !matters_most       ? policy_.side_run
+                        : decision_.is_linear ? policy_.long_linear_run
+                                              : policy_.long_run;
+  const Trial trial = within(scenario, dt, budget);
+  if (trial.until > facts.stimulus_end && trial.until >= dt)
+    plan.push_back({trial, purpose, {}});
+  else if (facts.use == Use::ToConfirm)
+    plan.push_back(too_costly(from_start(scenario, dt), purpose));
+}
+
+Record Planner::bracket(double dt, const Record& so_far) const {
+  Record plan;
+  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
+    const Standing& standing = decision_.standings[k];
+    if ((!standing.takes_part && !standing.is_left_out) || standing.survived >= step_in(k, dt)) continue;
+    if (standing.is_left_out && facts_.scenarios[k].use == Use::ToConfirm) continue;
+    std::set<Phase> phases{Phase::AsGiven};
+    if (standing.failure) phases.insert(so_far[*standing.failure].trial.phase);
+    for (const Phase phase : phases)
+      add_quick(k, step_in(k, dt), phase, phase == Phase::AsGiven ? Purpose::Bracket : Purpose::Confirm, plan);
+  }
+  // The scenario that has failed lowest comes first, as it is likeliest to spare the others.
+  std::ranges::stable_sort(plan, {},
+                           [&](const Entry& entry) { return decision_.standings[entry.trial.scenario].failed; });
+  return plan;
+}
+
+Record Planner::other_phases() const {
+  Record plan;
+  for (const Phase phase : std::span(shifted_phases).first(decision_.is_linear ? 1 : shifted_phases.size())) {
+    for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
+      if (decision_.standings[k].takes_part)
+        add_quick(k, is_scanned(k) ? decision_.survived : decision_.dt_safe, phase, Purpose::Confirm, plan);
+    }
+  }
+  return plan;
+}
+
+Record Planner::scan() const {
+  std::vector<std::size_t> scanned;
+  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
+    if (is_scanned(k)) scanned.push_back(k);
+  }
+  if (scanned.empty()) return {};
+  const std::size_t binding = is_scanned(decision_.binding_scenario()) ? decision_.binding_scenario() : scanned[0];
+  const double safe = decision_.dt_safe;
+  double step_seconds = 0;
+  for (const std::size_t k : scanned) {
+    if (k == binding || facts_.scenarios[k].has_windows)
+      step_seconds = std::max(step_seconds, oracle_.cost(from_start(k, safe, safe)));
+  }
+  const double budget = std::min(policy_.scan_seconds, policy_.scan_steps * step_seconds);
+
+  std::vector<ScanLine> lines{{policy_.scan_opening_share * budget, [&](double dt, std::size_t) {
+                                 const double opening = facts_.scenarios[binding].stimulus_end;
+                                 return from_start(binding, dt, opening + policy_.opening_steps * dt);
+                               }}};
+  // The theory says nothing of how the steps meet an upstroke, but where it sets the limit it answers for the rest.
+  for (const std::size_t k : decision_.is_linear ? std::vector<std::size_t>{} : scanned) {
+    lines.push_back({(1 - policy_.scan_opening_share) * budget / static_cast<double>(scanned.size()),
+                     [this, k](double dt, std::size_t turn) {
+                       return in_phase(brief(k, dt), shifted_phases[turn % shifted_phases.size()]);
+                     }});
+  }
+
+  const auto point_of = [&](double dt) { return std::lround(std::log(dt) / std::log(policy_.grid_ratio)); };
+  const long first = point_of(policy_.scan_depth * safe);
+  const long end = point_of(std::min(decision_.survived, safe / policy_.non_monotone_factor));
+  Record plan;
+  for (std::size_t line = 0; line < lines.size(); ++line) {
+    const double wanted = static_cast<double>(end - first) * oracle_.cost(lines[line].trial_at(safe, 0));
+    // A power of two, so that a later scan of a lower limit meets the same steps.
+    const auto every = std::bit_ceil(static_cast<std::size_t>(std::clamp(wanted / lines[line].budget, 1.0, 1e6)));
+    for (long point = first; point < end; ++point) {
+      const std::size_t turn = static_cast<std::size_t>(point) + line;
+      if (turn % every != 0 || every > static_cast<std::size_t>(end - first)) continue;
+      const double dt = std::pow(policy_.grid_ratio, static_cast<double>(point));
+      plan.push_back({lines[line].trial_at(dt, turn / every), Purpose::Scan, {}});
+    }
+  }
+  std::ranges::stable_sort(plan, {}, [](const Entry& entry) { return entry.trial.dt; });
+  return plan;
+}
+
+Record Planner::at_length() const {
+  Record plan;
+  // A linear limit lies so near the safe step that the runs at that step will do.
+  for (std::size_t k = 0; k < facts_.scenarios.size() && !decision_.is_linear; ++k) {
+    if (facts_.scenarios[k].use != Use::Allowance && decision_.survived != HUGE_VAL)
+      add_long(k, decision_.survived, k == decision_.binding_scenario(), Purpose::Confirm, plan);
+  }
+  return plan;
+}
+
+Record Planner::at_step(double dt) const {
+  Record plan;
+  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
+    if (decision_.standings[k].takes_part) add_quick(k, dt, Phase::AsGiven, Purpose::Step, plan);
+  }
+  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k)
+    add_long(k, dt, facts_.scenarios[k].is_own || k == decision_.binding_scenario(), Purpose::Step, plan);
+  return plan;
+}
+
+}  // namespace dtcrit::search
