@@ -51,7 +51,8 @@ search::ScenarioFacts StepperOracle::facts(std::size_t scenario) const {
           .stimulus_end = std::min(own.study->end_time, stimulus.start + stimulus.duration),
           .has_windows = own.solved == Solved::Everywhere,
           .linear_limit = theory(scenario).value_or(Limit{HUGE_VAL}).dt,
-          .is_own = own.is_own};
+          .is_own = own.is_own,
+          .follows_end_time = own.is_own || own.study->end_time == scenarios_[0].study->end_time};
 }
 
 std::vector<Window> StepperOracle::spans_of(const search::Trial& trial) const {

@@ -33,6 +33,9 @@ struct ScenarioFacts {
   /// Windows cover the stiffest moment only. Beyond its linear limit, a lesser but longer peak may be the one to fail.
   double linear_limit = HUGE_VAL;
   bool is_own = false;  ///< it is the user's simulation itself
+  /// It lasts as long as the user's does. If it is too costly to run whole, its beginning is run, so that a longer end
+  /// time hides no failure that a shorter one shows.
+  bool follows_end_time = false;
 };
 
 /// The least linear limit of all scenarios.

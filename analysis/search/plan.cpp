@@ -22,7 +22,8 @@ Trial in_phase(Trial trial, Phase phase) {
 
 /// One line of trials along the grid of steps.
 struct ScanLine {
-  double budget;
+  std::size_t scenario;
+  double share;  ///< of the budget
   std::function<Trial(double dt, std::size_t turn)> trial_at;
 };
 
@@ -90,13 +91,13 @@ void Planner::add_quick(std::size_t scenario, double dt, Phase phase, Purpose pu
 void Planner::add_long(std::size_t scenario, double dt, bool matters_most, Purpose purpose, Record& plan) const {
   const ScenarioFacts& facts = facts_.scenarios[scenario];
   if (facts.use == Use::OnceFailed && !decision_.standings[scenario].takes_part) return;
-  const bool has_no_stand_in = facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt);
-  const double budget = has_no_stand_in       ? policy_.long_run
+  const bool is_irreplaceable = facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt);
+  const double budget = is_irreplaceable      ? policy_.long_run
                         : !matters_most       ? policy_.side_run
                         : decision_.is_linear ? policy_.long_linear_run
                                               : policy_.long_run;
   const Trial trial = within(scenario, dt, budget);
-  if (trial.until > facts.stimulus_end && trial.until >= dt)
+  if (trial.is_whole() || (facts.follows_end_time && trial.until > std::max(facts.stimulus_end, dt)))
     plan.push_back({trial, purpose, {}});
   else if (facts.use == Use::ToConfirm)
     plan.push_back(too_costly(from_start(scenario, dt), purpose));
@@ -138,21 +139,18 @@ Record Planner::scan() const {
   if (scanned.empty()) return {};
   const std::size_t binding = is_scanned(decision_.binding_scenario()) ? decision_.binding_scenario() : scanned[0];
   const double safe = decision_.dt_safe;
-  double step_seconds = 0;
-  for (const std::size_t k : scanned) {
-    if (k == binding || facts_.scenarios[k].has_windows)
-      step_seconds = std::max(step_seconds, oracle_.cost(from_start(k, safe, safe)));
-  }
-  const double budget = std::min(policy_.scan_seconds, policy_.scan_steps * step_seconds);
-
-  std::vector<ScanLine> lines{{policy_.scan_opening_share * budget, [&](double dt, std::size_t) {
-                                 const double opening = facts_.scenarios[binding].stimulus_end;
-                                 return from_start(binding, dt, opening + policy_.opening_steps * dt);
-                               }}};
+  std::vector<ScanLine> lines;
+  const auto add_opening = [&](std::size_t k, double share) {
+    lines.push_back({k, share, [this, k](double dt, std::size_t) {
+                       return from_start(k, dt, facts_.scenarios[k].stimulus_end + policy_.opening_steps * dt);
+                     }});
+  };
+  add_opening(binding, policy_.scan_binding_share);
   // The theory says nothing of how the steps meet an upstroke, but where it sets the limit it answers for the rest.
   for (const std::size_t k : decision_.is_linear ? std::vector<std::size_t>{} : scanned) {
-    lines.push_back({(1 - policy_.scan_opening_share) * budget / static_cast<double>(scanned.size()),
-                     [this, k](double dt, std::size_t turn) {
+    const double share = (1 - policy_.scan_binding_share) / static_cast<double>(2 * scanned.size() - 1);
+    if (k != binding) add_opening(k, share);
+    lines.push_back({k, share, [this, k](double dt, std::size_t turn) {
                        return in_phase(brief(k, dt), shifted_phases[turn % shifted_phases.size()]);
                      }});
   }
@@ -163,8 +161,10 @@ Record Planner::scan() const {
   Record plan;
   for (std::size_t line = 0; line < lines.size(); ++line) {
     const double wanted = static_cast<double>(end - first) * oracle_.cost(lines[line].trial_at(safe, 0));
+    const double step_seconds = oracle_.cost(from_start(lines[line].scenario, safe, safe));
+    const double budget = lines[line].share * std::min(policy_.scan_seconds, policy_.scan_steps * step_seconds);
     // A power of two, so that a later scan of a lower limit meets the same steps.
-    const auto every = std::bit_ceil(static_cast<std::size_t>(std::clamp(wanted / lines[line].budget, 1.0, 1e6)));
+    const auto every = std::bit_ceil(static_cast<std::size_t>(std::clamp(wanted / budget, 1.0, 1e6)));
     for (long point = first; point < end; ++point) {
       const std::size_t turn = static_cast<std::size_t>(point) + line;
       if (turn % every != 0 || every > static_cast<std::size_t>(end - first)) continue;
@@ -191,8 +191,10 @@ Record Planner::at_step(double dt) const {
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
     if (decision_.standings[k].takes_part) add_quick(k, dt, Phase::AsGiven, Purpose::Step, plan);
   }
-  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k)
-    add_long(k, dt, facts_.scenarios[k].is_own || k == decision_.binding_scenario(), Purpose::Step, plan);
+  for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
+    if (facts_.scenarios[k].is_own || (decision_.is_linear && k == decision_.binding_scenario()))
+      add_long(k, dt, true, Purpose::Step, plan);
+  }
   return plan;
 }
 

@@ -29,7 +29,7 @@ class Planner {
 
  private:
   [[nodiscard]] Trial from_start(std::size_t scenario, double dt, double until = HUGE_VAL) const;
-  /// The whole run, or as much of its beginning as the budget buys. A longer end time then never hides a failure.
+  /// The whole run, or as much of its beginning as the budget buys.
   [[nodiscard]] Trial within(std::size_t scenario, double dt, double budget) const;
   /// What stands for a whole run of a scenario that has not failed: windows, or its beginning.
   [[nodiscard]] Trial brief(std::size_t scenario, double dt) const;

@@ -56,7 +56,7 @@ struct Policy {
   double scan_steps = 40'000;
   double scan_seconds = 16;  ///< at most
   /// The share of it that goes to the opening of the scenario that binds. The rest is spread over all scenarios.
-  double scan_opening_share = 0.3;
+  double scan_binding_share = 0.25;
   /// An opening ends so many steps after the first stimulus, in which a wave that rings crosses a short cable.
   double opening_steps = 60;
 };

@@ -98,6 +98,18 @@ CableSolution solve_sites(const Study& study, SurrogateCable& surrogate, double&
   return solve();
 }
 
+/// Whether a stimulus does no more to tissue at rest than the first one, which the surrogate cable already has.
+bool repeats(const Stimulus& other, const Stimulus& first) {
+  const auto course = [](const Stimulus& own) {
+    return std::tuple(own.amplitude, own.duration, own.shape, own.beats, own.period, own.region.is_ball,
+                      own.region.profile);
+  };
+  constexpr double round_off = 1e-9;
+  return course(other) == course(first) &&
+         std::ranges::equal(other.region.reach, first.region.reach,
+                            [](double own, double known) { return own <= known + round_off; });
+}
+
 /// A stimulus elsewhere in the tissue meets cells in every phase of a wave that is crossing it. One cell stands for
 /// each of several phases, with all the stimuli that reach this place.
 void add_displaced_stimulus(const Study& study, const SurrogateCable& surrogate, const Stimulus& displaced,
@@ -113,6 +125,7 @@ void add_displaced_stimulus(const Study& study, const SurrogateCable& surrogate,
   };
   const double crossing = trajectory.propagates ? study.domain.length / trajectory.velocity : 0;
   const bool meets_a_wave = last_wave_at(study, displaced, trajectory.velocity).has_value();
+  if (!meets_a_wave && stimulus.others.size() == 1 && repeats(displaced, study.stimulus)) return;
   for (int phase = 0; meets_a_wave && phase < phases; ++phase) {
     // The wave's arrival is imitated by the first stimulus, delayed. It does nothing to cells that have just fired.
     Stimulus behind_wave = stimulus;
