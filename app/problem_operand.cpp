@@ -28,13 +28,13 @@ Problem problem_of(const Invocation& call, const std::string& otherwise) {
 }
 
 void write_trials(const Invocation& call, const Analysis& analysis) {
-  if (call.has("trials")) write_file(call.value("trials"), trials_csv(analysis));
+  if (call.has("trials")) write_file(call.value("trials"), trials_csv(analysis.schemes));
 }
 
 AnalysedProblem analyze_problem(const Invocation& call) {
   Problem problem = problem_of(call, "unsplit");
   const PreparedSetup prepared = prepare_setup(problem);
-  const SetupAnalysis analysis = analyze(prepared, problem.schemes);
+  const SetupAnalysis analysis = keeping_trials(call, [&] { return analyze(prepared, problem.schemes); });
   const std::shared_ptr<const Study> study = prepared.regions[analysis.shown].study;
   Report report = analysis_report(*study, analysis.overall);
   add_regions(problem.setup, prepared, analysis, report);

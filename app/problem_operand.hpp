@@ -16,6 +16,20 @@ Problem problem_of(const Invocation& call, const std::string& otherwise = "");
 /// Writes the record of each scheme, if --trials asks for it.
 void write_trials(const Invocation& call, const Analysis& analysis);
 
+/// Does the work. If that finds no safe step, the trials that show so are written too.
+template <class Work>
+auto keeping_trials(const Invocation& call, Work work) {
+  try {
+    return work();
+  } catch (const NoSafeStep& error) {
+    Analysis failed;
+    failed.schemes.emplace_back().scheme = error.scheme();
+    failed.schemes[0].safe.trials = error.trials();
+    write_trials(call, failed);
+    throw;
+  }
+}
+
 struct AnalysedProblem {
   Problem problem;
   std::shared_ptr<const Study> study;  ///< of the region that binds

@@ -89,13 +89,13 @@ std::vector<OpenQuestion> open_questions_of(const Analysis& analysis) {
   return all;
 }
 
-std::string trials_csv(const Analysis& analysis) {
+std::string trials_csv(std::span<const SchemeSteps> schemes) {
   constexpr std::array phases{"as-given", "on-onset", "before-onset", "midway"};
   constexpr std::array purposes{"bracket", "confirm", "scan", "step", "errors"};
   constexpr std::array outcomes{"pass", "fail", "not-run"};
   std::string text =
       csv_line({"format", "scheme", "scenario", "purpose", "dt", "phase", "extent", "until", "outcome", "why"});
-  for (const SchemeSteps& steps : analysis.schemes) {
+  for (const SchemeSteps& steps : schemes) {
     if (!steps.safe.trials) continue;
     for (const auto& [scenario, entry] : *steps.safe.trials) {
       const search::Trial& trial = entry.trial;

@@ -19,6 +19,6 @@ std::vector<std::string> describe(std::span<const OpenQuestion> questions);
 /// Those of all schemes, each once.
 std::vector<OpenQuestion> open_questions_of(const Analysis& analysis);
 
-std::string trials_csv(const Analysis& analysis);
+std::string trials_csv(std::span<const SchemeSteps> schemes);
 
 }  // namespace dtcrit

@@ -12,8 +12,8 @@ inline constexpr std::string_view method_of_1_1 = "1.1";
 
 struct EarlierStep {
   SafeStep step;
-  /// The factor by which the two searches can differ on one model. It is 1 where a formula sets the step.
-  double spread = 1;
+  /// What release 1.1 can have given on the same model, as shares of this step. Both are 1 where a cap sets it.
+  Range spread{1, 1};
 };
 
 EarlierStep step_as_in_1_1(const Study& study, const Scheme& scheme);

@@ -74,8 +74,8 @@ class Context {
   [[nodiscard]] std::optional<StimulusLimit> strongest_stimulus() const {
     const double dt = *choice_.settings.dt;
     if (earlier_)
-      return dt <= earlier_->spread * earlier_->step.dt ? largest_stimulus(study(), choice_.schemes[0], dt)
-                                                        : std::nullopt;
+      return dt <= earlier_->spread.high * earlier_->step.dt ? largest_stimulus(study(), choice_.schemes[0], dt)
+                                                             : std::nullopt;
     const StepCheck& check = *results_.checks.get(key(SettingGroup::Accuracy, Purpose::Stability),
                                                   [&] { return check_step(study(), choice_.schemes[0], dt); });
     note(check.analysis.warnings);
@@ -83,7 +83,7 @@ class Context {
   }
 
   /// From now on the safe step is that of release 1.1. Returns its spread.
-  double go_back_to_1_1() {
+  Range go_back_to_1_1() {
     earlier_ = results_.earlier_steps.get(key(SettingGroup::Accuracy, Purpose::Stability),
                                           [&] { return step_as_in_1_1(study(), choice_.schemes[0]); });
     return earlier_->spread;
@@ -303,10 +303,9 @@ Measurement Measurer::measure(const SuiteCase& entry) {
 
 Measurement Measurer::measure_as_in_1_1(const SuiteCase& entry) {
   Context context(entry, threads_, checkpoint_, *results_);
-  const double spread = context.go_back_to_1_1();
-  return {value_of(entry, context),
-          {},
-          is_error_of_the_step(entry.quantity) ? std::pow(spread, context.scheme_order()) : spread};
+  const Range spread = context.go_back_to_1_1();
+  const int power = is_error_of_the_step(entry.quantity) ? context.scheme_order() : 1;
+  return {value_of(entry, context), {}, {std::pow(spread.low, power), std::pow(spread.high, power)}};
 }
 
 }  // namespace dtcrit

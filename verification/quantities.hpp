@@ -3,6 +3,7 @@
 #include <memory>
 #include <variant>
 
+#include "solvers/trajectory/history.hpp"
 #include "verification/suite.hpp"
 
 namespace dtcrit {
@@ -19,7 +20,7 @@ bool depends_on_search(const SuiteCase& entry);
 struct Measurement {
   Measured value;
   std::vector<std::string> warnings{};  ///< of the study and the analysis behind it
-  double spread = 1;                    ///< the factor by which a recorded value may differ, on an unchanged model
+  Range spread{1, 1};                   ///< what a recorded value may be on an unchanged model, as shares of this one
 };
 
 /// Measures cases, from any thread. Those that share a trajectory, a run or a reference compute it once.

@@ -44,7 +44,7 @@ bool is_met(const SuiteCase& entry, const Measured& measured) {
 /// Whether some value within the spread of this one would be.
 bool is_met_within_spread(const SuiteCase& entry, const Measurement& measurement) {
   const double value = std::get<double>(measurement.value);
-  const auto [low, high] = std::minmax({value / measurement.spread, value * measurement.spread});
+  const auto [low, high] = std::minmax({value * measurement.spread.low, value * measurement.spread.high});
   const double* pin = entry.pinned ? std::get_if<double>(&*entry.pinned) : nullptr;
   const double aim =
       pin != nullptr ? *pin : entry.expected.value_or(entry.minimum.value_or(entry.maximum.value_or(value)));

@@ -83,7 +83,7 @@ constexpr auto rows_of_a_region = std::to_array<Row>({
     {[](Context c) { return is_usual(c) || is_paced_by_its_file(c); },
                        paced_cell,           Use::Required,     Everywhere,  does_not_drift,   Release11},
     {is_excitable,     premature_beat,       Use::Required,     Everywhere,  carries_its_wave, Release11},
-    {is_usual,         fast_pacing,          Use::Required,     Everywhere,  stays_in_range,   Now},
+    {is_usual,         fast_pacing,          Use::Required,     Everywhere,  carries_its_wave, Now},
     {[](Context c) { return is_excitable(c) && c.is_mesh() && !c.study().self_firing; },
                        cross_field_stimulus, Use::Required,     Everywhere,  carries_its_wave, Release11},
     {[](Context c) { return is_excitable(c) && c.is_mesh() && c.study().self_firing; },
@@ -95,6 +95,8 @@ constexpr auto rows_of_a_region = std::to_array<Row>({
     {waits_for_a_wave, beat_at_a_pole,       Use::Required,     Everywhere,  carries_its_wave, Release11},
     {waits_for_a_wave, late_beat,            Use::Required,     Everywhere,  carries_its_wave, Release11},
     {fronts_may_meet,  colliding_fronts,     Use::Required,     Everywhere,  stays_in_range,   Now},
+    {[](Context c) { return is_usual(c) && c.study().self_firing && c.study().trajectory.propagates; },
+                       long_cable,           Use::ToConfirm,    OnSurrogate, stays_in_range,   Now},
     {[](Context c) { return c.is_mesh(); },
                        mesh_patches,         Use::IfAffordable, OnSurrogate, stays_in_range,   Release11},
     {[](Context c) { return c.study().space().dimension() > 1; },
@@ -122,6 +124,18 @@ bool fires_sooner_or_later(const Study& study) {
   } catch (const SolverError&) {
     return false;
   }
+}
+
+/// A run that ends within its first upstroke cannot be judged: the reference solution has not shown its range, and a
+/// wave that is a moment late looks lost.
+std::shared_ptr<const Study> through_first_upstroke(const std::shared_ptr<const Study>& study) {
+  constexpr double after_stimulus = 5;  // ms
+  const Stimulus& stimulus = study->stimulus;
+  const double end_time = stimulus.start + stimulus.duration + after_stimulus;
+  if (stimulus.amplitude == 0 || stimulus.start >= study->end_time || study->end_time >= end_time) return study;
+  auto longer = std::make_shared<Study>(derive_study(*study, study->domain, stimulus, end_time, study->start));
+  longer->is_region = study->is_region;
+  return longer;
 }
 
 ScenarioContext context_of(const std::shared_ptr<const Study>& own, bool is_driven_as_given, Coverage coverage,
@@ -196,7 +210,8 @@ void add_rows(std::span<const Row> rows, Context context, Coverage coverage, Sce
 Scenarios scenarios_of(const std::shared_ptr<const Study>& study, bool is_driven_as_given, Coverage coverage) {
   refuse_runaway_gates(*study);
   Scenarios scenarios;
-  const ScenarioContext context = context_of(study, is_driven_as_given, coverage, scenarios.warnings);
+  const ScenarioContext context = context_of(coverage == Coverage::Current ? through_first_upstroke(study) : study,
+                                             is_driven_as_given, coverage, scenarios.warnings);
   scenarios.is_stimulus_known = is_known(context);
   add_rows(rows_of_a_region, context, coverage, scenarios);
   std::ranges::move(faults_of_the_model(*study, scenarios.all, context.waiting),

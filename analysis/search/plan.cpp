@@ -88,14 +88,17 @@ void Planner::add_quick(std::size_t scenario, double dt, Phase phase, Purpose pu
     add(usual, policy_.long_run);
 }
 
-void Planner::add_long(std::size_t scenario, double dt, bool matters_most, Purpose purpose, Record& plan) const {
+double Planner::long_budget(std::size_t scenario, double dt, bool is_asked) const {
+  const ScenarioFacts& facts = facts_.scenarios[scenario];
+  if (facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt)) return policy_.long_run;
+  const bool binds = scenario == decision_.binding_scenario();
+  if (!decision_.is_linear && (binds || is_asked)) return policy_.long_run;
+  return binds || facts.is_own ? policy_.medium_run : policy_.side_run;
+}
+
+void Planner::add_long(std::size_t scenario, double dt, double budget, Purpose purpose, Record& plan) const {
   const ScenarioFacts& facts = facts_.scenarios[scenario];
   if (facts.use == Use::OnceFailed && !decision_.standings[scenario].takes_part) return;
-  const bool is_irreplaceable = facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt);
-  const double budget = is_irreplaceable      ? policy_.long_run
-                        : !matters_most       ? policy_.side_run
-                        : decision_.is_linear ? policy_.long_linear_run
-                                              : policy_.long_run;
   const Trial trial = within(scenario, dt, budget);
   if (trial.is_whole() || (facts.follows_end_time && trial.until > std::max(facts.stimulus_end, dt)))
     plan.push_back({trial, purpose, {}});
@@ -180,8 +183,11 @@ Record Planner::at_length() const {
   Record plan;
   // A linear limit lies so near the safe step that the runs at that step will do.
   for (std::size_t k = 0; k < facts_.scenarios.size() && !decision_.is_linear; ++k) {
-    if (facts_.scenarios[k].use != Use::Allowance && decision_.survived != HUGE_VAL)
-      add_long(k, decision_.survived, k == decision_.binding_scenario(), Purpose::Confirm, plan);
+    const Use use = facts_.scenarios[k].use;
+    if (use == Use::Allowance || decision_.survived == HUGE_VAL) continue;
+    // The beginning of large tissue is costly enough to be run only once, at the safe step.
+    if (use != Use::ToConfirm || within(k, decision_.survived, policy_.long_run).is_whole())
+      add_long(k, decision_.survived, long_budget(k, decision_.survived, false), Purpose::Confirm, plan);
   }
   return plan;
 }
@@ -193,7 +199,7 @@ Record Planner::at_step(double dt) const {
   }
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
     if (facts_.scenarios[k].is_own || (decision_.is_linear && k == decision_.binding_scenario()))
-      add_long(k, dt, true, Purpose::Step, plan);
+      add_long(k, dt, long_budget(k, dt, dt != decision_.dt_safe), Purpose::Step, plan);
   }
   return plan;
 }

@@ -34,7 +34,8 @@ class Planner {
   /// What stands for a whole run of a scenario that has not failed: windows, or its beginning.
   [[nodiscard]] Trial brief(std::size_t scenario, double dt) const;
   void add_quick(std::size_t scenario, double dt, Phase phase, Purpose purpose, Record& plan) const;
-  void add_long(std::size_t scenario, double dt, bool matters_most, Purpose purpose, Record& plan) const;
+  [[nodiscard]] double long_budget(std::size_t scenario, double dt, bool is_asked) const;
+  void add_long(std::size_t scenario, double dt, double budget, Purpose purpose, Record& plan) const;
   [[nodiscard]] bool is_beyond_theory(std::size_t scenario, double dt) const;
   [[nodiscard]] bool is_scanned(std::size_t scenario) const;
 

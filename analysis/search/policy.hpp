@@ -40,11 +40,12 @@ struct Policy {
   double quick_run = 0.008;
   /// A scenario without windows is cut short here, but not before its first stimulus is over.
   double short_run = 0.6;
-  /// For each run of the user's own tissue and of the scenario that binds, once the limit is found; and for any one run
-  /// that windows cannot replace.
+  /// Once the limit is found: for the scenario that binds, for the user's own at the step that they asked about, and
+  /// for any run that windows cannot replace.
   double long_run = 2;
-  /// The same on a cell or a cable whose limit is set by linear stability, as windows already span its worst moment.
-  double long_linear_run = 0.6;
+  /// For the user's own scenario otherwise; and in place of a long run where linear stability sets the limit, as
+  /// windows then span its worst moment.
+  double medium_run = 0.6;
   /// For each of the other scenarios at that stage.
   double side_run = 0.08;
   /// For repeating a run that has failed, at a smaller step.

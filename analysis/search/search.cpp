@@ -36,7 +36,7 @@ class Search {
   /// Ends with a step that has passed, next to one that has failed or cannot be run, or at the largest worth trying.
   void bracket() {
     std::ptrdiff_t climb = 1;
-    std::ptrdiff_t descent = 2;
+    std::ptrdiff_t descent = 4;
     for (;;) {
       const std::vector<double> steps = steps_worth_trying();
       const auto untried = std::ranges::partition_point(steps, [&](double dt) { return has_passed(dt); });
@@ -45,9 +45,14 @@ class Search {
       auto next = untried + (closed - untried - 1) / 2;
       if (untried == steps.begin()) {
         const auto guessed = std::lower_bound(steps.begin(), steps.end() - 1, first_guess());
-        descent = std::min<std::ptrdiff_t>(2 * descent, policy_.longest_descent);
-        next = guessed < closed && !has_failed_below(*guessed) ? guessed : closed - std::min(descent, closed - untried);
-        if (next == guessed) descent = 2;
+        // A failure says more of where the limit is than the guess does.
+        const bool is_below_failure = closed != steps.end() && has_failed_at(*closed);
+        if (is_below_failure || guessed >= closed) {
+          next = closed - std::min(descent, closed - untried);
+          descent = std::min<std::ptrdiff_t>(2 * descent, policy_.longest_descent);
+        } else {
+          next = guessed;
+        }
       } else if (closed - untried > policy_.longest_descent || closed == steps.end()) {
         next = untried + std::min(climb, closed - untried) - 1;
         climb = std::min<std::ptrdiff_t>(4 * climb, policy_.longest_climb);
@@ -123,14 +128,15 @@ class Search {
     return !in_any_scenario([&](std::size_t k, const Standing& own) { return own.survived < planner_.step_in(k, dt); });
   }
 
-  [[nodiscard]] bool has_failed_below(double dt) const {
+  /// Or below it.
+  [[nodiscard]] bool has_failed_at(double dt) const {
     return in_any_scenario(
         [&](std::size_t k, const Standing& own) { return own.failure && own.failed <= planner_.step_in(k, dt); });
   }
 
   /// It has failed, or it needs a run that is too costly.
   [[nodiscard]] bool is_closed(double dt) const {
-    return has_failed_below(dt) || std::ranges::any_of(not_run_, [&](const Trial& trial) {
+    return has_failed_at(dt) || std::ranges::any_of(not_run_, [&](const Trial& trial) {
              const Standing& standing = decision_.standings[trial.scenario];
              return trial.dt == dt && trial.excuses == standing.excuses && standing.takes_part &&
                     standing.survived < dt;

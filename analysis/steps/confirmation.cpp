@@ -37,15 +37,22 @@ void Confirmation::refuse() const {
   const bool is_too_costly = std::ranges::any_of(record_, [&](const search::Entry& entry) {
     return entry.trial.scenario == index && entry.outcome.status == Status::NotRun && entry.trial.dt < standing.failed;
   });
-  if (is_too_costly)
-    throw SolverError(
-        fmt::format("{}: no step was found safe: {} fails in the scenario '{}' down to {:.3g} ms, and runs at smaller "
-                    "steps are too "
-                    "long to try. The model itself may blow up there; 'dtcrit simulate' shows where",
-                    file, oracle_.scheme().name, scenario(index).name, standing.failed));
-  throw SolverError(
-      fmt::format("{}: no step is safe: {} fails in the scenario '{}' at every step tried, down to {:.3g} ms", file,
-                  oracle_.scheme().name, scenario(index).name, standing.failed));
+  const std::string& scheme = oracle_.scheme().name;
+  const std::string where = fmt::format("{} fails in the scenario '{}'", scheme, scenario(index).name);
+  throw NoSafeStep(
+      is_too_costly
+          ? fmt::format("{}: no step was found safe: {} down to {:.3g} ms, and runs at smaller steps are too "
+                        "long to try. The model itself may blow up there; 'dtcrit simulate' shows where",
+                        file, where, standing.failed)
+          : fmt::format("{}: no step is safe: {} at every step tried, down to {:.3g} ms", file, where, standing.failed),
+      scheme, named_trials());
+}
+
+NamedTrials Confirmation::named_trials() const {
+  std::vector<NamedTrial> trials;
+  trials.reserve(record_.size());
+  for (const search::Entry& entry : record_) trials.push_back({scenario(entry.trial.scenario).name, entry});
+  return std::make_shared<const std::vector<NamedTrial>>(std::move(trials));
 }
 
 bool Confirmation::add(const MeasuredRuns& runs) {
@@ -129,13 +136,8 @@ void Confirmation::add_evidence(SafeStep& step) const {
 
   for (const search::Bound& bound : decision_.bounds)
     step.bounds.push_back({bound.name, scenario(bound.scenario).name, bound.dt, bound.factor});
-  std::vector<NamedTrial> trials;
-  trials.reserve(record_.size());
-  for (const search::Entry& entry : record_) {
-    trials.push_back({scenario(entry.trial.scenario).name, entry});
-    step.runs += entry.outcome.status == Status::NotRun ? 0 : 1;
-  }
-  step.trials = std::make_shared<const std::vector<NamedTrial>>(std::move(trials));
+  step.trials = named_trials();
+  for (const search::Entry& entry : record_) step.runs += entry.outcome.status == Status::NotRun ? 0 : 1;
 }
 
 void Confirmation::add_doubts(SafeStep& step, std::vector<std::string>& warnings) const {

@@ -12,7 +12,7 @@ class Confirmation {
   /// The oracle must outlive it. `predicted` gives the reason for the limit, if it names the state that fails.
   Confirmation(StepperOracle& oracle, SearchFacts facts, const Limit& predicted);
 
-  /// Returns dt_safe. Throws SolverError if no step passes.
+  /// Returns dt_safe. Throws NoSafeStep if no step passes.
   double search();
   /// Records runs that were made for their errors. Returns whether one has failed at a step that was called safe, so
   /// that the search must go on.
@@ -28,6 +28,7 @@ class Confirmation {
   void add_evidence(SafeStep& step) const;
   void add_doubts(SafeStep& step, std::vector<std::string>& warnings) const;
   void warn_of_limit(const SafeStep& step, std::vector<std::string>& warnings) const;
+  [[nodiscard]] NamedTrials named_trials() const;
   [[noreturn]] void refuse() const;
 
   StepperOracle& oracle_;

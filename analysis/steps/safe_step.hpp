@@ -58,6 +58,22 @@ struct NamedTrial {
   search::Entry entry;
 };
 
+using NamedTrials = std::shared_ptr<const std::vector<NamedTrial>>;
+
+/// No step of a scheme passed. It keeps the trials that show so.
+class NoSafeStep : public SolverError {
+ public:
+  NoSafeStep(const std::string& cause, const std::string& scheme, NamedTrials trials)
+      : SolverError(cause), scheme_(std::make_shared<std::string>(scheme)), trials_(std::move(trials)) {}
+
+  [[nodiscard]] const std::string& scheme() const { return *scheme_; }
+  [[nodiscard]] const NamedTrials& trials() const { return trials_; }
+
+ private:
+  std::shared_ptr<const std::string> scheme_;
+  NamedTrials trials_;
+};
+
 struct OpenQuestion {
   std::string what;
   std::string settled_by;  ///< the options that answer it
@@ -93,8 +109,8 @@ struct SafeStep : Limit {
   WaveErrors errors;               ///< at this step
   std::optional<double> accurate;  ///< the largest safe step whose errors are within the tolerance
 
-  std::vector<StepBound> bounds;                          ///< `dt` is the least of them, rounded down to four digits
-  std::shared_ptr<const std::vector<NamedTrial>> trials;  ///< null without runs
+  std::vector<StepBound> bounds;  ///< `dt` is the least of them, rounded down to four digits
+  NamedTrials trials;             ///< null without runs
   /// The likeliest first. `dt` holds in all of them. Empty if there is only one.
   std::vector<ReadingStep> readings;
   /// What was left out or replaced. While there is any, `dt` is not known to be safe.

@@ -17,7 +17,7 @@ int run_check(const Invocation& call) {
   const Problem problem = problem_of(call);
   const double dt = step_to_check(problem.setup.settings);
   const PreparedSetup prepared = prepare_setup(problem);
-  const auto [steps, check] = check_step(prepared, problem.schemes[0], dt);
+  const auto [steps, check] = keeping_trials(call, [&] { return check_step(prepared, problem.schemes[0], dt); });
   const Study& study = *prepared.regions[steps.shown].study;
   Report report = check_report(study, problem.schemes[0], check);
   add_regions(problem.setup, prepared, steps, report);

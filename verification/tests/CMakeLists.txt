@@ -16,13 +16,16 @@ add_test(NAME Paper.QuickTier COMMAND dtcrit_program verify)
 add_test(NAME Examples.Suite COMMAND dtcrit_program verify "${PROJECT_SOURCE_DIR}/examples/suite.toml")
 set_tests_properties(Paper.QuickTier PROPERTIES PROCESSORS 2)
 
-add_executable(release_1_program release-1.0/program.cpp)
-target_link_libraries(release_1_program PRIVATE dtcrit::dtcrit)
-target_compile_options(release_1_program PRIVATE -O0)
-add_test(NAME Release1.Program COMMAND release_1_program)
+foreach(release 1.0 1.1)
+  add_executable(release_${release}_program release-${release}/program.cpp)
+  target_link_libraries(release_${release}_program PRIVATE dtcrit::dtcrit)
+  target_compile_options(release_${release}_program PRIVATE -O0)
+  add_test(NAME Release${release}.Program COMMAND release_${release}_program)
+endforeach()
 
 set(process_tests pinned_gap_catches_drift survey_fails_without_a_step sweep_refuses_stale_rows
-    suite_keeps_metrics_apart killed_sweep_resumes full_disk_keeps_files release_1_files_open interrupt_keeps_baseline completion_and_man_page)
+    suite_keeps_metrics_apart killed_sweep_resumes full_disk_keeps_files release_1_files_open
+    release_1_1_files_open interrupt_keeps_baseline completion_and_man_page)
 if(DTCRIT_MPI AND MPI_CXX_FOUND)
   list(APPEND process_tests mpi_sweep_equals_serial)
 endif()

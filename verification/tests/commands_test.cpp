@@ -213,7 +213,8 @@ TEST(Verify, AKnownGapIsNeverAPassAndFaultsNameTheLine) {
         {start + "tolerence = 0.1", "s.toml:5: unknown key 'tolerence'"},
         {start + "settings = { dx = -1 }", "s.toml:5: --dx: must be positive"},
         {start + "tolerance = 0,1", "s.toml:5: is not valid TOML"},
-        {"format = 3", "format 3 is not one"}}) {
+        {start + "method = '9'", "s.toml:5: the method '9' is not one"},
+        {"format = 4", "format 4 is not one"}}) {
     const Result result = run("verify", {folder.write("s.toml", text)});
     EXPECT_EQ(result.status, 2);
     EXPECT_TRUE(contains(result.errors, cause));

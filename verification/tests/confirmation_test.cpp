@@ -13,33 +13,23 @@ std::string verdict_at_safe_step(const std::string& setup, const Result& check) 
   return run("simulate --format json --dt " + check.text("/dt_safe") + " " + setup).text("/verdict");
 }
 
-/// An excitable cell with one more state, x, which starts at 1. It acts on the others only through `closing`.
-std::string excitable_cell_with(const std::string& equations, const std::string& start = "",
-                                const std::string& closing = "-h / 150") {
-  return mmt("c.V = -80\nc.h = 1\nc.x = 1" + start,
-             "u = (V + 80) / 100\n"
-             "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
-             "dot(h) = if(u < 0.13, (1 - h) / 120, " +
-                 closing + ")\n" + equations);
-}
-
 TEST(Confirmation, SeesTheDipThatConsistentMassMakesOnACoarseGrid) {
   for (const std::string setup : {"ten-tusscher-2006 --simulator chaste --dx 0.5mm --end-time 40",
                                   "ten-tusscher-2006 --scheme fbe --mesh rectangle:0.5x0.5 --dx 0.5mm --end-time 20"}) {
-    const Result check = run("check --dt 0.002 --format json --stimulus-shape bump " + setup);
+    const Result check = run("check --dt 0.002 --format json --stimulus-amplitude 43 " + setup);
     EXPECT_EQ(check.status, 1) << setup;
     EXPECT_EQ(verdict_at_safe_step(setup, check), "intact") << setup;
   }
 }
 
 TEST(Confirmation, ClimbsAboveATimidPrediction) {
-  const std::string setup = "beeler-reuter --simulator chaste --substeps 10 --end-time 25 --stimulus-shape bump";
+  const std::string setup = "beeler-reuter --simulator chaste --substeps 10 --end-time 25 --stimulus-amplitude 43";
   const Result check = run("check --dt 0.1 --format json " + setup);
   EXPECT_GT(check.number("/dt_safe"), 0.18);
   EXPECT_EQ(verdict_at_safe_step(setup, check), "intact");
 }
 
-TEST(Confirmation, AKnownStimulusHalvesTheMarginExceptWithRushLarsen) {
+TEST(Confirmation, AKnownStimulusEarnsALargerFactorExceptWithRushLarsen) {
   const std::string setup = "beeler-reuter --dx 0.04 --stimulus-shape pulse --stimulus-amplitude 40 --end-time 40 ";
   const Result analysis = run("analyze --scheme fbe,rl-cnab --format json " + setup);
   EXPECT_NEAR(analysis.number("/schemes/0/confirmation/margin"), 0.075, 0.001);
@@ -50,14 +40,15 @@ TEST(Confirmation, AKnownStimulusHalvesTheMarginExceptWithRushLarsen) {
             "intact");
 }
 
-TEST(Confirmation, ALimitThatFallsSteeplyWithTheStimulusKeepsTheWideMarginAndIsWarnedOf) {
+TEST(Confirmation, ALimitThatFallsSteeplyWithTheStimulusIsThatOfAStrongerOneAndIsWarnedOf) {
   const std::string setup = "ohara-rudy-2011 --scheme fe --tissue cell --end-time 30 --stimulus-shape pulse ";
   const Result analysis = run("analyze --format json --stimulus-amplitude 50 " + setup);
-  EXPECT_GT(analysis.number("/schemes/0/confirmation/margin"), 0.149);
+  EXPECT_EQ(analysis.text("/schemes/0/situation"), "stronger stimulus");
   EXPECT_TRUE(contains(analysis.errors, "falls steeply"));
   const std::string at_safe_step = "simulate --format json --dt " + analysis.text("/schemes/0/dt_safe") + " " + setup;
   EXPECT_EQ(run(at_safe_step + "--stimulus-amplitude 50").text("/verdict"), "intact");
-  EXPECT_NE(run(at_safe_step + "--stimulus-amplitude 54.1").text("/verdict"), "intact");
+  EXPECT_EQ(run(at_safe_step + "--stimulus-amplitude 54").text("/verdict"), "intact");
+  EXPECT_NE(run(at_safe_step + "--stimulus-amplitude 58").text("/verdict"), "intact");
 }
 
 TEST(Confirmation, OnAMeshCoversASecondStimulusThatMeetsThePlateau) {
@@ -150,7 +141,7 @@ TEST(Confirmation, CoversTissueThatHasDriftedBeforeTheWaveComes) {
   EXPECT_EQ(verdict_on_long_cable(too_long_to_run.text("/schemes/0/dt_safe")), "intact");
 }
 
-TEST(Confirmation, AModelThatBlowsUpInAUsualSituationHasNoSafeStep) {
+TEST(Confirmation, AModelThatBlowsUpInAUsualScenarioHasNoSafeStep) {
   const Folder folder;
   // x grows at rest, and y blows up under a beat once x is large.
   const std::string file =
@@ -160,7 +151,7 @@ TEST(Confirmation, AModelThatBlowsUpInAUsualSituationHasNoSafeStep) {
   const Result usual = run("analyze --scheme fbe", {file});
   EXPECT_EQ(usual.status, 1);
   EXPECT_TRUE(contains(usual.errors, "no step is safe"));
-  EXPECT_TRUE(contains(usual.errors, "in the situation 'late beat'"));
+  EXPECT_TRUE(contains(usual.errors, "in the scenario 'late beat'"));
   EXPECT_EQ(run("analyze --scheme fbe --stimulus-amplitude 40", {file}).status, 0);
   EXPECT_EQ(run("analyze --scheme fbe --predict-only", {file}).status, 0);
 }
@@ -232,7 +223,7 @@ TEST(WaveErrors, ABeatThatChangesAsItTravelsIsWarnedOf) {
   EXPECT_FALSE(warns_with("0"));
 }
 
-TEST(Situations, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
+TEST(Trajectories, TheTrajectoryHasTheRealMassMatrixAndEitherEndCanBeStimulated) {
   const std::string coarse = "--mass consistent --dx 0.05 --end-time 40";
   EXPECT_NEAR(study_of("beeler-reuter", coarse).trajectory.velocity /
                   run("simulate beeler-reuter --scheme cn-rk2 --dt 0.002 --format json " + coarse).number("/velocity"),

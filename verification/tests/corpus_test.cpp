@@ -190,7 +190,7 @@ TEST_F(Corpus, TissueThatBlowsUpWhereAWaveMeetsAPoleHasNoSafeStep) {
   }
 }
 
-TEST_F(Corpus, AFluxThatRingsBelowItsLinearLimitGetsTheWideMargin) {
+TEST_F(Corpus, AFluxThatRingsBelowItsLinearLimitGetsTheUsualFactor) {
   EXPECT_EQ(verdict_under_unseen_pulse(
                 path("field/gotran/gotranx-ToRORd_dyn_chloride/ToRORd_dyn_chloride.ode"),
                 "--scheme fe --dx 0.04 --end-time 30",

@@ -79,6 +79,31 @@ release_1_files_open() {
   grep -F ',0.1371,' half-sweep.csv
 }
 
+# The same for release 1.1. Today's search gives most of the suite's steps another value.
+release_1_1_files_open() {
+  cp "$here"/release-1.1/*.{toml,csv} .
+  "$dtcrit" verify suite.toml >table.txt 2>notes.txt
+  grep -F 'verify suite.toml --record' notes.txt
+  grep -F 'passes only in the scenarios of release 1.1' table.txt
+  cmp suite.toml "$here/release-1.1/suite.toml"
+  for change in 's/gNa=4/gNa=40/' 's/0.25mm/0.2mm/' 's/amplitude = 25/amplitude = 70/'; do
+    sed "$change" suite.toml >changed.toml
+    expect_status 1 "$dtcrit" verify changed.toml
+  done
+  "$dtcrit" verify suite.toml --record --only dead
+  [[ $(grep -c '^format = 3' suite.toml) == 1 && $(grep -c 'method = "1.2"' suite.toml) == 1 ]]
+  "$dtcrit" verify suite.toml
+  "$dtcrit" verify suite.toml --record
+  "$dtcrit" verify suite.toml >table.txt 2>notes.txt
+  expect_status 1 grep -F 'release 1.1' table.txt notes.txt
+
+  cut -d, -f2- half-sweep.csv | tail -n 2 >kept.txt
+  for _ in first again; do
+    "$dtcrit" sweep beeler-reuter --grid scale:gNa=1:2:4 --scheme rl-fe --length 0.4 --end-time 50 --output half-sweep.csv
+  done
+  [[ $(grep -cFf kept.txt half-sweep.csv) == 2 && $(grep -c ',1.1$' half-sweep.csv) == 2 && $(grep -c ',1.2$' half-sweep.csv) == 2 ]]
+}
+
 pinned_gap_catches_drift() {
   printf '%s\n' 'format = 1' '[[case]]' 'model = "beeler-reuter"' 'quantity = "velocity"' 'expected = 1' 'known_gap = "why"' \
     'settings = { scheme = "fbe", dt = 0.01, end_time = 25, set = "gNa=4" }' >suite.toml

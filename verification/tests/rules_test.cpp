@@ -6,7 +6,7 @@
 #include "solvers/setup/setup.hpp"
 #include "verification/tests/support.hpp"
 
-/// The manual's stated thresholds and margins, each from both sides.
+/// The manual's stated thresholds and factors, each from both sides.
 namespace dtcrit::test {
 namespace {
 
@@ -70,8 +70,9 @@ TEST(StatedRules, AWaveMustGetHalfAsFarAsTheTrueOne) {
   EXPECT_EQ(verdict_if_it_gets(0.6), Verdict::Intact);
 }
 
-TEST(StatedRules, TheSafeStepKeepsItsMarginsAndCheckDrawsTheLineThere) {
-  const Study study = study_of("beeler-reuter", "--length 0.4 --end-time 20 --stimulus-duration 1.6");
+TEST(StatedRules, TheSafeStepKeepsItsFactorsAndCheckDrawsTheLineThere) {
+  const Study study =
+      study_of("beeler-reuter", "--length 0.4 --end-time 20 --stimulus-duration 1.6 --stimulus-amplitude 52");
   const std::vector<Scheme> schemes = SchemeCatalogue().select("fe,rl-cnab,grl1");
   const Analysis analysis = analyze(study, schemes);
   const auto share = [&](std::size_t k) {

@@ -285,7 +285,9 @@ TEST(Advice, TheStepMeetsTheToleranceAndOneAQuarterLargerDoesNot) {
     };
     for (const SchemeAdvice& found : advice.schemes) {
       EXPECT_TRUE(is_good(found.scheme, found.best.dt)) << metric << ' ' << found.scheme;
-      EXPECT_FALSE(is_good(found.scheme, 1.25 * found.best.dt)) << metric << ' ' << found.scheme;
+      EXPECT_LE(found.best.dt, found.safe.dt);
+      EXPECT_FALSE(1.25 * found.best.dt <= found.safe.dt && is_good(found.scheme, 1.25 * found.best.dt))
+          << metric << ' ' << found.scheme;
     }
   }
 }

@@ -28,6 +28,14 @@ std::string mmt(const std::string& initial_values, const std::string& equations)
   return "[[model]]\n" + initial_values + "\n[c]\nt = 0 in [ms] bind time\n" + equations + "\n";
 }
 
+std::string excitable_cell_with(const std::string& equations, const std::string& start, const std::string& closing) {
+  return mmt("c.V = -80\nc.h = 1\nc.x = 1" + start,
+             "u = (V + 80) / 100\n"
+             "dot(V) = 100 * (h * u^2 * (1 - u) / 0.3 - u / 6) in [mV]\n"
+             "dot(h) = if(u < 0.13, (1 - h) / 120, " +
+                 closing + ")\n" + equations);
+}
+
 Cell cell_of(const std::string& mmt_text, const ModelOptions& options) {
   return Cell(build_model(read_mmt(mmt_text, "m.mmt"), options));
 }

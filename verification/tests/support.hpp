@@ -17,6 +17,9 @@ testing::AssertionResult contains(const std::string& text, const std::string& pa
 
 /// A Myokit model with time in ms and one component c, from its initial values and its equations.
 std::string mmt(const std::string& initial_values, const std::string& equations);
+/// An excitable cell with one more state, x, which starts at 1. It acts on the others only through `closing`.
+std::string excitable_cell_with(const std::string& equations, const std::string& start = "",
+                                const std::string& closing = "-h / 150");
 Cell cell_of(const std::string& mmt_text, const ModelOptions& options = {});
 
 /// Options as on the command line: "--dx 0.05 --tissue cell".
