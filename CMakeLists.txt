@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(dtcrit VERSION 1.1.0 LANGUAGES C CXX
+project(dtcrit VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Critical time-steps for cardiac tissue simulations")
 
 option(DTCRIT_TESTS "Build the tests, benchmarks and examples" ${PROJECT_IS_TOP_LEVEL})

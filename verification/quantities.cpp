@@ -170,8 +170,9 @@ class Context {
   /// model and the tissue, and the metric, which sets the end time of a study of accuracy.
   [[nodiscard]] std::string key(SettingGroup last, Purpose purpose) const {
     const Settings& own = choice_.settings;
-    std::string text = fmt::format("{}\n{}\n{}\n{}\n", entry_.model, own.mass ? name_of(*own.mass) : "", own.simulator,
-                                   purpose == Purpose::Accuracy ? name_of(own.metric) : "");
+    std::string text =
+        fmt::format("{}\n{}\n{}\n{}\n", entry_.model, own.mass ? name_of(*own.mass) : "",
+                    own.simulator + ":" + own.simulator_model, purpose == Purpose::Accuracy ? name_of(own.metric) : "");
     for (const SettingKey& setting : setting_keys()) {
       for (const auto& [name, value] : entry_.settings) {
         if (name == setting.name && setting.group <= last) text += fmt::format("{}={}\n", name, value);

@@ -31,9 +31,9 @@ std::optional<double> recovery_time(const Study& study) {
   return *beat->repolarisation - std::min(study.stimulus.start, beat->activation);
 }
 
-/// Of one cell under the usual pulse. The study itself may end before its cell has recovered.
-double recovery_from_usual_pulse(const Study& study) {
-  const Stimulus stimulus = pulse_in(study, cell_domain(), usual_pulse);
+/// Of one cell. The study itself may end before its cell has recovered.
+double recovery_from(const Study& study, const Pulse& pulse) {
+  const Stimulus stimulus = pulse_in(study, cell_domain(), pulse);
   return recovery_time(derive_study(study, cell_domain(), stimulus, recovery_bound, study.start))
       .value_or(recovery_bound);
 }
@@ -184,7 +184,7 @@ Drafts premature_beat(const ScenarioContext& context) {
   return {draft("premature beat", [&study = context.study()] {
     const Domain domain = short_tissue(study, pulse_cable);
     Stimulus stimulus = pulse_in(study, domain, usual_pulse);
-    const double recovery = recovery_from_usual_pulse(study);
+    const double recovery = recovery_from(study, usual_pulse);
     Stimulus premature = stimulus;
     premature.start += recovery + 2 * stimulus.duration;
     stimulus.others = {premature};
@@ -196,15 +196,19 @@ Drafts premature_beat(const ScenarioContext& context) {
 /// Calcium builds up from beat to beat, and with it the stiffness of its release. A long action potential gets its next
 /// pulse before it has recovered, as it does from a protocol of fixed rate.
 Drafts fast_pacing(const ScenarioContext& context) {
-  return {draft("fast pacing", [&study = context.study()] {
-    constexpr std::size_t beats = 6;
-    constexpr double longest_period = 400;  // ms
-    constexpr double past_recovery = 1.1;
-    Stimulus train = pulse_in(study, cell_domain(), usual_pulse);
-    train.beats = beats;
-    train.period = std::clamp(past_recovery * recovery_from_usual_pulse(study), after_crossing, longest_period);
-    return derive_study(study, cell_domain(), train, train.start + beats * train.period, pulsed_start(study));
-  })};
+  constexpr std::size_t beats = 6;
+  constexpr double longest_period = 400;  // ms
+  constexpr double past_recovery = 1.1;
+  const Study& study = context.study();
+  const auto paced_by = [&](const std::string& name, const Pulse& pulse) {
+    return draft(name, [=, &study] {
+      Stimulus train = pulse_in(study, cell_domain(), pulse);
+      train.beats = beats;
+      train.period = std::clamp(past_recovery * recovery_from(study, pulse), after_crossing, longest_period);
+      return derive_study(study, cell_domain(), train, train.start + beats * train.period, pulsed_start(study));
+    });
+  };
+  return {paced_by("fast pacing", usual_pulse), paced_by("fast pacing, " + name_of(sharp_pulse), sharp_pulse)};
 }
 
 /// The second stimulus that starts a spiral also covers tissue that has not recovered, and drives it higher than any
@@ -215,7 +219,7 @@ Drafts cross_field_stimulus(const ScenarioContext& context) {
     Stimulus first = pulse_in(study, domain, usual_pulse);
     Stimulus second = first;
     second.region = left_half(domain);
-    const double recovery = recovery_from_usual_pulse(study);
+    const double recovery = recovery_from(study, usual_pulse);
     const double on_the_plateau = std::max(recovery / 2, 2 * first.duration);
     second.start += std::max(on_the_plateau, recovery - crossing_time(study, study.domain));
     first.others = {second};

@@ -95,8 +95,6 @@ constexpr auto rows_of_a_region = std::to_array<Row>({
     {waits_for_a_wave, beat_at_a_pole,       Use::Required,     Everywhere,  carries_its_wave, Release11},
     {waits_for_a_wave, late_beat,            Use::Required,     Everywhere,  carries_its_wave, Release11},
     {fronts_may_meet,  colliding_fronts,     Use::Required,     Everywhere,  stays_in_range,   Now},
-    {[](Context c) { return is_usual(c) && c.study().self_firing && c.study().trajectory.propagates; },
-                       long_cable,           Use::ToConfirm,    OnSurrogate, stays_in_range,   Now},
     {[](Context c) { return c.is_mesh(); },
                        mesh_patches,         Use::IfAffordable, OnSurrogate, stays_in_range,   Release11},
     {[](Context c) { return c.study().space().dimension() > 1; },

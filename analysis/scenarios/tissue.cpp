@@ -165,17 +165,6 @@ Drafts colliding_fronts(const ScenarioContext& context) {
   return {draft("colliding fronts", [=, &study] { return derive_study(study, cable, left, end_time, study.start); })};
 }
 
-/// Cells that fire by themselves do so before a wave has crossed much tissue, and their fronts then meet in every
-/// phase.
-Drafts long_cable(const ScenarioContext& context) {
-  constexpr double widths = 8 * wave_cable;
-  const Study& study = context.study();
-  const Domain cable = short_tissue(study, widths);
-  const Stimulus stimulus = first_pulse_at_left_end(study, cable);
-  const double end_time = crossing_time(study, cable) + after_crossing;
-  return {draft("long cable", [=, &study] { return derive_study(study, cable, stimulus, end_time, study.start); })};
-}
-
 /// If resting tissue drifts into a pole, the wave is somewhere at that very moment.
 Drafts beat_at_a_pole(const ScenarioContext& context) {
   const Study& study = context.study();

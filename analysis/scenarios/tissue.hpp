@@ -8,7 +8,6 @@ namespace dtcrit {
 Drafts surrogate_cables(const ScenarioContext& context);
 Drafts other_sites(const ScenarioContext& context);
 Drafts colliding_fronts(const ScenarioContext& context);
-Drafts long_cable(const ScenarioContext& context);
 Drafts beat_at_a_pole(const ScenarioContext& context);
 Drafts late_beat(const ScenarioContext& context);
 Drafts mesh_patches(const ScenarioContext& context);

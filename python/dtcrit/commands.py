@@ -69,7 +69,8 @@ def analyze(*models: Model, progress: bool | None = None, **options: Any) -> Res
 def check(source: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
     """Is the step `dt` safe for this model or set-up file, and how wrong is the wave at it?
 
-    The result is false if the step is not safe, or if its error exceeds a `tolerance` that was given.
+    Its `verdict` is "safe", "unsafe" or "unknown". The result is false unless the step is safe, and within a
+    `tolerance` that was given.
     """
     return _result("check", [source], progress, options)
 

@@ -150,3 +150,30 @@ def test_a_result_survives_pickling_but_its_plot_does_not():
         assert np.array_equal(other.times, times)
         with pytest.raises(dtcrit.DtcritError, match="unpickled"):
             other.plot()
+
+
+def test_one_problem_has_one_answer_as_keywords_as_a_file_and_as_flags(program):
+    setup = Path(__file__).parents[2] / "verification/tests/data/verdicts/same-cable.toml"
+    keywords = dtcrit.check(
+        "ten-tusscher-2006",
+        scheme="godunov-rl-cn",
+        dt=0.28,
+        end_time=40,
+        stimulus_amplitude=50,
+        stimulus_shape="pulse",
+        stimulus_start=1,
+        stimulus_region="box,0:0:0,0.1:0:0",
+    )
+    answers = [keywords.to_dict(), dtcrit.check(setup, dt=0.28).to_dict(), program(*shlex.split(keywords.command)[1:])]
+    assert len({(answer["verdict"], answer["dt_safe"], str(answer["bounds"])) for answer in answers}) == 1
+
+
+def test_an_unknown_verdict_is_false_until_the_assumptions_are_accepted(tmp_path):
+    setup = Path(__file__).parents[2] / "verification/tests/data/verdicts/region-outside.toml"
+    with pytest.warns(dtcrit.DtcritWarning, match="holds no element"):
+        result = dtcrit.check(setup, trials=tmp_path / "trials.csv")
+        assert dtcrit.check(setup, accept_assumptions=True)
+    assert not result
+    assert result.verdict == "unknown"
+    assert "--mesh" in result.open_questions[0].settled_by
+    assert (tmp_path / "trials.csv").read_text().startswith("format,scheme,scenario")

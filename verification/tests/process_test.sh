@@ -93,6 +93,7 @@ release_1_1_files_open() {
   "$dtcrit" verify suite.toml --record --only dead
   [[ $(grep -c '^format = 3' suite.toml) == 1 && $(grep -c 'method = "1.2"' suite.toml) == 1 ]]
   "$dtcrit" verify suite.toml
+  sed -i 's/dt = 0.0174/dt = 0.017/' suite.toml # the step is no longer safe, and so has no largest stimulus
   "$dtcrit" verify suite.toml --record
   "$dtcrit" verify suite.toml >table.txt 2>notes.txt
   expect_status 1 grep -F 'release 1.1' table.txt notes.txt
