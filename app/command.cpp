@@ -6,20 +6,11 @@
 #include <ostream>
 
 #include "lib/support/files.hpp"
+#include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/run/simulation.hpp"
 
 namespace dtcrit {
-namespace {
-
-std::string shell_quoted(const std::string& word) {
-  const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), [](unsigned char c) {
-    return std::isalnum(c) != 0 || std::string_view("-_./=,:%+").find(static_cast<char>(c)) != std::string_view::npos;
-  });
-  return plain ? word : "'" + replace_all(word, "'", "'\\''") + "'";
-}
-
-}  // namespace
 
 Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
                        const Streams& streams)
@@ -181,10 +172,10 @@ Command model_command(std::string name, std::string summary, const std::vector<S
 }
 
 std::vector<Command> all_commands() {
-  return {analyze_command(),  check_command(),     bisect_command(),  simulate_command(),
-          converge_command(), recommend_command(), regions_command(), report_command(),
-          sweep_command(),    survey_command(),    verify_command(),  reproduce_command(),
-          inspect_command(),  models_command(),    schemes_command(), manual_command()};
+  return {analyze_command(),  check_command(),     bisect_command(),  simulate_command(),  converge_command(),
+          identify_command(), recommend_command(), regions_command(), report_command(),    sweep_command(),
+          survey_command(),   init_command(),      verify_command(),  reproduce_command(), inspect_command(),
+          models_command(),   schemes_command(),   manual_command()};
 }
 
 }  // namespace dtcrit

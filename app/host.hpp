@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/external/solver_runs.hpp"
 #include "reports/arrays.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
@@ -17,6 +18,9 @@ class Host {
   virtual void take_figure(std::function<Figure()> make) = 0;
   /// Likewise for the numbers that are too many for a report.
   virtual void take_arrays(std::vector<NamedArrays> arrays) = 0;
+
+  /// A function of the host's that stands for --solver, if there is one. It has no problem yet.
+  virtual std::optional<SolverProblem> solver() { return std::nullopt; }
 
   // Threads may call these three at once.
   virtual void warn(const std::string& message) = 0;

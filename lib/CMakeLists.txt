@@ -4,8 +4,9 @@ dtcrit_layer(dtcrit_lib
   USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB)
 target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
 
-# The built-in models and the paper's suite travel inside the binary.
-file(GLOB embedded CONFIGURE_DEPENDS model/builtin/*.mmt "${PROJECT_SOURCE_DIR}/verification/paper.toml")
+# The built-in models and suites, and the workflow that init writes, travel inside the binary.
+file(GLOB embedded CONFIGURE_DEPENDS model/builtin/*.mmt "${PROJECT_SOURCE_DIR}/verification/*.toml"
+     "${PROJECT_SOURCE_DIR}/verification/*.yml")
 string(REPLACE ";" "|" embedded_list "${embedded}")
 add_custom_command(OUTPUT embedded.cpp
   COMMAND "${CMAKE_COMMAND}" -DOUTPUT=embedded.cpp "-DINPUTS=${embedded_list}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"

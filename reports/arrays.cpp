@@ -44,7 +44,7 @@ std::vector<NamedArrays> trajectory_arrays(const std::shared_ptr<const Study>& s
           {"eigenvalues", [study, site] { return std::vector{eigenvalue_array(*study, site)}; }}};
 }
 
-std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Trace& trace) {
+std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Traces& trace) {
   Array potentials{{trace.times.size(), trace.potentials.size()}, {}};
   for (std::size_t k = 0; k < trace.times.size(); ++k) {
     for (const std::vector<double>& probe : trace.potentials) potentials.values.push_back(probe[k]);

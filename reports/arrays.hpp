@@ -23,7 +23,7 @@ struct NamedArrays {
 /// The potential and the eigenvalues of J over time, at one site.
 std::vector<NamedArrays> trajectory_arrays(const std::shared_ptr<const Study>& study, std::size_t site);
 /// The probes' traces, and each node's position, activation time and last potential.
-std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Trace& trace);
+std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Traces& trace);
 /// `spectrum` is null without a model.
 std::vector<NamedArrays> region_arrays(std::span<const StabilityRegion> regions, const ScaledSpectrum* spectrum);
 

@@ -36,12 +36,6 @@ void fit_axis(Panel& panel, std::size_t column) {
   axis.range = axis.logarithmic ? std::pair(low / room, high * room) : std::pair(low - room, high + room);
 }
 
-Panel fitted(Panel panel) {
-  fit_axis(panel, 0);
-  fit_axis(panel, 1);
-  return panel;
-}
-
 Mesh as_triangles(const Mesh& mesh) {
   Mesh triangles{mesh.name, 2, mesh.points, {}, {}, {}, {}};
   for (std::size_t e = 0; e < mesh.elements(); ++e) {
@@ -214,6 +208,12 @@ Figure spacing_figure(const std::string& model, std::span<const AtSpacing> resul
   return {model + ": dt_theory (lines) and observed (points)", {fitted(panel)}};
 }
 
+Panel fitted(Panel panel) {
+  fit_axis(panel, 0);
+  fit_axis(panel, 1);
+  return panel;
+}
+
 Figure convergence_figure(const Study& study, const Convergence& convergence) {
   const std::string unit = potential_unit(study.model());
   const auto dimension = static_cast<double>(study.space().dimension());
@@ -275,7 +275,7 @@ Figure work_precision_figure(const Study& study, const Advice& advice) {
   return {study.model().name + ": work against precision", {panel}};
 }
 
-Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace,
+Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Traces& trace,
                   std::span<const Profile> profiles) {
   const std::string title =
       fmt::format("{}, {}, dt = {:g} ms ({})", study.model().name, scheme, run.dt, name_of(run.verdict));

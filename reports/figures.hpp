@@ -9,6 +9,9 @@
 /// Each kind of plot, as a Figure.
 namespace dtcrit {
 
+/// With axes that just hold its series.
+Panel fitted(Panel panel);
+
 /// The potential and lambda_min over time at one site, coloured by the state that leads the stiffest mode.
 Figure trajectory_figure(const Study& study, std::size_t site);
 
@@ -31,7 +34,7 @@ struct Profile {
 };
 
 /// Wave profiles on a cable, an activation map on a flat 2D mesh, and otherwise the probes' traces.
-Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Trace& trace,
+Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Traces& trace,
                   std::span<const Profile> profiles);
 
 }  // namespace dtcrit

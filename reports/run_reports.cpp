@@ -13,17 +13,17 @@ namespace {
 
 std::string key_of(Metric metric) { return replace_all(name_of(metric), "-", "_"); }
 
-Json errors_json(const Errors& errors) {
-  Json json = Json::object({});
-  for (const Metric metric : convergence_metrics) json.add(key_of(metric), errors[metric]);
-  return json;
-}
-
 Json trial_json(const Trial& trial) {
   return Json::object({{"dt", trial.dt}, {"error", trial.error}, {"seconds", trial.seconds}});
 }
 
 }  // namespace
+
+Json to_json(const Errors& errors) {
+  Json json = Json::object({});
+  for (const Metric metric : all_metrics) json.add(key_of(metric), errors[metric]);
+  return json;
+}
 
 std::string describe(Metric metric) {
   constexpr std::array names{"L2 norm", "H1 seminorm", "velocity", "activation time", "APD90"};
@@ -76,10 +76,12 @@ Report convergence_report(const Study& study, const Convergence& convergence) {
   Report report = start_report(study);
   report.lead.emplace_back("Absolute errors against the reference, and the observed orders:");
   report.table.columns = {{"scheme", "scheme"}, {"dt", "dt (ms)"}};
-  for (const Metric metric : convergence_metrics) report.table.columns.push_back({key_of(metric), describe(metric)});
+  const bool has_apd = convergence.reference_error[Metric::Apd].has_value();
+  for (const Metric metric : all_metrics)
+    report.table.columns.push_back({key_of(metric), metric != Metric::Apd || has_apd ? describe(metric) : ""});
   const auto add_row = [&](const std::string& name, const Entry& step, const Errors& values, int digits) {
     std::vector<Entry>& row = report.table.rows.emplace_back(std::vector<Entry>{name, step});
-    for (const Metric metric : convergence_metrics) row.emplace_back(values[metric], digits);
+    for (const Metric metric : all_metrics) row.emplace_back(values[metric], digits);
   };
   for (const SchemeConvergence& scheme : convergence.schemes) {
     for (const ConvergenceLevel& level : scheme.levels) add_row(scheme.scheme, level.dt, level.errors, 4);
@@ -91,15 +93,15 @@ Report convergence_report(const Study& study, const Convergence& convergence) {
   const auto level_json = [](const ConvergenceLevel& level) {
     return Json::object({{"dt", level.dt},
                          {"verdict", name_of(level.verdict)},
-                         {"error", errors_json(level.errors)},
+                         {"error", to_json(level.errors)},
                          {"seconds", level.seconds}});
   };
-  report.json.add("reference", Json::object({{"dt", convergence.reference_dt},
-                                             {"error", errors_json(convergence.reference_error)}}));
+  report.json.add("reference",
+                  Json::object({{"dt", convergence.reference_dt}, {"error", to_json(convergence.reference_error)}}));
   report.json.add("schemes", Json::array(convergence.schemes, [&](const SchemeConvergence& scheme) {
                     return Json::object({{"scheme", scheme.scheme},
                                          {"expected_order", scheme.expected_order},
-                                         {"order", errors_json(scheme.order)},
+                                         {"order", to_json(scheme.order)},
                                          {"levels", Json::array(scheme.levels, level_json)}});
                   }));
   report.warnings.insert(report.warnings.end(), convergence.warnings.begin(), convergence.warnings.end());
@@ -169,9 +171,9 @@ Report advice_report(const Study& study, const Advice& advice) {
   return report;
 }
 
-std::string trace_csv(const Study& study, const Trace& trace) {
+std::string trace_csv(const Study& study, const Traces& trace) {
   std::vector<Entry> header{"time_ms"};
-  for (const std::size_t node : study.probes) {
+  for (const std::size_t node : study.traced_probes()) {
     const Point at = study.space().position(node);
     const Tissue tissue = study.domain.tissue;
     header.emplace_back(study.model().states[study.model().potential].name +

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "lib/support/text.hpp"
 #include "reports/step_fields.hpp"
+#include "reports/wording.hpp"
 
 namespace dtcrit {
 namespace {
@@ -99,13 +101,28 @@ std::pair<std::string, std::string> deviation(const Outcome& outcome) {
           fmt::format("{:g}%", 100 * entry.tolerance)};
 }
 
+std::string describe_finding(const Finding& finding) {
+  const Study& study = *finding.study;
+  if (const auto* failure = std::get_if<Failure>(&finding.what)) return describe(study, *failure);
+  if (const auto* step = std::get_if<SafeStep>(&finding.what)) return "limited by " + describe_limit(study, *step);
+  const Place& place = std::get<Extreme>(finding.what).place;
+  return fmt::format("from {} at {}", study.model().states[place.state].name, describe(study, place));
+}
+
+std::string cause_of(const Outcome& outcome) {
+  const auto* finding = std::get_if<Finding>(&outcome.cause);
+  return finding != nullptr ? describe_finding(*finding) : std::get<std::string>(outcome.cause);
+}
+
 std::string explanation(const Outcome& outcome) {
   if (outcome.status == Status::Error) return outcome.error;
   if (outcome.status == Status::KnownGap) return outcome.entry.known_gap;
   if (!outcome.entry.known_gap.empty())
     return fmt::format("this known gap is pinned at {}, and has drifted to {}", entry_of(outcome.entry.pinned).text,
                        measured_entry(outcome).text);
-  return fmt::format("expected {}, measured {}", expected_entry(outcome.entry).text, measured_entry(outcome).text);
+  const std::string cause = cause_of(outcome);
+  return fmt::format("expected {}, measured {}{}", expected_entry(outcome.entry).text, measured_entry(outcome).text,
+                     cause.empty() ? "" : "; " + cause);
 }
 
 std::vector<std::string> warnings_of(const Outcome& outcome) {
@@ -175,6 +192,8 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
                                   {"allowed", allowed},
                                   {"source", entry.source},
                                   {"note", note},
+                                  {"cause", to_json(Entry(cause_of(outcome)))},
+                                  {"solver", entry.of_solver},
                                   {"warnings", Json::array(warnings_of(outcome))},
                                   {"method", depends_on_search(entry) ? Json(entry.method) : Json()},
                                   {"seconds", outcome.seconds}}));
@@ -195,10 +214,21 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
 
 Report recording_report(const Suite& suite, std::span<const Outcome> outcomes) {
   Report report{{"Recorded in " + suite.file + ":"}, {{{"name", "case"}, {"previous", "was"}, {"recorded", "is now"}}}};
+  std::set<std::string> said;
   Json::Items cases;
   for (const Outcome& outcome : outcomes) {
-    for (const std::string& warning : outcome.warnings) report.warnings.push_back(outcome.entry.name + ": " + warning);
-    if (!outcome.entry.is_recordable()) continue;
+    for (const std::string& warning : outcome.warnings) {
+      if (said.insert(warning).second) report.warnings.push_back(outcome.entry.name + ": " + warning);
+    }
+    if (!outcome.entry.is_recordable()) {
+      if (outcome.status == Status::Failed)
+        report.warnings.push_back(
+            fmt::format("{} still fails, as a bound is never recorded: {}", outcome.entry.name, explanation(outcome)));
+      continue;
+    }
+    if (outcome.entry.quantity == "verdict" && measured_entry(outcome).text != name_of(Verdict::Intact))
+      report.warnings.push_back(fmt::format("{}: a run that is {} is recorded as what you expect: {}",
+                                            outcome.entry.name, measured_entry(outcome).text, cause_of(outcome)));
     report.table.rows.push_back({outcome.entry.name, recorded_entry(outcome.entry), measured_entry(outcome)});
     cases.push_back(Json::object({{"name", outcome.entry.name},
                                   {"previous", to_json(recorded_entry(outcome.entry))},

@@ -15,70 +15,6 @@ std::string describe_point(const Point& point, std::size_t dimension) {
              : fmt::format("({:.4g}, {:.4g}, {:.4g}) cm", point[0], point[1], point[2]);
 }
 
-Json stimulus_json(const Study& study, const Stimulus& stimulus) {
-  Json json = Json::object({{"source", stimulus.source == Source::File      ? "file"
-                                       : stimulus.source == Source::Applied ? "applied"
-                                                                            : "none"},
-                            {"variable", study.model().stimulus}});
-  if (stimulus.source == Source::None) return json;
-  json.add_all(Json::object({{"amplitude", stimulus.amplitude},
-                             {"start", stimulus.start},
-                             {"duration", stimulus.duration},
-                             {"shape", name_of(stimulus.shape)},
-                             {"beats", stimulus.beats},
-                             {"period", stimulus.beats > 1 ? Json(stimulus.period) : Json()}}));
-  if (study.domain.tissue == Tissue::Cell) return json;
-  const Region& region = stimulus.region;
-  json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"},
-                                   {"profile", name_of(region.profile)},
-                                   {"centre", Json::array(region.centre)},
-                                   {"reach", region.is_ball ? Json(region.reach[0]) : Json::array(region.reach)}}));
-  return json;
-}
-
-Json settings_json(const Study& study) {
-  const Settings& settings = study.settings;
-  const Domain& domain = study.domain;
-  Json values = Json::object({});
-  for (const auto& [name, value] : settings.model.values) values.add(name, value);
-  Json json =
-      Json::object({{"model", study.model().file},
-                    {"potential", study.model().states[study.model().potential].name},
-                    {"set", values},
-                    {"preset", settings.paper_preset ? Json("paper") : Json()},
-                    {"tissue", name_of(domain.tissue)},
-                    {"end_time", study.end_time},
-                    {"from_time", settings.from_time},
-                    {"rest_time", settings.rest_time},
-                    {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
-                    {"stimulus", stimulus_json(study, study.stimulus)},
-                    {"other_stimuli", Json::array(study.stimulus.others,
-                                                  [&](const Stimulus& other) { return stimulus_json(study, other); })},
-                    {"predict_only", settings.predict_only},
-                    {"accept_assumptions", settings.accept_assumptions},
-                    {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
-                    {"substeps", settings.substeps},
-                    {"gates_first", settings.gates_first},
-                    {"gates", Json::array(study.cell.rows(Exponential::Gates),
-                                          [&](std::size_t i) { return study.model().states[i].name; })}});
-  if (domain.tissue == Tissue::Cell) return json;
-  json.add_all(Json::object({{"length", domain.length},
-                             {"dx", study.space().spacing()},
-                             {"nodes", study.space().nodes()},
-                             {"diffusion", domain.diffusivity.along},
-                             {"mass", name_of(domain.mass)},
-                             {"probes", Json::array(study.probes, [&](std::size_t node) {
-                                return to_json(study.space().position(node), domain.tissue == Tissue::Cable ? 1 : 3);
-                              })}}));
-  if (domain.tissue == Tissue::Mesh) {
-    json.add_all(Json::object({{"mesh", settings.mesh},
-                               {"mesh_unit", settings.mesh_unit},
-                               {"diffusion_across", domain.diffusivity.across},
-                               {"fibre", settings.fibre ? Json::array(*settings.fibre) : Json()}}));
-  }
-  return json;
-}
-
 std::string describe_place(const Study& study, const Place& place, Tissue tissue) {
   const std::string where = tissue == Tissue::Cell    ? ""
                             : tissue == Tissue::Cable ? fmt::format("x = {:.3g} cm, ", place.position)
@@ -240,6 +176,70 @@ Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict 
        {"position", to_json(failure->position, study.domain.tissue == Tissue::Mesh ? 3 : study.space().dimension())},
        {"value", failure->value},
        {"message", describe(study, *failure)}});
+}
+
+Json to_json(const Study& study, const Stimulus& stimulus) {
+  Json json = Json::object({{"source", stimulus.source == Source::File      ? "file"
+                                       : stimulus.source == Source::Applied ? "applied"
+                                                                            : "none"},
+                            {"variable", study.model().stimulus}});
+  if (stimulus.source == Source::None) return json;
+  json.add_all(Json::object({{"amplitude", stimulus.amplitude},
+                             {"start", stimulus.start},
+                             {"duration", stimulus.duration},
+                             {"shape", name_of(stimulus.shape)},
+                             {"beats", stimulus.beats},
+                             {"period", stimulus.beats > 1 ? Json(stimulus.period) : Json()}}));
+  if (study.domain.tissue == Tissue::Cell) return json;
+  const Region& region = stimulus.region;
+  json.add("region", Json::object({{"kind", region.is_ball ? "ball" : "box"},
+                                   {"profile", name_of(region.profile)},
+                                   {"centre", Json::array(region.centre)},
+                                   {"reach", region.is_ball ? Json(region.reach[0]) : Json::array(region.reach)}}));
+  return json;
+}
+
+Json settings_json(const Study& study) {
+  const Settings& settings = study.settings;
+  const Domain& domain = study.domain;
+  Json values = Json::object({});
+  for (const auto& [name, value] : settings.model.values) values.add(name, value);
+  Json json =
+      Json::object({{"model", study.model().file},
+                    {"potential", study.model().states[study.model().potential].name},
+                    {"set", values},
+                    {"preset", settings.paper_preset ? Json("paper") : Json()},
+                    {"tissue", name_of(domain.tissue)},
+                    {"end_time", study.end_time},
+                    {"from_time", settings.from_time},
+                    {"rest_time", settings.rest_time},
+                    {"threshold", study.threshold ? Json(study.threshold->level) : Json()},
+                    {"stimulus", to_json(study, study.stimulus)},
+                    {"other_stimuli",
+                     Json::array(study.stimulus.others, [&](const Stimulus& other) { return to_json(study, other); })},
+                    {"predict_only", settings.predict_only},
+                    {"accept_assumptions", settings.accept_assumptions},
+                    {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
+                    {"substeps", settings.substeps},
+                    {"gates_first", settings.gates_first},
+                    {"gates", Json::array(study.cell.rows(Exponential::Gates),
+                                          [&](std::size_t i) { return study.model().states[i].name; })}});
+  if (domain.tissue == Tissue::Cell) return json;
+  json.add_all(Json::object({{"length", domain.length},
+                             {"dx", study.space().spacing()},
+                             {"nodes", study.space().nodes()},
+                             {"diffusion", domain.diffusivity.along},
+                             {"mass", name_of(domain.mass)},
+                             {"probes", Json::array(study.traced_probes(), [&](std::size_t node) {
+                                return to_json(study.space().position(node), domain.tissue == Tissue::Cable ? 1 : 3);
+                              })}}));
+  if (domain.tissue == Tissue::Mesh) {
+    json.add_all(Json::object({{"mesh", settings.mesh},
+                               {"mesh_unit", settings.mesh_unit},
+                               {"diffusion_across", domain.diffusivity.across},
+                               {"fibre", settings.fibre ? Json::array(*settings.fibre) : Json()}}));
+  }
+  return json;
 }
 
 Report start_report(const Study& study) {

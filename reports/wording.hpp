@@ -31,6 +31,10 @@ bool has_place(const Limit& limit);
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict);
 Json to_json(const Point& point, std::size_t dimension);
 
+Json to_json(const Study& study, const Stimulus& stimulus);
+/// All that is needed to repeat the study.
+Json settings_json(const Study& study);
+
 /// A report that names the model, and carries the study's warnings and every setting needed to repeat it.
 Report start_report(const Study& study);
 

@@ -16,6 +16,7 @@
 #include "lib/support/text.hpp"
 #include "solvers/setup/simulators.hpp"
 #include "verification/earlier_method.hpp"
+#include "verification/solver_quantities.hpp"
 
 namespace dtcrit {
 
@@ -27,6 +28,9 @@ struct Measurer::Results {
     std::optional<Reference> reference{};
   };
 
+  explicit Results(std::optional<SolverProblem> solver) : traced(std::move(solver)) {}
+
+  TracedMeasurer traced;
   Memo<std::string, Study> studies;
   Memo<std::string, Run> runs;
   Memo<std::string, Analysis> analyses;
@@ -43,6 +47,7 @@ class Context {
  public:
   Context(const SuiteCase& entry, std::size_t threads, std::function<void()> checkpoint, Measurer::Results& results)
       : entry_(entry), results_(results), choice_(choose_schemes(entry.parsed_settings(), "fe")) {
+    if (entry.quantity == "order_apd") choice_.settings.metric = Metric::Apd;
     choice_.settings.threads = threads;
     choice_.settings.checkpoint = std::move(checkpoint);
   }
@@ -68,6 +73,7 @@ class Context {
     const Analysis& analysis = *results_.analyses.get(key(SettingGroup::Accuracy, Purpose::Stability),
                                                       [&] { return analyze(study(), choice_.schemes); });
     note(analysis.warnings);
+    blame(analysis.schemes[0].safe);
     return analysis.schemes[0].safe;
   }
 
@@ -89,6 +95,26 @@ class Context {
     return earlier_->spread;
   }
 
+  [[nodiscard]] double fastest_rate(Extreme Analysis::*which) const {
+    const Extreme extreme = analyze(study(), {}).*which;
+    blame(extreme);
+    return extreme.value;
+  }
+
+  [[nodiscard]] double fires() const {
+    const bool fires = study().trajectory.fires;
+    if (!fires) cause_ = "the model does not fire with this stimulus";
+    return fires ? 1 : 0;
+  }
+
+  [[nodiscard]] std::optional<double> theory_step() const {
+    const std::optional<Limit> theory = steps(false).theory;
+    if (!theory) return std::nullopt;
+    blame_limit(*theory);
+    return theory->dt;
+  }
+
+  [[nodiscard]] const CaseCause& cause() const { return cause_; }
   [[nodiscard]] int scheme_order() const { return choice_.schemes[0].order; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
@@ -109,6 +135,7 @@ class Context {
 
   [[nodiscard]] std::optional<double> predicted_step() const {
     const std::optional<Limit> predicted = steps(false).safe.predicted;
+    if (predicted) blame_limit(*predicted);
     return predicted ? std::optional(predicted->dt) : std::nullopt;
   }
 
@@ -119,6 +146,7 @@ class Context {
     const Study own = study();
     Analysis analysis = predict(own, choice_.schemes);
     if (bisected) observe(own, choice_.schemes, analysis);
+    if (bisected && analysis.schemes[0].observed->failure) blame(*analysis.schemes[0].observed->failure);
     return analysis.schemes[0];
   }
 
@@ -127,9 +155,13 @@ class Context {
   }
 
   [[nodiscard]] const Run& run(Purpose purpose = Purpose::Stability) const {
-    return *results_.runs.get(key(SettingGroup::Step, purpose), [&] {
-      return simulate(study(purpose), choice_.schemes[0], *choice_.settings.dt, {.trace_failure = false});
-    });
+    const Study own = study(purpose);
+    const Run& done = *results_.runs.get(key(SettingGroup::Step, purpose),
+                                         [&] { return simulate(own, choice_.schemes[0], *choice_.settings.dt); });
+    if (done.failure) cause_ = Finding{std::make_shared<Study>(own), *done.failure};
+    if (done.verdict != Verdict::Intact && entry_.quantity != "verdict")
+      note({fmt::format("the run is {}, so its numbers should not be trusted", name_of(done.verdict))});
+    return done;
   }
 
   /// Each case gets the coarsest reference that is good enough for it, whatever others have needed.
@@ -160,6 +192,17 @@ class Context {
   }
 
  private:
+  void blame(decltype(Finding::what) what) const {
+    cause_ = Finding{std::make_shared<Study>(study()), std::move(what)};
+  }
+
+  void blame_limit(const Limit& limit) const {
+    SafeStep step(limit);
+    step.limited_by = limited_by(limit, study().model());
+    step.tissue = study().domain.tissue;
+    blame(std::move(step));
+  }
+
   void note(const std::vector<std::string>& warnings) const {
     for (const std::string& warning : warnings) {
       if (std::ranges::count(warnings_, warning) == 0) warnings_.push_back(warning);
@@ -186,6 +229,7 @@ class Context {
   SchemeChoice choice_;
   std::shared_ptr<const EarlierStep> earlier_;
   mutable std::vector<std::string> warnings_;
+  mutable CaseCause cause_;
 };
 
 enum class Needs { Nothing, Scheme, SchemeAndStep };
@@ -200,13 +244,10 @@ using Value = std::optional<double>;
 using C = const Context&;
 constexpr auto definitions = std::to_array<Definition>({
     {"lambda_min_initial", Needs::Nothing, [](C c) -> Value { return inspect(c.cell()).lambda_min; }},
-    {"lambda_min", Needs::Nothing, [](C c) -> Value { return analyze(c.study(), {}).lambda_min.value; }},
-    {"lambda_min_rl", Needs::Nothing, [](C c) -> Value { return analyze(c.study(), {}).lambda_min_rl.value; }},
-    {"dt_theory", Needs::Scheme,
-     [](C c) {
-       const auto theory = c.steps(false).theory;
-       return theory ? Value(theory->dt) : std::nullopt;
-     }},
+    {"lambda_min", Needs::Nothing, [](C c) -> Value { return c.fastest_rate(&Analysis::lambda_min); }},
+    {"lambda_min_rl", Needs::Nothing, [](C c) -> Value { return c.fastest_rate(&Analysis::lambda_min_rl); }},
+    {"fires", Needs::Nothing, [](C c) -> Value { return c.fires(); }},
+    {"dt_theory", Needs::Scheme, [](C c) { return c.theory_step(); }},
     {"dt_predicted", Needs::Scheme, [](C c) { return c.predicted_step(); }},
     {"dt_safe", Needs::Scheme, [](C c) { return c.is_of_format_1() ? c.predicted_step() : c.safe_step().dt; }},
     {"dt_accurate", Needs::Scheme, [](C c) { return c.safe_step().accurate; }},
@@ -238,6 +279,7 @@ constexpr auto definitions = std::to_array<Definition>({
     {"order_h1", Needs::Scheme, [](C c) { return c.order(Metric::H1); }},
     {"order_velocity", Needs::Scheme, [](C c) { return c.order(Metric::Velocity); }},
     {"order_activation_time", Needs::Scheme, [](C c) { return c.order(Metric::ActivationTime); }},
+    {"order_apd", Needs::Scheme, [](C c) { return c.order(Metric::Apd); }},
 });
 
 const Definition& definition_of(const std::string& quantity) {
@@ -245,6 +287,7 @@ const Definition& definition_of(const std::string& quantity) {
   for (const Definition& definition : definitions) {
     if (names.emplace_back(definition.name) == quantity) return definition;
   }
+  names.emplace_back("order_dx");
   const std::string nearest = suggestion(quantity, names);
   throw InputError(fmt::format("there is no quantity '{}'{}", quantity,
                                nearest.empty() ? "; the quantities are " + join(names, ", ") : nearest));
@@ -273,40 +316,51 @@ bool is_verdict_name(const std::string& text) {
 }
 
 void check_quantity(const SuiteCase& entry) {
-  const Definition& definition = definition_of(entry.quantity);
-  const Settings settings = entry.parsed_settings();
-  if (definition.needs != Needs::Nothing) choose_one_scheme(settings);
-  if (definition.needs == Needs::SchemeAndStep && !settings.dt)
-    throw InputError(fmt::format("the quantity {} needs the setting dt", entry.quantity));
-  const bool is_verdict = definition.measure == nullptr;
+  if (is_traced(entry)) {
+    check_traced_quantity(entry);
+  } else {
+    const Definition& definition = definition_of(entry.quantity);
+    const Settings settings = entry.parsed_settings();
+    if (definition.needs != Needs::Nothing) choose_one_scheme(settings);
+    if (definition.needs == Needs::SchemeAndStep && !settings.dt)
+      throw InputError(fmt::format("the quantity {} needs the setting dt", entry.quantity));
+  }
+  const bool is_verdict = entry.quantity == "verdict";
   if (is_verdict ? entry.expected || entry.minimum || entry.maximum : !entry.expected_verdict.empty()) {
     throw InputError(fmt::format("the quantity {} must be expected to be {}", entry.quantity,
                                  is_verdict ? "intact, degraded, bounded, no-wave or diverged" : "a number"));
   }
 }
 
-Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint)
-    : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>()) {}
+Measurer::Measurer(std::size_t threads, std::function<void()> checkpoint, std::optional<SolverProblem> solver)
+    : threads_(threads), checkpoint_(std::move(checkpoint)), results_(std::make_unique<Results>(std::move(solver))) {}
 Measurer::~Measurer() = default;
 
 bool depends_on_search(const SuiteCase& entry) {
   const std::string& quantity = entry.quantity;
+  if (is_traced(entry)) return false;
   if (quantity == "dt_safe") return entry.format > 1;
   if (quantity == "dt_accurate" || quantity == "largest_stimulus") return true;
   return is_error_of_the_step(quantity) && !entry.parsed_settings().dt;
 }
 
 Measurement Measurer::measure(const SuiteCase& entry) {
+  if (is_traced(entry)) {
+    Settings settings = entry.parsed_settings();
+    settings.threads = threads_;
+    settings.checkpoint = checkpoint_;
+    return results_->traced.measure(entry, settings);
+  }
   const Context context(entry, threads_, checkpoint_, *results_);
   Measured value = value_of(entry, context);
-  return {std::move(value), context.warnings()};
+  return {std::move(value), context.warnings(), context.cause()};
 }
 
 Measurement Measurer::measure_as_in_1_1(const SuiteCase& entry) {
   Context context(entry, threads_, checkpoint_, *results_);
   const Range spread = context.go_back_to_1_1();
   const int power = is_error_of_the_step(entry.quantity) ? context.scheme_order() : 1;
-  return {value_of(entry, context), {}, {std::pow(spread.low, power), std::pow(spread.high, power)}};
+  return {value_of(entry, context), {}, {}, {std::pow(spread.low, power), std::pow(spread.high, power)}};
 }
 
 }  // namespace dtcrit

@@ -60,6 +60,7 @@ void run_case(Measurer& measurer, bool recording, Outcome& outcome) {
     outcome.status = is_met(entry, measurement.value) ? success : Status::Failed;
     outcome.measured = std::move(measurement.value);
     outcome.warnings = std::move(measurement.warnings);
+    outcome.cause = std::move(measurement.cause);
   } catch (const std::runtime_error& error) {
     outcome.error = error.what();
   }
@@ -87,12 +88,16 @@ std::vector<Outcome> run_suite(const Suite& suite, const SuiteOptions& options) 
     if ((entry.is_full_tier && !options.full) || entry.name.find(options.only) == std::string::npos) continue;
     if (!entry.has_expectation() && !options.recording)
       throw InputError(entry.where, "this case has no expected value; write one, or run with --record");
+    if (entry.of_solver && !options.solver)
+      throw InputError(entry.where, "this case asks for a solver; give its command with --solver");
     outcomes.push_back({entry});
   }
   if (outcomes.empty()) throw InputError({suite.file}, "no case is selected; see --only and --full");
+  if (options.solver && std::ranges::none_of(outcomes, [](const Outcome& outcome) { return outcome.entry.of_solver; }))
+    throw InputError({suite.file}, "no selected case has solver = true, so --solver would never be run");
   // Many cases keep all threads busy side by side; a few need the threads within them.
   const bool side_by_side = outcomes.size() >= 4 * options.threads;
-  Measurer measurer(side_by_side ? 1 : options.threads, options.checkpoint);
+  Measurer measurer(side_by_side ? 1 : options.threads, options.checkpoint, options.solver);
   std::atomic<std::size_t> done = 0;
   parallel_jobs(outcomes.size(), side_by_side ? options.threads : 1, [&](std::size_t k) {
     run_case(measurer, options.recording, outcomes[k]);
@@ -110,6 +115,11 @@ std::string recorded_text(const Suite& suite, std::span<const Outcome> outcomes)
       throw SolverError(fmt::format("{}: nothing is recorded, as '{}' could not be measured: {}", entry.where.text(),
                                     entry.name, outcome.error));
     const auto* verdict = std::get_if<std::string>(&*outcome.measured);
+    const bool was_sound = entry.expected_verdict == "intact" || entry.expected_verdict == "bounded";
+    if (was_sound && outcome.status == Status::Failed && entry.known_gap.empty())
+      throw SolverError(fmt::format(
+          R"({}: nothing is recorded, as the run of '{}' is now {}. If that is meant, write expected = "{}" yourself)",
+          entry.where.text(), entry.name, *verdict, *verdict));
     if (entry.is_recordable())
       edits.emplace_back(entry.slot, verdict != nullptr ? quoted(*verdict)
                                                         : fmt::format("{:.10g}", std::get<double>(*outcome.measured)));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/external/exact_solution.hpp"
 #include "lib/model/load.hpp"
 #include "lib/space/mesh.hpp"
 #include "lib/support/embedded.hpp"
@@ -16,6 +17,8 @@
 
 namespace dtcrit {
 namespace {
+
+bool needs_no_file(const std::string& model) { return is_builtin_model(model) || exact::dimension_of(model) != 0; }
 
 class SuiteReader {
  public:
@@ -59,8 +62,9 @@ class SuiteReader {
       if (added.method.empty()) added.method = added.format < 3 ? method_of_1_1 : search_method;
       if (added.pinned && added.known_gap.empty())
         file_.fail(node, "pinned belongs to a known_gap; any other case has expected");
-      if (added.model.empty() || added.quantity.empty()) file_.fail(node, "a case needs a model and a quantity");
-      if (added.name.empty()) added.name = added.model + " " + added.quantity;
+      if ((added.model.empty() && !added.of_solver) || added.quantity.empty())
+        file_.fail(node, "a case needs a model and a quantity");
+      if (added.name.empty()) added.name = (added.of_solver ? solver_scheme_name : added.model) + " " + added.quantity;
       file_.located(node, [&] { check_quantity(added); });
     }
   }
@@ -98,7 +102,7 @@ class SuiteReader {
     if (key == "name")
       into.name += (into.name.empty() ? "" : ": ") + text;
     else if (key == "model")
-      into.model = is_builtin_model(text) ? text : path_from(text);
+      into.model = needs_no_file(text) ? text : path_from(text);
     else if (key == "quantity")
       into.quantity = text;
     else if (key == "expected" && is_verdict_name(text))
@@ -112,6 +116,10 @@ class SuiteReader {
     else if (key == "method")
       throw InputError(fmt::format("the method '{}' is not one that this dtcrit knows; it has {} and {}", text,
                                    method_of_1_1, search_method));
+    else if (key == "solver" && (text == "true" || text == "false"))
+      into.of_solver = text == "true";
+    else if (key == "solver")
+      throw InputError("solver is true or false. The command never comes from a file; give it with --solver");
     else if (key == "kind")
       into.kind = text;
     else if (key == "tolerance")
@@ -133,8 +141,9 @@ class SuiteReader {
     else
       throw InputError(fmt::format(
           "unknown key '{}'{}", key,
-          suggestion(key, words("name model settings quantity expected tolerance "
-                                "absolute_tolerance minimum maximum source known_gap pinned kind tier method"))));
+          suggestion(key,
+                     words("name model settings quantity expected tolerance "
+                           "absolute_tolerance minimum maximum source known_gap pinned kind tier method solver"))));
     if (key == "tolerance") into.absolute_tolerance.reset();
     if (key == "tolerance" && into.tolerance >= 1)
       throw InputError(fmt::format(R"(a tolerance of {0} is {0}00%; write "{0}%", or use absolute_tolerance)", text));
@@ -195,12 +204,15 @@ Suite parse_suite(std::string text, const std::filesystem::path& file) {
 Suite read_suite(const std::filesystem::path& file) {
   Suite suite = parse_suite(read_text(file), file);
   for (const SuiteCase& entry : suite.cases) {
-    if (std::error_code ignored; !is_builtin_model(entry.model) && !std::filesystem::exists(entry.model, ignored)) {
+    if (std::error_code ignored;
+        !entry.model.empty() && !needs_no_file(entry.model) && !std::filesystem::exists(entry.model, ignored)) {
       throw InputError(entry.where, fmt::format("there is no model {} (paths are relative to the suite)", entry.model));
     }
   }
   return suite;
 }
+
+Suite published_suite() { return parse_suite(std::string(embedded_text("published.toml")), "published.toml"); }
 
 Suite paper_suite() { return parse_suite(std::string(embedded_text("paper.toml")), "paper.toml"); }
 

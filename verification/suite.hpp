@@ -41,6 +41,7 @@ struct SuiteCase {
   int format = suite_format;
   std::string method;  ///< the search by which its value was recorded
   bool is_full_tier = false;
+  bool of_solver = false;  ///< it measures the solver that the command line names; its model may then be empty
 
   /// Where --record writes in the suite's text: over the case's own expected value (in a known gap, its pin), or else
   /// before its first key.
@@ -66,5 +67,7 @@ struct Suite {
 Suite parse_suite(std::string text, const std::filesystem::path& file);
 Suite read_suite(const std::filesystem::path& file);
 Suite paper_suite();
+/// Results that other programs have published.
+Suite published_suite();
 
 }  // namespace dtcrit

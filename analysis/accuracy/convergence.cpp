@@ -20,7 +20,7 @@ constexpr double order_slack = 0.25;
 void find_orders(SchemeConvergence& result, const Reference& reference, std::vector<std::string>& warnings) {
   std::vector<std::string> limited;
   std::vector<std::string> unexpected;
-  for (const Metric metric : convergence_metrics) {
+  for (const Metric metric : all_metrics) {
     if (!reference.uncertainty()[metric]) continue;
     const double floor =
         std::max(clear_of_reference * *reference.uncertainty()[metric], 1e-12 * reference.sizes()[metric].value_or(0));

@@ -7,6 +7,8 @@ namespace dtcrit {
 /// The paper's four errors.
 inline constexpr std::array convergence_metrics{Metric::L2, Metric::H1, Metric::Velocity, Metric::ActivationTime};
 
+inline constexpr std::array all_metrics{Metric::L2, Metric::H1, Metric::Velocity, Metric::ActivationTime, Metric::Apd};
+
 struct ConvergenceLevel {
   double dt = 0;
   Verdict verdict = Verdict::Intact;

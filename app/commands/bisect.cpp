@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
-#include "app/command.hpp"
+#include "analysis/theory/prediction.hpp"
+#include "app/solver_option.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 #include "reports/figures.hpp"
+#include "reports/solver_reports.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -41,9 +43,24 @@ std::vector<double> parse_spacings(const std::string& list) {
   return spacings;
 }
 
+int bisect_solver(const Invocation& call) {
+  if (call.has("against-dx") || call.has("plot"))
+    throw InputError("--against-dx and --plot are for dtcrit's own schemes; with --solver, bisect at each --dx");
+  SolverRuns runs(solver_problem_of(call, Purpose::Stability));
+  const SolverLimit limit = find_solver_limit(runs);
+  const std::vector<SchemeSteps> theory =
+      runs.study() != nullptr ? predict(*runs.study(), choose_schemes(call.settings(), "fe,rl-fe").schemes).schemes
+                              : std::vector<SchemeSteps>{};
+  const SolverRun first = runs.at(runs.first_step());
+  call.deliver(solver_limit_report(runs, limit, theory, first));
+  return exit_done;
+}
+
 int run_bisect(const Invocation& call) {
+  if (solver_of(call)) return bisect_solver(call);
+  if (call.has("dt")) throw InputError("bisect takes --dt only with --solver, as a step that is known to work");
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
-  const ModelSource source = read_model(call.operands()[0]);
+  const ModelSource source = read_model(model_operand(call, "bisect"));
   if (!call.has("against-dx") && !call.has("plot")) {
     const AtSpacing result = bisect_at(call, source, choice, std::nullopt);
     call.deliver(result.report);
@@ -70,9 +87,11 @@ int run_bisect(const Invocation& call) {
 
 Command bisect_command() {
   Command command = model_command("bisect", "The observed critical step, found by running each scheme",
-                                  {SettingGroup::Bisection}, run_bisect);
+                                  {SettingGroup::Step, SettingGroup::Bisection}, run_bisect);
   command.options = {{"against-dx", "A,B,C", "Repeat at these spacings (with --plot: dx, its half and its quarter)"}};
   command.plots = true;
+  command.fewest_arguments = 0;
+  offer_solver(command);
   return command;
 }
 

@@ -1,7 +1,9 @@
 #include "app/command.hpp"
 #include "app/problem_operand.hpp"
+#include "app/solver_option.hpp"
 #include "reports/check_report.hpp"
 #include "reports/setup_report.hpp"
+#include "reports/solver_reports.hpp"
 
 namespace dtcrit {
 namespace {
@@ -13,7 +15,19 @@ double step_to_check(const Settings& settings) {
   return *settings.dt;
 }
 
+int check_own_solver(const Invocation& call) {
+  for (const char* option : {"predict-only", "trials", "model"}) {
+    if (call.has(option)) throw InputError(std::string("--solver cannot be combined with --") + option);
+  }
+  const double dt = step_to_check(call.settings());
+  SolverRuns runs(solver_problem_of(call, Purpose::Stability));
+  const SolverCheck check = check_solver(runs, dt);
+  call.deliver(solver_check_report(runs, check));
+  return passes(runs, check) ? exit_done : exit_failed;
+}
+
 int run_check(const Invocation& call) {
+  if (solver_of(call)) return check_own_solver(call);
   const Problem problem = problem_of(call);
   const double dt = step_to_check(problem.setup.settings);
   const PreparedSetup prepared = prepare_setup(problem);
@@ -33,6 +47,7 @@ Command check_command() {
                                   {SettingGroup::Step, SettingGroup::Accuracy}, run_check);
   accept_setups(command);
   offer_trials(command);
+  offer_solver(command);
   return command;
 }
 

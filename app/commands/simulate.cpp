@@ -2,10 +2,12 @@
 
 #include "app/command.hpp"
 #include "app/problem_operand.hpp"
+#include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
 #include "reports/figures.hpp"
 #include "reports/vtk.hpp"
+#include "reports/wording.hpp"
 #include "solvers/setup/prepared_setup.hpp"
 
 namespace dtcrit {
@@ -15,7 +17,7 @@ namespace {
 class Recording {
  public:
   Recording(const Invocation& call, const Study& study)
-      : study_(study), trace_{{}, std::vector<std::vector<double>>(study.probes.size())} {
+      : study_(study), trace_{{}, std::vector<std::vector<double>>(study.traced_probes().size())} {
     const auto interval = [&](const std::string& option, double otherwise) {
       return call.has(option)
                  ? call.parsed(option, [](const std::string& text) { return parse_positive(text, Quantity::Time); })
@@ -32,7 +34,7 @@ class Recording {
   }
 
   [[nodiscard]] double interval() const { return std::min(trace_interval_, frame_interval_); }
-  [[nodiscard]] const Trace& trace() const { return trace_; }
+  [[nodiscard]] const Traces& trace() const { return trace_; }
   [[nodiscard]] const std::vector<Profile>& profiles() const { return profiles_; }
 
   void observe(double time, std::span<const double> potential) {
@@ -43,8 +45,8 @@ class Recording {
     };
     if (is_due(next_sample_, trace_interval_)) {
       trace_.times.push_back(time);
-      for (std::size_t p = 0; p < study_.probes.size(); ++p)
-        trace_.potentials[p].push_back(potential[study_.probes[p]]);
+      for (std::size_t p = 0; p < study_.traced_probes().size(); ++p)
+        trace_.potentials[p].push_back(potential[study_.traced_probes()[p]]);
     }
     if (frames_ && is_due(next_frame_, frame_interval_)) frames_->add_frame(time, potential);
     if (study_.domain.tissue == Tissue::Cable && profiles_.size() < profile_count &&
@@ -60,14 +62,30 @@ class Recording {
   static constexpr std::size_t profile_count = 5;
 
   const Study& study_;
-  Trace trace_;
+  Traces trace_;
   std::vector<Profile> profiles_;
   std::optional<VtkSeries> frames_;
   double trace_interval_ = 0, frame_interval_ = 0, profile_interval_ = 0;
   double next_sample_ = 0, next_frame_ = 0, next_profile_ = 0;
 };
 
+int write_reference(const Invocation& call) {
+  for (const char* option : {"dt", "trace", "vtk", "plot"}) {
+    if (call.has(option)) throw InputError(std::string("--reference runs no scheme, so it takes no --") + option);
+  }
+  require_writable(call.value("reference"));
+  const std::shared_ptr<const Study> study =
+      prepare_solver_study(read_model(call.operands()[0]), call.settings(), Purpose::Stability);
+  write_file(call.value("reference"), trace_csv(*study, reference_traces(*study)));
+  Report report = start_report(*study);
+  report.lead.push_back(describe_stimulus(*study));
+  report.lead.push_back("The reference solution is in " + call.value("reference"));
+  call.deliver(report);
+  return exit_done;
+}
+
 int run_simulate(const Invocation& call) {
+  if (call.has("reference")) return write_reference(call);
   const Problem problem = problem_of(call);
   if (!problem.setup.settings.dt) throw InputError("simulate needs --dt");
   const PreparedSetup prepared = prepare_setup(problem);
@@ -103,10 +121,12 @@ int run_simulate(const Invocation& call) {
 Command simulate_command() {
   Command command = model_command("simulate", "Run one scheme with one step, and judge the result",
                                   {SettingGroup::Step}, run_simulate);
-  command.options = {{"trace", "FILE", "Write the potential at the probes as CSV", "Output"},
-                     {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
-                     {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},
-                     {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
+  command.options = {
+      {"trace", "FILE", "Write the potential at the probes as CSV", "Output"},
+      {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
+      {"reference", "FILE", "Write the reference solution at the probes as CSV, and run no scheme", "Output"},
+      {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},
+      {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
   command.plots = true;
   accept_setups(command);
   return command;

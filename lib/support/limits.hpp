@@ -7,6 +7,7 @@ namespace dtcrit::limits {
 
 inline constexpr std::size_t text_file_bytes = std::size_t{64} << 20U;
 inline constexpr std::size_t mesh_file_bytes = std::size_t{4} << 30U;
+inline constexpr std::size_t solver_output_bytes = std::size_t{1} << 30U;
 inline constexpr std::size_t nesting_depth = 500;
 inline constexpr std::size_t import_depth = 32;
 inline constexpr std::size_t components = 20'000;

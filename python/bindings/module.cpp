@@ -16,6 +16,7 @@
 #include "app/command.hpp"
 #include "python/bindings/session.hpp"
 #include "reports/html.hpp"
+#include "reports/problem_file.hpp"
 
 namespace dtcrit::python {
 namespace {
@@ -62,6 +63,21 @@ int run(Session& session, const std::vector<nb::bytes>& arguments, const nb::cal
   int status = 0;
   wait_for(session, poll, [&] { status = session.run(words); });
   return status;
+}
+
+/// `function` takes the problem as JSON, and returns its rows as text, why it failed if it did, and its last lines. The
+/// caller keeps it alive, so that the session holds nothing of Python's.
+void use_solver(Session& session, nb::handle function, bool takes_end_time, bool takes_dx) {
+  const ExternalSolver solver = [function](const SolverRequest& request) {
+    const std::string problem = problem_text(request);
+    const nb::gil_scoped_acquire locked;
+    const nb::object answer = function(text(problem));
+    SolverOutput output{parse_traces(nb::cast<std::string>(answer[0])), false,
+                        nb::cast<std::vector<std::string>>(answer[2])};
+    if (const auto fault = nb::cast<std::string>(answer[1]); !fault.empty()) output.fault = fault;
+    return output;
+  };
+  session.use_solver({.solver = solver, .settings = {}, .takes_end_time = takes_end_time, .takes_dx = takes_dx});
 }
 
 nb::object cell_of(const Entry& entry) {
@@ -166,6 +182,7 @@ void define(nb::module_& module) {
 
   nb::class_<Session>(module, "Session")
       .def(nb::init<>())
+      .def("use_solver", use_solver)
       .def("run", run)
       .def("report", rendered_report)
       .def("output", [](const Session& session) { return text(session.output()); })

@@ -1,6 +1,7 @@
 #include "python/bindings/session.hpp"
 
 #include <future>
+#include <thread>
 #include <utility>
 
 #include "app/command_line.hpp"
@@ -19,15 +20,49 @@ void Session::supervise(const std::function<void()>& work, const std::function<v
   constexpr std::chrono::milliseconds between_polls(100);
   const std::scoped_lock lock(work_mutex_);
   is_abandoned_ = false;
-  std::future<void> done = std::async(std::launch::async, work);
+  has_ended_ = false;
+  const auto announce = [this](auto& flag) {
+    const std::scoped_lock exchange(exchange_mutex_);
+    flag = true;
+    exchanged_.notify_all();
+  };
+  std::packaged_task<void()> task(work);
+  std::future<void> done = task.get_future();
+  const std::jthread worker([&] {
+    task();
+    announce(has_ended_);
+  });
   try {
-    while (done.wait_for(between_polls) != std::future_status::ready) poll(latest_progress());
+    while (!serve(between_polls)) poll(latest_progress());
   } catch (...) {
-    is_abandoned_ = true;
-    done.wait();
+    announce(is_abandoned_);
     throw;
   }
   done.get();
+}
+
+bool Session::serve(std::chrono::milliseconds patience) {
+  std::unique_lock lock(exchange_mutex_);
+  exchanged_.wait_for(lock, patience, [&] { return has_ended_ || request_ != nullptr; });
+  if (request_ == nullptr) return has_ended_;
+  answer_ = function_->solver(*std::exchange(request_, nullptr));
+  exchanged_.notify_all();
+  return false;
+}
+
+std::optional<SolverProblem> Session::solver() {
+  if (!function_) return std::nullopt;
+  SolverProblem relayed = *function_;
+  relayed.solver = [this](const SolverRequest& request) {
+    std::unique_lock lock(exchange_mutex_);
+    request_ = &request;
+    exchanged_.notify_all();
+    exchanged_.wait(lock, [&] { return answer_ || is_abandoned_; });
+    request_ = nullptr;
+    checkpoint();
+    return *std::exchange(answer_, std::nullopt);
+  };
+  return relayed;
 }
 
 int Session::run(const std::vector<std::string>& arguments) {

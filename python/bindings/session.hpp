@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <mutex>
 #include <sstream>
 
@@ -11,6 +12,9 @@ namespace dtcrit::python {
 /// One use of a command inside a Python process. It knows nothing of Python, so its work needs no interpreter lock.
 class Session final : public Host {
  public:
+  /// Has `function` stand for --solver. It is called on the thread that supervises, where Ctrl-C is heard.
+  void use_solver(SolverProblem function) { function_ = std::move(function); }
+
   /// Runs `work` on a thread of its own, whose arithmetic modes and OpenMP threads end with it. Meanwhile, `poll` gets
   /// the latest progress on the calling thread, ten times a second. If it throws, the work is abandoned.
   void supervise(const std::function<void()>& work, const std::function<void(const std::string&)>& poll);
@@ -30,12 +34,16 @@ class Session final : public Host {
   void take_report(const Report& report, const std::string& command_line) override;
   void take_figure(std::function<Figure()> make) override { figure_ = std::move(make); }
   void take_arrays(std::vector<NamedArrays> arrays) override { arrays_ = std::move(arrays); }
+  std::optional<SolverProblem> solver() override;
   void warn(const std::string& message) override;
   void progress(const std::string& line) override;
   void checkpoint() const override;
 
  private:
   [[nodiscard]] std::string latest_progress();
+  /// Waits for the work to end or to ask for a run of the solver, and makes that run. Returns whether the work has
+  /// ended.
+  bool serve(std::chrono::milliseconds patience);
 
   std::ostringstream out_, errors_;
   std::optional<Report> report_;
@@ -48,6 +56,13 @@ class Session final : public Host {
   std::vector<std::string> warnings_;
   std::string progress_;
   std::atomic<bool> is_abandoned_ = false;
+
+  std::optional<SolverProblem> function_;
+  std::mutex exchange_mutex_;  ///< for what is below
+  std::condition_variable exchanged_;
+  const SolverRequest* request_ = nullptr;
+  std::optional<SolverOutput> answer_;
+  bool has_ended_ = false;
 };
 
 }  // namespace dtcrit::python

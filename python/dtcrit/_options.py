@@ -4,19 +4,23 @@ import difflib
 import numbers
 import os
 from collections.abc import Iterable, Mapping
+from keyword import iskeyword
 
 from . import _core
 from .errors import InputError
 
 
 def keywords_of(command: str) -> dict[str, "_core.Option"]:
-    return {option["name"].replace("-", "_"): option for option in _core.options_of(command)}
+    """A name that Python reserves, as `in` is, gets a trailing underscore."""
+    named = {option["name"].replace("-", "_"): option for option in _core.options_of(command)}
+    return {name + "_" * iskeyword(name): option for name, option in named.items()}
 
 
 def flags(command: str, options: Mapping[str, object]) -> list[str]:
     known = keywords_of(command)
     words = []
     for keyword, value in options.items():
+        keyword += "_" * iskeyword(keyword)
         if keyword not in known:
             similar = difflib.get_close_matches(keyword, known, n=1)
             raise TypeError(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from ._call import Call
 from ._inputs import Stage
 from ._options import flags, keywords_of
+from ._solver import SolverFunction
 from .result import Result
 
 if TYPE_CHECKING:
@@ -21,12 +22,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _run(command: str, models: Sequence[Model], progress: bool | None, options: Mapping[str, Any]) -> tuple[Call, int]:
     stage = Stage()
+    function = SolverFunction(options["solver"]) if callable(options.get("solver")) else None
+    if function is not None:
+        options = {**options, "solver": function.name}
     try:
         operands = [stage.model(model) for model in models]
         operands = [os.path.join(os.curdir, name) if name.startswith("-") else name for name in operands]
         words = flags(command, {keyword: stage.option(keyword, value) for keyword, value in options.items()})
         arguments = [os.fsencode(word) for word in (command, *operands, *words)]
         call = Call(progress, stage.hide)
+        if function is not None:
+            call.session.use_solver(function, function.takes("end_time"), function.takes("dx"))
         return call, call.wait_for(lambda poll: call.session.run(arguments, poll))
     finally:
         stage.close()
@@ -76,12 +82,13 @@ def check(source: Model, /, *, progress: bool | None = None, **options: Any) -> 
 
 
 @_with_options
-def bisect(source: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
-    """The observed critical step, found by running each scheme.
+def bisect(source: "Model | None" = None, /, *, progress: bool | None = None, **options: Any) -> Result:
+    """The observed critical step, found by running each scheme, or your own `solver`.
 
+    That is a command, or a function of `dt` that returns the times and the potentials at its probes.
     Without `against_dx`, plotting the result bisects again at half and a quarter of the spacing.
     """
-    return _result("bisect", [source], progress, options)
+    return _result("bisect", [] if source is None else [source], progress, options)
 
 
 @_with_options
@@ -95,9 +102,15 @@ def simulate(source: Model, /, *, progress: bool | None = None, **options: Any) 
 
 
 @_with_options
-def converge(source: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
-    """Errors and observed orders as the step is halved."""
-    return _result("converge", [source], progress, options)
+def converge(source: "Model | None" = None, /, *, progress: bool | None = None, **options: Any) -> Result:
+    """Errors and observed orders as the step is halved, or with `in_="dx"` the spacing."""
+    return _result("converge", [] if source is None else [source], progress, options)
+
+
+@_with_options
+def identify(source: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
+    """Which scheme and mass matrix your own `solver` runs. Its `match` is None if none is clear."""
+    return _result("identify", [source], progress, options)
 
 
 @_with_options
@@ -135,6 +148,12 @@ def sweep(*models: Model, progress: bool | None = None, **options: Any) -> Resul
 def survey(*models: Model, progress: bool | None = None, **options: Any) -> Result:
     """Theoretical, safe and observed steps over folders of models. The result is false if a run fails at dt_safe."""
     return _result("survey", models, progress, options)
+
+
+@_with_options
+def init(source: "str | os.PathLike[str]", /, *, progress: bool | None = None, **options: Any) -> Result:
+    """Writes a recorded suite.toml and a CI workflow for a model file into the current folder."""
+    return _result("init", [source], progress, options)
 
 
 @_with_options

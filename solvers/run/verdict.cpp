@@ -34,13 +34,18 @@ std::string_view name_of(Verdict verdict) {
   return names[static_cast<std::size_t>(verdict)];
 }
 
+StateLimits potential_limits(const Range& range) {
+  const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
+  return {widened(range, potential_latitude * span), widened(range, potential_runaway * span), potential_swing * span};
+}
+
 StateLimits state_limits(const Study& study, std::size_t state, double latitude) {
   const Range range = study.trajectory.ranges[state];
   const Role role = study.model().states[state].role;
   if (role == Role::Potential) {
-    const double span = std::max({range.span(), range.magnitude() / 2, 1e-6});
-    return {widened(under_any_timing(study, range), potential_latitude * span),
-            widened(range, potential_runaway * span), potential_swing * span};
+    StateLimits limits = potential_limits(range);
+    limits.sound = widened(under_any_timing(study, range), limits.sound.high - range.high);
+    return limits;
   }
   if (role == Role::Gate) {
     const Range unit{std::min(0.0, range.low), std::max(1.0, range.high)};

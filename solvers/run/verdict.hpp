@@ -37,6 +37,9 @@ struct StateLimits {
 /// How many times its own size a state that is neither the potential nor a gate may stray beyond its true range.
 inline constexpr double usual_latitude = 1000;
 
+/// For a potential that has this range in the reference solution.
+StateLimits potential_limits(const Range& range);
+
 StateLimits state_limits(const Study& study, std::size_t state, double latitude = usual_latitude);
 
 /// The name of the state that failed.

@@ -104,7 +104,6 @@ void set_simulator(Settings& settings, Text text) {
 void set_probes(Settings& settings, Text text) {
   settings.probes.clear();
   for (Text probe : split(text, ',')) settings.probes.push_back(coordinates(probe, Length));
-  if (settings.probes.size() > 2) throw InputError("takes one or two places");
 }
 
 using Group = SettingGroup;
@@ -151,7 +150,7 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.rest_time = not_negative(t, Time); }},
     {"threshold", Group::Tissue, "MV", "The potential that counts as activation (half way up the upstroke)",
      [](Settings& s, Text t) { s.threshold = parse_quantity(t, Number); }},
-    {"probes", Group::Tissue, "X1,X2", "Where activation is timed; on a mesh, X:Y:Z,X:Y:Z", set_probes},
+    {"probes", Group::Tissue, "X1,X2", "Where the potential is traced and timed; on a mesh, X:Y:Z,X:Y:Z", set_probes},
     {"stimulus-amplitude", Group::Tissue, "MV_PER_MS", "The applied stimulus (twice the threshold)",
      [](Settings& s, Text t) { s.stimulus_amplitude = parse_quantity(t, Number); }},
     {"stimulus-current", Group::Tissue, "UA_PER_CM3", "The applied stimulus as a current, divided by chi and cm",
@@ -193,8 +192,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.precision = fraction(t); }},
     {"max-dt", Group::Bisection, "MS", "The largest step to try (a tenth of the end time)",
      [](Settings& s, Text t) { s.max_dt = parse_positive(t, Time); }},
-    {"halvings", Group::Convergence, "N", "How often to halve the step (4)",
-     [](Settings& s, Text t) { s.halvings = parse_count(t, 20); }},
+    {"halvings", Group::Convergence, "N", "How often to halve it (4)",
+     [](Settings& s, Text t) { s.halvings = parse_count(t, 20); s.halvings_given = true; }},
     {"tolerance", Group::Accuracy, "FRACTION", "The relative error allowed (1%)",
      [](Settings& s, Text t) { s.tolerance = fraction(t); s.tolerance_given = true; }},
     {"metric", Group::Advice, "l2|h1|velocity|activation-time|apd", "What the error is measured in (l2)",

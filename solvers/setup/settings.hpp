@@ -88,7 +88,8 @@ struct Settings {
   std::vector<Stimulus> distant_stimuli;
   std::vector<Question> questions;
   bool accept_assumptions = false;  ///< judge the likeliest reading alone
-  bool beyond_safe = false;         ///< let recommend() rank steps above dt_safe too
+  bool halvings_given = false;
+  bool beyond_safe = false;  ///< let recommend() rank steps above dt_safe too
 
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);

@@ -36,7 +36,8 @@ std::vector<std::size_t> choose_probes(const Study& study) {
           fmt::format("--probes: the point {:g}:{:g}:{:g} is outside the tissue", point[0], point[1], point[2]));
     }
   }
-  if (nodes.size() == 2 && nodes[0] == nodes[1]) throw InputError("--probes: both fall on the same node");
+  if (std::ranges::any_of(nodes, [&](std::size_t node) { return std::ranges::count(nodes, node) > 1; }))
+    throw InputError(fmt::format("--probes: {} fall on the same node", nodes.size() == 2 ? "both" : "two of them"));
   if (!nodes.empty()) return nodes;
   if (study.domain.tissue == Tissue::Cable && study.stimulus.region.centre[0] > study.domain.length / 2)
     origin = {study.domain.length, 0, 0};
@@ -50,6 +51,16 @@ std::vector<std::size_t> choose_probes(const Study& study) {
                             std::lerp(origin[2], furthest[2], part)}));
   }
   return nodes;
+}
+
+void place_probes(Study& study) {
+  study.probes = choose_probes(study);
+  if (study.probes.size() <= 2) return;
+  study.more_probes = study.probes;
+  std::ranges::stable_sort(study.probes, {}, [&](std::size_t node) {
+    return distance(study.space().position(node), study.stimulus.region.centre);
+  });
+  study.probes = inner_pair(study.probes);
 }
 
 void use_automatic_stimulus(Study& study, const Stimulus& requested, const Excitability& excitability) {
@@ -270,6 +281,11 @@ void widen_ranges(Trajectory& trajectory, const Trajectory& other) {
     trajectory.ranges[i] = trajectory.ranges[i].joined(other.ranges[i]);
 }
 
+std::vector<std::size_t> inner_pair(std::vector<std::size_t> probes) {
+  if (probes.size() > 3) probes.pop_back();
+  return probes.size() > 2 ? std::vector{probes[1], probes.back()} : probes;
+}
+
 void require_prepared(const Study& study) {
   const Trajectory& trajectory = study.trajectory;
   if (!study.domain.space || study.start.size() != study.cell.size() || trajectory.ranges.size() != study.cell.size() ||
@@ -294,7 +310,7 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     throw InputError(fmt::format("the end time and the rest time are limited to {:g} ms", limits::end_time));
   if (settings.from_time >= study.end_time)
     throw InputError(fmt::format("--from-time must be before the end time, {:g} ms", study.end_time));
-  study.probes = choose_probes(study);
+  place_probes(study);
   study.start = study.cell.initial_state();
   if (settings.rest_time > 0)
     study.start = solve_cell(study.cell, {}, study.start, *settings.rest_time, 1e-10).last_state();

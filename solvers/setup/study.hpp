@@ -62,6 +62,12 @@ struct Study {
   double cable_tolerance = usual_cable_tolerance;  ///< relative, of the reference solution in tissue
   /// What `cell` was built from. Without it, the other readings of the settings' questions cannot be run.
   std::shared_ptr<const ModelSource> source{};
+  /// If there are more than two, all of them, in the user's order. `probes` are then the two that time the wave.
+  std::vector<std::size_t> more_probes{};
+
+  [[nodiscard]] const std::vector<std::size_t>& traced_probes() const {
+    return more_probes.empty() ? probes : more_probes;
+  }
 
   [[nodiscard]] const Model& model() const { return cell.model(); }
   [[nodiscard]] const Space& space() const { return *domain.space; }
@@ -73,6 +79,10 @@ struct Study {
     return domain.tissue == Tissue::Cell ? trajectory.fires : trajectory.propagates;
   }
 };
+
+/// Of probes in the order in which a wave passes them, the two that time it best: the stimulus disturbs the first, and
+/// the sealed end the last.
+std::vector<std::size_t> inner_pair(std::vector<std::size_t> probes);
 
 /// Throws InputError for a study that did not come from prepare_study(), or was taken apart since.
 void require_prepared(const Study& study);

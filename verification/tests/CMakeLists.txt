@@ -5,7 +5,12 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dtcrit_tests ${sources})
 dtcrit_compile_by_folder(dtcrit_tests)
 target_link_libraries(dtcrit_tests PRIVATE dtcrit_commands GTest::gmock_main fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX)
-target_compile_definitions(dtcrit_tests PRIVATE DTCRIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_executable(cable_solver guest/cable_solver.cpp)
+target_link_libraries(cable_solver PRIVATE nlohmann_json::nlohmann_json)
+target_compile_options(cable_solver PRIVATE -O1)
+add_dependencies(dtcrit_tests cable_solver)
+target_compile_definitions(dtcrit_tests PRIVATE DTCRIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           DTCRIT_CABLE_SOLVER="$<TARGET_FILE:cable_solver>")
 # The work is done in the libraries; optimising the tests themselves only slows the build.
 target_compile_options(dtcrit_tests PRIVATE -O0)
 # Tests run side by side, so an idle thread should sleep and not spin.
@@ -13,8 +18,9 @@ gtest_discover_tests(dtcrit_tests TEST_FILTER "-Corpus.*" DISCOVERY_MODE PRE_TES
 gtest_discover_tests(dtcrit_tests TEST_FILTER "Corpus.*" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS corpus ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 add_test(NAME Paper.QuickTier COMMAND dtcrit_program verify)
+add_test(NAME Published.QuickTier COMMAND dtcrit_program verify --published)
 add_test(NAME Examples.Suite COMMAND dtcrit_program verify "${PROJECT_SOURCE_DIR}/examples/suite.toml")
-set_tests_properties(Paper.QuickTier PROPERTIES PROCESSORS 2)
+set_tests_properties(Paper.QuickTier Published.QuickTier PROPERTIES PROCESSORS 2)
 
 foreach(release 1.0 1.1)
   add_executable(release_${release}_program release-${release}/program.cpp)
@@ -25,7 +31,8 @@ endforeach()
 
 set(process_tests pinned_gap_catches_drift survey_fails_without_a_step sweep_refuses_stale_rows
     suite_keeps_metrics_apart killed_sweep_resumes full_disk_keeps_files release_1_files_open
-    release_1_1_files_open interrupt_keeps_baseline completion_and_man_page)
+    release_1_1_files_open interrupt_keeps_baseline completion_and_man_page interrupt_ends_the_solver
+    init_guards_a_model record_refuses_a_blow_up)
 if(DTCRIT_MPI AND MPI_CXX_FOUND)
   list(APPEND process_tests mpi_sweep_equals_serial)
 endif()

@@ -69,6 +69,40 @@ interrupt_keeps_baseline() {
   [[ $(find . -type f | wc -l) == 2 ]]
 }
 
+interrupt_ends_the_solver() {
+  printf '%s\n' 'sleep 100 &' 'echo $! >child' 'wait' >solver.sh
+  mkdir temporary
+  TMPDIR=$PWD/temporary expect_status 124 timeout --foreground --signal=INT 1 "$dtcrit" bisect --dt 0.1 --solver 'sh solver.sh {dt}'
+  [[ $(ps -o state= -p "$(cat child)") != [RS] && -z $(ls temporary) ]]
+}
+
+# The workflow's own command, with this build in the place of its checkout of dtcrit.
+init_guards_a_model() {
+  mkdir model dtcrit
+  printf '#!/bin/sh\nshift\nexec "%s" "$@"\n' "$dtcrit" >dtcrit/dev
+  chmod +x dtcrit/dev
+  cp "$here/guest/model.mmt" model
+  (cd model && "$dtcrit" init model.mmt --length 0.6 --end-time 100 && expect_status 2 "$dtcrit" init model.mmt)
+  local command
+  command=$(sed -n 's/^ *- run: //p' model/.github/workflows/dtcrit.yml)
+  sh -c "$command"
+  sed -i 's/^tau_close = 20/tau_close = 10/' model/model.mmt
+  expect_status 1 sh -c "$command"
+  grep -F '<failure' results.xml
+  cd model
+  "$dtcrit" verify --only 'BR J' 2>&1 | grep -F 'not the suite.toml in this folder'
+}
+
+record_refuses_a_blow_up() {
+  printf '%s\n' 'format = 3' '[[case]]' 'model = "beeler-reuter"' 'quantity = "verdict"' 'expected = "intact"' \
+    'settings = { scheme = "fe", dt = 0.05, end-time = 20 }' >suite.toml
+  cp suite.toml original
+  expect_status 1 "$dtcrit" verify suite.toml --junit results.xml --output results.json
+  grep -F ina.m results.xml results.json -l | wc -l | grep -x 2
+  expect_status 1 "$dtcrit" verify suite.toml --record
+  cmp suite.toml original
+}
+
 # The files in release-1.0 were written by that release.
 release_1_files_open() {
   cp "$here"/release-1.0/*.{toml,csv} .
