@@ -122,7 +122,9 @@ def test_its_limit_is_the_recorded_one_and_no_wrong_scheme_is_named(guest):
     "guest", [pytest.param(g, marks=[pytest.mark.quick] * (g in (GUESTS[0], GUESTS[3]))) for g in GUESTS], ids=str
 )
 def test_its_order_is_one(guest):
-    result = guest.run("converge", dt=min(guest.dt, 0.005), halvings=2, end_time=20)
-    order = result["schemes"][0]["order"]["velocity"]
+    # With the gates first, the velocity's terms of order 1 all but cancel, so that the next ones show.
+    measure, dt, end_time = ("apd", 0.02, 400) if "gates-first" in guest.options else ("velocity", 0.005, 20)
+    result = guest.run("converge", dt=min(guest.dt, dt), halvings=2, end_time=end_time)
+    order = result["schemes"][0]["order"][measure]
     print(f"\n{guest}\t{order}")
     assert order == pytest.approx(1, abs=0.15)

@@ -81,16 +81,19 @@ TEST(OwnSolver, AFailureAtTheKnownStepShowsItsLastLines) {
 }
 
 TEST(OwnSolver, ItsLimitAndOrderAreThoseOfOurSchemeOfItsKind) {
-  const double ours = run("bisect --scheme cn-rk2 --length 0.6 --end-time 80 --stimulus-amplitude 40 --format json",
-                          {guest_file("model.mmt")})
-                          .number("/schemes/0/dt_empirical");
-  EXPECT_NEAR(on_cable("bisect --precision 1%", cable_solver()).number("/schemes/0/dt_empirical") / ours, 1, 0.05);
+  const double ours =
+      run("bisect --scheme cn-rk2 --criterion bounded --length 0.6 --end-time 80 --stimulus-amplitude 40 --format json",
+          {guest_file("model.mmt")})
+          .number("/schemes/0/dt_empirical");
+  EXPECT_NEAR(
+      on_cable("bisect --criterion bounded --precision 1%", cable_solver()).number("/schemes/0/dt_empirical") / ours, 1,
+      0.05);
   const Result orders = on_cable("converge --dt 0.05", cable_solver());
   for (const std::string measure : {"velocity", "activation_time", "apd"})
     EXPECT_NEAR(orders.number("/schemes/0/order/" + measure), 2, 0.1) << measure;
-  EXPECT_NEAR(
-      on_cable("converge --in dx --dx 0.01 --dt 0.02 --halvings 2", cable_solver()).number("/schemes/0/order/velocity"),
-      2, 0.15);
+  EXPECT_NEAR(on_cable("converge --in dx --dt 0.02 --halvings 2 --probes 0,0.36,0.48,0.6", cable_solver())
+                  .number("/schemes/0/order/velocity"),
+              2, 0.15);
 }
 
 TEST(OwnSolver, CheckJudgesItsStepAndItsError) {

@@ -90,7 +90,7 @@ init_guards_a_model() {
   expect_status 1 sh -c "$command"
   grep -F '<failure' results.xml
   cd model
-  "$dtcrit" verify --only 'BR J' 2>&1 | grep -F 'not the suite.toml in this folder'
+  "$dtcrit" verify --only 'BR: lambda_min' 2>&1 | grep -F 'not the suite.toml in this folder'
 }
 
 record_refuses_a_blow_up() {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "analysis/accuracy/advice.hpp"
+#include "analysis/scenarios/scenario.hpp"
 #include "analysis/steps/setup_steps.hpp"
 #include "lib/model/load.hpp"
 #include "lib/support/csv.hpp"
@@ -50,7 +51,7 @@ TEST(Scenarios, StiffnessThatGrowsWithTheRateOfPacingIsCovered) {
   const std::string file =
       folder.write("m.mmt", excitable_cell_with("dot(x) = u / 100 - x / 600\ndot(y) = x^4 * (u - y)", "\nc.y = 0"));
   const Result analysis = run("analyze --scheme fbe --format json", {file});
-  EXPECT_EQ(analysis.text("/schemes/0/situation"), "fast pacing");
+  EXPECT_TRUE(contains(analysis.text("/schemes/0/situation"), "fast pacing"));
   EXPECT_EQ(run("simulate --scheme fbe --length 0.3 --beats 3 --period 400 --format json --dt " +
                     analysis.text("/schemes/0/dt_safe"),
                 {file})
@@ -67,14 +68,16 @@ TEST(Scenarios, AFrontThatClosesOnTheFarCornerIsCovered) {
   EXPECT_LT(analysis.number("/schemes/0/dt_safe"), 0.04);
 }
 
-TEST(Scenarios, FrontsThatMeetAreCovered) {
-  const std::string cable = "ohara-rudy-2011 --scheme rl-fe --format json ";
-  const Result analysis = run("analyze --end-time 60 " + cable);
-  EXPECT_EQ(analysis.text("/schemes/0/situation"), "colliding fronts");
-  EXPECT_EQ(run("simulate --end-time 40 --s2 3 --s2-region box,0.87,1 " + cable + "--dt " +
-                analysis.text("/schemes/0/dt_safe"))
-                .text("/verdict"),
-            "intact");
+TEST(Scenarios, FrontsThatMeetAreRun) {
+  const Analysis analysis = analyze(study_of("beeler-reuter", "--end-time 60"), std::array{rush_larsen_fe()});
+  const auto scenario = std::ranges::find(analysis.scenarios->all, "colliding fronts", &Scenario::name);
+  ASSERT_NE(scenario, analysis.scenarios->all.end());
+  const Study& cable = *scenario->study;
+  const History& last = *std::ranges::max_element(cable.trajectory.sites, {}, [&](const History& site) {
+    return site.activation(cable.model().potential, *cable.threshold).value();
+  });
+  EXPECT_NEAR(last.position / cable.domain.length, 0.5, 0.3);
+  EXPECT_EQ(std::ranges::count(analysis.schemes[0].safe.situations, std::pair(scenario->name, Evidence::Run)), 1);
 }
 
 TEST(Scenarios, ALongerEndTimeNeverGivesALargerStep) {

@@ -51,7 +51,7 @@ Problem exact_problem(const nlohmann::json& json) {
     problem.start.push_back({profile, 1 + x + profile, 1 / std::sqrt(1 + x)});
   }
   for (const nlohmann::json& place : json["probes"])
-    problem.probes.push_back(static_cast<std::size_t>(std::lround(place[0].get<double>() / dx)));
+    problem.probes.push_back(static_cast<std::size_t>(std::lround(place.get<double>() / dx)));
   problem.slope = [leak = json["beta"].get<double>() / membrane](const State& y, std::size_t, double) {
     const double s = y[1] - y[0];
     const double current = s * y[2] * y[2] * y[0] / 2;
