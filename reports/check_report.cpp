@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "analysis/spectra/regions.hpp"
+#include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
 #include "reports/search_reports.hpp"
 #include "reports/step_fields.hpp"
@@ -27,7 +28,13 @@ std::vector<std::string> remedies(const Study& study, const Scheme& scheme, cons
   if (!limit.readings.empty()) return lines;
   if (check.substeps)
     lines.push_back(fmt::format("{} cell substeps in each step (--substeps {})", *check.substeps, *check.substeps));
-  if (check.alternative) {
+  if (check.alternative && !check.alternative->methods.groups.empty() &&
+      check.alternative->methods.groups != scheme.methods.groups) {
+    std::vector<std::string> options = check.alternative->methods.options();
+    for (std::string& option : options) option = shell_quoted(option);
+    lines.push_back(fmt::format("backward Euler for the stiff states: {} is safe up to {:g} ms with {}",
+                                check.alternative->scheme, check.alternative->dt_safe, join(options, " ")));
+  } else if (check.alternative) {
     const bool is_gate = limit.place.state < study.cell.size() &&
                          study.model().states[limit.place.state].role == Role::Gate &&
                          scheme.exponential == Exponential::None;
@@ -92,7 +99,7 @@ std::string spacing_advice(const Study& study, const Scheme& scheme, const StepC
   const double nodes = std::pow(dx / finer, static_cast<double>(study.space().dimension()));
   std::string cost = fmt::format("{:.3g} times the nodes", nodes);
   const double explicit_limit =
-      real_axis_limit(scheme).value_or(2) / (check.analysis.fastest_mode.damping * dx * dx / (finer * finer));
+      diffusion_limit(scheme).value_or(2) / (check.analysis.fastest_mode.damping * dx * dx / (finer * finer));
   if (scheme.explicit_diffusion && explicit_limit < check.dt)
     cost += fmt::format(" and, for explicit diffusion, a step below {:.2g} ms", explicit_limit);
   return fmt::format("a spacing of about {:g} cm takes {}", finer, cost);
@@ -141,6 +148,9 @@ void add_accuracy(const Study& study, const Scheme& scheme, const StepCheck& che
     report.notes.emplace_back(has_failed_late(check)
                                   ? "The step's error was not measured, as its run fails after your end time."
                                   : "The step's error was not measured, as a run would take too long.");
+  if (constexpr double round_off = 1e-9; check.invariant_error > round_off)
+    report.notes.push_back(fmt::format("At this step, a sum that the model conserves drifts by up to {:.2g}%.",
+                                       100 * *check.invariant_error));
   if (const auto& spacing = check.spacing) {
     const std::string directions =
         spacing->along == spacing->across
@@ -250,6 +260,7 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   fields.emplace_back("verdict", name_of(check.verdict));
   // Released CSV columns keep their places.
   std::ranges::stable_partition(fields, [](const auto& field) { return field.first != "period_error"; });
+  fields.emplace_back("invariant_error", check.invariant_error);
   for (const auto& [key, entry] : fields) {
     report.table.columns.push_back({key, ""});
     report.table.rows[0].push_back(entry);

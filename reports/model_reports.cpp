@@ -111,7 +111,10 @@ Report schemes_report(std::span<const Scheme> schemes) {
               {{"statement", fact.statement}, {"provenance", name_of(fact.provenance)}, {"source", fact.source}});
         };
         const auto exception_json = [](const ModelException& own) {
-          return Json::object({{"model", own.model}, {"scheme", own.scheme}, {"provenance", name_of(own.provenance)}});
+          return Json::object({{"model", own.model},
+                               {"scheme", own.scheme},
+                               {"gates_first", own.gates_first},
+                               {"provenance", name_of(own.provenance)}});
         };
         return Json::object({{"name", simulator.name},
                              {"scheme", simulator.scheme},
@@ -121,8 +124,11 @@ Report schemes_report(std::span<const Scheme> schemes) {
                              {"exceptions", Json::array(simulator.exceptions, exception_json)}});
       }));
   for (const Simulator& simulator : simulators()) {
-    report.notes.push_back(fmt::format("--simulator {} is {}{} with {} mass.", simulator.name, simulator.scheme,
-                                       simulator.gates_first ? " --gates-first" : "", name_of(simulator.mass)));
+    report.notes.push_back(
+        fmt::format("--simulator {} is {}{}{} with {} mass.", simulator.name, simulator.scheme,
+                    simulator.gates_first ? " --gates-first" : "",
+                    simulator.cell_method ? fmt::format(" --method all={}", name_of(*simulator.cell_method)) : "",
+                    name_of(simulator.mass)));
   }
   return report;
 }

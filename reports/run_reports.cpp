@@ -62,6 +62,7 @@ Report run_report(const Study& study, const Scheme& scheme, const Run& run) {
                                     {"activation_time", measures.activation_time},
                                     {"velocity", measures.velocity},
                                     {"apd", measures.duration},
+                                    {"invariant_error", run.drift},
                                     {"steps", run.steps},
                                     {"seconds", run.seconds},
                                     {"ns_per_node_step", run.ns_per_node_step}}));
@@ -113,7 +114,7 @@ Report advice_report(const Study& study, const Advice& advice) {
   const Settings& settings = study.settings;
   const SchemeAdvice& winner = advice.schemes[0];
   const auto bound_by = [](const SchemeAdvice& scheme) { return scheme.bound_by_stability ? "stability" : "accuracy"; };
-  const std::string lead = advice.schemes.size() < 2
+  const std::string lead = advice.schemes.size() < 2 || !advice.schemes[1].conserves
                                ? ""
                                : fmt::format(", and {} costs {:.2f} times as much", advice.schemes[1].scheme,
                                              advice.schemes[1].best.seconds / winner.best.seconds);
@@ -122,7 +123,10 @@ Report advice_report(const Study& study, const Advice& advice) {
   const std::string merit = fmt::format("is the cheapest within {:g}% in the {}{}", 100 * settings.tolerance,
                                         describe(settings.metric), lead);
   const std::string sentence =
-      judgement.verdict == Safety::Safe
+      !winner.conserves
+          ? fmt::format("{} {}, but it does not conserve a sum that the model does. Choose among other schemes.", step,
+                        merit)
+      : judgement.verdict == Safety::Safe
           ? fmt::format("Use {}: it {}.", step, merit)
           : fmt::format("{} {}. That step is {}.", step, merit,
                         judgement.verdict == Safety::Unsafe ? "above dt_safe" : "not known to be safe");

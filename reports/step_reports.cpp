@@ -115,9 +115,9 @@ void add_native_settings(const Study& study, double dt, Report& report) {
   if (study.settings.simulator.empty()) return;
   const Simulator& simulator = find_simulator(study.settings.simulator);
   const bool is_cell = study.space().dimension() == 0;
-  const std::string text = simulator.native({dt, study.settings.substeps.value_or(1),
-                                             is_cell ? std::nullopt : std::optional(study.space().spacing()),
-                                             study.domain.diffusivity.along, &study.model()});
+  const std::string text = simulator.native(
+      {dt, study.settings.substeps.value_or(1), is_cell ? std::nullopt : std::optional(study.space().spacing()),
+       study.domain.diffusivity.along, &study.model(), study.settings.adaptive_substeps.has_value()});
   report.notes.push_back(fmt::format("For a step of {:g} ms in {}:", dt, simulator.name));
   report.notes.push_back("    " + text);
   report.json.add("simulator_settings", text);

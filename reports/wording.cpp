@@ -77,12 +77,21 @@ std::string describe(const Study& study, const Failure& failure) {
                ? "the reference solution fires, and this run does not"
                : "the reference solution's wave passes " + describe_point(failure.position, dimension) +
                      ", and this run's does not";
+  const std::string when = fmt::format("at t = {:.4g} ms{}", failure.time,
+                                       dimension == 0 ? "" : ", " + describe_point(failure.position, dimension));
+  if (failure.kind == Kind::Unconverged)
+    return fmt::format("Newton's method does not converge for {} {}", state_name(study, failure), when);
+  const Study& part = failed_part(study, failure);
+  for (const Invariant& invariant : part.invariants) {
+    if (failure.kind == Kind::Drift && invariant.states[0] == failure.state)
+      return fmt::format("{}, which the model conserves, has drifted by {} {}", describe(part.model(), invariant),
+                         percent(failure.value), when);
+  }
   const std::string what = failure.kind == Kind::StepOscillation   ? "oscillates from step to step"
                            : failure.kind == Kind::GridOscillation ? "oscillates from node to node"
                            : failure.kind == Kind::OutOfRange ? fmt::format("leaves its range ({:.3g})", failure.value)
                                                               : "blows up";
-  return fmt::format("{} {} at t = {:.4g} ms{}", state_name(study, failure), what, failure.time,
-                     dimension == 0 ? "" : ", " + describe_point(failure.position, dimension));
+  return fmt::format("{} {} {}", state_name(study, failure), what, when);
 }
 
 std::string describe_cause(const SafeStep& step) {
@@ -95,6 +104,8 @@ std::string describe_cause(const SafeStep& step) {
     case Limit::Cause::Depletion: return name + " almost empties";
     case Limit::Cause::RateFlip: return name + "'s extrapolated rate";
     case Limit::Cause::Exchange: return name + "'s fast exchange";
+    case Limit::Cause::Drift: return "the drift of the sum with " + name;
+    case Limit::Cause::Unconverged: return "Newton's method for " + name;
     case Limit::Cause::Stimulus: return "the stimulus's duration";
     case Limit::Cause::EndTime: return "nothing but the end time";
     default: return name;
@@ -166,8 +177,9 @@ Json to_json(const Study& study, const Place& place) {
 
 Json to_json(const Study& study, const std::optional<Failure>& failure, Verdict verdict) {
   if (!failure) return {};
-  constexpr auto kinds = std::to_array<std::string_view>(
-      {"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave", "lost-spikes"});
+  constexpr auto kinds =
+      std::to_array<std::string_view>({"out-of-range", "step-oscillation", "grid-oscillation", "unbounded", "no-wave",
+                                       "lost-spikes", "drift", "unconverged"});
   return Json::object(
       {{"verdict", name_of(verdict)},
        {"kind", kinds[static_cast<std::size_t>(failure->kind)]},
@@ -222,6 +234,9 @@ Json settings_json(const Study& study) {
                     {"simulator", settings.simulator.empty() ? Json() : Json(settings.simulator)},
                     {"substeps", settings.substeps},
                     {"gates_first", settings.gates_first},
+                    {"theta", settings.theta},
+                    {"splitting_theta", settings.splitting_theta},
+                    {"methods", Json::array(settings.methods.options())},
                     {"gates", Json::array(study.cell.rows(Exponential::Gates),
                                           [&](std::size_t i) { return study.model().states[i].name; })}});
   if (domain.tissue == Tissue::Cell) return json;

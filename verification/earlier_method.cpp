@@ -24,7 +24,8 @@ EarlierStep step_as_in_1_1(const Study& study, const Scheme& scheme) {
   constexpr double precision_of_1_1 = 1.03;
   constexpr double spread_of_runs = precision_of_1_1 * policy.linear_factor / policy.non_monotone_factor;
 
-  const auto own = std::make_shared<const Study>(study);
+  const auto own = std::make_shared<Study>(study);
+  own->invariants.clear();  // that release watched no conserved sum
   const Analysis analysis = analyze_region(own, {&scheme, 1}, {.coverage = Coverage::Release11});
   SafeStep step = analysis.schemes[0].safe;
   // That release went no higher than a tenth of the end time.

@@ -36,7 +36,7 @@ std::string inline_table(const Options& options) {
     if (known == merged.end())
       merged.emplace_back(key, text);
     else
-      known->second = key == "set" ? known->second + "," + text : text;
+      known->second = key == "set" || key == "method" || key == "clamp" ? known->second + "," + text : text;
   }
   std::vector<std::string> pairs;
   for (const auto& [key, text] : merged) pairs.push_back(key + " = " + toml_string(text));

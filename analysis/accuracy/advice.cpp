@@ -6,6 +6,7 @@
 #include <map>
 
 #include "analysis/steps/confirmation.hpp"
+#include "analysis/theory/conservation.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {
@@ -161,10 +162,11 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
     };
     for (int round = 0; round < most_refusals && is_refused(); ++round)
       own = search_up_to(rounded_down(search::Policy().non_monotone_factor * own.best.dt, 3));
-    advice.schemes[k].safe = steps.safe;
+    own.safe = steps.safe;
+    own.conserves = broken_invariant(study, schemes[k]) == nullptr;
   });
-  std::stable_sort(advice.schemes.begin(), advice.schemes.end(),
-                   [](const SchemeAdvice& a, const SchemeAdvice& b) { return a.best.seconds < b.best.seconds; });
+  std::ranges::stable_sort(advice.schemes, {},
+                           [](const SchemeAdvice& own) { return std::pair(!own.conserves, own.best.seconds); });
   for (const SchemeSteps& steps : analysis.schemes) {
     if (const SchemeAdvice& winner = advice.schemes[0]; steps.scheme == winner.scheme && winner.best.dt > steps.safe.dt)
       advice.warnings.push_back(fmt::format(
@@ -181,6 +183,9 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
           fmt::format("{}: it meets the tolerance at {:g} ms only because errors cancel; at {:g} ms its error is "
                       "{:.2g}%, so do not rely on it for another set-up",
                       scheme.scheme, scheme.best.dt, worse->dt, 100 * *worse->error));
+    if (!scheme.conserves)
+      advice.warnings.push_back(
+          scheme.scheme + " is ranked last, whatever it costs, as it does not conserve a sum that the model does");
     if (!scheme.is_confirmed)
       advice.warnings.push_back(
           fmt::format("{}: a run within the tolerance would take over --max-seconds, so its step and cost are "

@@ -22,6 +22,7 @@ struct SchemeAdvice {
   bool is_confirmed = true;
   std::vector<Trial> trials;  ///< by step
   SafeStep safe{};
+  bool conserves = true;  ///< the sums that the model does
 };
 
 struct Advice {

@@ -106,16 +106,11 @@ std::optional<ErrorEstimator> ErrorEstimator::of(const Study& study, double widt
       own.trajectory.ranges[i] = own.trajectory.ranges[i].joined(probe.range(i));
   }
   estimator.truth_ = std::move(probes[0]);
-  estimator.judged_ =
-      std::make_shared<const Study>(Study{own.cell,
-                                          own.settings,
-                                          own.domain,
-                                          own.start,
-                                          own.stimulus,
-                                          own.end_time,
-                                          own.threshold,
-                                          own.probes,
-                                          {{History{}}, {0}, own.trajectory.ranges, false, false, 0, 0, {}}});
+  Study judged{own.cell,      own.settings, own.domain,
+               own.start,     own.stimulus, own.end_time,
+               own.threshold, own.probes,   {{History{}}, {0}, own.trajectory.ranges, false, false, 0, 0, {}}};
+  judged.invariants = own.invariants;
+  estimator.judged_ = std::make_shared<const Study>(std::move(judged));
   return estimator;
 }
 

@@ -25,7 +25,11 @@ search::Outcome failed_outcome(const Study& study, Verdict verdict, const Failur
   if (verdict == Verdict::NoWave)
     return {search::Outcome::Status::Failed, std::string(name_of(verdict)), Fault::NoWave, failure.time};
   return {search::Outcome::Status::Failed,
-          fmt::format("{}: {} at t = {:.4g} ms", name_of(verdict), state_name(study, failure), failure.time),
+          fmt::format("{}: {}{} at t = {:.4g} ms", name_of(verdict),
+                      failure.kind == Failure::Kind::Drift         ? "the conserved sum with "
+                      : failure.kind == Failure::Kind::Unconverged ? "Newton's method for "
+                                                                   : "",
+                      state_name(study, failure), failure.time),
           verdict == Verdict::Degraded ? Fault::Degraded : Fault::Diverged, failure.time};
 }
 

@@ -4,6 +4,7 @@
 #include <boost/math/tools/roots.hpp>
 #include <map>
 #include <numbers>
+#include <set>
 
 namespace dtcrit {
 namespace {
@@ -18,6 +19,17 @@ Complex crossing(const IsStable& is_stable, Complex a, Complex b) {
   const auto bracket = boost::math::tools::bisect([&](double s) { return is_stable(a + s * (b - a)) ? -1.0 : 1.0; },
                                                   0.0, 1.0, [](double low, double high) { return high - low < 1e-12; });
   return a + bracket.first * (b - a);
+}
+
+std::optional<double> reach_along_real_axis(const IsStable& is_stable) {
+  double inside = 1e-6;
+  if (!is_stable(-inside)) return 0;
+  while (inside < 1e6) {
+    const double next = inside + std::max(0.05, inside / 50);
+    if (!is_stable(-next)) return std::round(-crossing(is_stable, -inside, -next).real() * 1e11) / 1e11;
+    inside = next;
+  }
+  return std::nullopt;
 }
 
 /// Half the side of a square about 0 that holds the region, or 8 if none does.
@@ -85,15 +97,11 @@ double growth_factor(const Scheme& scheme, Complex z, double diffusion_number) {
 }
 
 std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_number) {
-  const IsStable is_stable = stability_test(scheme, diffusion_number);
-  double inside = 1e-6;
-  if (!is_stable(-inside)) return 0;
-  while (inside < 1e6) {
-    const double next = inside + std::max(0.05, inside / 50);
-    if (!is_stable(-next)) return std::round(-crossing(is_stable, -inside, -next).real() * 1e11) / 1e11;
-    inside = next;
-  }
-  return std::nullopt;
+  return reach_along_real_axis(stability_test(scheme, diffusion_number));
+}
+
+std::optional<double> diffusion_limit(const Scheme& scheme) {
+  return reach_along_real_axis([&](Complex z) { return stability_test(scheme, -z.real() / 4)(0); });
 }
 
 double calm_share(const Scheme& scheme) {
@@ -110,6 +118,23 @@ bool StabilityRegion::has_boundary_of(const StabilityRegion& other) const {
   return std::ranges::equal(boundary, other.boundary, [](const Curve& a, const Curve& b) {
     return std::ranges::equal(a, b, [](Complex x, Complex y) { return std::abs(x - y) < 1e-6; });
   });
+}
+
+std::vector<Scheme> with_their_methods(std::span<const Scheme> schemes) {
+  std::vector<Scheme> all;
+  for (const Scheme& scheme : schemes) {
+    all.push_back(scheme);
+    std::set<Method> drawn;
+    for (const auto& [states, method] : scheme.methods.groups) {
+      if (!drawn.insert(method).second) continue;
+      SplittingOptions splitting = scheme.splitting;
+      splitting.gates_first = false;  // or the test equation's one state would be frozen
+      Scheme& own = all.emplace_back(scheme.with_options ? scheme.with_options(splitting) : scheme);
+      own.name += " with " + std::string(name_of(method));
+      own.methods = {{{{}, method}}};
+    }
+  }
+  return all;
 }
 
 StabilityRegion stability_region(const Scheme& scheme, double diffusion_number) {

@@ -10,11 +10,11 @@ namespace dtcrit {
 ScaledSpectrum scaled_spectrum(const Study& study, std::span<const Scheme> schemes, double dt) {
   const bool gates_are_exact = std::all_of(
       schemes.begin(), schemes.end(), [](const Scheme& scheme) { return scheme.exponential == Exponential::Gates; });
-  const MatrixKind kind{gates_are_exact ? Exponential::Gates : Exponential::None};
+  const MatrixKind kind{gates_are_exact ? Exponential::Gates : Exponential::None, 0, schemes[0].methods};
   const Extreme extreme = Spectra(study, {kind}).extreme(kind);
   std::vector<Complex> values{extreme.value};
   for (const std::size_t site : std::set{study.trajectory.key_sites[0], extreme.site}) {
-    for (const Snapshot& snapshot : snapshots(study, site, kind.zeroed, 300))
+    for (const Snapshot& snapshot : snapshots(study, site, kind.zeroed, 300, kind.methods))
       values.insert(values.end(), snapshot.eigenvalues.begin(), snapshot.eigenvalues.end());
   }
   ScaledSpectrum spectrum{dt, {}, {}};

@@ -30,8 +30,8 @@ std::vector<double> entries_at(const Cell& cell, std::span<const double> state, 
   return entries;
 }
 
-void zero_rows(Matrix& matrix, std::span<const std::size_t> rows) {
-  for (const std::size_t row : rows) std::fill_n(&matrix(row, 0), matrix.size, 0.0);
+void weigh_rows(Matrix& matrix, std::span<const double> weights) {
+  for (std::size_t k = 0; k < matrix.values.size(); ++k) matrix.values[k] *= weights[k / matrix.size];
 }
 
 /// No eigenvalue lies left of minus the Perron root of B, which has |J_ij| off the diagonal and -J_ii (or 0) on
@@ -39,10 +39,8 @@ void zero_rows(Matrix& matrix, std::span<const std::size_t> rows) {
 /// sample's x make it tight.
 class PerronBound {
  public:
-  PerronBound(const Cell& cell, const MatrixKind& kind)
-      : cell_(cell), damping_(kind.damping), kept_(cell.size(), 1), x_(cell.size(), 1), product_(x_) {
-    for (const std::size_t row : cell.rows(kind.zeroed)) kept_[row] = 0;
-  }
+  PerronBound(const Cell& cell, std::vector<double> weights, double damping)
+      : cell_(cell), damping_(damping), kept_(std::move(weights)), x_(cell.size(), 1), product_(x_) {}
 
   double operator()(std::span<const double> entries) {
     const auto& pattern = cell_.jacobian_pattern();
@@ -99,11 +97,12 @@ std::vector<double> jacobian_diagonal_at(const Study& study, const History& site
   return diagonal;
 }
 
-Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time)
-    : study_(study),
-      from_time_(from_time.value_or(study.settings.from_time)),
-      kinds_(std::move(kinds)),
-      extremes_(kinds_.size()) {
+Spectra::Spectra(const Study& study, const std::vector<MatrixKind>& kinds, std::optional<double> from_time)
+    : study_(study), from_time_(from_time.value_or(study.settings.from_time)) {
+  for (const MatrixKind& kind : kinds) {
+    if (Weighting own = weighting_of(kind); std::ranges::count(kinds_, own) == 0) kinds_.push_back(std::move(own));
+  }
+  extremes_.resize(kinds_.size());
   const std::size_t sites = study.trajectory.sites.size();
   bounds_.assign(kinds_.size(), std::vector<std::vector<double>>(sites));
   std::vector<Extreme> conductances(sites);
@@ -113,8 +112,12 @@ Spectra::Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optiona
   parallel_jobs(kinds_.size(), study.threads(), [&](std::size_t kind) { extremes_[kind] = search(kind); });
 }
 
+Spectra::Weighting Spectra::weighting_of(const MatrixKind& kind) const {
+  return {resolve_methods(kind.methods, kind.zeroed, study_.model()).explicit_weights(), kind.damping};
+}
+
 std::size_t Spectra::index_of(const MatrixKind& kind) const {
-  const auto found = std::find(kinds_.begin(), kinds_.end(), kind);
+  const auto found = std::find(kinds_.begin(), kinds_.end(), weighting_of(kind));
   if (found == kinds_.end()) throw std::logic_error("that kind of matrix was not asked for");
   return static_cast<std::size_t>(found - kinds_.begin());
 }
@@ -130,7 +133,7 @@ Extreme Spectra::bound_site(std::size_t site) {
                                       }) -
                          pattern.begin();
   std::vector<PerronBound> bounds;
-  for (const MatrixKind& kind : kinds_) bounds.emplace_back(cell, kind);
+  for (const Weighting& kind : kinds_) bounds.emplace_back(cell, kind.rows, kind.damping);
   const std::size_t potential = cell.model().potential;
   Extreme conductance{0, {potential}, site};
   const auto load = [&](std::size_t sample, std::span<double> inputs) {
@@ -149,9 +152,9 @@ Extreme Spectra::bound_site(std::size_t site) {
   return conductance;
 }
 
-Matrix Spectra::matrix_at(const MatrixKind& kind, std::size_t site, double time) const {
+Matrix Spectra::matrix_at(const Weighting& kind, std::size_t site, double time) const {
   Matrix matrix = jacobian_at(study_.cell, study_.trajectory.sites[site].state_at(time), time, is_paced(study_));
-  zero_rows(matrix, study_.cell.rows(kind.zeroed));
+  weigh_rows(matrix, kind.rows);
   matrix(study_.model().potential, study_.model().potential) -= kind.damping;
   return matrix;
 }
@@ -218,13 +221,15 @@ Extreme Spectra::search(std::size_t kind) const {
           peak.site};
 }
 
-std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count) {
+std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count,
+                                const MethodChoice& methods) {
+  const std::vector<double> weights = resolve_methods(methods, zeroed, study.model()).explicit_weights();
   const History& history = study.trajectory.sites[site];
   const std::size_t stride = 1 + history.times.size() / count;
   std::vector<Snapshot> result((history.times.size() + stride - 1) / stride);
   parallel_jobs(result.size(), study.threads(), [&](std::size_t k) {
     Matrix matrix = jacobian_at(study, history, k * stride);
-    zero_rows(matrix, study.cell.rows(zeroed));
+    weigh_rows(matrix, weights);
     std::vector<Complex> values = eigenvalues(matrix);
     std::sort(values.begin(), values.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
     result[k] = {{dominant_state(matrix, values[0]), history.times[k * stride], history.position,

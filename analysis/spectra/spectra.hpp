@@ -24,6 +24,7 @@ struct Extreme {
 struct MatrixKind {
   Exponential zeroed = Exponential::None;
   double damping = 0;
+  MethodChoice methods{};  ///< the rows of these states are weighted as StateMethods::explicit_weights() says
 
   bool operator==(const MatrixKind&) const = default;
 };
@@ -37,7 +38,7 @@ std::vector<double> jacobian_diagonal_at(const Study& study, const History& site
 class Spectra {
  public:
   /// Extremes are sought from the study's from-time on, unless another is given.
-  Spectra(const Study& study, std::vector<MatrixKind> kinds, std::optional<double> from_time = std::nullopt);
+  Spectra(const Study& study, const std::vector<MatrixKind>& kinds, std::optional<double> from_time = std::nullopt);
 
   [[nodiscard]] const Extreme& extreme(const MatrixKind& kind) const { return extremes_[index_of(kind)]; }
   /// For each sample of a site, a cheap upper bound on minus the most negative real part.
@@ -48,14 +49,23 @@ class Spectra {
   [[nodiscard]] const Extreme& largest_conductance() const { return conductance_; }
 
  private:
+  /// A kind, for this model. Several may come to the same.
+  struct Weighting {
+    std::vector<double> rows;
+    double damping = 0;
+
+    bool operator==(const Weighting&) const = default;
+  };
+
+  [[nodiscard]] Weighting weighting_of(const MatrixKind& kind) const;
   [[nodiscard]] std::size_t index_of(const MatrixKind& kind) const;
   Extreme bound_site(std::size_t site);
-  [[nodiscard]] Matrix matrix_at(const MatrixKind& kind, std::size_t site, double time) const;
+  [[nodiscard]] Matrix matrix_at(const Weighting& kind, std::size_t site, double time) const;
   [[nodiscard]] Extreme search(std::size_t kind) const;
 
   const Study& study_;
   double from_time_;
-  std::vector<MatrixKind> kinds_;
+  std::vector<Weighting> kinds_;
   std::vector<std::vector<std::vector<double>>> bounds_;
   std::vector<Extreme> extremes_;
   Extreme conductance_;
@@ -68,6 +78,7 @@ struct Snapshot {
 };
 
 /// For plots: at most about `count` samples of one site, with the rows of exponential states set to zero.
-std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count);
+std::vector<Snapshot> snapshots(const Study& study, std::size_t site, Exponential zeroed, std::size_t count,
+                                const MethodChoice& methods = {});
 
 }  // namespace dtcrit

@@ -1,8 +1,10 @@
 #include "analysis/steps/check.hpp"
 
+#include "analysis/accuracy/error_estimator.hpp"
 #include "analysis/steps/region_steps.hpp"
 #include "analysis/steps/setup_steps.hpp"
 #include "lib/support/parallel.hpp"
+#include "solvers/run/trial.hpp"
 
 namespace dtcrit {
 
@@ -16,6 +18,15 @@ std::optional<SpacingErrors> worst_spacing_errors(const PreparedSetup& setup) {
     if (own && (!worst || std::abs(own->overall) > std::abs(worst->overall))) worst = own;
   }
   return worst;
+}
+
+/// Large tissue, or a long run, is followed on the short cable that measures the errors, and for as long as is quick.
+std::optional<double> drift_at(const Study& study, const Analysis& analysis, const Scheme& scheme, double dt) {
+  constexpr double most_seconds = 2;
+  if (study.invariants.empty() || study.settings.predict_only) return std::nullopt;
+  const auto affordable = [&](const Study& own) { return dt * most_seconds / nominal_step_seconds(own, scheme); };
+  const Study& own = affordable(study) < study.end_time && analysis.gauge ? analysis.gauge->study() : study;
+  return run_trial(own, scheme, {.dt = dt, .until = affordable(own), .criterion = Criterion::Bounded}).drift;
 }
 
 }  // namespace
@@ -45,7 +56,8 @@ SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double d
     check.coarser_dx = remedies.coarser_dx;
     check.substeps = remedies.substeps;
   };
-  parallel_tasks(study.threads(), {advise, [&] { check.spacing = worst_spacing_errors(setup); }});
+  parallel_tasks(study.threads(), {advise, [&] { check.spacing = worst_spacing_errors(setup); },
+                                   [&] { check.invariant_error = drift_at(study, check.analysis, scheme, dt); }});
   return {std::move(steps), std::move(check)};
 }
 

@@ -29,6 +29,9 @@ struct StepCheck {
   Safety verdict = Safety::Unknown;
   std::vector<OpenQuestion> open_questions{};  ///< why it is Unknown, if so
 
+  /// The furthest that a conserved sum moves in a run at this step, as a share of its size. Empty if there is none.
+  std::optional<double> invariant_error{};
+
   /// Whether the step's errors are known, and within the tolerance.
   [[nodiscard]] bool is_within(double tolerance) const {
     return errors.worst() && std::abs(*errors.worst()) <= tolerance;

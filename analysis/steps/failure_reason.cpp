@@ -33,6 +33,10 @@ Limit reason_for(const Failure& failure, double dt, const Scenario& scenario, co
       predicted.cause == Cause::RateFlip || predicted.cause == Cause::Exchange || predicted.cause == Cause::Depletion;
   if (failure.kind == Kind::NoWave || failure.kind == Kind::LostSpikes)
     limit.cause = Cause::WaveDies;
+  else if (failure.kind == Kind::Drift)
+    limit.cause = Cause::Drift;
+  else if (failure.kind == Kind::Unconverged)
+    limit.cause = Cause::Unconverged;
   else if (is_own_model && has_own_reason && predicted.place.state == failure.state)
     limit.cause = predicted.cause;
   else if (theory && theory->cause == Cause::Diffusion && dt > search::Policy().agreement * theory->dt)

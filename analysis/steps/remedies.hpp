@@ -8,6 +8,7 @@ namespace dtcrit {
 struct Alternative {
   std::string scheme;
   double dt_safe = 0;
+  MethodChoice methods{};  ///< with which it has that step
 };
 
 struct Remedies {

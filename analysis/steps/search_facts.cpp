@@ -65,7 +65,7 @@ double diffusion_ceiling(const StepperOracle& oracle) {
   double conductance = 0;
   for (std::size_t k = 0; is_irregular && k < oracle.scenarios().size(); ++k)
     conductance = std::max(conductance, oracle.spectra(k)->largest_conductance());
-  return real_axis_limit(oracle.scheme()).value_or(HUGE_VAL) /
+  return diffusion_limit(oracle.scheme()).value_or(HUGE_VAL) /
          (study.space().fastest_mode(study.threads()).damping + conductance);
 }
 

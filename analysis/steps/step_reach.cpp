@@ -101,7 +101,7 @@ std::optional<StimulusLimit> largest_stimulus(const Study& study, const Scheme& 
 std::optional<HigherDimensions> higher_dimensions(const Study& study, const Scheme& scheme, const Analysis& analysis) {
   if (!scheme.explicit_diffusion || study.domain.tissue != Tissue::Cable) return std::nullopt;
   const double safe = analysis.schemes[0].safe.dt;
-  const double reach = search::Policy().linear_factor * real_axis_limit(scheme).value_or(HUGE_VAL);
+  const double reach = search::Policy().linear_factor * diffusion_limit(scheme).value_or(HUGE_VAL);
   const auto limit = [&](double rate) {
     return std::min(safe, rounded_down(reach / (rate + analysis.largest_conductance), 4));
   };

@@ -18,10 +18,6 @@ double largest_real_part(const std::vector<Complex>& values) {
   return largest;
 }
 
-bool is_exponential(const Scheme& scheme, const State& state) {
-  return scheme.exponential == Exponential::All || (scheme.exponential == Exponential::Gates && state.is_exponential());
-}
-
 }  // namespace
 
 ExcessGrowth::ExcessGrowth(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites,
@@ -70,6 +66,9 @@ void ExcessGrowth::linearise(Sample& sample) const {
 /// others have a gain g moves the remaining eigenvalues of R by about g, so the dense eigenvalue problem is
 /// solved only for the rest.
 ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& scheme, double dt) const {
+  StateMethods methods = methods_of(scheme, study_.model());
+  methods.clamps.clear();  // a small error does not meet them
+  const std::vector<double> weights = methods.explicit_weights();
   constexpr double weak_loop = 2e-3;  // the gain g
   constexpr double slow = 0.25;       // the step over the state's time constant
   const Model& model = study_.model();
@@ -82,7 +81,7 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
   for (std::size_t k = 0; k < pattern.size(); ++k) {
     const auto [row, column] = pattern[k];
     if (row != column) continue;
-    if (is_exponential(scheme, model.states[row]) && sample.entries[k] < 0)
+    if (weights[row] == 0 && sample.entries[k] < 0)
       reach[row] = std::min(dt, -1 / sample.entries[k]);
     else
       own[row] = dt * std::abs(sample.entries[k]);
@@ -102,6 +101,7 @@ ExcessGrowth::Core ExcessGrowth::core_of(const Sample& sample, const Scheme& sch
     core.states.push_back(i);
     if (model.states[i].is_exponential()) core.mode.gates.push_back(place[i]);
   }
+  core.mode.methods = methods.restricted(core.states);
   core.mode.potential = place[model.potential];
   core.mode.jacobian = Matrix(core.states.size());
   for (std::size_t k = 0; k < pattern.size(); ++k) {

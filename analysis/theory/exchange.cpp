@@ -22,7 +22,8 @@ double returned(const Model& model, const Matrix& jacobian, std::size_t state, d
 
 }  // namespace
 
-Limit exchange_limit(const Study& study, std::span<const std::size_t> sites, double ceiling) {
+Limit exchange_limit(const Study& study, std::span<const std::size_t> sites, double ceiling,
+                     std::span<const Method> methods) {
   const Model& model = study.model();
   Limit limit{ceiling, Limit::Cause::Exchange};
   for (const std::size_t site : sites) {
@@ -30,7 +31,9 @@ Limit exchange_limit(const Study& study, std::span<const std::size_t> sites, dou
     for (std::size_t k = 0; k < history.times.size(); ++k) {
       const Matrix jacobian = jacobian_at(study, history, k);
       for (std::size_t state = 0; state < jacobian.size; ++state) {
-        while (model.states[state].role != Role::Gate && returned(model, jacobian, state, limit.dt) > largest_return) {
+        const bool is_apart = methods.empty() || is_diagonal(methods[state]);
+        while (is_apart && model.states[state].role != Role::Gate &&
+               returned(model, jacobian, state, limit.dt) > largest_return) {
           limit.dt *= 0.99;
           limit.place = {state, history.times[k], history.position, history.state(k)[model.potential]};
         }

@@ -62,7 +62,7 @@ class AlternatingFactor {
 
 LargeChanges::LargeChanges(const Study& study, const Spectra& spectra, std::span<const std::size_t> sites,
                            double damping)
-    : study_(study), damping_(damping), conductance_(spectra.largest_conductance()) {
+    : study_(study), damping_(damping), conductance_(spectra.largest_conductance()), drains_(study.cell.size()) {
   const Model& model = study.model();
   for (const std::size_t site : sites) {
     const History& history = study.trajectory.sites[site];
@@ -93,7 +93,7 @@ void LargeChanges::note_drain(const History& history, std::size_t sample, std::s
   // Below a billionth of its size, a state is the solver's noise.
   if (study_.model().states[state].role != Role::Other || range.low <= 1e-9 * range.magnitude()) return;
   const double drain = -history.slope(sample)[state] / history.state(sample)[state] + std::min(0.0, own_rate);
-  if (drain > drain_.value) drain_ = {drain, place_of(history, sample, state)};
+  if (drain > drains_[state].value) drains_[state] = {drain, place_of(history, sample, state)};
 }
 
 Place LargeChanges::place_of(const History& history, std::size_t sample, std::size_t state) const {
@@ -161,12 +161,13 @@ Limit LargeChanges::extrapolation_limit(Limit ceiling, bool guarded) const {
 
 Limit LargeChanges::bearing_jumps(const Scheme& scheme, Limit ceiling) const {
   if (scheme.exponential != Exponential::None) return ceiling;
+  const std::vector<double> weights = methods_of(scheme, study_.model()).explicit_weights();
   const auto leaves_range = [&](const Course& course, const Linearised& before, const Linearised& now,
                                 bool /*is_first*/, double dt) {
     const double slope = now.a * before.y + now.b;
     const bool jumps = now.a < 0 && dt * std::abs(slope) > jump_size &&
                        std::abs(before.a * before.y + before.b) < jump_contrast * std::abs(slope);
-    if (!jumps || !course.limits.sound.contains(-now.b / now.a)) return false;
+    if (!jumps || weights[course.state] == 0 || !course.limits.sound.contains(-now.b / now.a)) return false;
     const auto [lowest, highest] = jump_range(scheme, dt * now.a);
     const double height = -slope / now.a;
     return !course.limits.sound.contains(before.y + lowest * height) ||
@@ -185,7 +186,10 @@ Limit LargeChanges::bearing_the_upstroke(const Scheme& scheme, Limit ceiling) co
   const Limit jolt{margin * upstroke_fraction * std::min(1.0, reach.value_or(2) / 2) * span / steepest_.value,
                    Limit::Cause::Overshoot, steepest_.place};
   const double own = reach ? conductance_.value / conductance_margin : 0;
-  const double diffusion = scheme.explicit_diffusion ? damping_ / diffusion_margin : 0;
+  const double diffusion_weight = scheme.with_options && scheme.explicit_diffusion
+                                      ? reach.value_or(2) / diffusion_limit(scheme).value_or(HUGE_VAL)
+                                      : 1;
+  const double diffusion = scheme.explicit_diffusion ? diffusion_weight * damping_ / diffusion_margin : 0;
   const Limit ringing{margin * reach.value_or(2) / (own + diffusion),
                       diffusion > conductance_.value ? Limit::Cause::Diffusion : Limit::Cause::Mode,
                       conductance_.place};
@@ -198,19 +202,25 @@ Limit LargeChanges::sampling_the_stimulus(const Scheme& scheme, Limit ceiling) c
 }
 
 Limit LargeChanges::sparing_pools(const Scheme& scheme, Limit ceiling) const {
-  if (drain_.value <= 0 || scheme.solves_cells_accurately) return ceiling;
-  const double dt = drain_fraction * static_cast<double>(scheme.splitting.substeps) / drain_.value;
-  return lower_of(ceiling, {dt, Limit::Cause::Depletion, drain_.place});
+  const StateMethods methods = methods_of(scheme, study_.model());
+  for (std::size_t i = 0; i < drains_.size(); ++i) {
+    const bool is_clamped =
+        std::ranges::any_of(methods.clamps, [&](const auto& own) { return own.first == i && own.second.low >= 0; });
+    if (drains_[i].value <= 0 || methods.of_state[i] == Method::Cvode || is_clamped) continue;
+    const double dt = drain_fraction * static_cast<double>(scheme.splitting.substeps) / drains_[i].value;
+    ceiling = lower_of(ceiling, {dt, Limit::Cause::Depletion, drains_[i].place});
+  }
+  return ceiling;
 }
 
 Limit LargeChanges::bearing_lags(const Scheme& scheme, Limit ceiling) const {
   const double reach = real_axis_limit(scheme).value_or(0);
   if (reach == 0) return ceiling;
   const AlternatingFactor alternating(scheme, reach);
+  const std::vector<double> weights = methods_of(scheme, study_.model()).explicit_weights();
   const auto goes_wrong = [&](const Course& course, const Linearised& before, const Linearised& now, bool is_first,
                               double dt) {
-    if (now.a >= 0 || (study_.model().states[course.state].is_exponential() && scheme.exponential != Exponential::None))
-      return false;
+    if (now.a >= 0 || weights[course.state] == 0) return false;
     const double factor = alternating(dt * now.a);
     if (factor == 0) return false;
     const double steady = -now.b / now.a;

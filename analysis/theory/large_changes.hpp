@@ -62,8 +62,8 @@ class LargeChanges {
   const Study& study_;
   double damping_;
   Extreme conductance_;
-  Extreme steepest_;  ///< the largest reaction of the potential, in mV/ms
-  Extreme drain_;     ///< the fastest that other states empty a pool, as a share of its content in 1 ms
+  Extreme steepest_;             ///< the largest reaction of the potential, in mV/ms
+  std::vector<Extreme> drains_;  ///< the fastest that other states empty each pool, as a share of its content in 1 ms
   std::vector<Course> courses_;
 };
 

@@ -18,6 +18,8 @@ struct Limit {
     Oscillation,  ///< the place's state swings from step to step, or from node to node
     WaveDies,     ///< the run loses a wave that the reference solution has
     Upstroke,     ///< a longer step could skip a whole upstroke
+    Drift,        ///< a sum that the model conserves moves; it holds the place's state
+    Unconverged,  ///< Newton's method fails in the group of the place's state
   };
 
   double dt = 0;

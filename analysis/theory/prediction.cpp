@@ -5,6 +5,7 @@
 #include <set>
 
 #include "analysis/spectra/regions.hpp"
+#include "analysis/theory/conservation.hpp"
 #include "analysis/theory/excess_growth.hpp"
 #include "analysis/theory/exchange.hpp"
 #include "analysis/theory/large_changes.hpp"
@@ -44,7 +45,8 @@ Limit below_theory(const Facts& facts, Limit limit) {
 Limit conserving_exchanges(const Facts& facts, Limit limit) {
   if (facts.scheme.exponential != Exponential::All || facts.scheme.solves_cells_accurately) return limit;
   const auto substeps = static_cast<double>(facts.scheme.splitting.substeps);
-  const Limit exchange = exchange_limit(facts.study, facts.sites, limit.dt / substeps);
+  const Limit exchange = exchange_limit(facts.study, facts.sites, limit.dt / substeps,
+                                        methods_of(facts.scheme, facts.study.model()).of_state);
   return exchange.dt < limit.dt / substeps ? Limit{substeps * exchange.dt, exchange.cause, exchange.place} : limit;
 }
 
@@ -109,15 +111,23 @@ void warn_of_slivers(const Study& study, Analysis& analysis) {
       count, fmt::join(slivers->numbers, ", "), 2 / analysis.fastest_mode.damping, 2 / slivers->damping_without));
 }
 
+void require_usable(const Scheme& scheme) {
+  require_complete(scheme);
+  if (!scheme.definition.empty() && real_axis_limit(scheme) == 0)
+    throw SolverError(
+        fmt::format("no step is safe: {} amplifies every decaying mode, however small its step", scheme.name));
+}
+
 }  // namespace
 
 Analysis predict(const Study& study, std::span<const Scheme> schemes) {
   require_prepared(study);
-  for (const Scheme& scheme : schemes) require_complete(scheme);
+  for (const Scheme& scheme : schemes) require_usable(scheme);
   Analysis analysis;
   analysis.warnings = study.warnings;
   analysis.fastest_mode = fastest_mode_for(study, schemes);
   warn_of_slivers(study, analysis);
+  std::ranges::move(doubts_of_methods(study, schemes), std::back_inserter(analysis.warnings));
   const double damping = analysis.fastest_mode.damping;
 
   std::vector<MatrixKind> kinds{{Exponential::None}, {Exponential::Gates}};

@@ -1,6 +1,6 @@
 #include "app/solver_option.hpp"
-#include "lib/scheme/catalogue.hpp"
 #include "reports/solver_reports.hpp"
+#include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
 namespace {
@@ -10,10 +10,7 @@ int run_identify(const Invocation& call) {
   for (const char* option : {"simulator", "gates-first"}) {
     if (call.has(option)) throw InputError(std::string("identify finds that out itself, and takes no --") + option);
   }
-  std::vector<Scheme> schemes = SchemeCatalogue().select(call.value("scheme", "all"));
-  for (Scheme& scheme : schemes) {
-    if (scheme.with_options && call.settings().substeps) scheme = scheme.with_options({*call.settings().substeps});
-  }
+  const std::vector<Scheme> schemes = choose_schemes(call.settings(), "all").schemes;
   SolverRuns runs(solver_problem_of(call, Purpose::Accuracy));
   const Identification found = identify(runs, schemes);
   call.deliver(identification_report(runs, found));

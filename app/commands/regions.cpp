@@ -26,9 +26,10 @@ int run_regions(const Invocation& call) {
   if (call.operands().empty() == choice.settings.dt.has_value())
     throw InputError("a model's eigenvalues need both MODEL and --dt");
   const std::vector<double> numbers = call.parsed("diffusion-number", parse_diffusion_numbers);
-  std::vector<StabilityRegion> regions(choice.schemes.size() * numbers.size());
+  const std::vector<Scheme> drawn = with_their_methods(choice.schemes);
+  std::vector<StabilityRegion> regions(drawn.size() * numbers.size());
   parallel_jobs(regions.size(), choice.settings.thread_count(), [&](std::size_t k) {
-    regions[k] = stability_region(choice.schemes[k / numbers.size()], numbers[k % numbers.size()]);
+    regions[k] = stability_region(drawn[k / numbers.size()], numbers[k % numbers.size()]);
   });
   Report report = regions_report(regions);
   Figure figure = regions_figure(regions);

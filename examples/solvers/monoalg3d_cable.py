@@ -12,9 +12,8 @@ from pathlib import Path
 from cable_problem import read_problem, write_rows
 
 problem, home, library = read_problem(sys.argv[1]), Path(sys.argv[2]).resolve(), sys.argv[3]
-# Its lengths are in micrometres, and its potentials lie at the centres of its cells.
+# Its lengths are in micrometres. Each of our nodes is the centre of one of its cells.
 dx = round(problem.dx * 1e4, 6)
-centres = "_".join(f"[{(node + 0.5) * dx},{dx / 2},{dx / 2}]" for node in problem.probes)
 surface_to_volume, capacitance = 0.14, 1.0
 sigma = problem.diffusion * surface_to_volume * capacitance
 
@@ -35,12 +34,7 @@ main_function = update_monodomain_default
 [save_result]
 print_rate = 1
 output_dir = {folder}
-init_function = init_save_multiple_cell_state_variables
-main_function = save_multiple_cell_state_variables
-end_function = end_save_multiple_cell_state_variables
-num_cells = {len(problem.probes)}
-cell_centers = {{{centres}}}
-file_name_prefix = {folder}/probe
+main_function = save_vm_matrix
 [assembly_matrix]
 init_function = set_initial_conditions_fvm
 main_function = homogeneous_sigma_assembly_matrix
@@ -76,7 +70,8 @@ current = {-problem.amplitude!r}
 """)
     # It finds its libraries from its own folder. After a NaN it exits with 0, and its short trace tells dtcrit.
     subprocess.run([home / "bin/MonoAlg3D", "-c", setup], cwd=home, stdout=sys.stderr, check=True)
-    files = [Path(folder, f"probe_it_{index}.dat") for index in range(len(problem.probes))]
-    columns = [[float(line.split()[1]) for line in file.read_text().splitlines()] for file in files]
-# It prints its times with six decimals, which is too few for a small step.
-write_rows([problem.dt * step for step in range(len(columns[0]))], columns)
+    # Its functions that save a cell's states give the potential between the cells' step and diffusion's. This one
+    # gives it after both, but its times have too few digits for a small step.
+    rows = [line.split()[1:] for line in Path(folder, "Vm_matrix.txt").read_text().splitlines()]
+columns = [[float(row[node]) for row in rows] for node in problem.probes]
+write_rows([problem.dt * step for step in range(len(rows))], columns)

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "lib/kernel/banded_kernel.hpp"
+#include "lib/kernel/kernel_runner.hpp"
 #include "lib/model/model.hpp"
 
 namespace dtcrit {
@@ -17,6 +17,16 @@ enum class Lanes { Widest, One };
 struct JacobianEntry {
   std::size_t row;
   std::size_t column;
+};
+
+enum class JacobianPart { None, Diagonal, Whole };
+
+/// Of a group of states. Its entries count the states within it.
+struct GroupShape {
+  std::vector<JacobianEntry> pattern;
+  bool is_affine = false;              ///< its equations are, in its own states
+  std::vector<double> sizes{};         ///< of each state, below which it is noise
+  std::vector<std::size_t> drivers{};  ///< the model's other states that its equations use
 };
 
 /// A model with values for its free parameters. Copies share the compiled code, which is made on first use.
@@ -47,6 +57,13 @@ class Cell {
   [[nodiscard]] const BandedKernel* banded_rush_larsen_kernel() const;
   /// Takes the rows (f, a) and the input dt, and writes f (exp(a dt) - 1) / (a dt).
   [[nodiscard]] const Kernel& damping_kernel() const;
+
+  /// Writes each state after one step of its method, without a stimulus; one whose method takes a group is unchanged. A
+  /// last row gets what the potential gains from a stimulus of 1. It takes dt as rush_larsen_kernel() does.
+  [[nodiscard]] CompiledCode step_code(const std::vector<Method>& methods, Lanes lanes) const;
+  /// Writes the slopes of these states, which must be in order, and then the entries of their shape's pattern.
+  [[nodiscard]] CompiledCode group_code(const std::vector<std::size_t>& states, JacobianPart part, Lanes lanes) const;
+  [[nodiscard]] const GroupShape& group_shape(const std::vector<std::size_t>& states, JacobianPart part) const;
 
  private:
   struct Shared;

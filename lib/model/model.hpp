@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lib/model/graph.hpp"
+#include "lib/model/methods.hpp"
 
 namespace dtcrit {
 
@@ -17,6 +18,9 @@ struct State {
   double scale = 1;  ///< the model's value over the file's: 1000 for a potential written in volts
   /// Whether Rush-Larsen integrates its own linear term exactly. If this is not set, that is so of the gates.
   std::optional<bool> exponential{};
+  /// What the file asks of its simulator. The states that share a method are one group.
+  std::optional<Method> method{};
+  Clamp clamp{};
 
   [[nodiscard]] bool is_exponential() const { return exponential.value_or(role == Role::Gate); }
 };
@@ -55,6 +59,9 @@ struct Model {
   [[nodiscard]] std::size_t time_input() const { return states.size(); }
   [[nodiscard]] std::size_t stimulus_input() const { return states.size() + 1; }
   [[nodiscard]] std::size_t parameter_input(std::size_t index) const { return states.size() + 2 + index; }
+
+  /// By name, as ModelSource::find() finds a variable. Throws InputError.
+  [[nodiscard]] std::size_t find_state(const std::string& wanted) const;
 
   [[nodiscard]] std::vector<NodeId> derivatives() const {
     std::vector<NodeId> roots;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/model/graph.hpp"
+#include "lib/model/methods.hpp"
 #include "lib/model/unit.hpp"
 #include "lib/support/error.hpp"
 
@@ -23,6 +24,9 @@ struct Variable {
   std::optional<bool> exponential{};
   /// Whether its equation gives a number a unit. That changes no value, but Myokit then sees no 1 in 1 - x.
   bool has_number_with_unit = false;
+  /// Of a state, where the file names them.
+  std::optional<Method> method{};
+  Clamp clamp{};
 };
 
 /// The same quantity in another unit of its kind.
@@ -42,7 +46,7 @@ struct ModelSource {
   /// Breaches of the format's specification that were read past, as the errors that --strict gives for them.
   std::vector<InputError> slips{};
   std::optional<std::size_t> diffusion_current{};  ///< if the file marks it
-  /// What the file asks of its simulator's cell step, and dtcrit cannot run, such as "the method cvode".
+  /// What the file asks of its simulator's cell step, and dtcrit cannot run, such as a bound that is no number.
   std::vector<std::string> unfollowed_methods{};
 
   /// In `graph`, input 2v is the value of variable v and input 2v + 1 is its time derivative.

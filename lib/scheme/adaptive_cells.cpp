@@ -1,7 +1,6 @@
-#include <fmt/core.h>
-
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/parts.hpp"
+#include "lib/scheme/splitting.hpp"
 
 namespace dtcrit {
 
@@ -10,36 +9,35 @@ namespace {
 /// What a restart of the adaptive solver costs, in evaluations of the model.
 constexpr std::size_t typical_evaluations = 100;
 
-void integrate_cells(const Step& step, Block& block, bool gates_first) {
+void integrate_cells(const Step& step, Block& block, double time, double dt, const SplittingOptions& options) {
   const Rows y = block.of(step.state());
-  block.integrate(y, step.time, step.dt, gates_first);
-  if (gates_first) add_scaled(step.system.potential(y), step.dt, step.system.potential(block.derivative(y, step.time)));
+  const Rows slope = step.system.potential(block.scratch(0));
+  const auto take_slope = [&] { copy_rows(slope, step.system.potential(block.derivative(y, time))); };
+  const bool is_frozen = options.gates_first || options.holds_potential;
+  if (is_frozen && !options.gates_first) take_slope();
+  block.integrate(y, time, dt, is_frozen);
+  if (options.gates_first) take_slope();
+  if (is_frozen) add_scaled(step.system.potential(y), dt, slope);
 }
 
 }  // namespace
 
 Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& options) {
-  const bool backward = diffusion == ImplicitDiffusion::BackwardEuler;
-  return {.name = backward ? "godunov-cvode-be" : "godunov-cvode-cn",
-          .description = fmt::format("Godunov splitting, CVODE cells{}, {} diffusion",
-                                     options.gates_first ? " at a frozen potential" : "",
-                                     backward ? "backward Euler" : "Crank-Nicolson"),
-          .citation = "Hindmarsh and others (2005)",
-          .evaluations = typical_evaluations,
-          .exponential = Exponential::All,
-          .step =
-              [=](const Step& step) {
-                step.system.for_each_block([&](Block& block) { integrate_cells(step, block, options.gates_first); });
-                if (backward)
-                  step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
-                else
-                  crank_nicolson_step(step, step.dt);
-              },
-          .splitting = {1, options.gates_first},
-          .with_options = [=](const SplittingOptions& other) { return godunov_adaptive(diffusion, other); },
-          .implicit_diffusion = diffusion,
-          .solves_cells_accurately = true,
-          .is_on_request = true};
+  Scheme scheme{.name = diffusion == ImplicitDiffusion::BackwardEuler ? "godunov-cvode-be" : "godunov-cvode-cn",
+                .description = "",
+                .citation = "Hindmarsh and others (2005)",
+                .evaluations = typical_evaluations,
+                .exponential = Exponential::All,
+                .with_options = [=](const SplittingOptions& other) { return godunov_adaptive(diffusion, other); },
+                .solves_cells_accurately = true,
+                .is_on_request = true};
+  SplittingOptions own = options;
+  own.substeps = 1;
+  set_splitting(scheme, own.gates_first || own.holds_potential ? "CVODE cells at a frozen potential" : "CVODE cells",
+                diffusion, own, [own](const Step& step, Block& block, double time, double dt) {
+                  integrate_cells(step, block, time, dt, own);
+                });
+  return scheme;
 }
 
 Scheme strang_adaptive() {
@@ -52,7 +50,7 @@ Scheme strang_adaptive() {
           .step =
               [](const Step& step) {
                 crank_nicolson_step(step, step.dt / 2);
-                step.system.for_each_block([&](Block& block) { integrate_cells(step, block, false); });
+                step.system.for_each_block([&](Block& block) { integrate_cells(step, block, step.time, step.dt, {}); });
                 crank_nicolson_step(step, step.dt / 2);
               },
           .solves_cells_accurately = true,

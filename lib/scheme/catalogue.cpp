@@ -35,7 +35,8 @@ SchemeCatalogue::SchemeCatalogue()
   }
   for (const Scheme& scheme :
        {explicit_midpoint(), classical_runge_kutta(), godunov_adaptive(ImplicitDiffusion::BackwardEuler),
-        godunov_adaptive(ImplicitDiffusion::CrankNicolson), strang_adaptive()})
+        godunov_adaptive(ImplicitDiffusion::CrankNicolson), strang_adaptive(), sbdf3(),
+        crank_nicolson_adams_bashforth()})
     add(scheme);
 }
 

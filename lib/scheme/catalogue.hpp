@@ -22,6 +22,8 @@ Scheme explicit_midpoint();
 Scheme classical_runge_kutta();
 Scheme godunov_adaptive(ImplicitDiffusion diffusion, const SplittingOptions& options = {});
 Scheme strang_adaptive();
+Scheme sbdf3();
+Scheme crank_nicolson_adams_bashforth();
 
 /// Schemes by name. It starts with the built-in ones, and a program may add its own.
 class SchemeCatalogue {
@@ -33,7 +35,7 @@ class SchemeCatalogue {
   /// In any letter case. Throws InputError, with the nearest names.
   [[nodiscard]] const Scheme& find(const std::string& name) const;
   /// A list separated by commas. "paper" stands for the paper's nine, "unsplit" for all but the Godunov
-  /// splittings and those on request, and "all" for all. A name that ends in .toml is a tableau file.
+  /// splittings and those on request, and "all" for all. A name that ends in .toml is a scheme's file.
   [[nodiscard]] std::vector<Scheme> select(const std::string& list) const;
 
  private:

@@ -8,14 +8,16 @@ Scheme forward_euler() {
           .description = "forward Euler",
           .citation = "Roy, Bourgault and Pierre (2020)",
           .explicit_diffusion = true,
-          .step = [](const Step& step) { explicit_euler_step(step, Exponential::None); }};
+          .step = [](const Step& step) { explicit_euler_step(step, Exponential::None); },
+          .takes_methods = true};
 }
 
 Scheme forward_backward_euler() {
   return {.name = "fbe",
           .description = "forward Euler cells, backward Euler diffusion",
           .citation = "Roy, Bourgault and Pierre (2020)",
-          .step = [](const Step& step) { imex_euler_step(step, Exponential::None); }};
+          .step = [](const Step& step) { imex_euler_step(step, Exponential::None); },
+          .takes_methods = true};
 }
 
 }  // namespace dtcrit

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <list>
 #include <numeric>
+
+#include "lib/scheme/group_stepper.hpp"
 
 namespace dtcrit {
 namespace {
@@ -38,6 +41,85 @@ Matrix exponential_of(const Matrix& matrix, double dt) {
   return change;
 }
 
+/// (I + dt A / substeps)^substeps
+Matrix euler_flow(const Matrix& matrix, double dt, std::size_t substeps) {
+  Matrix power = matrix;
+  Matrix flow(matrix.size);
+  for (double& entry : power.values) entry *= dt / static_cast<double>(substeps);
+  for (std::size_t i = 0; i < matrix.size; ++i) {
+    power(i, i) += 1;
+    flow(i, i) = 1;
+  }
+  for (; substeps > 0; substeps /= 2, power = product(power, power)) {
+    if (substeps % 2 == 1) flow = product(flow, power);
+  }
+  return flow;
+}
+
+/// A group's part of a linear system, whose other states are held at those of `state`.
+class LinearGroup final : GroupEquations {
+ public:
+  LinearGroup(const Matrix& jacobian, const StateMethods::Group& group, const Rows& state)
+      : jacobian_(jacobian),
+        states_(group.states),
+        state_(state),
+        values_(Field::compact(states_.size(), state.width)) {
+    // On a linear system the exponential is exact, as CVODE means to be.
+    method_ = group.method == Method::Cvode ? Method::MatrixExponential : group.method;
+    for (std::size_t row = 0; row < states_.size(); ++row) {
+      copy_rows(values_.view().rows(row), state.rows(states_[row]));
+      for (std::size_t column = 0; column < states_.size(); ++column) {
+        const bool is_needed =
+            jacobian_needed_by(method_) == JacobianPart::Whole && jacobian(states_[row], states_[column]) != 0;
+        if (row == column || is_needed) pattern_.push_back({row, column});
+      }
+    }
+    evaluated_ = Field::compact(states_.size() + pattern_.size(), state.width);
+  }
+
+  void advance(double dt) {
+    GroupStepper(method_, {pattern_, true, std::vector<double>(states_.size())}, state_.width)
+        .advance(*this, values_.view(), 0, dt);
+  }
+
+  void give_back() {
+    for (std::size_t row = 0; row < states_.size(); ++row)
+      copy_rows(state_.rows(states_[row]), values_.view().rows(row));
+  }
+
+ private:
+  Rows evaluate(const Rows& values, double /*time*/, bool /*with_jacobian*/) override {
+    const Rows out = evaluated_.view();
+    assign(out, [] { return 0.0; });
+    for (std::size_t column = 0, member = 0; column < jacobian_.size; ++column) {
+      const bool is_member = member < states_.size() && states_[member] == column;
+      const Rows source = is_member ? values.rows(member++) : state_.rows(column);
+      for (std::size_t row = 0; row < states_.size(); ++row) {
+        if (const double entry = jacobian_(states_[row], column); entry != 0) add_scaled(out.rows(row), entry, source);
+      }
+    }
+    for (std::size_t k = 0; k < pattern_.size(); ++k)
+      std::fill_n(out[states_.size() + k], out.width, jacobian_(states_[pattern_[k].row], states_[pattern_[k].column]));
+    return out;
+  }
+
+  const Matrix& jacobian_;
+  const std::vector<std::size_t>& states_;
+  Rows state_;
+  Method method_;
+  std::vector<JacobianEntry> pattern_;
+  Field values_, evaluated_;
+};
+
+/// Empty where the scheme's own rule holds for every state.
+std::optional<StateMethods> methods_on(const Scheme& scheme, const FourierMode& mode) {
+  if (mode.methods) return mode.methods->is_by_rule ? std::nullopt : mode.methods;
+  if (scheme.methods.groups.empty() || !scheme.methods.groups[0].states.empty()) return std::nullopt;
+  Model nameless;
+  nameless.states.resize(mode.jacobian.size);
+  return resolve_methods({{scheme.methods.groups[0]}}, scheme.exponential, nameless);
+}
+
 /// Independent copies of one mode, one in each column.
 class ModeSystem final : public System, Block {
  public:
@@ -46,9 +128,12 @@ class ModeSystem final : public System, Block {
         mode_(mode),
         states_(mode.jacobian.size),
         columns_(columns),
-        storage_((scheme.memory + Extras) * states_ * columns) {
+        methods_(methods_on(scheme, mode)),
+        storage_((scheme.memory + scheme.workspace + Extras) * states_ * columns) {
     require_complete(scheme);
     for (std::size_t slot = 0; slot < scheme.memory; ++slot) memory_.push_back(field(Extras + slot));
+    for (std::size_t slot = 0; slot < scheme.workspace; ++slot)
+      workspace_.push_back(field(Extras + scheme.memory + slot));
     if (scheme.remembers_rates) fill_rates(field(PreviousRates), scheme.exponential);
   }
 
@@ -59,8 +144,9 @@ class ModeSystem final : public System, Block {
   /// From this time on, the first state's steady value is 1 in the first column.
   void jump_at(double time) { jump_time_ = time; }
 
-  void step(double dt, bool is_first, double time = 0) {
-    scheme_.step({*this, memory_, field(PreviousRates), time, dt, is_first});
+  /// `index` counts the steps before it.
+  void step(double dt, std::size_t index, double time = 0) {
+    scheme_.step({*this, memory_, field(PreviousRates), time, dt, index == 0, index, workspace_});
   }
 
   void for_each_block(const std::function<void(Block&)>& visit) override { visit(*this); }
@@ -83,6 +169,7 @@ class ModeSystem final : public System, Block {
   Rows field(std::size_t index) { return {storage_.data() + index * states_ * columns_, columns_, states_, columns_}; }
 
   [[nodiscard]] bool is_exponential(std::size_t row, Exponential which) const {
+    if (methods_ && which != Exponential::None) return is_diagonal(methods_->of_state[row]);
     return which == Exponential::All ||
            (which == Exponential::Gates && std::find(mode_.gates.begin(), mode_.gates.end(), row) != mode_.gates.end());
   }
@@ -120,10 +207,27 @@ class ModeSystem final : public System, Block {
     }
   }
 
+  void advance(const Rows& state, double time, double dt, Exponential which) override {
+    if (!methods_) return Block::advance(state, time, dt, which);
+    std::list<LinearGroup> groups;
+    for (const StateMethods::Group& group : methods_->groups)
+      groups.emplace_back(mode_.jacobian, group, state).advance(dt);
+    Block::advance(state, time, dt, Exponential::All);
+    for (LinearGroup& group : groups) group.give_back();
+  }
+
+  void advance_adaptively(const Rows& state, double /*time*/, double dt, std::size_t most_substeps,
+                          const ErrorControl& /*control*/) override {
+    transform(state, euler_flow(mode_.jacobian, dt, most_substeps));
+  }
+
   void integrate(const Rows& state, double /*time*/, double dt, bool freezes_potential) override {
     Matrix jacobian = mode_.jacobian;
     if (freezes_potential) std::fill_n(&jacobian(mode_.potential, 0), mode_.potential_rows * states_, 0.0);
-    const Matrix flow = exponential_of(jacobian, dt);
+    transform(state, exponential_of(jacobian, dt));
+  }
+
+  void transform(const Rows& state, const Matrix& flow) {
     const Rows before = field(Derivative);
     copy_rows(before, state);
     assign(state, [] { return 0.0; });
@@ -137,8 +241,9 @@ class ModeSystem final : public System, Block {
   const FourierMode& mode_;
   std::size_t states_;
   std::size_t columns_;
+  std::optional<StateMethods> methods_;
   std::vector<double> storage_;
-  std::vector<Rows> memory_;
+  std::vector<Rows> memory_, workspace_;
   std::pair<double, double> evaluated_{HUGE_VAL, -HUGE_VAL};
   double jump_time_ = HUGE_VAL;
 };
@@ -166,7 +271,8 @@ Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, doubl
   ModeSystem system(scheme, mode, result.size);
   const auto row = [&](std::size_t index) { return system.memory()[index / states][index % states]; };
   for (std::size_t i = 0; i < result.size; ++i) row(i)[i] = 1;
-  system.step(dt, false);
+  constexpr std::size_t long_after_start = 1000;
+  system.step(dt, long_after_start);
   for (std::size_t i = 0; i < result.size; ++i) std::copy_n(row(i), result.size, &result(i, 0));
   return result;
 }
@@ -175,7 +281,7 @@ std::pair<double, double> stage_range(const Scheme& scheme, double z) {
   const FourierMode mode = FourierMode::scalar(z);
   ModeSystem system(scheme, mode, 1);
   system.memory()[0][0][0] = 1;
-  system.step(1, true);
+  system.step(1, 0);
   return system.evaluated_range();
 }
 
@@ -185,8 +291,8 @@ std::pair<double, double> jump_range(const Scheme& scheme, double z) {
   for (const double phase : {0.1, 0.4, 0.6, 0.9}) {
     ModeSystem system(scheme, mode, 1);
     system.jump_at(3 + phase);  // late enough for schemes that look ahead
-    for (int step = 0; step < 10; ++step) {
-      system.step(1, step == 0, step);
+    for (std::size_t step = 0; step < 10; ++step) {
+      system.step(1, step, static_cast<double>(step));
       const double value = system.memory()[0][0][0];
       range = {std::min(range.first, value), std::max(range.second, value)};
     }
@@ -204,9 +310,9 @@ double ringing_size(const Scheme& scheme, double z, std::size_t count) {
   value = 1;
   std::vector<double> swings;  // the present run of alternating ones
   double largest = 0;
-  for (int step = 0; step < 24; ++step) {
+  for (std::size_t step = 0; step < 24; ++step) {
     const double before = value;
-    system.step(1, step == 0);
+    system.step(1, step);
     if (!swings.empty() && swings.back() * (value - before) >= 0) swings.clear();
     swings.push_back(value - before);
     if (swings.size() < count) continue;
@@ -224,7 +330,7 @@ std::vector<double> run_on_mode(const Scheme& scheme, const FourierMode& mode, s
   std::copy(start.begin(), start.end(), state);
   std::vector<double> lengths(steps);
   for (std::size_t n = 0; n < steps; ++n) {
-    system.step(dt, n == 0);
+    system.step(dt, n);
     lengths[n] = std::sqrt(std::inner_product(state, state + start.size(), state, 0.0));
   }
   return lengths;

@@ -26,6 +26,8 @@ struct FourierMode {
   std::size_t potential = 0;
   std::size_t potential_rows = 1;  ///< two hold the real and imaginary parts of a complex test equation
   double damping = 0;              ///< minus the eigenvalue of the diffusion operator, in 1/ms
+  /// The scheme's, for these states. Without them, only a method of the whole cell is followed.
+  std::optional<StateMethods> methods{};
 
   /// The test equation dy/dt = (lambda - damping) y, with lambda as reaction.
   static FourierMode scalar(std::complex<double> lambda, double damping = 0);

@@ -25,7 +25,8 @@ Scheme generalised_rush_larsen_1() {
           .description = "generalised Rush-Larsen cells, backward Euler diffusion",
           .citation = "Marsh, Torabi Ziaratgahi and Spiteri (2012)",
           .exponential = Exponential::All,
-          .step = [](const Step& step) { imex_euler_step(step, Exponential::All); }};
+          .step = [](const Step& step) { imex_euler_step(step, Exponential::All); },
+          .takes_methods = true};
 }
 
 Scheme generalised_rush_larsen_2() {

@@ -1,26 +1,35 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "lib/scheme/catalogue.hpp"
 #include "lib/scheme/parts.hpp"
+#include "lib/scheme/splitting.hpp"
 
 namespace dtcrit {
 namespace {
 
-void take_cell_substeps(const Step& step, Block& block, Exponential which, const SplittingOptions& options) {
+/// Error control takes few substeps at rest, and all that it may in an upstroke.
+constexpr std::size_t usual_adaptive_evaluations = 20;
+
+void take_cell_substeps(const Step& step, Block& block, double time, double dt, Exponential which,
+                        const SplittingOptions& options) {
   const Rows y = block.of(step.state());
+  if (options.adaptive) return block.advance_adaptively(y, time, dt, options.substeps, *options.adaptive);
   const Rows potential = step.system.potential(y);
   const Rows frozen = step.system.potential(block.scratch(0));
-  const double substep = step.dt / static_cast<double>(options.substeps);
+  const double substep = dt / static_cast<double>(options.substeps);
   if (options.gates_first) copy_rows(frozen, potential);
   for (std::size_t k = 0; k < options.substeps; ++k) {
-    euler_step(block, y, step.time + static_cast<double>(k) * substep, substep, which);
+    euler_step(block, y, time + static_cast<double>(k) * substep, substep, which);
+    block.clamp(y);
     if (options.gates_first) copy_rows(potential, frozen);
   }
   if (!options.gates_first) return;
   const Exponential for_potential = which == Exponential::All ? which : Exponential::None;
-  const Reaction reaction = block.react(y, step.time, for_potential);
-  block.damp(reaction, step.dt, for_potential);
-  add_scaled(potential, step.dt, step.system.potential(reaction.derivative));
+  const Reaction reaction = block.react(y, time, for_potential);
+  block.damp(reaction, dt, for_potential);
+  add_scaled(potential, dt, step.system.potential(reaction.derivative));
 }
 
 }  // namespace
@@ -29,26 +38,24 @@ Scheme godunov(Exponential cell_step, ImplicitDiffusion diffusion, const Splitti
   constexpr std::array<std::pair<const char*, const char*>, 3> cell_names{
       {{"fe", "forward Euler"}, {"rl", "Rush-Larsen"}, {"grl1", "generalised Rush-Larsen"}}};
   const auto [short_name, long_name] = cell_names[static_cast<std::size_t>(cell_step)];
-  const bool backward = diffusion == ImplicitDiffusion::BackwardEuler;
-  return {.name = fmt::format("godunov-{}-{}", short_name, backward ? "be" : "cn"),
-          .description =
-              fmt::format("Godunov splitting, {} cells{}{}, {} diffusion", long_name,
-                          options.substeps > 1 ? fmt::format(" in {} substeps", options.substeps) : "",
-                          options.gates_first ? ", gates first" : "", backward ? "backward Euler" : "Crank-Nicolson"),
-          .citation = "Godunov (1959)",
-          .evaluations = options.substeps + (options.gates_first ? 1 : 0),
-          .exponential = cell_step,
-          .step =
-              [=](const Step& step) {
-                step.system.for_each_block([&](Block& block) { take_cell_substeps(step, block, cell_step, options); });
-                if (backward)
-                  step.system.solve_diffusion(step.dt, step.system.potential(step.state()));
-                else
-                  crank_nicolson_step(step, step.dt);
-              },
-          .splitting = options,
-          .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); },
-          .implicit_diffusion = diffusion};
+  Scheme scheme{
+      .name = fmt::format("godunov-{}-{}", short_name, diffusion == ImplicitDiffusion::BackwardEuler ? "be" : "cn"),
+      .description = "",
+      .citation = "Godunov (1959)",
+      .evaluations = options.adaptive ? std::min(options.substeps + 1, usual_adaptive_evaluations)
+                                      : options.substeps + (options.gates_first ? 1 : 0),
+      .exponential = cell_step,
+      .with_options = [=](const SplittingOptions& other) { return godunov(cell_step, diffusion, other); },
+      .takes_methods = !options.adaptive,
+      .methods = {.follows_file = cell_step == Exponential::Gates}};
+  const std::string cells = fmt::format(
+      "{} cells{}{}", long_name,
+      options.substeps > 1 ? fmt::format(" in {}{} substeps", options.adaptive ? "up to " : "", options.substeps) : "",
+      options.gates_first ? ", gates first" : "");
+  set_splitting(scheme, cells, diffusion, options, [=](const Step& step, Block& block, double time, double dt) {
+    take_cell_substeps(step, block, time, dt, cell_step, options);
+  });
+  return scheme;
 }
 
 }  // namespace dtcrit

@@ -9,20 +9,20 @@ namespace dtcrit {
 
 namespace {
 
-/// The memory holds the solution, the present stage, each stage's reaction and then each stage's diffusion. Where
+/// The workspace holds the present stage, each stage's reaction and then each stage's diffusion. Where
 /// diffusion is explicit, it is added to the reaction instead.
 class Stages {
  public:
   Stages(const Tableau& tableau, const Step& step)
       : cells_(tableau.explicit_part), implicit_(tableau.implicit_part), step_(step), count_(cells_.b.size()) {}
 
-  static std::size_t memory_for(const Tableau& tableau) {
-    return 2 + (tableau.implicit_part ? 2 : 1) * tableau.explicit_part.b.size();
+  static std::size_t workspace_for(const Tableau& tableau) {
+    return 1 + (tableau.implicit_part ? 2 : 1) * tableau.explicit_part.b.size();
   }
 
   void advance() const {
     System& system = step_.system;
-    const Rows& stage = step_.memory[1];
+    const Rows& stage = step_.workspace[0];
     for (std::size_t i = 0; i < count_; ++i) {
       system.for_each_block([&](Block& block) { copy_rows(block.of(stage), block.of(step_.state())); });
       add_slopes(stage, cells_.a[i], implicit_ ? &implicit_->a[i] : nullptr, i);
@@ -41,9 +41,9 @@ class Stages {
   }
 
  private:
-  [[nodiscard]] const Rows& reaction(std::size_t stage) const { return step_.memory[2 + stage]; }
+  [[nodiscard]] const Rows& reaction(std::size_t stage) const { return step_.workspace[1 + stage]; }
   [[nodiscard]] Rows diffusion(std::size_t stage) const {
-    return step_.system.potential(step_.memory[2 + count_ + stage]);
+    return step_.system.potential(step_.workspace[1 + count_ + stage]);
   }
 
   void add_slopes(const Rows& target, const std::vector<double>& weights, const std::vector<double>* diffusion_weights,
@@ -82,9 +82,9 @@ Scheme runge_kutta(const Tableau& tableau) {
           .citation = "",
           .order = tableau.order,
           .evaluations = stages,
-          .memory = Stages::memory_for(tableau),
           .explicit_diffusion = !tableau.implicit_part,
-          .step = [tableau](const Step& step) { Stages(tableau, step).advance(); }};
+          .step = [tableau](const Step& step) { Stages(tableau, step).advance(); },
+          .workspace = Stages::workspace_for(tableau)};
 }
 
 Scheme explicit_midpoint() {

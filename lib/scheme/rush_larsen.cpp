@@ -8,7 +8,9 @@ Scheme rush_larsen_fbe() {
           .description = "Rush-Larsen cells, backward Euler diffusion",
           .citation = "Rush and Larsen (1978)",
           .exponential = Exponential::Gates,
-          .step = [](const Step& step) { imex_euler_step(step, Exponential::Gates); }};
+          .step = [](const Step& step) { imex_euler_step(step, Exponential::Gates); },
+          .takes_methods = true,
+          .methods = {.follows_file = true}};
 }
 
 Scheme rush_larsen_fe() {
@@ -17,7 +19,9 @@ Scheme rush_larsen_fe() {
           .citation = "Rush and Larsen (1978)",
           .exponential = Exponential::Gates,
           .explicit_diffusion = true,
-          .step = [](const Step& step) { explicit_euler_step(step, Exponential::Gates); }};
+          .step = [](const Step& step) { explicit_euler_step(step, Exponential::Gates); },
+          .takes_methods = true,
+          .methods = {.follows_file = true}};
 }
 
 }  // namespace dtcrit

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "lib/scheme/state_methods.hpp"
 #include "lib/scheme/system.hpp"
 
 namespace dtcrit {
@@ -32,6 +33,9 @@ struct Step {
   double time = 0;
   double dt = 0;
   bool is_first = false;
+  /// How many steps came before it. It may be left out once a scheme's start is over.
+  std::size_t index = is_first ? 0 : SIZE_MAX - 1;
+  std::span<const Rows> workspace{};  ///< whole states, whose values need not last beyond the step
 
   [[nodiscard]] const Rows& state() const { return memory[0]; }
 };
@@ -41,6 +45,17 @@ struct SplittingOptions {
   std::size_t substeps = 1;
   /// The other states move first with the potential frozen; then the potential moves, with their new values.
   bool gates_first = false;
+  /// With CVODE cells: the other states move at a frozen potential, and that moves with their old values.
+  bool holds_potential = false;
+  std::optional<double> theta{};  ///< the implicit share of the diffusion step, in place of the scheme's own
+  double splitting_theta = 1;     ///< the share of the cells' step that comes before diffusion's
+  /// If set, `substeps` is only the most that forward Euler takes.
+  std::optional<ErrorControl> adaptive{};
+
+  // What some simulators do, although no user means it.
+  bool stimulates_at_end = false;  ///< a pulse is sampled at the end of each step, and its own end counts
+  double cell_share = 1;           ///< of the clock's step, by which the cells are advanced
+  double diffusion_share = 1;      ///< likewise
 };
 
 enum class ImplicitDiffusion { BackwardEuler, CrankNicolson };
@@ -56,7 +71,7 @@ struct Scheme {
   std::size_t memory = 1;       ///< how many states the step function keeps, the solution included
   /// The states whose own linear term it integrates exactly. Their rows are left out of the theory's Jacobian.
   Exponential exponential = Exponential::None;
-  /// It applies the diffusion operator and never solves with it, so the grid's fastest mode limits the step.
+  /// It takes diffusion explicitly, or mostly so, and so the grid's fastest mode limits the step.
   bool explicit_diffusion = false;
   /// It extrapolates the gates' rates from the step before, and keeps them in Step::previous_rates.
   bool remembers_rates = false;
@@ -73,7 +88,17 @@ struct Scheme {
   bool solves_cells_accurately = false;
   bool is_on_request = false;  ///< it is left out of the groups "paper" and "unsplit"
   std::string definition{};    ///< the text of the file that it was read from, if any
+  /// It advances the cells by Block::advance() alone, so that `methods` may have groups.
+  bool takes_methods = false;
+  MethodChoice methods{};
+  std::size_t workspace = 0;  ///< how many states Step::workspace has
 };
+
+/// A scheme that has `with_options`, with those, and with its methods kept.
+Scheme with_splitting(const Scheme& scheme, const SplittingOptions& options);
+
+/// How it steps each state of this model. Throws InputError if its methods do not fit the model.
+StateMethods methods_of(const Scheme& scheme, const Model& model);
 
 /// Throws InputError for a scheme that cannot be run.
 inline void require_complete(const Scheme& scheme) {

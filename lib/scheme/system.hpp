@@ -34,15 +34,27 @@ class Block {
   /// Multiplies each exponential state's derivative by (exp(a dt) - 1) / (a dt), where a is its rate.
   virtual void damp(const Reaction& reaction, double dt, Exponential which) = 0;
 
-  /// Advances the cells alone by one Euler step, which is exponential in the chosen states.
+  /// Advances the cells alone by one Euler step, which is exponential in the chosen states. Those that the scheme
+  /// gives methods of their own take these.
   virtual void advance(const Rows& state, double time, double dt, Exponential which) {
     const Reaction reaction = react(state, time, which);
     damp(reaction, dt, which);
     add_scaled(state, dt, reaction.derivative);
   }
 
+  /// Puts the states that have a clamp back within it. That is done after each step anyway, and so only between
+  /// substeps.
+  virtual void clamp(const Rows& /*state*/) const {}
+
   /// Advances the cells alone over dt, with error control. If that fails, the state becomes NaN.
   virtual void integrate(const Rows& /*state*/, double /*time*/, double /*dt*/, bool /*freezes_potential*/) {
+    throw InputError("this system has no adaptive cell solver");
+  }
+
+  /// Advances the cells alone by forward Euler substeps under error control, but by none shorter than dt over
+  /// `most_substeps`. A linearised system takes those shortest ones, as they set the limit.
+  virtual void advance_adaptively(const Rows& /*state*/, double /*time*/, double /*dt*/, std::size_t /*most_substeps*/,
+                                  const ErrorControl& /*control*/) {
     throw InputError("this system has no adaptive cell solver");
   }
 

@@ -33,7 +33,8 @@ std::optional<UnmetCondition> first_unmet_condition(const Tableau& tableau, int 
 /// The tableau must have been checked, as read_tableau() does.
 Scheme runge_kutta(const Tableau& tableau);
 
-/// Reads a tableau file of format 1. Throws InputError, with the line, unless it has its stated order.
+/// Reads a file of format 1, with a tableau or a multistep scheme. Throws InputError, with the line, unless it has its
+/// stated order.
 Scheme read_tableau(const std::string& file);
 Scheme parse_tableau(const std::string& text, const std::string& file);
 

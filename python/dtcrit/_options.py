@@ -38,7 +38,7 @@ def _flag(keyword: str, option: "_core.Option", value: object) -> list[str]:
             raise TypeError(f"{keyword} is a switch: give True or False, not {value!r}")
         return [flag] if value else []
     if "=" in placeholder:
-        texts = _assignments(keyword, value, ":" if placeholder == "NAME=RANGE" else ",")
+        texts = _assignments(keyword, value, ":" if placeholder in ("NAME=RANGE", "A=LOW:HIGH") else ",")
     else:
         texts = [_text(keyword, value, ":" if placeholder == "X:Y:Z" else ",")]
     if texts == [""] and placeholder.endswith("|none"):
@@ -54,7 +54,7 @@ def _assignments(keyword: str, value: object, separator: str) -> list[str]:
     if isinstance(value, str):
         return [value]
     if hasattr(value, "items"):
-        return [f"{name}={_text(keyword, part, separator)}" for name, part in value.items()]
+        return [f"{_text(keyword, name, ',')}={_text(keyword, part, separator)}" for name, part in value.items()]
     if isinstance(value, Iterable):
         return [_text(keyword, part, separator) for part in value]
     raise TypeError(f"{keyword} takes a dict of names and values, not {type(value).__name__}")

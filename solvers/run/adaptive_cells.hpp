@@ -14,6 +14,9 @@ class AdaptiveCells {
   /// `weights` has a row for each train, and a column for each cell. The cell must outlive it.
   AdaptiveCells(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, bool freezes_potential);
 
+  /// From now on this state stands still.
+  void freeze(std::size_t state) { cells_.freeze(state); }
+
   /// If the model cannot be solved, the state becomes NaN.
   void advance(const Rows& state, double time, double dt);
 

@@ -99,7 +99,9 @@ Monitor::Monitor(const Study& study, const Rows& start, double dt, const Monitor
     for (std::size_t i = 0; i < own.cell.size(); ++i)
       limits.push_back(state_limits(i == own.model().potential ? study : own, i, options.latitude));
     const Rows rows = start.rows(0, limits.size()).columns(ranges[k].begin, ranges[k].end);
-    parts_.push_back({rows.count, ranges[k].begin, ranges[k].end, StateWatch(std::move(limits), rows, threads)});
+    parts_.push_back({rows.count, ranges[k].begin, ranges[k].end, StateWatch(std::move(limits), rows, threads),
+                      DriftWatch(own, rows.width)});
+    if (!own.invariants.empty()) drift_ = 0;
   }
 }
 
@@ -113,6 +115,7 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
       note(found->verdict,
            {found->kind, found->state, time, study_.space().position(part.begin + found->node), found->value, k});
   }
+  if (drift_ && (phase == 0 || is_last)) inspect_sums(state, time);
   if (period_ > burst && phase != 0 && !is_last) return;
   if (verdict_ == Verdict::Intact && is_chain_) inspect_grid(state, time);
   if (spikes_due_ > 0) {
@@ -122,6 +125,25 @@ void Monitor::inspect(const Rows& state, double time, bool is_last) {
   if (!witnesses_.empty() &&
       is_passed_where_marked(state.span(study_.model().potential), witnesses_, *study_.threshold))
     witnesses_.clear();
+}
+
+void Monitor::inspect(const Stepper& stepper, bool is_last) {
+  if (const auto stuck = stepper.unconverged()) {
+    const auto part = std::ranges::find_if(parts_, [&](const Watched& own) { return stuck->node < own.end; });
+    note(Verdict::Diverged, {Kind::Unconverged, stuck->state, stepper.time(), study_.space().position(stuck->node), NAN,
+                             static_cast<std::size_t>(part - parts_.begin())});
+  }
+  inspect(stepper.state(), stepper.time(), is_last);
+}
+
+void Monitor::inspect_sums(const Rows& state, double time) {
+  for (std::size_t k = 0; k < parts_.size() && verdict_ != Verdict::Diverged; ++k) {
+    const auto [share, first_state, node] = parts_[k].sums.inspect(parts_[k].in(state));
+    drift_ = std::max(drift_.value_or(0), std::abs(share));
+    if (std::abs(share) > allowed_drift)
+      note(Verdict::Degraded,
+           {Kind::Drift, first_state, time, study_.space().position(parts_[k].begin + node), share, k});
+  }
 }
 
 void Monitor::inspect_grid(const Rows& state, double time) {

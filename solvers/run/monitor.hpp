@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/run/drift_watch.hpp"
 #include "solvers/run/state_watch.hpp"
 #include "solvers/run/stepper.hpp"
 
@@ -23,21 +24,27 @@ class Monitor {
 
   /// Takes the state after each step.
   void inspect(const Rows& state, double time, bool is_last);
+  /// The same, and it asks whether the step could be solved.
+  void inspect(const Stepper& stepper, bool is_last);
   /// Decides whether the wave is missing, once the run has reached its end. Only the first wave counts: a
   /// premature beat that is blocked is no fault of the scheme. A cell that fires by itself must go on doing so.
   void finish();
 
   [[nodiscard]] Verdict verdict() const { return verdict_; }
   [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
+  /// The furthest that a conserved sum has moved, as a share of its size. Empty if the model has none.
+  [[nodiscard]] std::optional<double> drift() const { return drift_; }
 
  private:
   struct Watched {
     std::size_t states, begin, end;
     StateWatch watch;
+    DriftWatch sums;
 
     [[nodiscard]] Rows in(const Rows& whole) const { return whole.rows(0, states).columns(begin, end); }
   };
 
+  void inspect_sums(const Rows& state, double time);
   void inspect_grid(const Rows& state, double time);
   void note(Verdict verdict, const Failure& failure);
 
@@ -53,6 +60,7 @@ class Monitor {
   bool was_excited_ = true;
   Verdict verdict_ = Verdict::Intact;
   std::optional<Failure> failure_;
+  std::optional<double> drift_;
 };
 
 /// The study's cell models, as a Stepper takes them.

@@ -14,7 +14,9 @@ Tasks compilations(const Cell& cell, const Settings& settings, const Domain& dom
   std::set<std::pair<Exponential, bool>> kinds;
   for (const Scheme& scheme : schemes) {
     const bool remembers_gates = scheme.exponential == Exponential::Gates && scheme.remembers_rates;
-    if (scheme.solves_cells_accurately || !kinds.emplace(scheme.exponential, remembers_gates).second) continue;
+    const bool is_by_rule = methods_of(scheme, cell.model()).is_by_rule;
+    if (scheme.solves_cells_accurately || (is_by_rule && !kinds.emplace(scheme.exponential, remembers_gates).second))
+      continue;
     if (domain.space->nodes() > 1) tasks.emplace_back([&] { compile_step(cell, scheme, Lanes::Widest); });
     if (!settings.gives_amplitude()) tasks.emplace_back([&] { compile_step(cell, scheme, Lanes::One); });
   }

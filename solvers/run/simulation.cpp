@@ -7,7 +7,7 @@
 
 #include "lib/support/limits.hpp"
 #include "solvers/run/probe.hpp"
-#include "solvers/run/stepper.hpp"
+#include "solvers/run/trial.hpp"
 
 namespace dtcrit {
 namespace {
@@ -124,7 +124,7 @@ std::optional<Failure> first_failure(const Study& study, const Scheme& scheme, d
   Monitor monitor(study, stepper.state(), dt, {.every_step = true}, study.threads());
   for (std::size_t step = 0; step < steps && !monitor.failure(); ++step) {
     stepper.step();
-    monitor.inspect(stepper.state(), stepper.time(), false);
+    monitor.inspect(stepper, false);
   }
   return monitor.failure();
 }
@@ -153,11 +153,12 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
     if (run.steps == steps || gauges.has(options.enough) || !meets(monitor.verdict(), options.criterion)) break;
     if (study.settings.checkpoint) study.settings.checkpoint();
     clock.take_step(stepper);
-    monitor.inspect(stepper.state(), stepper.time(), run.steps + 1 == steps);
+    monitor.inspect(stepper, run.steps + 1 == steps);
   }
   if (run.steps == steps) monitor.finish();
   run.verdict = monitor.verdict();
   run.failure = monitor.failure();
+  run.drift = monitor.drift();
   if (options.trace_failure && run.failure && run.verdict != Verdict::NoWave)
     run.failure = first_failure(study, scheme, dt, run.steps);
   run.seconds = clock.seconds();
@@ -168,8 +169,8 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
 
 double forecast_seconds(const Study& study, const Scheme& scheme, double dt) {
   // About 4 ns for each state and evaluation, and 200 ns for an iterative solve.
-  const double per_node =
-      4e-9 * static_cast<double>(study.cell.size() * scheme.evaluations) + (study.space().dimension() > 1 ? 2e-7 : 0);
+  const double per_node = 4e-9 * static_cast<double>(study.cell.size()) * evaluations_of(study.cell, scheme) +
+                          (study.space().dimension() > 1 ? 2e-7 : 0);
   return per_node * static_cast<double>(padded(study.space().nodes())) * static_cast<double>(count_steps(study, dt));
 }
 

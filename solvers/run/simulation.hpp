@@ -39,6 +39,7 @@ struct Run {
   std::size_t steps = 0;
   double seconds = 0;  ///< spent in the scheme's steps alone
   double ns_per_node_step = 0;
+  std::optional<double> drift;  ///< as Monitor gives it
 };
 
 /// Runs a scheme with exactly this step. If the end time is not a multiple of it, the potential there is

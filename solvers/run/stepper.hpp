@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/scheme/group_stepper.hpp"
 #include "lib/scheme/scheme.hpp"
 #include "lib/space/space.hpp"
 #include "solvers/setup/stimulus.hpp"
@@ -33,6 +34,8 @@ class Stepper final : System {
   void start_at(double time) { first_time_ = time; }
   /// May be written before the first step, for a start that is not uniform.
   [[nodiscard]] const Rows& state() const { return memory_[0]; }
+  /// The first node at which Newton's method has failed, if it has.
+  [[nodiscard]] std::optional<Unconverged> unconverged() const;
   /// A step then takes only microseconds, which is too little to share among threads or to time by itself.
   [[nodiscard]] bool is_small() const { return state().width * state().count < 8000; }
 
@@ -59,7 +62,9 @@ class Stepper final : System {
   std::vector<Piece> pieces_;
   std::unique_ptr<Diffusion> diffusion_;
   std::vector<Field> fields_;
-  std::vector<Rows> memory_;
+  std::vector<Rows> memory_, workspace_;
+  bool has_clamps_ = false;
+  bool has_groups_ = false;
   Field previous_rates_;
   Field spare_;
   Field weights_;                                                   ///< a row for each train

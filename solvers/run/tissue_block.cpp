@@ -1,6 +1,7 @@
 #include "solvers/run/tissue_block.hpp"
 
 #include "lib/support/error.hpp"
+#include "solvers/run/adaptive_euler.hpp"
 
 namespace dtcrit {
 
@@ -15,6 +16,8 @@ bool has_whole_step_kernel(const Cell& cell, Exponential which, Lanes lanes) {
 }  // namespace
 
 void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes) {
+  if (const StateMethods methods = methods_of(scheme, cell.model()); !methods.is_by_rule)
+    return compile_methods(cell, methods, lanes);
   const Exponential which = scheme.solves_cells_accurately ? Exponential::None : scheme.exponential;
   if (has_whole_step_kernel(cell, which, lanes) && !scheme.remembers_rates) {
     if (cell.banded_rush_larsen_kernel() == nullptr) static_cast<void>(cell.rush_larsen_kernel());
@@ -26,7 +29,7 @@ void compile_step(const Cell& cell, const Scheme& scheme, Lanes lanes) {
 }
 
 TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights,
-                         std::size_t block_size, std::span<const double> start)
+                         std::size_t block_size, std::span<const double> start, StateMethods methods)
     : cell_(cell),
       trains_(trains),
       weights_(weights),
@@ -34,8 +37,10 @@ TissueBlock::TissueBlock(const Cell& cell, std::span<const Stimulus> trains, con
       potential_(cell.model().potential),
       buffers_(Field::compact((2 + scratch_slots) * states_, block_size)),
       gathered_(2, block_size == 1 ? states_ : 0),
-      inputs_(cell.inputs(start)) {
+      inputs_(cell.inputs(start)),
+      methods_(std::move(methods)) {
   inputs_.push_back(0);  // for dt
+  if (!methods_.is_by_rule) grouped_.emplace(cell, methods_, lanes(), inputs_, block_size);
 }
 
 void TissueBlock::require_own(const Rows& state) const {
@@ -61,38 +66,77 @@ Reaction TissueBlock::react(const Rows& state, double time, Exponential which) {
   if (time != prepared.time) {
     prepared.time = time;
     set_time(time);
-    prepared.set_inputs(inputs_);
+    prepared.runner->set_inputs(inputs_);
   }
   const Reaction reaction{buffer(0), buffer(1)};
-  prepared.run(state.columns(0, nodes_end_ - begin_), reaction.derivative);
+  prepared.runner->run(state.columns(0, nodes_end_ - begin_), reaction.derivative);
   add_stimuli(reaction.derivative.rows(potential_), time, 1);
   return reaction;
 }
 
 void TissueBlock::advance(const Rows& state, double time, double dt, Exponential which) {
-  if (!has_whole_step_kernel(cell_, which, lanes())) return Block::advance(state, time, dt, which);
   require_own(state);
+  if (grouped_)
+    advance_by_methods(state.columns(0, nodes_end_ - begin_), time, dt);
+  else
+    advance_by_rule(state, time, dt, which);
+}
+
+void TissueBlock::clamp(const Rows& state) const {
+  for (const auto& [row, bounds] : methods_.clamps) {
+    // A NaN stays one.
+    assign(
+        state.rows(row),
+        [own = bounds](double value) { return value < own.low    ? own.low
+                                              : value > own.high ? own.high
+                                                                 : value; },
+        state.rows(row));
+  }
+}
+
+void TissueBlock::advance_by_methods(const Rows& state, double time, double dt) {
+  set_time(time);
+  inputs_.back() = dt;
+  const Rows applied = grouped_->applied(state.width);
+  assign(applied, [] { return 0.0; });
+  add_stimuli(applied, time, 1);
+  const auto failure = grouped_->advance(state, inputs_, [&](std::size_t group, const Rows& copy) {
+    const auto is_frozen = [&](std::size_t row) {
+      return !std::ranges::binary_search(methods_.groups[group].states, row);
+    };
+    solver_for(group, is_frozen).advance(copy, time, dt);
+  });
+  if (failure && !unconverged_) unconverged_ = {failure->state, begin_ + failure->node};
+}
+
+void TissueBlock::advance_adaptively(const Rows& state, double time, double dt, std::size_t most_substeps,
+                                     const ErrorControl& control) {
+  advance_by_adaptive_euler(*this, state, time, dt, most_substeps, control);
+}
+
+void TissueBlock::advance_by_rule(const Rows& state, double time, double dt, Exponential which) {
+  if (!has_whole_step_kernel(cell_, which, lanes())) return Block::advance(state, time, dt, which);
   inputs_.back() = dt;
   Prepared& prepared = prepare_rush_larsen(dt);
   if (time != prepared.time) {
     prepared.time = time;
     set_time(time);
-    prepared.set_inputs(inputs_);
+    prepared.runner->set_inputs(inputs_);
   }
   // The kernel writes whole vectors, and beyond a ragged end lie the nodes of another block.
   const bool ends_with_a_vector = state.width % row_alignment == 0;
   const Rows nodes = state.columns(0, nodes_end_ - begin_);
-  prepared.run(nodes, ends_with_a_vector ? nodes : buffer(0));
+  prepared.runner->run(nodes, ends_with_a_vector ? nodes : buffer(0));
   if (!ends_with_a_vector) copy_rows(state, buffer(0));
   add_stimuli(state.rows(potential_), time, dt);
 }
 
 void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
   if (which == Exponential::None) return;
-  if (dt != damping_.dt || damping_.kernel == nullptr) {
-    damping_.kernel = &cell_.damping_kernel();
-    damping_.dt = dt;
-    damping_.uniforms.set(*damping_.kernel, std::array{0.0, 0.0, dt});
+  if (dt != damping_dt_ || damping_ == nullptr) {
+    damping_ = &cell_.damping_kernel();
+    damping_dt_ = dt;
+    damping_uniforms_.set(*damping_, std::array{0.0, 0.0, dt});
   }
   if (lanes() == Lanes::One) return damp_one_cell(reaction, prepare(which).rows);
   const auto rate_offset = static_cast<std::size_t>(reaction.rate.data - reaction.derivative.data);
@@ -101,7 +145,7 @@ void TissueBlock::damp(const Reaction& reaction, double dt, Exponential which) {
     const std::size_t rows_at_once = slopes.is_gapless() ? count : 1;
     for (std::size_t row = first; row < first + count; row += rows_at_once) {
       const Rows pair{slopes[row], rate_offset, 2, rows_at_once * slopes.width};
-      damping_.kernel->run(pair, damping_.uniforms.values(), pair);
+      damping_->run(pair, damping_uniforms_.values(), pair);
     }
   }
 }
@@ -112,24 +156,32 @@ void TissueBlock::damp_one_cell(const Reaction& reaction, const std::vector<std:
     pair[0][k] = *reaction.derivative[rows[k]];
     pair[1][k] = *reaction.rate[rows[k]];
   }
-  damping_.kernel->run(pair, damping_.uniforms.values(), pair);
+  damping_->run(pair, damping_uniforms_.values(), pair);
   for (std::size_t k = 0; k < rows.size(); ++k) *reaction.derivative[rows[k]] = pair[0][k];
 }
 
 void TissueBlock::integrate(const Rows& state, double time, double dt, bool freezes_potential) {
-  std::unique_ptr<AdaptiveCells>& solver = solvers_[{begin_, freezes_potential}];
-  if (!solver)
-    solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, nodes_end_), freezes_potential);
-  solver->advance(state.columns(0, nodes_end_ - begin_), time, dt);
+  const auto is_frozen = [&](std::size_t row) { return freezes_potential && row == potential_; };
+  solver_for(SIZE_MAX - (freezes_potential ? 1 : 0), is_frozen)
+      .advance(state.columns(0, nodes_end_ - begin_), time, dt);
+}
+
+AdaptiveCells& TissueBlock::solver_for(std::size_t key, const std::function<bool(std::size_t)>& is_frozen) {
+  std::unique_ptr<AdaptiveCells>& solver = solvers_[{begin_, key}];
+  if (solver) return *solver;
+  solver = std::make_unique<AdaptiveCells>(cell_, trains_, weights_.columns(begin_, nodes_end_), false);
+  for (std::size_t row = 0; row < states_; ++row) {
+    if (is_frozen(row)) solver->freeze(row);
+  }
+  return *solver;
 }
 
 TissueBlock::Prepared& TissueBlock::prepare(Exponential which) {
   Prepared& prepared = prepared_[static_cast<std::size_t>(which)];
-  if (prepared.kernel != nullptr || prepared.banded) return prepared;
-  if (const BandedKernel* banded = lanes() == Lanes::One ? nullptr : cell_.banded_kernel(which))
-    prepared.banded.emplace(*banded, inputs_, buffers_.view().width);
-  else
-    prepared.kernel = &cell_.kernel(which, lanes());
+  if (prepared.runner) return prepared;
+  const BandedKernel* banded = lanes() == Lanes::One ? nullptr : cell_.banded_kernel(which);
+  prepared.runner.emplace(CompiledCode{banded != nullptr ? nullptr : &cell_.kernel(which, lanes()), banded}, inputs_,
+                          buffers_.view().width);
   prepared.rows = cell_.rows(which);
   for (const std::size_t row : prepared.rows) {
     if (prepared.runs.empty() || prepared.runs.back().first + prepared.runs.back().second != row)
@@ -145,25 +197,10 @@ TissueBlock::Prepared& TissueBlock::prepare_rush_larsen(double dt) {
   if (rush_larsen_.size() == most_kept) rush_larsen_.pop_back();
   Prepared& prepared = rush_larsen_.emplace_front();
   prepared.dt = dt;
-  if (const BandedKernel* banded = cell_.banded_rush_larsen_kernel())
-    prepared.banded.emplace(*banded, inputs_, buffers_.view().width);
-  else
-    prepared.kernel = &cell_.rush_larsen_kernel();
+  const BandedKernel* banded = cell_.banded_rush_larsen_kernel();
+  prepared.runner.emplace(CompiledCode{banded != nullptr ? nullptr : &cell_.rush_larsen_kernel(), banded}, inputs_,
+                          buffers_.view().width);
   return prepared;
-}
-
-void TissueBlock::Prepared::set_inputs(std::span<const double> inputs) {
-  if (banded)
-    banded->prepare(inputs);
-  else
-    uniforms.update(*kernel, inputs);
-}
-
-void TissueBlock::Prepared::run(const Rows& in, const Rows& out) {
-  if (banded)
-    banded->run(in, out);
-  else
-    kernel->run(in, uniforms.values(), out);
 }
 
 }  // namespace dtcrit

@@ -6,6 +6,7 @@
 
 #include "lib/scheme/scheme.hpp"
 #include "solvers/run/adaptive_cells.hpp"
+#include "solvers/run/grouped_cells.hpp"
 #include "solvers/setup/stimulus.hpp"
 
 namespace dtcrit {
@@ -18,7 +19,7 @@ class TissueBlock final : public Block {
  public:
   /// `weights` has a row for each train. The first three arguments must outlive it. `start` is the cells' first state.
   TissueBlock(const Cell& cell, std::span<const Stimulus> trains, const Rows& weights, std::size_t block_size,
-              std::span<const double> start = {});
+              std::span<const double> start = {}, StateMethods methods = {});
 
   /// With `takes_padding`, the block goes on to the end of the rows' padding. The cells there are coupled to nothing
   /// and seen by no one, but loops over the block then have no remainder.
@@ -36,21 +37,26 @@ class TissueBlock final : public Block {
   void damp(const Reaction& reaction, double dt, Exponential which) override;
   void advance(const Rows& state, double time, double dt, Exponential which) override;
   void integrate(const Rows& state, double time, double dt, bool freezes_potential) override;
+  void advance_adaptively(const Rows& state, double time, double dt, std::size_t most_substeps,
+                          const ErrorControl& control) override;
+  void clamp(const Rows& state) const override;
+
+  /// The first place at which Newton's method has failed. Its node is counted in the whole tissue.
+  [[nodiscard]] const std::optional<Unconverged>& unconverged() const { return unconverged_; }
 
  private:
   struct Prepared {
-    void set_inputs(std::span<const double> inputs);
-    void run(const Rows& in, const Rows& out);
-
-    const Kernel* kernel = nullptr;
-    std::optional<BandedRunner> banded;                     ///< in its place
+    std::optional<KernelRunner> runner;
     std::vector<std::size_t> rows;                          ///< of the exponential states
     std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< of exponential states in a row: the first, and how many
-    Uniforms uniforms;
     double time = -HUGE_VAL;
     double dt = 0;
   };
 
+  void advance_by_rule(const Rows& state, double time, double dt, Exponential which);
+  void advance_by_methods(const Rows& state, double time, double dt);
+  /// `key` tells the solvers of one block apart.
+  AdaptiveCells& solver_for(std::size_t key, const std::function<bool(std::size_t state)>& is_frozen);
   Prepared& prepare(Exponential which);
   Prepared& prepare_rush_larsen(double dt);
   [[nodiscard]] Lanes lanes() const { return weights_.width == 1 ? Lanes::One : Lanes::Widest; }
@@ -71,10 +77,14 @@ class TissueBlock final : public Block {
   Field gathered_;  ///< the derivatives and rates of a single cell, side by side for damping
   std::vector<double> inputs_;
   std::array<Prepared, 3> prepared_;
-  Prepared damping_;
+  const Kernel* damping_ = nullptr;
+  Uniforms damping_uniforms_;
+  double damping_dt_ = 0;
   std::list<Prepared> rush_larsen_;  ///< for each of the latest steps, as a scheme may take parts of one
-  std::map<std::pair<std::size_t, bool>, std::unique_ptr<AdaptiveCells>>
-      solvers_;  ///< by first node and frozen potential
+  std::map<std::pair<std::size_t, std::size_t>, std::unique_ptr<AdaptiveCells>> solvers_;  ///< by first node and key
+  StateMethods methods_;
+  std::optional<GroupedCells> grouped_;
+  std::optional<Unconverged> unconverged_;
 };
 
 }  // namespace dtcrit

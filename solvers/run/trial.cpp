@@ -26,11 +26,28 @@ TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun&
     if (study.settings.checkpoint) study.settings.checkpoint();
     if (trial.is_needless && trial.is_needless()) return {};
     stepper.step();
-    monitor.inspect(state, stepper.time(), stepper.time() > last_start);
-    if (!meets(monitor.verdict(), trial.criterion)) return {monitor.verdict(), monitor.failure()};
+    monitor.inspect(stepper, stepper.time() > last_start);
+    if (!meets(monitor.verdict(), trial.criterion)) return {monitor.verdict(), monitor.failure(), monitor.drift()};
   }
   monitor.finish();
-  return {monitor.verdict(), monitor.failure()};
+  return {monitor.verdict(), monitor.failure(), monitor.drift()};
+}
+
+double evaluations_of(const Cell& cell, const Scheme& scheme) {
+  const auto own = static_cast<double>(scheme.evaluations);
+  if (!scheme.takes_methods) return own;
+  double of_groups = 0;
+  for (const auto& [method, states] : methods_of(scheme, cell.model()).groups) {
+    const auto size = static_cast<double>(states.size());
+    const double share = size / static_cast<double>(cell.size());
+    const bool iterates = method == Method::BackwardEuler && !cell.group_shape(states, JacobianPart::Whole).is_affine;
+    // CVODE is restarted in each step, and evaluates the whole model.
+    of_groups += method == Method::Cvode ? 50
+                                         : share * (method == Method::MatrixExponential ? 4 + size * size / 2
+                                                    : iterates                          ? 12
+                                                                                        : 4);
+  }
+  return own * (1 + of_groups);
 }
 
 double nominal_step_seconds(const Study& study, const Scheme& scheme) {
@@ -42,7 +59,7 @@ double nominal_step_seconds(const Study& study, const Scheme& scheme) {
   const auto nodes = static_cast<double>(std::max<std::size_t>(4, space.nodes()));
   const double cells = static_cast<double>(study.cell.size() + 2) * (per_state * nodes + per_evaluation);
   const double extra_dimensions = std::max(0.0, static_cast<double>(space.dimension()) - 1);
-  return static_cast<double>(scheme.evaluations) * cells *
+  return evaluations_of(study.cell, scheme) * cells *
              (scheme.exponential == Exponential::None ? 1 : with_exponentials) +
          per_mesh_node * extra_dimensions * nodes;
 }

@@ -21,9 +21,13 @@ struct TrialRun {
 struct TrialOutcome {
   Verdict verdict = Verdict::Intact;
   std::optional<Failure> failure{};
+  std::optional<double> drift{};  ///< as Monitor gives it
 };
 
 TrialOutcome run_trial(const Study& study, const Scheme& scheme, const TrialRun& trial);
+
+/// The work of one step, in evaluations of the whole model.
+double evaluations_of(const Cell& cell, const Scheme& scheme);
 
 /// The work of one step, in seconds of a typical processor. It is a formula and not a timing, so that what is
 /// decided by it is the same on every machine.

@@ -56,8 +56,12 @@ StateLimits state_limits(const Study& study, std::size_t state, double latitude)
           size / 2};
 }
 
+const Study& failed_part(const Study& study, const Failure& failure) {
+  return study.parts.empty() ? study : *study.parts[failure.part].study;
+}
+
 const std::string& state_name(const Study& study, const Failure& failure) {
-  return (study.parts.empty() ? study : *study.parts[failure.part].study).model().states[failure.state].name;
+  return failed_part(study, failure).model().states[failure.state].name;
 }
 
 }  // namespace dtcrit

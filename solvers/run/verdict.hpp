@@ -15,7 +15,7 @@ inline bool meets(Verdict verdict, Criterion criterion) {
 
 /// The first thing to go wrong in a run.
 struct Failure {
-  enum class Kind { OutOfRange, StepOscillation, GridOscillation, Unbounded, NoWave, LostSpikes };
+  enum class Kind { OutOfRange, StepOscillation, GridOscillation, Unbounded, NoWave, LostSpikes, Drift, Unconverged };
   Kind kind = Kind::NoWave;
   std::size_t state = 0;
   double time = 0;
@@ -41,6 +41,9 @@ inline constexpr double usual_latitude = 1000;
 StateLimits potential_limits(const Range& range);
 
 StateLimits state_limits(const Study& study, std::size_t state, double latitude = usual_latitude);
+
+/// The study of the cell model in which a run failed.
+const Study& failed_part(const Study& study, const Failure& failure);
 
 /// The name of the state that failed.
 const std::string& state_name(const Study& study, const Failure& failure);

@@ -228,6 +228,7 @@ PreparedSetup prepare_setup(const Setup& setup, std::span<const Scheme> schemes)
     return as_setup(std::make_shared<Study>(
         prepare_study_for(only.loaded ? *only.loaded : read_model(only.source), setup.settings, schemes)));
   }
+  if (!setup.fault.empty() && !setup.settings.simulator.empty()) throw SolverError(setup.fault);
   require_complete(setup);
   if (setup.cells.empty() || setup.conduction.empty()) throw InputError({setup.file}, "has no region");
   if (setup.settings.paper_preset) throw InputError("--preset does not apply to a set-up file");

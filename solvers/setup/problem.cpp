@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
@@ -32,8 +33,12 @@ void displace(const Options& options, Setup& setup) {
       settings.mass = find_simulator(settings.simulator).mass;
     settings.schemes = settings.simulator = settings.simulator_model = settings.simulator_scheme = "";
     if (settings.substeps == 1U) settings.substeps.reset();
+    settings.theta.reset();
+    if (std::exchange(settings.adaptive_substeps, std::nullopt)) settings.substeps.reset();
     settings.settle("scheme");
   }
+  if (has("scheme") || has("dt") || has("substeps") || (has("simulator") && !only_names_its_model))
+    settings.cell_share = settings.diffusion_share = 1;
   if (has("diffusion") || has("conductivity")) {
     settings.diffusion.clear();
     settings.conductivity.clear();

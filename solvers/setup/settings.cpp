@@ -42,6 +42,12 @@ double fraction(Text text) {
   return value;
 }
 
+double share(Text text) {
+  const double value = parse_quantity(text, Fraction);
+  if (value < 0 || value > 1) throw InputError(fmt::format("'{}' must be from 0 to 1", text));
+  return value;
+}
+
 std::vector<double> along_and_across(Text text, Quantity kind) {
   std::vector<double> values;
   for (Text part : split(text, ',')) {
@@ -173,13 +179,23 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.s2_region = region(t); }},
     {"threads", Group::Tissue, "N", "How many threads to use (all)",
      [](Settings& s, Text t) { s.threads = parse_count(t, 1024); }},
-    {"scheme", Group::Scheme, "A,B", "Schemes, tableau files (.toml), or one of the groups paper, unsplit and all",
+    {"scheme", Group::Scheme, "A,B", "Schemes, their files (.toml), or one of the groups paper, unsplit and all",
      [](Settings& s, Text t) { s.schemes += (s.schemes.empty() ? "" : ",") + t; }},
     {"simulator", Group::Scheme, "NAME[:MODEL]", "The scheme, mass matrix and gates that a simulator uses", set_simulator},
     {"substeps", Group::Scheme, "N", "Cell steps in each step of a Godunov scheme (1)",
      [](Settings& s, Text t) { s.substeps = parse_count(t, 10'000); }},
     {"gates-first", Group::Scheme, "", "In a Godunov scheme, move the potential after the other states",
      [](Settings& s, Text t) { s.gates_first = is_on(t); }},
+    {"adaptive-substeps", Group::Scheme, "", "Take up to --substeps forward Euler steps under error control, as MonoAlg3D does",
+     [](Settings& s, Text t) { s.adaptive_substeps = is_on(t) ? std::optional(ErrorControl{}) : std::nullopt; }},
+    {"theta", Group::Scheme, "SHARE", "In a Godunov scheme, the implicit share of diffusion (be: 1; cn: 0.5)",
+     [](Settings& s, Text t) { s.theta = share(t); }},
+    {"splitting-theta", Group::Scheme, "SHARE", "And the share of the cells' step that comes before diffusion (1; Strang: 0.5)",
+     [](Settings& s, Text t) { s.splitting_theta = share(t); }},
+    {"method", Group::Scheme, "A,B=NAME", "Step these states, or all, as a group: fe, rl, grl1, grl2, rk2, rk4, be, rosenbrock, expm or cvode",
+     [](Settings& s, Text t) { s.methods.add_groups(t); }},
+    {"clamp", Group::Scheme, "A=LOW:HIGH", "Put a state back within these bounds after each step",
+     [](Settings& s, Text t) { s.methods.add_clamps(t); }},
     {"predict-only", Group::Scheme, "", "Make no confirming runs: dt_safe is then only dt_predicted",
      [](Settings& s, Text t) { s.predict_only = is_on(t); }},
     {"accept-assumptions", Group::Scheme, "", "Where a fact is uncertain, judge its likeliest reading alone",

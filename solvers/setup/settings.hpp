@@ -91,6 +91,14 @@ struct Settings {
   bool halvings_given = false;
   bool beyond_safe = false;  ///< let recommend() rank steps above dt_safe too
 
+  MethodChoice methods;
+  // These are as in SplittingOptions.
+  std::optional<double> theta;
+  std::optional<double> splitting_theta;
+  std::optional<ErrorControl> adaptive_substeps;
+  double cell_share = 1;
+  double diffusion_share = 1;
+
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);
   /// Adds a question, unless it is there already.

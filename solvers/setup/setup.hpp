@@ -67,6 +67,7 @@ struct Setup {
   /// A simulator may be given its stimulus on its command line, and the end time of a file that has none then says
   /// nothing of a beat. While the settings have this end time, that of one whole beat takes its place.
   std::optional<double> provisional_end_time{};
+  std::string fault{};  ///< why its simulator fails at every step, if that is known
 };
 
 /// By the extension: .par, .ini or .toml.

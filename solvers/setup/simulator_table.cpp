@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "solvers/setup/simulators.hpp"
+#include "solvers/setup/monoalg_libraries.hpp"
 
 namespace dtcrit {
 
@@ -34,8 +34,8 @@ std::string chaste_settings(Native own) {
 }
 
 std::string monoalg3d_settings(Native own) {
-  const std::string steps =
-      fmt::format("[main] dt_pde = {:g}  [ode_solver] dt = {:g}", own.dt, own.dt / static_cast<double>(own.substeps));
+  const std::string steps = fmt::format("[main] dt_pde = {:g}  [ode_solver] dt = {:g}  adaptive = {}", own.dt,
+                                        own.dt / static_cast<double>(own.substeps), own.is_adaptive);
   return !own.dx ? steps
                  : fmt::format("{}  [assembly_matrix] sigma_x = {:.6g}  [domain] start_dx = {:g}", steps,
                                own.diffusivity * usual_beta, 1e4 * *own.dx);
@@ -64,11 +64,13 @@ constexpr SimulatorFact myokit_gates{
     "depend on the potential alone",
     Run, "Myokit 1.41, lib/hh.py"};
 constexpr SimulatorFact beat_splitting{
-    "the splitting is Godunov's (theta = 1), with Crank-Nicolson diffusion on linear elements", Read,
+    "the splitting is Godunov's (theta = 1), with Crank-Nicolson diffusion on linear elements", Run,
     "fenicsx-beat 0.7.2, monodomain_solver.py and base_model.py"};
 constexpr SimulatorFact chaste_order{
     "the other states move at a frozen potential, and the ionic current then comes from their new values", Read,
-    "Chaste at 093361b, MonodomainSolver.hpp"};
+    "Chaste 2024.2, MonodomainSolver.cpp"};
+constexpr SimulatorFact chaste_stimulus{"a pulse is sampled at the end of each step, and its own end counts", Read,
+                                        "Chaste 2024.2, AbstractCardiacTissue.cpp and SimpleStimulus.cpp"};
 constexpr SimulatorFact opencarp_diffusion{
     "diffusion is Crank-Nicolson with lumped mass (parab_solve = 1, mass_lumping = 1)", SecondHand,
     "the help text of openCARP 18.1, as quoted by others"};
@@ -107,6 +109,12 @@ std::vector<Simulator> myokit_family() {
   };
 }
 
+std::vector<ModelException> monoalg_methods() {
+  std::vector<ModelException> methods;
+  for (const MonoAlgLibrary& library : monoalg_libraries()) methods.push_back(library.method);
+  return methods;
+}
+
 std::vector<Simulator> with_their_own_models() {
   return {
       {.name = "monoalg3d",
@@ -116,16 +124,9 @@ std::vector<Simulator> with_their_own_models() {
        .assumption = "a fixed cell step on a uniform grid; --substeps is dt_pde over the ODE dt",
        .scheme_with_gates = "godunov-rl-be",
        .sums_stimulus_over_substeps = true,
-       .exceptions = {{"luo_rudy_1991", "luorudy", "godunov-fe-be", SecondHand},
-                      {"ToRORd_fkatp_endo", "torord tomek", "godunov-fe-be", SecondHand},
-                      {"ToRORd_fkatp_mixed_endo_mid_epi", "", "godunov-rl-be", SecondHand},
-                      {"ten_tusscher_2006", "tusscher", "godunov-rl-be", SecondHand},
-                      {"ten_tusscher_3_endo", "", "godunov-rl-be", Read},
-                      {"courtemanche_ramirez_nattel_1998_RL", "courtemanche", "godunov-rl-be", SecondHand},
-                      {"courtemanche_ramirez_nattel_1998", "courtemanche", "godunov-fe-be", SecondHand},
-                      {"ohara_rudy_endo_2011", "ohara", "godunov-rl-be", SecondHand}},
-       .facts = {{"the cells are advanced first, and diffusion then takes a backward Euler step on finite volumes",
-                  Read, "MonoAlg3D_C at 89b4c2d, monodomain_solver.c"}},
+       .exceptions = monoalg_methods(),
+       .facts = {{"the cells are advanced first, and diffusion then takes a backward Euler step on finite volumes", Run,
+                  "MonoAlg3D_C at 66c6baa, monodomain_solver.c"}},
        .native = monoalg3d_settings},
       {.name = "finitewave",
        .scheme = "fe",
@@ -158,15 +159,30 @@ std::vector<Simulator> finite_element_codes() {
        .mass = Mass::Consistent,
        .assumption = "MonodomainSolver with forward Euler cells; --substeps is the PDE step over the ODE step",
        .scheme_with_gates = "godunov-rl-be",
-       .facts = {chaste_order},
-       .native = chaste_settings},
+       .facts = {chaste_order, chaste_stimulus},
+       .native = chaste_settings,
+       .stimulates_at_end = true},
+      {.name = "chaste-be",
+       .scheme = "godunov-fe-be",
+       .gates_first = true,
+       .mass = Mass::Consistent,
+       .assumption = "MonodomainSolver with backward Euler cells",
+       .facts = {chaste_order,
+                 chaste_stimulus,
+                 {"all states but the potential take one backward Euler step. Its Newton iteration backtracks, and "
+                  "gives up sooner than ours",
+                  Read, "Chaste 2024.2, AbstractBackwardEulerCardiacCell.hpp and CardiacNewtonSolver.hpp"}},
+       .native = chaste_settings,
+       .cell_method = Method::BackwardEuler,
+       .stimulates_at_end = true},
       {.name = "chaste-cvode",
        .scheme = "godunov-cvode-be",
        .gates_first = true,
        .mass = Mass::Consistent,
        .assumption = "MonodomainSolver with CVODE cells",
-       .facts = {chaste_order},
-       .native = chaste_settings},
+       .facts = {chaste_order, chaste_stimulus},
+       .native = chaste_settings,
+       .stimulates_at_end = true},
       {.name = "opencarp",
        .scheme = "godunov-rl-cn",
        .gates_first = false,
@@ -174,18 +190,20 @@ std::vector<Simulator> finite_element_codes() {
        .assumption = "monodomain with operator splitting",
        .facts = {opencarp_diffusion,
                  {"gates take Rush-Larsen steps and other states forward Euler, unless an EasyML file names their "
-                  "methods; lookup tables are left out",
+                  "methods and bounds; lookup tables are left out",
                   Read, "cell code generated by LIMPET"}},
        .native = opencarp_settings},
       {.name = "opencarp-cvode",
        .scheme = "godunov-cvode-cn",
-       .gates_first = true,
+       .gates_first = false,
        .mass = Mass::Lumped,
        .assumption = "monodomain with .method(cvode) for all states",
-       .facts = {opencarp_diffusion,
-                 {"CVODE is restarted at every step, with the potential frozen", Read,
-                  "cell code generated by LIMPET"}},
-       .native = opencarp_settings},
+       .facts =
+           {opencarp_diffusion,
+            {"CVODE is restarted at every step, with the potential frozen, and the current comes from the old states",
+             Read, "cell code generated by LIMPET"}},
+       .native = opencarp_settings,
+       .holds_potential = true},
       {.name = "gotranx",
        .scheme = "godunov-grl1-cn",
        .gates_first = false,

@@ -56,7 +56,7 @@ void ask_which_model(const Simulator& simulator, const ModelException* likeliest
     for (const ModelException& own : simulator.exceptions) candidates.push_back(&own);
   }
   const auto method_of = [](const ModelException& own) {
-    return std::tuple(own.scheme, own.also_exponential, own.never_exponential);
+    return std::tuple(own.scheme, own.gates_first, own.never_exponential);
   };
   std::set methods{method_of(likeliest != nullptr ? *likeliest : ModelException{"", "", simulator.scheme, {}})};
   Question question{
@@ -67,7 +67,8 @@ void ask_which_model(const Simulator& simulator, const ModelException* likeliest
       true};
   for (const ModelException* own : candidates) {
     if (!methods.insert(method_of(*own)).second) continue;
-    question.readings.push_back({fmt::format("it runs {}, as {} does", own->scheme, own->model),
+    question.readings.push_back({fmt::format("it runs {}{}, as {} does", own->scheme,
+                                             own->gates_first ? " with the gates first" : "", own->model),
                                  [name = std::string(own->model)](Problem& problem) {
                                    problem.setup.settings.simulator_model = name;
                                    choose_schemes_again(problem);
@@ -76,12 +77,20 @@ void ask_which_model(const Simulator& simulator, const ModelException* likeliest
   if (!question.readings.empty()) settings.ask(std::move(question));
 }
 
+void assume(Settings& settings, const std::string& line) {
+  if (std::ranges::count(settings.assumptions, line) == 0) settings.assumptions.push_back(line);
+}
+
 /// Returns the scheme's name.
-std::string apply_simulator(const Simulator& simulator, Settings& settings) {
+std::string apply_simulator(const Simulator& simulator, Settings& settings, SplittingOptions& splitting) {
   settings.simulator = simulator.name;
   settings.mass = settings.mass.value_or(simulator.mass);
   settings.model.gate_rule = simulator.gate_rule;
   const ModelException* exception = likeliest_model(simulator, settings);
+  splitting.gates_first = settings.gates_first.value_or(
+      simulator.gates_first || (exception != nullptr && exception->gates_first && !splitting.adaptive));
+  splitting.holds_potential = simulator.holds_potential;
+  splitting.stimulates_at_end = simulator.stimulates_at_end;
   if (exception != nullptr) {
     settings.model.also_exponential = words(exception->also_exponential);
     settings.model.never_exponential = words(exception->never_exponential);
@@ -92,12 +101,15 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
                      : exception != nullptr ? exception->scheme
                                             : simulator.scheme);
 
-  if (!settings.simulator_scheme.empty())
+  if (splitting.adaptive)
+    scheme = "godunov-fe-be";
+  else if (!settings.simulator_scheme.empty())
     scheme = settings.simulator_scheme;
   else if (settings.simulator_model.empty() && !settings.model.gates)
     ask_which_model(simulator, exception, settings);
 
-  std::vector<std::string> said{fmt::format("{} is taken to run {} with {} mass: {}", simulator.name, scheme,
+  std::vector<std::string> said{fmt::format("{} is taken to run {}{} with {} mass: {}", simulator.name, scheme,
+                                            splitting.gates_first && !simulator.gates_first ? ", gates first," : "",
                                             name_of(*settings.mass), simulator.assumption)};
   for (const SimulatorFact& fact : simulator.facts)
     said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
@@ -108,16 +120,86 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings) {
                     exception->model, name_of(exception->provenance), simulator.name));
   }
   if (settings.model.gates) said.emplace_back("the exponential states are those of --gates");
-  if (simulator.sums_stimulus_over_substeps && settings.substeps > 1U) {
+  if (simulator.sums_stimulus_over_substeps && settings.substeps > 1U && !splitting.adaptive) {
     settings.stimulus_gain = static_cast<double>(*settings.substeps);
     said.push_back(
         fmt::format("it sums the stimulus over its substeps, so a given amplitude acts {} times as strongly (read)",
                     *settings.substeps));
   }
-  for (const std::string& line : said) {
-    if (std::ranges::count(settings.assumptions, line) == 0) settings.assumptions.push_back(line);
-  }
+  for (const std::string& line : said) assume(settings, line);
   return scheme;
+}
+
+SplittingOptions splitting_of(const Settings& settings) {
+  return {.substeps = settings.substeps.value_or(1),
+          .gates_first = settings.gates_first.value_or(false),
+          .theta = settings.theta,
+          .splitting_theta = settings.splitting_theta.value_or(1),
+          .adaptive = settings.adaptive_substeps,
+          .cell_share = settings.cell_share,
+          .diffusion_share = settings.diffusion_share};
+}
+
+void apply_splitting(const SplittingOptions& splitting, std::vector<Scheme>& schemes) {
+  if (splitting.gates_first && (splitting.splitting_theta != 1 || splitting.adaptive))
+    throw InputError("the gates cannot come first with --splitting-theta or --adaptive-substeps");
+  bool any_splits = false;
+  for (Scheme& scheme : schemes) {
+    if (!scheme.with_options) continue;
+    if (splitting.adaptive && scheme.exponential != Exponential::None)
+      throw InputError(
+          fmt::format("--adaptive-substeps is for godunov-fe-be and godunov-fe-cn, and not for {}", scheme.name));
+    if (scheme.solves_cells_accurately && splitting.substeps > 1 && schemes.size() == 1)
+      throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
+    scheme = with_splitting(scheme, splitting);
+    any_splits = true;
+  }
+  if (!any_splits && (splitting.substeps > 1 || splitting.gates_first))
+    throw InputError("--substeps and --gates-first apply to the godunov schemes, and none is chosen");
+  if (!any_splits && (splitting.theta || splitting.splitting_theta != 1 || splitting.adaptive))
+    throw InputError(
+        "--theta, --splitting-theta and --adaptive-substeps apply to the godunov schemes, and none is chosen");
+}
+
+/// A scheme that cannot take them is refused if the user named it, and otherwise left out.
+void apply_methods(const MethodChoice& methods, const std::string& named, std::vector<Scheme>& schemes) {
+  const std::vector<std::string> names = split(lower_case(named), ',');
+  std::erase_if(schemes, [&](const Scheme& scheme) {
+    const bool lacks_groups = !methods.groups.empty() && !scheme.takes_methods;
+    const bool lacks_clamps = !methods.clamps.empty() && scheme.has_correction_levels;
+    if (!lacks_groups && !lacks_clamps) return false;
+    if (std::ranges::count(names, scheme.name) == 0 && scheme.definition.empty()) return true;
+    throw InputError(
+        lacks_groups
+            ? fmt::format("{} has a cell step of its own, so --method does not apply; it does to fe, fbe, rl-fe, "
+                          "rl-fbe, grl1 and the godunov schemes with such cells",
+                          scheme.name)
+            : fmt::format("{} never steps from its own solution, so --clamp does not apply", scheme.name));
+  });
+  for (Scheme& scheme : schemes) {
+    scheme.methods.groups = methods.groups;
+    scheme.methods.clamps = methods.clamps;
+  }
+}
+
+/// What the scheme's name does not say.
+void state_departures(const MethodChoice& methods, const SplittingOptions& splitting, Settings& settings) {
+  std::vector<std::string> options = methods.options();
+  if (splitting.theta) options.push_back(fmt::format("--theta {:g}", *splitting.theta));
+  if (splitting.splitting_theta != 1)
+    options.push_back(fmt::format("--splitting-theta {:g}", splitting.splitting_theta));
+  if (splitting.adaptive) options.push_back(fmt::format("--substeps {} --adaptive-substeps", splitting.substeps));
+  if (!options.empty()) assume(settings, "each scheme runs with " + join(options, " "));
+  if (splitting.cell_share == 1 && splitting.diffusion_share == 1) return;
+  const bool cells_lag = splitting.cell_share != 1;
+  const std::string lag = fmt::format(
+      "with the file's two steps, {} by {:.3g} times each step of the clock, and so it is run here. No step mends "
+      "that: let "
+      "[ode_solver] dt divide dt_pde{}",
+      cells_lag ? "the cells advance" : "diffusion advances",
+      cells_lag ? splitting.cell_share : splitting.diffusion_share,
+      cells_lag ? ", and set adaptive = false if the library ignores it" : "");
+  if (std::ranges::count(settings.notes, lag) == 0) settings.notes.push_back(lag);
 }
 
 }  // namespace
@@ -138,27 +220,19 @@ const Simulator& find_simulator(const std::string& name) {
 
 SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, const SchemeCatalogue& catalogue) {
   std::string list = settings.schemes.empty() ? otherwise : settings.schemes;
-  SplittingOptions splitting{settings.substeps.value_or(1), settings.gates_first.value_or(false)};
+  SplittingOptions splitting = splitting_of(settings);
+  MethodChoice methods = settings.methods;
   if (!settings.simulator.empty()) {
     if (!settings.schemes.empty()) throw InputError("give --scheme or --simulator, not both");
     const Simulator& simulator = find_simulator(settings.simulator);
-    list = apply_simulator(simulator, settings);
-    splitting.gates_first = settings.gates_first.value_or(simulator.gates_first);
+    list = apply_simulator(simulator, settings, splitting);
+    if (simulator.cell_method) methods.groups.push_back({{MethodChoice::all}, *simulator.cell_method});
   }
   if (list.empty()) throw InputError("name a scheme with --scheme, or a simulator with --simulator");
   std::vector<Scheme> schemes = catalogue.select(list);
-  bool any_splits = false;
-  for (Scheme& scheme : schemes) {
-    if (!scheme.with_options) continue;
-    if (scheme.solves_cells_accurately && splitting.substeps > 1) {
-      if (schemes.size() > 1) continue;
-      throw InputError("--substeps does not apply to an adaptive cell solver, which chooses its own");
-    }
-    scheme = scheme.with_options(splitting);
-    any_splits = true;
-  }
-  if (!any_splits && (splitting.substeps > 1 || splitting.gates_first))
-    throw InputError("--substeps and --gates-first apply to the godunov schemes, and none is chosen");
+  apply_splitting(splitting, schemes);
+  apply_methods(methods, settings.schemes.empty() && schemes.size() > 1 ? "" : list, schemes);
+  state_departures(methods, splitting, settings);
   return {std::move(schemes), std::move(settings)};
 }
 

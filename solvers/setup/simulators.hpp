@@ -26,6 +26,7 @@ struct ModelException {
   /// Where its Rush-Larsen states are not dtcrit's gates: the names that files give to those states.
   std::string_view also_exponential{};
   std::string_view never_exponential{};
+  bool gates_first = false;
 };
 
 /// What to type into a simulator.
@@ -35,6 +36,7 @@ struct NativeSettings {
   std::optional<double> dx;  ///< in cm; empty for one cell
   double diffusivity = 0;
   const Model* model = nullptr;
+  bool is_adaptive = false;
 };
 
 /// What a simulator runs by default. docs/simulators.md lists the facts.
@@ -51,6 +53,10 @@ struct Simulator {
   std::vector<ModelException> exceptions{};
   std::vector<SimulatorFact> facts{};
   std::string (*native)(const NativeSettings&) = nullptr;
+  std::optional<Method> cell_method{};  ///< for all states but the potential, as one group
+  // These are as in SplittingOptions.
+  bool holds_potential = false;
+  bool stimulates_at_end = false;
 };
 
 std::span<const Simulator> simulators();

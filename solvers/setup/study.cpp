@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "lib/model/load.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/text.hpp"
-#include "solvers/setup/problem.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/setup/sites.hpp"
 #include "solvers/trajectory/excitability.hpp"
@@ -227,18 +227,44 @@ void warn_of_singular_potentials(Study& study) {
   }
 }
 
-/// Only openCARP acts on the methods that a model file names.
-void ask_about_methods(Study& study) {
-  const std::vector<std::string>& methods = study.model().unfollowed_methods;
-  if (methods.empty() || study.settings.simulator != "opencarp" || study.settings.model.gates) return;
-  study.settings.ask(
-      {fmt::format("{} asks for {}, which dtcrit cannot run", study.model().file, join(methods, " and ")),
-       {"gates"},
-       "--gates A,B|none, to say which states take exponential steps",
-       {{"every state takes an exponential step", [](Problem& problem) {
-           problem.setup.settings.simulator_scheme = "godunov-grl1-cn";
-           choose_schemes_again(problem);
-         }}}});
+void describe_files_methods(Study& study) {
+  const Model& model = study.model();
+  std::map<Method, std::vector<std::string>> groups;
+  std::vector<std::string> asked;
+  std::vector<std::string> clamped;
+  for (const State& state : model.states) {
+    if (state.method && takes_a_group(*state.method)) groups[*state.method].push_back(state.name);
+    if (state.clamp.is_set()) clamped.push_back(state.name);
+  }
+  for (const auto& [method, states] : groups) {
+    const bool is_second_hand = method != Method::Cvode;
+    asked.push_back(fmt::format("{} for {}{}", name_of(method), join(states, ", "),
+                                is_second_hand ? " (openCARP's own form of it is known only at second hand)" : ""));
+  }
+  if (!clamped.empty()) asked.push_back("clamps on " + join(clamped, ", "));
+  const std::string line =
+      fmt::format("rl-fe, rl-fbe and godunov-rl-* follow the file, and other schemes do not: {}", join(asked, "; "));
+  if (!asked.empty() && std::ranges::count(study.settings.assumptions, line) == 0)
+    study.settings.assumptions.push_back(line);
+  // Only openCARP acts on what such a file asks.
+  if (!model.unfollowed_methods.empty() && study.settings.simulator == "opencarp" &&
+      study.settings.methods.clamps.empty())
+    study.settings.ask(
+        {fmt::format("{} has {}, so that was not run", model.file, join(model.unfollowed_methods, ", and ")),
+         {"clamp"},
+         "--clamp A=LOW:HIGH"});
+}
+
+void keep_invariants_that_hold(Study& study, std::vector<Invariant> invariants) {
+  const Trajectory& trajectory = study.trajectory;
+  for (const std::size_t site : trajectory.key_sites)
+    std::erase_if(invariants,
+                  [&](const Invariant& own) { return !is_kept(own, trajectory.sites[site], trajectory.ranges); });
+  study.invariants = std::move(invariants);
+}
+
+void find_own_invariants(Study& study) {
+  keep_invariants_that_hold(study, find_invariants(study.cell, study.trajectory.sites[study.trajectory.key_sites[0]]));
 }
 
 void describe_outcome(Study& study, const Excitability& excitability) {
@@ -296,7 +322,7 @@ void require_prepared(const Study& study) {
 Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   if (!domain.space) throw InputError("the domain has no tissue; make it with make_domain()");
   Study study{std::move(cell), settings, std::move(domain)};
-  ask_about_methods(study);
+  describe_files_methods(study);
   study.warnings = study.model().warnings;
   study.warnings.insert(study.warnings.end(), study.domain.warnings.begin(), study.domain.warnings.end());
   study.warnings.insert(study.warnings.end(), settings.notes.begin(), settings.notes.end());
@@ -317,6 +343,7 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
 
   if (study.model().potential_is_computed) {
     solve_with_computed_potential(study);
+    find_own_invariants(study);
     return study;
   }
   const bool amplitude_given = settings.gives_amplitude();
@@ -343,6 +370,7 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     solve_with_own_stimulus(study, excitability);
   else
     solve_with_automatic_stimulus(study, excitability);
+  find_own_invariants(study);
   describe_outcome(study, excitability);
   warn_of_singular_potentials(study);
   for (const Pole& pole : find_poles(study)) study.warnings.push_back(describe(study.model(), pole));
@@ -362,6 +390,7 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
   if (study.start == base.start) study.next_beat = base.next_beat;
   study.probes = choose_probes(study);
   study.trajectory = solve_trajectory(study, study.next_beat);
+  keep_invariants_that_hold(study, base.invariants);
   return study;
 }
 

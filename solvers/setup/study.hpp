@@ -4,7 +4,7 @@
 #include "lib/model/source.hpp"
 #include "solvers/setup/domain.hpp"
 #include "solvers/setup/preset.hpp"
-#include "solvers/trajectory/history.hpp"
+#include "solvers/trajectory/invariants.hpp"
 
 namespace dtcrit {
 
@@ -64,6 +64,7 @@ struct Study {
   std::shared_ptr<const ModelSource> source{};
   /// If there are more than two, all of them, in the user's order. `probes` are then the two that time the wave.
   std::vector<std::size_t> more_probes{};
+  std::vector<Invariant> invariants{};  ///< the sums that `cell` conserves
 
   [[nodiscard]] const std::vector<std::size_t>& traced_probes() const {
     return more_probes.empty() ? probes : more_probes;

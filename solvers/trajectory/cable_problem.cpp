@@ -19,6 +19,7 @@ CableProblem::CableProblem(const Cell& cell, const Cable& cable, const Stimulus&
       diffusion_(cable.diffusion(1)),
       newton_(cell, nodes_, cable.coupling(), cable.mass_side()),
       jacobian_(cell),
+      is_frozen_(cell.size()),
       inputs_(cell.inputs({}, 0, stimulus.source == Stimulus::Source::File)),
       entries_(cell.jacobian_pattern().size()),
       spread_(nodes_) {}
@@ -53,8 +54,10 @@ void CableProblem::derivative(double time, double* y, double* out) {
     const double applied = trains_[k].applied(time);
     for (std::size_t node = 0; applied != 0 && node < nodes_; ++node) spread_[node] += applied * weights_[k][node];
   }
-  for (std::size_t node = 0; node < nodes_; ++node)
-    slope[potential][node] = is_potential_frozen_ ? 0 : slope[potential][node] + spread_[node];
+  for (std::size_t node = 0; node < nodes_; ++node) slope[potential][node] += spread_[node];
+  for (std::size_t i = 0; i < slope.count; ++i) {
+    if (is_frozen_[i]) std::fill_n(slope[i], nodes_, 0.0);
+  }
 }
 
 void CableProblem::factor(double time, double* y, double gamma, bool renew) {
@@ -64,8 +67,7 @@ void CableProblem::factor(double time, double* y, double gamma, bool renew) {
   const auto keep = [&](std::size_t node, std::span<double> entries) {
     for (std::size_t k = 0; k < entries.size(); ++k) {
       // The Jacobian only steers Newton's method here, so an infinite entry (of a root at 0) can be dropped.
-      if (!std::isfinite(entries[k]) || (is_potential_frozen_ && pattern[k].row == cell_.model().potential))
-        entries[k] = 0;
+      if (!std::isfinite(entries[k]) || is_frozen_[pattern[k].row]) entries[k] = 0;
     }
     newton_.set_jacobian(node, entries);
   };

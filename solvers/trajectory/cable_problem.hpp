@@ -24,8 +24,9 @@ class CableProblem final : public StiffProblem {
 
   /// Between two jumps, time is kept off the ends, where the equations might take the other side.
   void confine_time(double begin, double end);
-  /// From now on the potential stands still.
-  void freeze_potential() { is_potential_frozen_ = true; }
+  /// From now on this state stands still.
+  void freeze(std::size_t state) { is_frozen_[state] = true; }
+  void freeze_potential() { freeze(cell_.model().potential); }
 
   void derivative(double time, double* y, double* out) override;
   void factor(double time, double* y, double gamma, bool renew) override;
@@ -50,7 +51,7 @@ class CableProblem final : public StiffProblem {
   NewtonMatrix newton_;
   JacobianLanes jacobian_;
   Range interval_;
-  bool is_potential_frozen_ = false;
+  std::vector<bool> is_frozen_;
   std::vector<double> inputs_, entries_, spread_, workspace_;
   Uniforms uniforms_;
 };

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "lib/kernel/cell.hpp"
-#include "solvers/trajectory/row_program.hpp"
+#include "lib/kernel/elimination.hpp"
 
 namespace dtcrit {
 
 /// Solves with I - gamma (J + A) on a cable, as an implicit integrator must.
 ///
-/// Each node's block is sparse and has the same pattern, so one elimination order serves all nodes at once.
 /// The potential is eliminated last; what is left of it is a tridiagonal system along the cable. There is no
 /// pivoting: the integrator answers a poor solve by shortening its step, which restores diagonal dominance.
 class NewtonMatrix {
@@ -29,10 +27,8 @@ class NewtonMatrix {
   double coupling_;
   double mass_side_;
   std::size_t potential_;
-  std::size_t potential_slot_ = 0;  ///< the row of the factors that holds its diagonal entry
-  RowProgram elimination_, forward_, backward_;
+  Elimination elimination_;
   Field jacobian_;
-  Field factors_;
 
   std::vector<double> inverse_pivots_;
   std::vector<double> lowers_, uppers_;

@@ -23,7 +23,11 @@ std::vector<NodeId> varying_denominators(const Model& model) {
 class Crossing {
  public:
   Crossing(const Cell& cell, NodeId denominator, std::vector<double> from, std::vector<double> to)
-      : cell_(cell), from_(std::move(from)), to_(std::move(to)), denominator_(cell.model().graph, {&denominator, 1}) {
+      : cell_(cell),
+        node_(denominator),
+        from_(std::move(from)),
+        to_(std::move(to)),
+        denominator_(cell.model().graph, {&denominator, 1}) {
     const bool starts_negative = denominator_(from_)[0] < 0;
     double beyond = 1;
     for (int halving = 0; halving < 50; ++halving) {
@@ -42,7 +46,7 @@ class Crossing {
     const std::vector<double> at_root = inputs_at(root_);
     std::vector<Pole> found;
     for (std::size_t state = 0; state < near.size(); ++state) {
-      if (std::abs(nearer[state]) <= 50 * std::abs(near[state])) continue;
+      if (std::abs(nearer[state]) <= 50 * std::abs(near[state]) || !uses_denominator(state)) continue;
       const std::size_t moving = driver();
       found.push_back({state, at_root[cell_.model().time_input()], moving, at_root[moving]});
     }
@@ -50,6 +54,14 @@ class Crossing {
   }
 
  private:
+  /// Another equation may be all but zero, and then jump by its round-off.
+  [[nodiscard]] bool uses_denominator(std::size_t state) const {
+    const Model& model = cell_.model();
+    return std::ranges::any_of(model.graph.reachable({&model.states[state].derivative, 1}), [&](NodeId id) {
+      return model.graph[id].op == Op::Divide && model.graph[id].operands[1] == node_;
+    });
+  }
+
   [[nodiscard]] std::vector<double> inputs_at(double part) const {
     std::vector<double> inputs(from_.size());
     for (std::size_t i = 0; i < inputs.size(); ++i) inputs[i] = std::lerp(from_[i], to_[i], part);
@@ -68,6 +80,7 @@ class Crossing {
   }
 
   const Cell& cell_;
+  NodeId node_;
   std::vector<double> from_, to_;
   Interpreter denominator_;
   double root_ = 0;

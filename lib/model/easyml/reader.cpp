@@ -8,6 +8,7 @@
 #include "lib/model/arithmetic.hpp"
 #include "lib/model/infix/expression.hpp"
 #include "lib/model/infix/flat_names.hpp"
+#include "lib/model/passes/derivative.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
 
@@ -18,32 +19,33 @@ namespace {
 using infix::Token;
 using Kind = Token::Kind;
 
-struct Method {
-  std::string_view name;
-  bool is_exponential;
-  std::string_view stand_in;  ///< empty if dtcrit runs the method itself
-};
-
-constexpr std::string_view exponential_stand_in =
-    "an exponential step in each state's own rate is assumed, which is less stable where states exchange quickly";
-constexpr auto methods = std::to_array<Method>({
-    {"fe", false, ""},
-    {"rush_larsen", true, ""},
-    {"rk2", false, "forward Euler is assumed, which has the same real stability limit"},
-    {"rk4", false, "forward Euler is assumed, whose limit is 28% lower"},
-    {"sundnes", true, "first-order Rush-Larsen is assumed"},
-    {"markov_be", true, exponential_stand_in},
-    {"rosenbrock", true, exponential_stand_in},
-    {"cvode", true, exponential_stand_in},
+constexpr auto easyml_methods = std::to_array<std::pair<std::string_view, Method>>({
+    {"fe", Method::ForwardEuler},
+    {"rush_larsen", Method::RushLarsen},
+    {"rk2", Method::Midpoint},
+    {"rk4", Method::RungeKutta4},
+    {"sundnes", Method::ExponentialMidpoint},
+    {"markov_be", Method::BackwardEuler},
+    {"rosenbrock", Method::Rosenbrock},
+    {"cvode", Method::Cvode},
 });
-
-constexpr const char* state_bounds = "bounds on states are";
 
 struct Assignment {
   NodeId value;
   std::size_t line;
 };
 using Assignments = std::map<std::string, Assignment>;
+
+/// The file, or one branch of an if.
+struct Scope {
+  Assignments own{};
+  const Scope* outer = nullptr;
+
+  [[nodiscard]] const Assignment* find(const std::string& name) const {
+    const auto found = own.find(name);
+    return found != own.end() ? &found->second : outer != nullptr ? outer->find(name) : nullptr;
+  }
+};
 
 class Reader {
  public:
@@ -52,8 +54,10 @@ class Reader {
   }
 
   ModelSource run() {
-    Assignments assignments;
-    while (tokens_.peek().kind != Kind::End) read_statement(assignments, 0);
+    Scope whole;
+    while (tokens_.peek().kind != Kind::End) read_statement(whole, 0);
+    Assignments& assignments = whole.own;
+    assignments.merge(flag_values_);
     for (const auto& [name, assignment] : assignments) {
       Variable& variable = source_.variables[names_.declare(name, assignment.line)];
       variable.definition = assignment.value;
@@ -63,6 +67,7 @@ class Reader {
     for (const auto& [name, assignment] : assignments) define_state_of(name, assignment.line);
     set_initial_values();
     apply_methods();
+    refuse_stored_values();
     if (const auto dt = names_.find("dt"); dt && !names_.find_defined("dt"))
       throw InputError(
           source_.variables[*dt].where,
@@ -82,40 +87,37 @@ class Reader {
     });
   }
 
-  void read_statement(Assignments& into, std::size_t depth) {
+  void read_statement(Scope& into, std::size_t depth) {
     if (depth > limits::nesting_depth)
       throw InputError(tokens_.where(),
                        fmt::format("blocks are nested deeper than the limit of {}", limits::nesting_depth));
     if (tokens_.accept(";")) return;
     if (tokens_.accept(".")) return read_marker();
-    if (tokens_.accept("if")) return merge(into, read_branches(depth));
+    if (tokens_.accept("if")) {
+      for (const auto& [name, assignment] : read_branches(into, depth)) into.own.insert_or_assign(name, assignment);
+      return;
+    }
     if (tokens_.accept("group")) return read_group(into, depth);
     const Token& name = tokens_.expect(Kind::Name, "a name");
     subjects_ = {name.text};
     if (tokens_.accept("=")) {
-      merge(into, {{name.text, {expression().id(), name.line}}});
+      if (!into.own.try_emplace(name.text, Assignment{expression().id(), name.line}).second)
+        throw InputError({source_.file, name.line}, fmt::format("'{}' is defined twice", name.text));
     } else if (const std::string symbol = tokens_.peek().text;
-               symbol.size() == 2 && symbol[1] == '=' && into.contains(name.text) &&
+               symbol.size() == 2 && symbol[1] == '=' && into.find(name.text) != nullptr &&
                std::string_view("+-*/").find(symbol[0]) != std::string_view::npos) {
       tokens_.next();
       const Op op = symbol[0] == '+'   ? Op::Add
                     : symbol[0] == '-' ? Op::Subtract
                     : symbol[0] == '*' ? Op::Multiply
                                        : Op::Divide;
-      NodeId& value = into.at(name.text).value;
+      NodeId& value = into.own.try_emplace(name.text, *into.find(name.text)).first->second.value;
       value = binary(op, source_.graph.at(value), expression()).id();
     }
     if (!tokens_.is(".")) tokens_.expect(";");
   }
 
-  void merge(Assignments& into, const Assignments& more) const {
-    for (const auto& [name, assignment] : more) {
-      if (!into.try_emplace(name, assignment).second)
-        throw InputError({source_.file, assignment.line}, fmt::format("'{}' is defined twice", name));
-    }
-  }
-
-  void read_group(Assignments& into, std::size_t depth) {
+  void read_group(Scope& into, std::size_t depth) {
     std::vector<std::string> members;
     tokens_.expect("{");
     while (!tokens_.accept("}")) {
@@ -128,29 +130,29 @@ class Reader {
     subjects_ = members;
   }
 
-  Assignments read_block(std::size_t depth) {
-    Assignments block;
+  Assignments read_block(const Scope& outer, std::size_t depth) {
+    Scope block{{}, &outer};
     const bool has_braces = tokens_.accept("{");
     if (!has_braces) read_statement(block, depth + 1);
     while (has_braces && !tokens_.accept("}")) read_statement(block, depth + 1);
-    return block;
+    return block.own;
   }
 
-  /// After "if" or "elif". A name that one branch leaves out is undefined there.
-  Assignments read_branches(std::size_t depth) {
+  /// After "if" or "elif". A name that one branch leaves out keeps its earlier value there, or is undefined.
+  Assignments read_branches(const Scope& outer, std::size_t depth) {
     tokens_.expect("(");
     const Expr condition = expression();
     tokens_.expect(")");
-    const Assignments first = read_block(depth);
-    const Assignments second = tokens_.accept("elif")   ? read_branches(depth + 1)
-                               : tokens_.accept("else") ? read_block(depth)
+    const Assignments first = read_block(outer, depth);
+    const Assignments second = tokens_.accept("elif")   ? read_branches(outer, depth + 1)
+                               : tokens_.accept("else") ? read_block(outer, depth)
                                                         : Assignments{};
     Assignments both = first;
     both.insert(second.begin(), second.end());
     for (auto& entry : both) {
       const auto value_in = [&](const Assignments& branch) {
-        return branch.contains(entry.first) ? source_.graph.at(branch.at(entry.first).value)
-                                            : source_.graph.constant(std::nan(""));
+        const Assignment* known = branch.contains(entry.first) ? &branch.at(entry.first) : outer.find(entry.first);
+        return known != nullptr ? source_.graph.at(known->value) : source_.graph.constant(std::nan(""));
       };
       entry.second.value = select(condition, value_in(first), value_in(second)).id();
     }
@@ -165,17 +167,48 @@ class Reader {
     const std::string argument = tokens_.skip_arguments();
     if (marker == "lookup")
       ignored_.insert("lookup tables are");
-    else if (marker.starts_with("bound"))
-      ignored_.insert(state_bounds);
-    else if (std::ranges::count(words("nodal external param trace units method regional store flag"), marker) == 0)
+    else if (marker == "flag")
+      number_flags(argument, where.line);
+    else if (marker == "lb" || marker == "ub" || marker.starts_with("bound"))
+      read_bounds(marker, argument);
+    else if (std::ranges::count(words("nodal external param trace units method regional store"), marker) == 0)
       ignored_.insert("the marker ." + marker + "() is");
     for (const std::string& name : subjects_) {
       if (marker == "external") externals_[argument.empty() ? name : argument] = name;
+      if (marker == "store") stored_[name] = where.line;
       if (marker != "method") continue;
-      const auto* method = std::ranges::find(methods, argument, &Method::name);
-      if (method == methods.end()) throw InputError(where, fmt::format("'{}' is not a method of openCARP's", argument));
-      methods_[name] = method;
+      const auto* method = std::ranges::find(easyml_methods, argument, &std::pair<std::string_view, Method>::first);
+      if (method == easyml_methods.end())
+        throw InputError(where, fmt::format("'{}' is not a method of openCARP's", argument));
+      methods_[name] = method->second;
     }
+  }
+
+  void number_flags(const std::string& list, std::size_t line) {
+    double number = 0;
+    for (const std::string& name : split(list, ',')) {
+      if (!name.empty()) flag_values_.try_emplace(name, Assignment{source_.graph.constant(number++).id(), line});
+    }
+  }
+
+  void read_bounds(const std::string& marker, const std::string& argument) {
+    const std::vector<std::string> ends =
+        marker == "lb" || marker == "ub" ? std::vector{argument} : split(argument, ',');
+    try {
+      const double low = infix::evaluate_constant(ends.at(0));
+      const double high = infix::evaluate_constant(ends.at(marker.starts_with("bound") ? 1 : 0));
+      for (const std::string& name : subjects_) {
+        if (marker != "ub") clamps_[name].low = low;
+        if (marker != "lb") clamps_[name].high = high;
+      }
+    } catch (const std::exception&) {
+      leave_unfollowed(fmt::format("the bound .{}({}), which is no number", marker, argument));
+    }
+  }
+
+  void leave_unfollowed(const std::string& what) {
+    source_.unfollowed_methods.push_back(what);
+    source_.warnings.push_back(fmt::format("{}: {}, is ignored", source_.file, what));
   }
 
   void define_potential() {
@@ -239,19 +272,49 @@ class Reader {
     }
   }
 
+  Variable* state_named(const std::string& name) {
+    const auto index = names_.find(name);
+    return index && source_.variables[*index].is_state && index != source_.potential ? &source_.variables[*index]
+                                                                                     : nullptr;
+  }
+
   void apply_methods() {
-    std::map<const Method*, std::vector<std::string>> replaced;
     for (const auto& [name, method] : methods_) {
-      const auto state = names_.find(name);
-      if (!state || !source_.variables[*state].is_state || state == source_.potential) continue;
-      source_.variables[*state].exponential = method->is_exponential;
-      if (!method->stand_in.empty()) replaced[method].push_back(name);
+      Variable* const state = state_named(name);
+      if (state == nullptr) continue;
+      state->method = method;
+      // That is the nearest that a scheme can do which takes no methods.
+      state->exponential =
+          method != Method::ForwardEuler && method != Method::Midpoint && method != Method::RungeKutta4;
     }
-    if (ignored_.contains(state_bounds)) source_.unfollowed_methods.emplace_back("bounds on states");
-    for (const auto& [method, states] : replaced) {
-      source_.unfollowed_methods.push_back(fmt::format("the method {}", method->name));
-      source_.warnings.push_back(fmt::format("{}: dtcrit cannot run the method {} of {}; in the Rush-Larsen schemes {}",
-                                             source_.file, method->name, join(states, ", "), method->stand_in));
+    for (const auto& [name, clamp] : clamps_) {
+      if (Variable* const state = state_named(name); state != nullptr && clamp.low < clamp.high)
+        state->clamp = clamp;
+      else
+        leave_unfollowed(fmt::format("the bound on {}, which {}", name, state != nullptr ? "is empty" : "is no state"));
+    }
+  }
+
+  /// A stored value that enters its own equation is carried from step to step, by no differential equation.
+  void refuse_stored_values() const {
+    for (const auto& [name, line] : stored_) {
+      const std::optional<std::size_t> stored = names_.find_defined(name);
+      if (!stored || source_.variables[*stored].is_state) continue;
+      std::set<std::size_t> seen;
+      for (std::vector open{*stored}; !open.empty();) {
+        const Variable& variable = source_.variables[open.back()];
+        open.pop_back();
+        if (variable.is_state || !variable.definition) continue;
+        for (const std::size_t input : inputs_of(source_.graph, *variable.definition)) {
+          if (seen.insert(ModelSource::variable_of(input)).second) open.push_back(ModelSource::variable_of(input));
+        }
+      }
+      if (seen.contains(*stored))
+        throw InputError(
+            {source_.file, line},
+            fmt::format("'{}' remembers its value from step to step by .store(), so the model is no system of "
+                        "differential equations",
+                        name));
     }
   }
 
@@ -260,7 +323,10 @@ class Reader {
   infix::FlatNames names_{source_};
   std::vector<std::string> subjects_;
   std::map<std::string, std::string> externals_;  ///< the model's own name for each of the simulator's
-  std::map<std::string, const Method*> methods_;
+  std::map<std::string, Method> methods_;
+  std::map<std::string, Clamp> clamps_;
+  std::map<std::string, std::size_t> stored_;  ///< with the line of the marker
+  Assignments flag_values_;
   std::map<std::size_t, NodeId> steady_;
   std::set<std::string> ignored_;
 };

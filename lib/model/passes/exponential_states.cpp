@@ -76,6 +76,11 @@ class MyokitRule {
 void choose_exponential_states(const ModelSource& source, InlinedModel& inlined, const ModelOptions& options) {
   std::vector<State>& states = inlined.model.states;
   const std::vector<std::size_t>& variables = inlined.state_variables;
+  // Only a file's own simulator acts on its methods.
+  for (std::size_t i = 0; options.gate_rule == GateRule::Gates && i < states.size(); ++i) {
+    states[i].clamp = source.variables[variables[i]].clamp;
+    if (!options.gates) states[i].method = source.variables[variables[i]].method;
+  }
   if (options.gates) {
     for (State& state : states) state.exponential = false;
     for (const std::string& name : *options.gates) {

@@ -96,6 +96,7 @@ std::string builtin_for(const std::string& model, const std::string& cell_type) 
 Reading reading_with_scheme(std::string name, const char* scheme) {
   return {std::move(name), [scheme](Problem& problem) {
             problem.setup.settings.simulator_scheme = scheme;
+            problem.setup.settings.theta.reset();
             choose_schemes_again(problem);
           }};
 }
@@ -132,22 +133,19 @@ class CarpReader : SimulatorReader {
     settings.mass = values_.whole("mass_lumping", 1, 1) == 1 ? Mass::Lumped : Mass::Consistent;
     const std::size_t solver = values_.whole("parab_solve", 1, 2);
     const double theta = values_.positive("theta", 0.5);
-    if (solver == 0 || (solver == 1 && theta < 0.5)) settings.simulator_scheme = "rl-fe";
+    if (theta > 1) values_.fail("theta", "must be at most 1");
+    if (solver == 1 && theta != 0.5) settings.theta = theta;
+    if (solver == 0) settings.simulator_scheme = "rl-fe";
     if (solver == 0) assume("parab_solve = 0 is checked as rl-fe, which takes diffusion and the cells in one step");
-    const Reading damped = reading_with_scheme("diffusion is backward Euler", "godunov-rl-be");
-    const auto ask_for_scheme = [&](const char* key, std::string text, Reading other, bool lies_between) {
-      ask(key, {std::move(text), {"scheme"}, "--scheme NAME", {std::move(other)}, lies_between});
+    const auto ask_for_scheme = [&](const char* key, std::string text, Reading other) {
+      ask(key, {std::move(text), {"scheme"}, "--scheme NAME", {std::move(other)}});
     };
     if (solver == 2)
-      ask_for_scheme("parab_solve", "= 2 is a scheme that dtcrit lacks; Crank-Nicolson stands for it", damped, false);
-    if (solver == 1 && theta != 0.5)
-      ask_for_scheme("theta",
-                     fmt::format("= {:g} is a scheme that dtcrit lacks, between Crank-Nicolson and {} Euler", theta,
-                                 theta < 0.5 ? "forward" : "backward"),
-                     theta < 0.5 ? reading_with_scheme("diffusion is Crank-Nicolson", "godunov-rl-cn") : damped, true);
+      ask_for_scheme("parab_solve", "= 2 is a scheme that dtcrit lacks; Crank-Nicolson stands for it",
+                     reading_with_scheme("diffusion is backward Euler", "godunov-rl-be"));
     if (values_.whole("operator_splitting", 1, 1) == 0)
       ask_for_scheme("operator_splitting", "= 0 is a scheme that dtcrit lacks; the split one stands for it",
-                     reading_with_scheme("the cells and diffusion take one step together", "rl-fbe"), false);
+                     reading_with_scheme("the cells and diffusion take one step together", "rl-fbe"));
   }
 
   /// Files often name a path on another machine, so its last part is also sought beside the file.

@@ -8,7 +8,8 @@
 #include "solvers/setup/files/key_values.hpp"
 #include "solvers/setup/files/readers.hpp"
 #include "solvers/setup/files/simulator_reader.hpp"
-#include "solvers/setup/simulators.hpp"
+#include "solvers/setup/monoalg_libraries.hpp"
+#include "solvers/setup/problem.hpp"
 
 namespace dtcrit {
 
@@ -44,18 +45,6 @@ KeyValues read_sections(const std::string& text, const std::string& file) {
   return values;
 }
 
-struct KnownModel {
-  std::string_view library;  ///< how its name starts
-  std::string_view builtin;
-  double current_unit;  ///< the mV/ms of a current of 1
-};
-constexpr auto known_models = std::to_array<KnownModel>({{"ten_tusscher_2006", "ten-tusscher-2006", -1},
-                                                         {"courtemanche", "courtemanche-1998", -0.01},
-                                                         {"luo_rudy_1991", "luo-rudy-1991", -1},
-                                                         {"ohara_rudy_endo_2011", "ohara-rudy-2011-endo", -1},
-                                                         {"beeler_reuter", "beeler-reuter", 1},
-                                                         {"mitchell_shaeffer", "mitchell-schaeffer", 1}});
-
 class MonoAlgReader : SimulatorReader {
  public:
   MonoAlgReader(const std::string& text, const std::string& file) : SimulatorReader(read_sections(text, file), file) {}
@@ -76,9 +65,10 @@ class MonoAlgReader : SimulatorReader {
 
  private:
   bool is_on(const std::string& key) {
-    const std::string value = lower_case(values_.text(key, "false"));
+    const std::string value = values_.text(key, "false");
     if (value == "true" || value == "yes" || value == "1") return true;
-    if (value != "false" && value != "no" && value != "0") values_.fail(key, "must be true or false");
+    if (std::ranges::count(words("false no 0"), lower_case(value)) == 0)
+      note(key, fmt::format("is '{}', which MonoAlg3D reads as false: only true, yes and 1 are true", value));
     return false;
   }
   double length(const std::string& key, std::optional<double> otherwise = std::nullopt) {
@@ -99,42 +89,84 @@ class MonoAlgReader : SimulatorReader {
     std::string name = std::filesystem::path(values_.text(key)).stem().string();
     if (name.starts_with("lib")) name.erase(0, 3);
     if (name.empty()) values_.fail(key, "is missing, so there is no cell model");
-    const auto* known =
-        std::ranges::find_if(known_models, [&](const KnownModel& model) { return name.starts_with(model.library); });
-    if (known != known_models.end()) current_unit_ = known->current_unit;
-    setup_.cells.push_back({"tissue", name, known == known_models.end() ? "" : std::string(known->builtin)});
+    library_ = find_monoalg_library(name);
+    setup_.cells.push_back({"tissue", name, library_ != nullptr ? std::string(library_->builtin) : ""});
     setup_.settings.simulator = "monoalg3d";
-    setup_.settings.model_name = name;
-    if (std::ranges::count(find_simulator("monoalg3d").exceptions, name, &ModelException::model) > 0)
-      setup_.settings.simulator_model = name;
+    // A likeness of names says nothing of a library's step.
+    setup_.settings.model_name = library_ != nullptr ? name : "another library";
+    if (library_ != nullptr) setup_.settings.simulator_model = name;
   }
 
   void read_steps() {
     Settings& settings = setup_.settings;
     const double diffusion_step = values_.positive("main.dt_pde", 0.02);
-    const double cell_step = values_.positive("ode_solver.dt", 0.01);
     settings.end_time = values_.positive("main.simulation_time", 10);
-    settings.dt = std::max(diffusion_step, cell_step);
-    // MonoAlg3D truncates this ratio.
-    const double substeps = std::floor(*settings.dt / cell_step);
-    if (substeps > 1e6) values_.fail("ode_solver.dt", "gives more than a million substeps");
-    if (is_on("ode_solver.adaptive")) {
-      settings.simulator_scheme = "godunov-cvode-be";
-      ask("ode_solver.adaptive",
-          {"asks for a cell solver that dtcrit lacks. An exact one stands for it, but MonoAlg3D's accepts any error at "
-           "its smallest step, and most of its libraries ignore this key",
-           {"scheme"},
-           "--scheme NAME"});
-    } else {
-      settings.substeps = static_cast<std::size_t>(substeps);
-      if (std::abs(substeps * cell_step / *settings.dt - 1) > 1e-9)
-        note("ode_solver.dt",
-             fmt::format(
-                 "fits {:g} whole time(s) in dt_pde, so the cells fall behind the clock; equal substeps are checked",
-                 substeps));
-    }
+    if (is_on("ode_solver.adaptive"))
+      read_adaptive_steps(diffusion_step);
+    else
+      read_fixed_steps(diffusion_step, values_.positive("ode_solver.dt", 0.01));
     if (is_on("main.use_adaptivity"))
       note("main.use_adaptivity", "coarsens the grid as it runs; a uniform grid is checked");
+  }
+
+  /// MonoAlg3D truncates the ratio of the two steps. A longer cell step moves the clock, and leaves diffusion's alone.
+  void read_fixed_steps(double diffusion_step, double cell_step) {
+    Settings& settings = setup_.settings;
+    const double clock_step = std::max(diffusion_step, cell_step);
+    const double substeps = std::floor(clock_step / cell_step);
+    if (substeps > 1e6) values_.fail("ode_solver.dt", "gives more than a million substeps");
+    settings.dt = clock_step;
+    settings.substeps = static_cast<std::size_t>(substeps);
+    settings.cell_share = share_of(substeps * cell_step, clock_step);
+    settings.diffusion_share = share_of(diffusion_step, clock_step);
+  }
+
+  static double share_of(double part, double whole) { return std::abs(part / whole - 1) < 1e-9 ? 1 : part / whole; }
+
+  void read_adaptive_steps(double diffusion_step) {
+    using Adaptive = MonoAlgLibrary::Adaptive;
+    constexpr double most_substeps = 10'000;
+    const std::string key = "ode_solver.adaptive";
+    Settings& settings = setup_.settings;
+    const double given = values_.at_least_zero("ode_solver.dt", 0.01);
+    const double shortest = is_on("ode_solver.auto_dt") || given == 0 ? 1e-10 : given;
+    const ErrorControl control{values_.positive("ode_solver.abstol", 1e-5),
+                               values_.positive("ode_solver.reltol", 1e-5)};
+    const auto substeps = static_cast<std::size_t>(std::clamp(diffusion_step / shortest + 1e-9, 1.0, most_substeps));
+    settings.dt = diffusion_step;
+    const auto adapt = [=](Settings& own) {
+      own.substeps = substeps;
+      own.adaptive_substeps = control;
+    };
+    if (library_ == nullptr) {
+      adapt(settings);
+      return ask(
+          key,
+          {"is ignored by most of MonoAlg3D's libraries, and this one is not known; adaptive forward Euler was run",
+           {"scheme"},
+           "--scheme NAME"});
+    }
+    switch (library_->adaptive) {
+      case Adaptive::Euler: return adapt(settings);
+      case Adaptive::Ignored:
+        settings.cell_share = share_of(shortest, diffusion_step);
+        return note(key, "is ignored by this library, which then takes one step of dt in each dt_pde");
+      case Adaptive::RushLarsen:
+        return ask(key, {"lets Rush-Larsen's step vary, from dt_pde down, under an error control that dtcrit lacks",
+                         {"scheme"},
+                         "--scheme NAME",
+                         {{"the cells are solved accurately",
+                           [](Problem& problem) {
+                             problem.setup.settings.simulator_scheme = "godunov-cvode-be";
+                             choose_schemes_again(problem);
+                           }}},
+                         true});
+      case Adaptive::Broken:
+        setup_.fault = fmt::format(
+            "{}: no step is safe: with adaptive = true this library takes its gates' new values for their slopes, and "
+            "gives NaN; set it to false",
+            values_.where(key).text());
+    }
   }
 
   void read_domain() {
@@ -215,9 +247,10 @@ class MonoAlgReader : SimulatorReader {
   void read_stimulus(const std::string& section) {
     const std::string prefix = section + ".";
     const double current = values_.number(prefix + "current");
-    if (!current_unit_) assume(fmt::format("the current of {} is taken to be in pA/pF, and to depolarise", section));
-    Electrode electrode{section, current_unit_ ? *current_unit_ * current : std::abs(current),
-                        values_.at_least_zero(prefix + "start"), values_.positive(prefix + "duration")};
+    const std::optional<double> unit = library_ != nullptr ? library_->current_unit : std::nullopt;
+    if (!unit) assume(fmt::format("the current of {} is taken to be in pA/pF, and to depolarise", section));
+    Electrode electrode{section, unit ? *unit * current : std::abs(current), values_.at_least_zero(prefix + "start"),
+                        values_.positive(prefix + "duration")};
     electrode.period = values_.at_least_zero(prefix + "period", 0);
     if (electrode.period > 0)
       electrode.beats = static_cast<std::size_t>(
@@ -228,7 +261,7 @@ class MonoAlgReader : SimulatorReader {
   }
 
   std::size_t dimension_ = 3;
-  std::optional<double> current_unit_;
+  const MonoAlgLibrary* library_ = nullptr;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "solvers/trajectory/row_program.hpp"
+#include "lib/kernel/row_program.hpp"
 
 #include <algorithm>
 
