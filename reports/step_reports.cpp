@@ -18,9 +18,10 @@ std::optional<double> step_of(const std::optional<Limit>& limit) {
 }
 
 Json limit_json(const Study& study, const Limit& limit, const std::string& name) {
-  constexpr auto causes =
-      std::to_array<std::string_view>({"mode", "diffusion", "overshoot", "depletion", "rate-flip", "exchange",
-                                       "stimulus", "end-time", "oscillation", "wave-dies", "upstroke"});
+  constexpr auto causes = std::to_array<std::string_view>({"mode", "diffusion", "overshoot", "depletion", "rate-flip",
+                                                           "exchange", "stimulus", "end-time", "oscillation",
+                                                           "wave-dies", "upstroke", "drift", "unconverged"});
+  static_assert(causes.size() == static_cast<std::size_t>(Limit::Cause::Unconverged) + 1);
   Json json = Json::object({{"cause", causes[static_cast<std::size_t>(limit.cause)]}, {"limited_by", name}});
   if (has_place(limit)) json.add_all(to_json(study, limit.place));
   return json;

@@ -22,6 +22,12 @@ constexpr ModelException gates_first(std::string_view name, std::string_view key
   return {name, keywords, "godunov-rl-be", Provenance::Run, also, "", true};
 }
 
+/// It needs data for its cells, from a function that MonoAlg3D does not ship.
+constexpr ModelException never_run(ModelException method) {
+  method.provenance = Provenance::Read;
+  return method;
+}
+
 constexpr std::string_view release_fluxes = "Jrelnp Jrelp Jrel_np Jrel_p";
 
 // Of those whose keywords match a file's name, the first is the likeliest.
@@ -30,18 +36,18 @@ constexpr auto libraries = std::to_array<MonoAlgLibrary>({
     {by_euler("luo_rudy_1991", "luorudy"), Adaptive::Ignored, -1, "luo-rudy-1991"},
     {by_euler("mitchell_shaeffer_2003", "mitchell"), Adaptive::Ignored, 1, "mitchell-schaeffer"},
     {by_euler("noble_1962"), Adaptive::Ignored, -1.0 / 12},
-    {by_euler("difrancesco"), Adaptive::Ignored, std::nullopt},
+    {by_euler("difrancesco"), Adaptive::Ignored, -1.0 / 75},
     {by_euler("fhn_mod"), Adaptive::Ignored, 1},
     {by_euler("bondarenko_2004"), Adaptive::Euler, -1},
     {by_euler("stewart_aslanidi_noble_2009"), Adaptive::Euler, -1},
-    {by_euler("Maleckar2008"), Adaptive::Euler, std::nullopt},
-    {by_euler("Maleckar2009"), Adaptive::Euler, std::nullopt},
-    {by_euler("CRN2017_TASK1_IKACh"), Adaptive::Euler, -1},
+    {by_euler("Maleckar2008"), Adaptive::Euler, -1},
+    {by_euler("Maleckar2009"), Adaptive::Euler, -0.02},
+    {never_run(by_euler("CRN2017_TASK1_IKACh")), Adaptive::Euler, -1},
     {by_rush_larsen("ten_tusscher_2006", "tusscher"), Adaptive::Ignored, -1, "ten-tusscher-2006"},
     {by_rush_larsen("ten_tusscher_2004_epi"), Adaptive::Ignored, -1, "ten-tusscher-2004"},
     {by_rush_larsen("ten_tusscher_2004_endo"), Adaptive::Ignored, -1},
-    {by_rush_larsen("ten_tusscher_2004_mixed_endo_mid_epi"), Adaptive::Ignored, -1},
-    {by_rush_larsen("mixed_tentusscher_myo_epi_2004"), Adaptive::Ignored, -1},
+    {never_run(by_rush_larsen("ten_tusscher_2004_mixed_endo_mid_epi")), Adaptive::Ignored, -1},
+    {never_run(by_rush_larsen("mixed_tentusscher_myo_epi_2004")), Adaptive::Ignored, -1},
     {by_rush_larsen("ten_tusscher_3_endo"), Adaptive::Ignored, -1},
     {by_rush_larsen("ten_tusscher_3_epi"), Adaptive::Ignored, -1},
     {by_rush_larsen("ten_tusscher_tt3_mixed_endo_mid_epi"), Adaptive::Ignored, -1},

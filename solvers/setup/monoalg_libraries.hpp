@@ -16,7 +16,7 @@ struct MonoAlgLibrary {
 
   ModelException method;
   Adaptive adaptive;
-  std::optional<double> current_unit;  ///< the mV/ms of a current of 1
+  double current_unit;  ///< the mV/ms of a current of 1
   std::string_view builtin{};
 };
 

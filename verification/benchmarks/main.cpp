@@ -64,6 +64,17 @@ void print_steps(const Collector& results) {
   }
 }
 
+void print_methods(const Collector& results) {
+  for (const std::string method : {"grl1", "rk2", "rk4", "grl2", "be", "rosenbrock", "expm", "cvode"}) {
+    results.with(
+        [&](R own, R plain) {
+          fmt::print("{} on Iyer's sodium channel: {:.2f} explicit steps of {:.0f} ns a node\n", method,
+                     own.seconds / plain.seconds, 1e9 * plain.seconds);
+        },
+        "method_step/" + method, "method_step/fe");
+  }
+}
+
 void print_runs(const Collector& results) {
   for (const std::string name : {"beeler_reuter_51", "beeler_reuter_1601", "ten_tusscher_51", "ten_tusscher_1601"}) {
     results.with(
@@ -163,6 +174,7 @@ int main(int argc, char** argv) {
   Collector results;
   benchmark::RunSpecifiedBenchmarks(&results);
   print_steps(results);
+  print_methods(results);
   print_runs(results);
   print_analyses(results);
   print_commands(results);

@@ -1,5 +1,6 @@
 """Runs the built dtcrit, and finds the published models."""
 
+import csv
 import json
 import os
 import subprocess
@@ -11,10 +12,15 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 SEEDS = ROOT / "verification/fuzz/seeds"
 CORPUS = Path(os.environ["DTCRIT_CORPUS"]) if os.environ.get("DTCRIT_CORPUS") else None
+MONOALG3D = os.environ.get("DTCRIT_MONOALG3D")  # the folder in which it was built
 
 
 def corpus_files(*patterns):
     return [path for pattern in patterns for path in sorted(CORPUS.glob(pattern))] if CORPUS else []
+
+
+def corpus_table(name):
+    return list(csv.DictReader((CORPUS / name).read_text().splitlines(), delimiter="\t")) if CORPUS else []
 
 
 def dtcrit(command, *operands, **options):

@@ -1,14 +1,12 @@
 """Real simulators as dtcrit's guests, through the scripts in examples/solvers."""
 
-import csv
-import os
 import shlex
 import sys
 from dataclasses import dataclass
 
 import pytest
 
-from program import CORPUS, ROOT, dtcrit
+from program import CORPUS, MONOALG3D, ROOT, corpus_table, dtcrit
 
 # The cable of the corpus's field-extra/simulator-limits.tsv.
 CABLE = {
@@ -21,7 +19,6 @@ CABLE = {
     "stimulus_region": "box,0,0.09",
 }
 FENICSX = ROOT / "build-fenicsx"
-MONOALG3D = os.environ.get("DTCRIT_MONOALG3D")
 BEELER_REUTER = "field/gotran/gotranx-beeler_reuter_1977/beeler_reuter_1977.ode"
 TEN_TUSSCHER = "field/gotran/gotranx-tentusscher_panfilov_2006_M_cell/tentusscher_panfilov_2006_M_cell.ode"
 
@@ -100,7 +97,7 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 
 def recorded_limit(name):
-    rows = csv.DictReader((CORPUS / "field-extra/simulator-limits.tsv").read_text().splitlines(), delimiter="\t")
+    rows = corpus_table("field-extra/simulator-limits.tsv")
     return next(float(row["largest_pass_ms"]) for row in rows if row["model_or_library"] == name)
 
 

@@ -1,16 +1,14 @@
 """Limits that were bisected in the real simulators, against dt_safe for the same set-up."""
 
-import csv
 import re
 
 import myokit
 import pytest
 
-from program import CORPUS, dtcrit
+from program import CORPUS, corpus_files, corpus_table, dtcrit
 
-ROWS = []
-if CORPUS:
-    ROWS = list(csv.DictReader((CORPUS / "field/simulator-limits.tsv").read_text().splitlines(), delimiter="\t"))
+ROWS = corpus_table("field/simulator-limits.tsv")
+MORE_ROWS = corpus_table("field-extra/simulator-limits.tsv")
 
 
 def simulator_of(row):
@@ -84,3 +82,26 @@ def test_the_safe_step_is_below_the_real_limit(row):
         remark = f"{verdict} at the real limit; ours is limited by {steps['limited_by']}"
     print(f"\n{options['simulator']}\t{model.stem}\tdx {row['dx_cm']}\t{real}\t{ours}\t{ours / real:.2f}\t{remark}")
     assert ours <= real
+
+
+@pytest.mark.parametrize("row", MORE_ROWS, ids=range(len(MORE_ROWS)))
+def test_the_safe_step_is_below_the_real_limit_on_a_short_cable(row):
+    is_library = row["simulator"].startswith("MonoAlg3D")
+    simulator = "monoalg3d:" + row["model_or_library"] if is_library else row["dtcrit_bisect_scheme"].split()[1]
+    name = row["dtcrit_bisect_model"]
+    model = next(iter(corpus_files(f"models/*/{name}", f"field/gotran/*/{name}")), name)
+    ours = dtcrit(
+        "analyze",
+        model,
+        simulator=simulator,
+        length=row["length_cm"],
+        end_time=row["end_ms"],
+        stimulus_shape="pulse",
+        stimulus_amplitude=row["stimulus"].split()[1],
+        stimulus_start=1,
+        stimulus_duration=2,
+        stimulus_region="box,0,0.09",
+    )["schemes"][0]["dt_safe"]
+    real = float(row["largest_pass_ms"])
+    print(f"\n{simulator}\t{name}\t{real}\t{ours}\t{ours / real:.2f}")
+    assert ours < float(row["smallest_fail_ms"])

@@ -50,14 +50,14 @@ Square series(const Square& m, int order) {
   return sum;
 }
 
-Matrix computed(const Scheme& scheme) {
-  FourierMode mode{Matrix(2), {1}, 0, 1, damping};
+Matrix computed(const Scheme& scheme, std::optional<StateMethods> methods = {}) {
+  FourierMode mode{Matrix(2), {1}, 0, 1, damping, std::move(methods)};
   mode.jacobian.values = {-1, 2, 3, -5};
   return amplification_matrix(scheme, mode, h);
 }
 
-void expect_matrix(const Scheme& scheme, const Square& expected) {
-  const Matrix found = computed(scheme);
+void expect_matrix(const Scheme& scheme, const Square& expected, std::optional<StateMethods> methods = {}) {
+  const Matrix found = computed(scheme, std::move(methods));
   ASSERT_EQ(found.size, 2) << scheme.description;
   const std::array entries{expected.a, expected.b, expected.c, expected.d};
   for (std::size_t k = 0; k < 4; ++k) EXPECT_NEAR(found.values[k], entries[k].real(), 1e-12) << scheme.description;
@@ -106,25 +106,70 @@ TEST(Amplification, SubstepsAndAFrozenPotentialHaveTheDerivedMatrices) {
   expect_matrix(scheme.with_options({2, true}), backward(h) * potential_moves * gate_moves * gate_moves);
 }
 
-/// A scheme next y(n+1) = now y(n) + before y(n-1) may keep its memory in any basis. Whichever it is, the matrix has
-/// the characteristic polynomial det(next x^2 - now x - before) / det(next).
-void expect_recurrence(const Scheme& scheme, const Square& next, const Square& now, const Square& before) {
-  const std::vector<Complex> roots = eigenvalues(computed(scheme));
-  ASSERT_EQ(roots.size(), 4);
-  for (const double x : {-2.0, -1.0, 0.0, 1.0, 2.0}) {
-    Complex product = next.determinant();
-    for (const Complex root : roots) product *= x - root;
-    EXPECT_LT(std::abs(product - (x * x * next - x * now - before).determinant()), 1e-10) << scheme.name;
+TEST(Amplification, AGeneralThetaHasTheDerivedMatrix) {
+  const Scheme scheme = godunov(Exponential::None, ImplicitDiffusion::BackwardEuler, {});
+  for (const double theta : {0.0, 0.3, 0.8}) {
+    expect_matrix(
+        scheme.with_options({.theta = theta, .splitting_theta = 0.25}),
+        euler(no_rates, 0.75 * h) * backward(theta * h) * (I + (1 - theta) * h * A) * euler(no_rates, 0.25 * h));
   }
 }
 
-TEST(Amplification, TwoStepSchemesHaveTheDerivedRecurrences) {
-  expect_recurrence(sbdf2(), 1.5 * I - h * A, 2 * (I + h * J), -0.5 * I - h * J);
+Square inverse(const Square& m) { return 1.0 / m.determinant() * Square{m.d, -m.b, -m.c, m.a}; }
+
+/// With the other states held, a group's step is y + W J y. `own` is the part of J within the group.
+std::map<Method, Square> group_weights(const Square& own, const Square& diagonal) {
+  const Square z = h * own;
+  const Square stage = inverse(I - (1 + std::sqrt(0.5)) * z);
+  Square phi = I;
+  for (int k = 30; k > 1; --k) phi = I + 1.0 / k * z * phi;
+  return {{Method::ForwardEuler, h * I},
+          {Method::GeneralisedRushLarsen, integrated(diagonal, h)},
+          {Method::Midpoint, h * (I + 0.5 * z)},
+          {Method::RungeKutta4, h * (I + 0.5 * z + 1.0 / 6 * z * z + 1.0 / 24 * z * z * z)},
+          {Method::ExponentialMidpoint, integrated(diagonal, h) * (I + (own - diagonal) * integrated(diagonal, h / 2))},
+          {Method::BackwardEuler, h * inverse(I - z)},
+          {Method::Rosenbrock, h * (1.5 * stage + 0.5 * stage * (I + (z - 2 * I) * stage))},
+          {Method::MatrixExponential, h * phi},
+          {Method::Cvode, h * phi}};
+}
+
+TEST(Amplification, EachMethodHasTheDerivedMatrixForOneStateAndForTheWholeCell) {
+  Model model;
+  model.states = {{"V"}, {"n"}};
+  for (const bool is_whole : {false, true}) {
+    for (const auto& [method, weights] : is_whole ? group_weights(J, all_rates) : group_weights(gate_rate, gate_rate)) {
+      Scheme scheme = forward_backward_euler();
+      scheme.methods.groups = {{is_whole ? std::vector<std::string>{"V", "n"} : std::vector<std::string>{"n"}, method}};
+      scheme.description = name_of(method);
+      expect_matrix(scheme, backward(h) * (I + weights * J), methods_of(scheme, model));
+    }
+  }
+}
+
+/// A scheme next y(n+1) = earlier[0] y(n) + earlier[1] y(n-1) + ... may keep its memory in any basis. Whichever it is,
+/// the matrix has the characteristic polynomial det(next x^k - earlier[0] x^(k-1) - ...) / det(next).
+void expect_recurrence(const Scheme& scheme, const Square& next, const std::vector<Square>& earlier) {
+  const std::vector<Complex> roots = eigenvalues(computed(scheme));
+  ASSERT_EQ(roots.size(), 2 * earlier.size());
+  for (const double x : {-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0}) {
+    Square polynomial = next;
+    for (const Square& term : earlier) polynomial = x * polynomial - term;
+    Complex product = next.determinant();
+    for (const Complex root : roots) product *= x - root;
+    EXPECT_LT(std::abs(product - polynomial.determinant()), 1e-10) << scheme.name;
+  }
+}
+
+TEST(Amplification, MultistepSchemesHaveTheDerivedRecurrences) {
+  expect_recurrence(sbdf2(), 1.5 * I - h * A, {2 * (I + h * J), -0.5 * I - h * J});
+  expect_recurrence(sbdf3(), 11.0 / 6 * I - h * A, {3 * (I + h * J), -1.5 * I - 3 * h * J, 1.0 / 3 * I + h * J});
+  expect_recurrence(crank_nicolson_adams_bashforth(), I - h / 2 * A, {I + h / 2 * A + 1.5 * h * J, -0.5 * h * J});
   const Square weights = integrated(gate_rate, h);
   const Square extrapolated = J - gate_rate;
   for (const bool guarded : {false, true}) {
     expect_recurrence(rush_larsen_cnab(guarded), I - h / 2 * A,
-                      I + h / 2 * A + weights * (gate_rate + 1.5 * extrapolated), -0.5 * weights * extrapolated);
+                      {I + h / 2 * A + weights * (gate_rate + 1.5 * extrapolated), -0.5 * weights * extrapolated});
   }
 }
 

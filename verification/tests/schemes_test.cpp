@@ -2,6 +2,7 @@
 
 #include "analysis/spectra/regions.hpp"
 #include "lib/scheme/catalogue.hpp"
+#include "lib/scheme/tableau.hpp"
 #include "lib/space/cable.hpp"
 #include "solvers/run/stepper.hpp"
 #include "verification/tests/support.hpp"
@@ -16,8 +17,12 @@ std::vector<Scheme> every_scheme() {
   std::vector<Scheme> schemes = SchemeCatalogue().all();
   for (const Scheme& scheme : std::vector(schemes)) {
     if (scheme.with_options)
-      schemes.insert(schemes.end(), {scheme.with_options({3, false}), scheme.with_options({2, true})});
+      schemes.insert(schemes.end(), {scheme.with_options({3, false}), scheme.with_options({2, true}),
+                                     scheme.with_options({.theta = 0.3, .splitting_theta = 0.25})});
   }
+  schemes.push_back(godunov_adaptive(ImplicitDiffusion::CrankNicolson, {.splitting_theta = 0.5}));
+  schemes.push_back(godunov_adaptive(ImplicitDiffusion::CrankNicolson, {.holds_potential = true}));
+  schemes.push_back(read_tableau(DTCRIT_SOURCE_DIR "/examples/schemes/mcnab.toml"));
   return schemes;
 }
 
@@ -44,10 +49,22 @@ TEST(Schemes, EachHasItsOrderOnANonlinearCellWithAKnownSolution) {
                             settings_of("--stimulus none").model);
   ASSERT_EQ(cell.rows(Exponential::Gates).size(), 1);
   const auto exact = [](std::size_t row, double /*x*/, double t) { return row == 0 ? std::sin(t) : 1 / (2 + t); };
+  for (const auto& [method, order] :
+       {std::pair{"rk2", 2}, {"rk4", 4}, {"grl2", 2}, {"be", 1}, {"rosenbrock", 2}, {"expm", 1}, {"grl1", 1}}) {
+    Scheme scheme = forward_euler();
+    scheme.methods.add_groups(std::string("V,n=") + method);
+    // One cell has a kernel of its own, and eleven fill more than a vector.
+    for (const Cable& cells : {Cable::single_cell(), Cable(1, 10, 0)}) {
+      const auto error = [&](int steps) {
+        return error_after_one_ms(cell, cells, scheme, order == 4 ? steps / 20 : steps, exact);
+      };
+      EXPECT_NEAR(std::log2(error(400) / error(800)), order, 0.1) << method;
+    }
+  }
   for (const Scheme& scheme : every_scheme()) {
     const auto error = [&](int steps) { return error_after_one_ms(cell, Cable::single_cell(), scheme, steps, exact); };
     // With no diffusion there is no splitting error: CVODE is exact, and cn-rk4 is of order 4.
-    if (scheme.solves_cells_accurately && !scheme.splitting.gates_first)
+    if (scheme.solves_cells_accurately && !scheme.splitting.gates_first && !scheme.splitting.holds_potential)
       EXPECT_LT(error(10), 1e-4) << scheme.description;
     else if (scheme.solves_cells_accurately)
       EXPECT_NEAR(std::log2(error(40) / error(80)), 1, 0.1) << scheme.description;
@@ -104,7 +121,9 @@ TEST(Schemes, RealAxisLimitsEqualTheClosedForms) {
                                     {"cn-rk2", 4.0},
                                     {"cn-rk4", 5.570587126810578},
                                     {"dc2", 2.0},
-                                    {"DC3", 2.0}}) {
+                                    {"DC3", 2.0},
+                                    {"cnab", 1.0},
+                                    {"sbdf3", 20.0 / 21}}) {
     EXPECT_NEAR(real_axis_limit(catalogue.find(name)).value_or(0), limit, 1e-9) << name;
   }
   EXPECT_FALSE(real_axis_limit(catalogue.find("grl1")));

@@ -247,10 +247,10 @@ class MonoAlgReader : SimulatorReader {
   void read_stimulus(const std::string& section) {
     const std::string prefix = section + ".";
     const double current = values_.number(prefix + "current");
-    const std::optional<double> unit = library_ != nullptr ? library_->current_unit : std::nullopt;
-    if (!unit) assume(fmt::format("the current of {} is taken to be in pA/pF, and to depolarise", section));
-    Electrode electrode{section, unit ? *unit * current : std::abs(current), values_.at_least_zero(prefix + "start"),
-                        values_.positive(prefix + "duration")};
+    if (library_ == nullptr)
+      assume(fmt::format("the current of {} is taken to be in pA/pF, and to depolarise", section));
+    Electrode electrode{section, library_ != nullptr ? library_->current_unit * current : std::abs(current),
+                        values_.at_least_zero(prefix + "start"), values_.positive(prefix + "duration")};
     electrode.period = values_.at_least_zero(prefix + "period", 0);
     if (electrode.period > 0)
       electrode.beats = static_cast<std::size_t>(
