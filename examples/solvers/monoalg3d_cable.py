@@ -73,5 +73,6 @@ current = {-problem.amplitude!r}
     # Its functions that save a cell's states give the potential between the cells' step and diffusion's. This one
     # gives it after both, but its times have too few digits for a small step.
     rows = [line.split()[1:] for line in Path(folder, "Vm_matrix.txt").read_text().splitlines()]
-columns = [[float(row[node]) for row in rows] for node in problem.probes]
+# It lists the cells from the far end.
+columns = [[float(row[-1 - node]) for row in rows] for node in problem.probes]
 write_rows([problem.dt * step for step in range(len(rows))], columns)

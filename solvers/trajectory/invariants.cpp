@@ -15,6 +15,15 @@ using SparseVector = std::map<std::size_t, double>;
 constexpr double lost_in_cancellation = 1e-11;
 constexpr std::size_t sampled_states = 12;
 
+/// The largest entry over the smallest that is not zero.
+double spread_of(const SparseVector& condition) {
+  Range sizes{HUGE_VAL, 0};
+  for (const auto& [state, entry] : condition) {
+    if (entry != 0) sizes = sizes.joined({std::abs(entry), std::abs(entry)});
+  }
+  return sizes.low <= sizes.high ? sizes.high / sizes.low : 1;
+}
+
 /// A conserved sum's weights are orthogonal to the slopes, and to each column of the Jacobian, at any state. These are
 /// taken off the solution, where the fluxes within an equation do not cancel.
 std::vector<SparseVector> conditions_around(const Cell& cell, const History& history) {
@@ -40,6 +49,8 @@ std::vector<SparseVector> conditions_around(const Cell& cell, const History& his
   std::erase_if(conditions, [](const SparseVector& condition) {
     return std::ranges::any_of(condition, [](const auto& entry) { return !std::isfinite(entry.second); });
   });
+  // Entries of like size set the weights with all their digits, so they come first.
+  std::ranges::stable_sort(conditions, {}, spread_of);
   return conditions;
 }
 

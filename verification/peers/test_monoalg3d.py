@@ -103,7 +103,7 @@ def real_speed(setup):
     level = -30 if rows[0, 1] < -10 else 0.5
     arrivals = []
     for node in PROBES:
-        potential = rows[:, 1 + node]
+        potential = rows[:, -1 - node]  # it lists the cells from the far end
         k = np.argmax(potential > level)
         if k == 0:
             return None

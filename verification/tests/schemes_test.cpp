@@ -88,7 +88,7 @@ TEST(Schemes, EachHasItsOrderOnACableWithAKnownSolution) {
   };
   for (const Scheme& scheme : every_scheme()) {
     // Finer steps would meet the tolerance of CVODE, or rounding.
-    const int steps = scheme.solves_cells_accurately ? 10 : scheme.order == 4 ? 100 : 400;
+    const int steps = scheme.solves_cells_accurately ? (scheme.order == 1 ? 100 : 6) : scheme.order == 4 ? 100 : 400;
     EXPECT_NEAR(std::log2(error_after_one_ms(cell, cable, scheme, steps, exact) /
                           error_after_one_ms(cell, cable, scheme, 2 * steps, exact)),
                 scheme.order, 0.1)
