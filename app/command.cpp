@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <ostream>
+#include <utility>
 
+#include "lib/model/builtin.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
@@ -13,11 +15,11 @@
 namespace dtcrit {
 
 Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
-                       const Streams& streams)
-    : operands_(std::move(operands)), values_(std::move(values)), streams_(streams) {
+                       const Streams& streams, InputGuard& guard)
+    : operands_(std::move(operands)), values_(std::move(values)), streams_(streams), guard_(&guard) {
   for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
   for (const auto& [key, text] : setting_options()) settings_.set(key, text);
-  follow_progress(settings_);
+  follow(settings_);
   if (operands_.size() == 1) settings_.model_name = operands_[0];
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
@@ -25,6 +27,52 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   for (const char* file : {"output", "plot"}) {
     if (has_host() && has(file) && !std::filesystem::is_directory(value(file))) require_writable(value(file));
   }
+  protect_inputs();
+}
+
+void Invocation::protect_inputs() const {
+  for (const std::string option : {"output", "plot", "trials", "trace", "reference", "vtk", "junit"}) {
+    if (has(option)) guard_->expect_output(values_.at(option).back(), "--" + option);
+  }
+  if (is_on("keep-plot-source"))
+    guard_->expect_output(std::filesystem::path(value("plot")).replace_extension(".gp"), "--keep-plot-source");
+  for (const std::string& operand : operands_) {
+    if (!is_builtin_model(operand)) InputGuard::note_input(operand);
+  }
+  // A solver's program and its files are inputs, though it is not dtcrit that reads them.
+  if (has("solver") && !has_host()) std::ranges::for_each(parsed("solver", shell_words), InputGuard::note_input);
+}
+
+std::vector<std::string> Invocation::ignored_settings() const {
+  std::vector<std::string> warnings;
+  if (std::exchange(shared_->has_named_settings, true)) return warnings;
+  for (const SettingKey& key : setting_keys()) {
+    const auto any = [&](auto test) {
+      return std::ranges::any_of(shared_->settings, [&](const auto& use) { return ((*use).*test)(key.name); });
+    };
+    // No result turns on the threads. And a set-up file serves every command, so it may well hold what only one needs.
+    const bool describes_tissue = key.group == SettingGroup::Model || key.group == SettingGroup::Tissue;
+    if (key.name == "threads" || any(&OptionUse::was_read)) continue;
+    if (has(std::string(key.name)))
+      warnings.push_back(describe_ignored(key.name));
+    else if (describes_tissue && any(&OptionUse::was_given))
+      warnings.push_back("from the set-up file, " + describe_ignored(key.name));
+  }
+  return warnings;
+}
+
+void Invocation::vouch_for_settings() const { shared_->has_named_settings = true; }
+
+void Invocation::warn_of_ignored_options() const {
+  for (const std::string& warning : ignored_settings()) warn(warning);
+  for (const auto& [option, texts] : values_) {
+    if (!shared_->own_options.was_read(option)) warn(describe_ignored(option));
+  }
+}
+
+Report Invocation::completed(Report report) const {
+  std::ranges::move(ignored_settings(), std::back_inserter(report.warnings));
+  return report;
 }
 
 Options Invocation::setting_options() const {
@@ -35,7 +83,8 @@ Options Invocation::setting_options() const {
   return options;
 }
 
-void Invocation::follow_progress(Settings& settings) const {
+void Invocation::follow(Settings& settings) const {
+  shared_->settings.push_back(settings.use);
   if (Host* const host = streams_.host) {
     settings.progress = [host](const std::string& line) { host->progress(line); };
     settings.checkpoint = [host] { host->checkpoint(); };
@@ -79,19 +128,22 @@ bool Invocation::hand_to_host(const Report& report) const {
   return has_host();
 }
 
-void Invocation::print(const Report& report) const {
+void Invocation::print(const Report& bare) const {
+  const Report report = completed(bare);
   if (!hand_to_host(report)) write(render(report, format(""), command_line_));
   warn_of(report);
 }
 
-void Invocation::remark(const Report& report) const {
+void Invocation::remark(const Report& bare) const {
+  const Report report = completed(bare);
   warn_of(report);
   progress("");
   if (!hand_to_host(report)) streams_.errors << render(report, format(""), command_line_) << std::flush;
 }
 
-void Invocation::deliver(const Report& report) const {
-  if (!has("output")) return print(report);
+void Invocation::deliver(const Report& bare) const {
+  if (!has("output")) return print(bare);
+  const Report report = completed(bare);
   // A host would lose the result to an error that came only now, so its file was tried before the work.
   static_cast<void>(hand_to_host(report));
   warn_of(report);
@@ -114,7 +166,7 @@ void Invocation::warn(const std::string& message) const {
 void Invocation::progress(const std::string& line) const {
   if (has_host()) streams_.host->progress(single_line(line));
   if (!streams_.shows_progress) return;
-  const std::scoped_lock lock(*progress_mutex_);
+  const std::scoped_lock lock(shared_->progress_mutex);
   streams_.errors << "\r\x1b[K" << single_line(line).substr(0, 79) << std::flush;
 }
 

@@ -6,6 +6,7 @@
 #include "app/command_line.hpp"
 #include "app/host.hpp"
 #include "lib/scheme/scheme.hpp"
+#include "lib/support/input_guard.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
 #include "solvers/setup/problem.hpp"
@@ -24,15 +25,20 @@ class Invocation {
 
   /// Refuses bad settings, formats and plot names at once, before any work is done.
   Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
-             const Streams& streams);
+             const Streams& streams, InputGuard& guard);
 
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Streams& streams() const { return streams_; }
   /// Those of the options that are settings, as they were typed.
   [[nodiscard]] Options setting_options() const;
-  /// Lets work under these settings show its progress, and be interrupted.
-  void follow_progress(Settings& settings) const;
+  /// Lets work under these settings show its progress and be interrupted, and counts the options that it reads.
+  void follow(Settings& settings) const;
+  /// Warns of the options that nothing has read, unless a report has done so.
+  void warn_of_ignored_options() const;
+  /// For a command that has good reason to leave its settings unread, or that rewrites an input.
+  void vouch_for_settings() const;
+  void release_input(const std::string& path) const { guard_->release(path); }
   /// As a shell would take it.
   [[nodiscard]] const std::string& command_line() const { return command_line_; }
   /// The settings that can change a result, in a fixed order, apart from those that are `left_out`.
@@ -42,9 +48,10 @@ class Invocation {
   /// For a switch, which may have been typed as --name=false.
   [[nodiscard]] bool is_on(const std::string& option) const { return value(option) == "true"; }
   [[nodiscard]] std::string value(const std::string& option, const std::string& otherwise = "") const {
-    return has(option) ? values_.at(option).back() : otherwise;
+    return has(option) ? values(option).back() : otherwise;
   }
   [[nodiscard]] std::vector<std::string> values(const std::string& option) const {
+    shared_->own_options.read(option);
     return has(option) ? values_.at(option) : std::vector<std::string>{};
   }
   /// Parses an option's text, and names the option in any error.
@@ -79,7 +86,19 @@ class Invocation {
   void offer_arrays(const std::function<std::vector<NamedArrays>()>& describe) const;
 
  private:
+  /// Among the copies of an invocation.
+  struct Shared {
+    std::mutex progress_mutex;
+    OptionUse own_options;  ///< those that are no settings
+    std::vector<std::shared_ptr<const OptionUse>> settings;
+    bool has_named_settings = false;
+  };
+
   [[nodiscard]] Format format(const std::string& file) const;
+  void protect_inputs() const;
+  /// Names each ignored setting once.
+  [[nodiscard]] std::vector<std::string> ignored_settings() const;
+  [[nodiscard]] Report completed(Report report) const;
   void warn_of(const Report& report) const;
   /// Returns whether there was a host to take it.
   [[nodiscard]] bool hand_to_host(const Report& report) const;
@@ -89,7 +108,8 @@ class Invocation {
   Settings settings_;
   std::string command_line_ = "dtcrit";
   Streams streams_;
-  std::shared_ptr<std::mutex> progress_mutex_ = std::make_shared<std::mutex>();
+  InputGuard* guard_;  ///< it ends with the command, which a copy may outlive
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
 };
 
 struct Option {

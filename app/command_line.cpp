@@ -50,7 +50,7 @@ void refuse_unknown_words(const std::vector<std::string>& arguments, const std::
 }
 
 Invocation collect(const Command& command, const CLI::App& parser, const std::vector<std::string>& arguments,
-                   const Streams& streams) {
+                   const Streams& streams, InputGuard& guard) {
   std::vector<std::string> operands =
       command.argument.empty() ? std::vector<std::string>{} : parser.get_option(command.argument)->results();
   if (operands.size() < command.fewest_arguments)
@@ -64,7 +64,7 @@ Invocation collect(const Command& command, const CLI::App& parser, const std::ve
       values[option.name] = option.placeholder.empty() ? std::vector<std::string>{parsed->as<bool>() ? "true" : "false"}
                                                        : parsed->results();
   }
-  return {std::move(operands), std::move(values), arguments, streams};
+  return {std::move(operands), std::move(values), arguments, streams, guard};
 }
 
 int parse_and_run(const std::vector<std::string>& arguments, const Streams& streams) {
@@ -92,7 +92,11 @@ int parse_and_run(const std::vector<std::string>& arguments, const Streams& stre
   const CLI::App& chosen = *parser.get_subcommands().front();
   const Command& command = *std::find_if(commands.begin(), commands.end(),
                                          [&](const Command& candidate) { return candidate.name == chosen.get_name(); });
-  return command.run(collect(command, chosen, arguments, streams));
+  InputGuard guard;
+  const Invocation call = collect(command, chosen, arguments, streams, guard);
+  const int status = command.run(call);
+  call.warn_of_ignored_options();
+  return status;
 }
 
 }  // namespace

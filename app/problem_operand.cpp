@@ -8,8 +8,9 @@
 namespace dtcrit {
 
 void accept_setups(Command& command) {
-  command.argument_help += "; or a set-up: an openCARP .par, a MonoAlg3D .ini or a .toml";
-  command.options.push_back({"model", "NAME=FILE", "The file for a cell model that a set-up names", "Model"});
+  command.argument_help += "; or a set-up: an openCARP .par, a MonoAlg3D .ini, Chaste's .xml or a .toml";
+  command.options.push_back({"model", "NAME[:TYPE]=FILE",
+                             "The file for a cell model that a set-up names, or for one type of its cells", "Model"});
 }
 
 void offer_trials(Command& command) {
@@ -20,7 +21,7 @@ Problem problem_of(const Invocation& call, const std::string& otherwise) {
   Options options = call.setting_options();
   for (const std::string& given : call.values("model")) options.emplace_back("model", given);
   Problem problem = resolve_problem(call.operands()[0], options, otherwise);
-  call.follow_progress(problem.setup.settings);
+  call.follow(problem.setup.settings);
   if (call.has("trials") && problem.setup.settings.predict_only)
     throw InputError("--trials needs runs, which --predict-only forbids");
   if (call.has("trials")) require_writable(call.value("trials"));

@@ -113,7 +113,9 @@ std::optional<SolverProblem> solver_of(const Invocation& call) {
 
 SolverProblem solver_problem_of(const Invocation& call, Purpose purpose) {
   SolverProblem problem = *solver_of(call);
+  call.settings().read("dt");
   if (call.operands().empty()) {
+    call.settings().read(problem.takes_dx ? "end-time threshold dx" : "end-time threshold");
     refuse_settings_without_model(call);
     return problem;
   }

@@ -1,7 +1,8 @@
 dtcrit_layer(dtcrit_lib
   FOLDERS support model model/cellml model/easyml model/gotran model/infix model/mmt model/passes kernel scheme space space/formats
   APART space/lanczos.cpp space/sparse.cpp
-  USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB
+       LibLZMA::LibLZMA "${LZ4_LIBRARY}")
 target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
 
 # The built-in models and suites, and the workflow that init writes, travel inside the binary.

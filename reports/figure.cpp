@@ -140,7 +140,10 @@ std::string script_for(const Figure& figure, const std::string& format, const st
     }
     script << "unset multiplot\nunset output\n";
   }
-  return read_bytes(path);
+  std::string text = read_bytes(path);
+  if (!text.ends_with("unset output\n"))
+    throw InputError("the plot's script is cut short; is the disk of the temporary folder full?");
+  return text;
 }
 
 }  // namespace
@@ -164,17 +167,23 @@ std::string draw(const Figure& figure, const std::string& format) {
   run_program({"gnuplot", "--default-settings", "figure.gp"}, folder.path(), "gnuplot-nox");
   if (std::error_code error; std::filesystem::file_size(folder.path() / "figure", error) == 0 || error)
     throw InputError("gnuplot ran, but drew nothing");
-  return read_bytes(folder.path() / "figure");
+  const std::string picture = read_bytes(folder.path() / "figure");
+  // gnuplot does not report a failed write, and does not escape the one sequence with > that XML forbids.
+  const std::string_view ending = format == "svg" ? "</svg>" : format == "png" ? "IEND" : "%%EOF";
+  if (picture.find(ending, picture.size() - std::min<std::size_t>(picture.size(), 16)) == std::string::npos)
+    throw InputError("gnuplot's picture is cut short; is the disk of the temporary folder full?");
+  return format == "svg" ? replace_all(picture, "]]>", "]]&gt;") : picture;
 }
 
 void save_figure(const Figure& figure, const std::filesystem::path& path, bool keep_source) {
   const std::string format = plot_format(path);
   require_writable(path);
   // "./", because gnuplot would take a name that starts with | for a command.
-  if (keep_source)
-    write_file(std::filesystem::path(path).replace_extension(".gp"),
-               script_for(figure, format, "./" + path.filename().string()));
-  write_file(path, draw(figure, format));
+  std::vector paths{path};
+  if (keep_source) paths.push_back(std::filesystem::path(path).replace_extension(".gp"));
+  write_files(paths, [&](std::size_t k) {
+    return k == 0 ? draw(figure, format) : script_for(figure, format, "./" + path.filename().string());
+  });
 }
 
 }  // namespace dtcrit

@@ -62,27 +62,45 @@ VtkSeries::VtkSeries(std::filesystem::path index, const Study& study)
               data_array<std::uint8_t>("UInt8", "Name=\"types\"", types) + "</Cells>\n";
 }
 
-std::string VtkSeries::write_grid(const std::string& suffix, const char* field, std::span<const double> values) const {
-  std::string name = fmt::format("{}_{}.vtu", index_.stem().string(), suffix);
-  write_file(index_.parent_path() / name,
-             fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
-                         "byte_order=\"{}\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
-                         "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
-                         "Scalars=\"{}\">\n{}</PointData>\n{}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
-                         std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian", points_, cells_,
-                         field, data_array("Float64", fmt::format("Name=\"{}\"", field), values), geometry_));
-  return name;
+std::string VtkSeries::grid_text(const char* field, std::span<const double> values) const {
+  return fmt::format(
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
+      "byte_order=\"{}\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
+      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
+      "Scalars=\"{}\">\n{}</PointData>\n{}</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
+      std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian", points_, cells_, field,
+      data_array("Float64", fmt::format("Name=\"{}\"", field), values), geometry_);
 }
 
 void VtkSeries::add_frame(double time, std::span<const double> potential) {
-  const std::string name = write_grid(fmt::format("{:04}", frames_.size()), "potential", potential);
-  frames_.push_back(fmt::format("<DataSet timestep=\"{:.10g}\" file=\"{}\"/>\n", time, escape_markup(name)));
+  if (!spool_ || std::fwrite(potential.data(), sizeof(double), points_, spool_.get()) != points_ ||
+      std::fflush(spool_.get()) != 0)
+    throw InputError({index_.string()}, "its frames cannot be kept in a temporary file: " + last_error());
+  times_.push_back(time);
 }
 
 void VtkSeries::finish(std::span<const double> activation_times) const {
-  if (!activation_times.empty()) write_grid("activation", "activation_time", activation_times);
-  write_file(index_, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" +
-                         join(frames_, "") + "</Collection>\n</VTKFile>\n");
+  const auto path_of = [&](const std::string& suffix) {
+    return index_.parent_path() / fmt::format("{}_{}.vtu", index_.stem().string(), suffix);
+  };
+  std::vector<std::filesystem::path> paths;
+  std::string index = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+  for (const double time : times_) {
+    paths.push_back(path_of(fmt::format("{:04}", paths.size())));
+    index += fmt::format("<DataSet timestep=\"{:.10g}\" file=\"{}\"/>\n", time,
+                         escape_markup(paths.back().filename().string()));
+  }
+  if (!activation_times.empty()) paths.push_back(path_of("activation"));
+  paths.push_back(index_);
+  if (spool_) std::rewind(spool_.get());
+  write_files(paths, [&](std::size_t k) {
+    if (k + 1 == paths.size()) return index + "</Collection>\n</VTKFile>\n";
+    if (k == times_.size()) return grid_text("activation_time", activation_times);
+    std::vector<double> potential(points_);
+    if (std::fread(potential.data(), sizeof(double), points_, spool_.get()) != points_)
+      throw InputError({index_.string()}, "its frames cannot be read back: " + last_error());
+    return grid_text("potential", potential);
+  });
 }
 
 }  // namespace dtcrit

@@ -78,6 +78,7 @@ StarterSuite starter_suite(const std::string& model, const Options& options, con
   StarterSuite suite;
   Options shared = options;
   std::erase_if(shared, [](const auto& option) { return option.first == "dt" || option.first == "threads"; });
+  settings.read("dt");
   Settings chosen = settings;
   if (settings.schemes.empty() && settings.simulator.empty()) {
     chosen.set("scheme", shared.emplace_back("scheme", "rl-fe").second);

@@ -124,6 +124,7 @@ Advice recommend(const Study& study, std::span<const Scheme> schemes, const Anal
   const Settings& settings = study.settings;
 
   Reference reference(study, HUGE_VAL);
+  settings.read("metric tolerance max-seconds beyond-safe");
   const double size = reference.sizes()[settings.metric].value_or(0);
   if (size == 0 || !reference.uncertainty()[settings.metric]) {
     throw InputError(

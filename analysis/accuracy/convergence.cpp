@@ -67,6 +67,7 @@ std::vector<double> first_steps(const Study& study, std::span<const Scheme> sche
 Convergence converge(const Study& study, std::span<const Scheme> schemes, std::span<const double> first) {
   if (schemes.empty() || first.size() != schemes.size())
     throw InputError("converge needs at least one scheme, and a first step for each");
+  study.settings.read("dt halvings");
   const std::size_t levels = study.settings.halvings + 1;
   const auto step = [&](std::size_t scheme, std::size_t level) {
     return std::ldexp(first[scheme], -static_cast<int>(level));

@@ -46,7 +46,7 @@ Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoic
 std::shared_ptr<const Sweep::LoadedModel> Sweep::load(std::size_t model) const {
   return cells_.get(model, [&] {
     const auto source = std::make_shared<const ModelSource>(read_model(models_[model]));
-    return LoadedModel{source, Cell(build_model(*source, choice_.settings.model))};
+    return LoadedModel{source, Cell(build_model(*source, choice_.settings.read_model_options()))};
   });
 }
 
@@ -119,7 +119,7 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
   for (std::size_t member = 0; member < population_.size() && !population_.label_names().empty(); ++member)
     absorb(hash, join(population_.labels(member), "\n"));
   if (const std::string& mesh = choice_.settings.mesh; !mesh.empty() && !is_generated_mesh(mesh)) {
-    const Mesh loaded = load_mesh(mesh, choice_.settings.mesh_unit, 0);
+    const Mesh loaded = load_mesh(mesh, choice_.settings.mesh_unit, 0, choice_.settings.mesh_arrays);
     absorb_values(hash, loaded.points);
     absorb_values(hash, loaded.corners);
     absorb_values(hash, loaded.fibres);

@@ -44,15 +44,38 @@ char separator_of(const std::vector<std::string>& lines) {
   return ',';
 }
 
+/// NumPy's savetxt() writes the header as a remark, and by default puts blanks between the values.
+void undo_numpy_style(std::vector<std::string>& lines) {
+  const auto first =
+      std::ranges::find_if(lines, [](const std::string& line) { return !line.empty() && !is_remark(trim(line)); });
+  if (first == lines.begin() || first == lines.end() || !trim(*(first - 1)).starts_with("# ")) return;
+  const auto fields = [](std::string line) {
+    std::ranges::replace_if(
+        line, [](char c) { return c == ',' || c == ';'; }, ' ');
+    return words(line);
+  };
+  const std::string header(trim(*(first - 1)).substr(2));
+  const std::vector<std::string> row = fields(*first);
+  if (fields(header).size() != row.size() || !std::ranges::all_of(row, is_meant_as_number)) return;
+  *(first - 1) = header;
+  if (first->find_first_of(",;\t") != std::string::npos) return;
+  for (auto line = first - 1; line != lines.end(); ++line) {
+    if (!is_remark(trim(*line))) *line = join(fields(*line), ",");
+  }
+}
+
 class TableReader {
  public:
   TableReader(std::string_view text, const std::string& file) : file_(file) {
     std::vector<std::string> lines;
     for (std::size_t at = 0; at <= text.size();) {
       const std::string_view line = text.substr(at, text.find('\n', at) - at);
-      lines.emplace_back(is_remark(trim(line)) || trim(line).empty() ? "" : line);
+      lines.emplace_back(trim(line).empty() ? "" : line);
       at += line.size() + 1;
     }
+    undo_numpy_style(lines);
+    std::ranges::replace_if(
+        lines, [](const std::string& line) { return is_remark(trim(line)); }, "");
     separator_ = separator_of(lines);
     records_ = parse_csv(join(lines, "\n"), separator_, file);
   }

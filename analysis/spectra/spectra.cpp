@@ -99,6 +99,7 @@ std::vector<double> jacobian_diagonal_at(const Study& study, const History& site
 
 Spectra::Spectra(const Study& study, const std::vector<MatrixKind>& kinds, std::optional<double> from_time)
     : study_(study), from_time_(from_time.value_or(study.settings.from_time)) {
+  if (!from_time) study.settings.read("from-time");
   for (const MatrixKind& kind : kinds) {
     if (Weighting own = weighting_of(kind); std::ranges::count(kinds_, own) == 0) kinds_.push_back(std::move(own));
   }

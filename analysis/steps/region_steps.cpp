@@ -107,6 +107,7 @@ std::shared_ptr<const Study> at_full_length(const std::shared_ptr<const Study>& 
 Analysis analyze_region(const std::shared_ptr<const Study>& given, std::span<const Scheme> schemes,
                         const RegionOptions& options) {
   require_prepared(*given);
+  given->settings.read("predict-only");
   if (schemes.empty() || given->settings.predict_only) return predict_alone(*given, schemes);
   const std::shared_ptr<const Study> own = at_full_length(given);
   const Study& study = *own;
@@ -135,6 +136,7 @@ Analysis analyze_region(const std::shared_ptr<const Study>& given, std::span<con
   for (const std::optional<std::string>& warning : {marginal, unsettled}) {
     if (warning) analysis.warnings.push_back(*warning);
   }
+  if (estimators.wave || estimators.period) study.settings.read("tolerance");
   analysis.gauge = estimators.wave;
   const SpectraOfScenarios spectra = spectra_of(scenarios.all, schemes);
 

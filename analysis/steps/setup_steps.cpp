@@ -86,6 +86,7 @@ void add_reading(const PreparedSetup& setup, std::span<const Scheme> schemes, st
 
 SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked) {
   SetupAnalysis analysis = analyze_regions(setup, schemes, asked);
+  setup.regions[0].study->settings.read("accept-assumptions");
   if (setup.regions[0].study->settings.accept_assumptions || schemes.empty()) {
     for (SchemeSteps& steps : analysis.overall.schemes) steps.safe.open_questions.clear();
     return analysis;

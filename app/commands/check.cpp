@@ -12,6 +12,7 @@ double step_to_check(const Settings& settings) {
   if (!settings.dt) throw InputError("check needs --dt");
   if (settings.predict_only && settings.tolerance_given)
     throw InputError("--tolerance needs runs to measure the error, which --predict-only forbids");
+  settings.read("dt tolerance");
   return *settings.dt;
 }
 

@@ -54,8 +54,8 @@ int run_init(const Invocation& call) {
   const std::string revision =
       source_revision().empty() ? fmt::format("v{}", version()) : std::string(source_revision());
   std::filesystem::create_directories(std::filesystem::path(workflow_file).parent_path());
-  write_file(workflow_file, starter_workflow(revision, repository));
-  write_file(suite_file, recorded);
+  write_files({workflow_file, suite_file},
+              [&](std::size_t k) { return k == 0 ? starter_workflow(revision, repository) : recorded; });
 
   Report report = recording_report(suite, outcomes);
   report.notes.push_back(fmt::format("Commit it with {}, which builds dtcrit at {}.", workflow_file, revision));

@@ -8,7 +8,7 @@ namespace {
 
 int run_inspect(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-fe");
-  const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.model));
+  const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.read_model_options()));
   Report report = inspection_report(cell.model(), inspect(cell), choice.schemes[0].exponential);
   for (const std::string& assumption : choice.settings.assumptions)
     report.notes.push_back("Assumed: " + assumption + ".");

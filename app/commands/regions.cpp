@@ -36,6 +36,7 @@ int run_regions(const Invocation& call) {
   std::optional<ScaledSpectrum> spectrum;
   if (!call.operands().empty()) {
     const Study study = prepare_study(read_model(call.operands()[0]), choice.settings);
+    choice.settings.read("dt");
     spectrum = scaled_spectrum(study, choice.schemes, *choice.settings.dt);
     add_spectrum(report, study, *spectrum);
     overlay_spectrum(figure, study, *spectrum);

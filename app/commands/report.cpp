@@ -28,7 +28,6 @@ int run_report(const Invocation& call) {
   const Study& study = *analysed.study;
   const std::vector<Scheme>& schemes = analysed.problem.schemes;
   Analysis& analysis = analysed.analysis;
-  call.print(analysed.report);
   write_trials(call, analysis);
   const std::string path = call.value("output", "report.html");
   require_writable(path);
@@ -39,6 +38,7 @@ int run_report(const Invocation& call) {
   call.progress("running the schemes");
   if (call.is_on("bisect")) observe(study, schemes, analysis);
   const std::optional<AdvisedStudy> advised = advise(call, analysed);
+  call.print(analysed.report);
   Page page = model_page(study, schemes, analysis, advised);
   page.answer.insert(page.answer.end(), analysed.region_notes.begin(), analysed.region_notes.end());
   if (is_setup && !call.is_on("no-advice"))

@@ -60,6 +60,7 @@ int run_reproduce(const Invocation& call) {
   const std::filesystem::path folder = call.value("output", "paper-results");
   Report report{{}, {{{"name", "item"}, {"status", "status"}, {"command", "command"}}}};
   int worst = exit_done;
+  call.vouch_for_settings();  // the commands below read them
   for (const auto& [name, command, is_large] : items) {
     if (name.find(call.value("only")) == std::string_view::npos || (is_large && call.is_on("quick"))) continue;
     std::filesystem::create_directories(folder);

@@ -13,18 +13,20 @@
 namespace dtcrit {
 namespace {
 
+double parse_interval(const std::string& text) { return parse_positive(text, Quantity::Time); }
+
 /// Keeps what the files and the plot need of a run.
 class Recording {
  public:
   Recording(const Invocation& call, const Study& study)
       : study_(study), trace_{{}, std::vector<std::vector<double>>(study.traced_probes().size())} {
     const auto interval = [&](const std::string& option, double otherwise) {
-      return call.has(option)
-                 ? call.parsed(option, [](const std::string& text) { return parse_positive(text, Quantity::Time); })
-                 : otherwise;
+      return call.has(option) ? call.parsed(option, parse_interval) : otherwise;
     };
-    trace_interval_ = interval("trace-every", study.end_time / 10'000);
-    frame_interval_ = interval("vtk-every", study.end_time / 20);
+    trace_interval_ = call.has("trace") || call.has("plot") || call.has_host()
+                          ? interval("trace-every", study.end_time / 10'000)
+                          : HUGE_VAL;
+    frame_interval_ = call.has("vtk") ? interval("vtk-every", study.end_time / 20) : HUGE_VAL;
     // Profiles are of use while the wave is still on the cable.
     const double crossed =
         study.trajectory.propagates ? study.stimulus.start + study.domain.length / study.trajectory.velocity : HUGE_VAL;
@@ -33,7 +35,7 @@ class Recording {
     if (call.has("vtk")) frames_.emplace(call.value("vtk"), study);
   }
 
-  [[nodiscard]] double interval() const { return std::min(trace_interval_, frame_interval_); }
+  [[nodiscard]] double interval() const { return std::min({trace_interval_, frame_interval_, study_.end_time}); }
   [[nodiscard]] const Traces& trace() const { return trace_; }
   [[nodiscard]] const std::vector<Profile>& profiles() const { return profiles_; }
 
@@ -76,7 +78,10 @@ int write_reference(const Invocation& call) {
   require_writable(call.value("reference"));
   const std::shared_ptr<const Study> study =
       prepare_solver_study(read_model(call.operands()[0]), call.settings(), Purpose::Stability);
-  write_file(call.value("reference"), trace_csv(*study, reference_traces(*study)));
+  write_file(
+      call.value("reference"),
+      trace_csv(*study, call.has("trace-every") ? reference_traces(*study, call.parsed("trace-every", parse_interval))
+                                                : reference_traces(*study)));
   Report report = start_report(*study);
   report.lead.push_back(describe_stimulus(*study));
   report.lead.push_back("The reference solution is in " + call.value("reference"));
@@ -93,6 +98,7 @@ int run_simulate(const Invocation& call) {
     throw InputError({problem.setup.file}, "has several regions, which need --mesh to be run together");
   const Scheme& scheme = problem.schemes[0];
   const Study& study = *prepared.whole;
+  study.settings.read("dt");
   const double dt = *study.settings.dt;
   call.warn_if_long(
       study, problem.schemes, [&](std::size_t) { return dt; }, 1);

@@ -57,6 +57,7 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
   const Cluster cluster = call.has_host() ? Cluster(Cluster::Alone()) : Cluster();
   if (!cluster.is_root()) {
     Cluster::follow(compute);
+    call.vouch_for_settings();
     return std::nullopt;
   }
 
@@ -67,6 +68,8 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
   else if (!is_survey)
     call.write(rows.header());
   const std::size_t resumed = summary.cases;
+  // Other processes, or an earlier one, may have run every case.
+  if (resumed == sweep.size() || cluster.ranks() > 1) call.vouch_for_settings();
   if (resumed > 0)
     call.warn(
         fmt::format("{} already holds {} of {} cases, which are kept", call.value("output"), resumed, sweep.size()));

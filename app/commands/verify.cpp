@@ -20,6 +20,7 @@ int run_verify(const Invocation& call) {
   if (recording && call.operands().empty())
     throw InputError("--record needs a suite of your own; published values are not a baseline");
   const Suite suite = suite_of(call);
+  if (recording) call.release_input(suite.file);
   if (recording) require_writable(suite.file);
   const SuiteOptions options{
       call.is_on("full"),

@@ -30,9 +30,33 @@ constexpr auto builtins = std::to_array<BuiltinModel>({
     {"ohara-rudy-2011-endo", "the same", "ohara-rudy-2011"},
     {"ohara-rudy-2011-mid", "the same, mid-myocardium", "ohara-rudy-2011", "cell.type=2"},
     {"ohara-rudy-2011-epi", "the same, epicardium", "ohara-rudy-2011", "cell.type=1"},
+    {"tor-ord-2019", "Tomek and others (2019), human ventricle, endocardium"},
+    {"tor-ord-2019-endo", "the same", "tor-ord-2019"},
+    {"tor-ord-2019-mid", "the same, mid-myocardium", "tor-ord-2019", "cell.type=2"},
+    {"tor-ord-2019-epi", "the same, epicardium", "tor-ord-2019", "cell.type=1"},
+    {"ten-tusscher-reduced", "ten Tusscher and Panfilov (2006), without concentrations, epicardium"},
+    {"ten-tusscher-reduced-epi", "the same", "ten-tusscher-reduced"},
+    {"ten-tusscher-reduced-mid", "the same, mid-myocardium", "ten-tusscher-reduced", "gKs=0.098"},
+    {"ten-tusscher-reduced-endo", "the same, endocardium", "ten-tusscher-reduced", "endocardial=1 gto=0.073 gKs=0.392"},
+    {"bueno-orovio-2008", "Bueno-Orovio, Cherry and Fenton (2008), the minimal model, epicardium"},
+    {"bueno-orovio-2008-epi", "the same", "bueno-orovio-2008"},
+    {"bueno-orovio-2008-mid", "the same, mid-myocardium", "bueno-orovio-2008",
+     "u_u=1.61 theta_v_minus=0.1 theta_o=0.005 tau_v1_minus=80 tau_v2_minus=1.4506 tau_w1_minus=70 tau_w2_minus=8 "
+     "k_w_minus=200 u_w_minus=0.016 tau_w_plus=280 tau_fi=0.078 tau_o1=410 tau_o2=7 tau_so1=91 tau_so2=0.8 k_so=2.1 "
+     "u_so=0.6 tau_s2=4 tau_si=3.3849 tau_w_inf=0.01 w_star_inf=0.5"},
+    {"bueno-orovio-2008-endo", "the same, endocardium", "bueno-orovio-2008",
+     "u_u=1.56 theta_v_minus=0.2 tau_v1_minus=75 tau_v2_minus=10 tau_w1_minus=6 tau_w2_minus=140 k_w_minus=200 "
+     "u_w_minus=0.016 tau_w_plus=280 tau_fi=0.1 tau_o1=470 tau_so1=40 tau_so2=1.2 k_so=2 tau_s2=2 tau_si=2.9013 "
+     "tau_w_inf=0.0273 w_star_inf=0.78"},
+    {"drouhard-roberge", "Drouhard and Roberge (1987), Beeler-Reuter with a quicker sodium current"},
     {"courtemanche-1998", "Courtemanche, Ramirez and Nattel (1998), human atrium"},
     {"luo-rudy-1991", "Luo and Rudy (1991), guinea pig ventricle"},
     {"aliev-panfilov", "Aliev and Panfilov (1996), two variables, dimensionless potential"},
+    {"aliev-panfilov-mv", "the same, in mV"},
+    {"mitchell-schaeffer-scaled", "Mitchell and Schaeffer (2003), with a potential from V_min to V_max"},
+    {"mitchell-schaeffer-modified", "the same, after Corrado and Niederer (2016)", "mitchell-schaeffer-scaled",
+     "modified=1 a_crit=0.13"},
+    {"passive", "a membrane with a constant leak"},
 });
 
 const BuiltinModel& find_builtin(std::string_view name) {

@@ -48,6 +48,7 @@ Mesh Mesh::with_elements(const ElementFilter& keeps) const {
   part.diffusivity_of_tag = diffusivity_of_tag;
   part.file_nodes = file_nodes;
   part.unit = unit;
+  part.assumptions = assumptions;
   if (fibres.size() == 1) part.fibres = fibres;
   if (sheets.size() == 1) part.sheets = sheets;
   for (std::size_t e = 0; e < elements(); ++e) {

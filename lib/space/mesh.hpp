@@ -55,7 +55,8 @@ struct Mesh {
   double unit = 1;
   /// For a part of a larger mesh: each node's lumped mass there. What its elements here lack is added to it.
   std::vector<double> least_mass{};
-  bool is_regular = false;  ///< a grid of equal cells
+  bool is_regular = false;                 ///< a grid of equal cells
+  std::vector<std::string> assumptions{};  ///< how its file was read
 
   [[nodiscard]] std::size_t elements() const {
     return shapes.empty() ? corners.size() / (dimension + 1) : shapes.size();
@@ -94,12 +95,18 @@ struct Simplex {
 /// For a line, a triangle or a tetrahedron.
 Simplex simplex_of(const Mesh& mesh, std::size_t element);
 
+/// Which of a file's arrays hold what. For one that is left empty, the usual names are sought.
+struct MeshArrays {
+  std::string tags{}, fibres{}, sheets{};
+};
+
 /// A mesh file in any format of docs/meshes.md; or "line:1", "rectangle:1x2", "box:1x2x3" or "unstructured:" with
 /// two or three sizes, which use `spacing`. `unit` is the file's length unit in cm. By default it is cm for Gmsh and
 /// micrometres for openCARP, and for the other formats it is guessed, with a warning.
 ///
 /// Unused nodes are dropped, and flat elements are refused by number.
 Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing);
+Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing, const MeshArrays& arrays);
 
 /// Whether the name is that of a mesh that dtcrit makes, rather than a path.
 bool is_generated_mesh(std::string_view name);

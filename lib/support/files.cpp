@@ -1,18 +1,15 @@
 #include "lib/support/files.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <fstream>
 
 #include "lib/support/error.hpp"
+#include "lib/support/input_guard.hpp"
 
 namespace dtcrit {
 namespace {
@@ -66,50 +63,6 @@ std::string to_utf8(std::string bytes) {
   return text;
 }
 
-/// Postpones Ctrl-C and the like, so that no temporary file is left behind.
-class HeldSignals {
- public:
-  HeldSignals() {
-    sigset_t held;
-    sigemptyset(&held);
-    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGXFSZ}) sigaddset(&held, signal);
-    pthread_sigmask(SIG_BLOCK, &held, &previous_);
-  }
-  HeldSignals(const HeldSignals&) = delete;
-  HeldSignals& operator=(const HeldSignals&) = delete;
-  ~HeldSignals() { pthread_sigmask(SIG_SETMASK, &previous_, nullptr); }
-
- private:
-  sigset_t previous_{};
-};
-
-/// Writes and closes. Returns the cause of a failure, or nothing.
-std::string write_and_close(int descriptor, std::string_view content, bool flush_to_disk) {
-  if (descriptor < 0) return last_error();
-  std::string failure;
-  while (!content.empty() && failure.empty()) {
-    const ssize_t written = write(descriptor, content.data(), content.size());
-    if (written >= 0)
-      content.remove_prefix(static_cast<std::size_t>(written));
-    else if (errno != EINTR)
-      failure = last_error();
-  }
-  if (failure.empty() && flush_to_disk && fsync(descriptor) != 0) failure = last_error();
-  if (close(descriptor) != 0 && failure.empty()) failure = last_error();
-  return failure;
-}
-
-std::string replace_file(const fs::path& target, std::string_view content) {
-  const HeldSignals held;
-  const fs::path partial = target.parent_path() / fmt::format(".dtcrit-{}-{}.partial", getpid(), gettid());
-  const int descriptor = open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (struct stat old{}; descriptor >= 0 && stat(target.c_str(), &old) == 0) fchmod(descriptor, old.st_mode);
-  std::string failure = write_and_close(descriptor, content, true);
-  if (failure.empty() && rename(partial.c_str(), target.c_str()) != 0) failure = last_error();
-  if (!failure.empty() && descriptor >= 0) unlink(partial.c_str());
-  return failure;
-}
-
 }  // namespace
 
 std::string last_error() { return std::generic_category().message(errno); }
@@ -118,6 +71,7 @@ std::string read_bytes(const fs::path& path, std::size_t max_bytes) {
   const Location where{path.string()};
   std::error_code ignored;
   if (fs::is_directory(path, ignored)) throw InputError(where, "is a folder, not a file");
+  InputGuard::note_input(path);
   std::ifstream in(path, std::ios::binary);
   if (!in) throw InputError(where, "cannot be read: " + last_error());
   const std::uintmax_t size = fs::is_regular_file(path, ignored) ? fs::file_size(path, ignored) : 0;
@@ -157,24 +111,6 @@ std::string decode_text(std::string bytes) {
   }
   text.resize(kept);
   return text;
-}
-
-void write_file(const fs::path& path, std::string_view content) {
-  std::error_code ignored;
-  // A device or a pipe cannot be replaced, and a link should keep pointing at the new content.
-  const bool special = fs::exists(path, ignored) && !fs::is_regular_file(path, ignored);
-  const std::string failure = special ? write_and_close(open(path.c_str(), O_WRONLY | O_CLOEXEC), content, false)
-                                      : replace_file(fs::exists(path, ignored) ? fs::canonical(path) : path, content);
-  if (!failure.empty()) throw InputError({path.string()}, "cannot be written: " + failure);
-}
-
-void require_writable(const fs::path& path) {
-  std::error_code ignored;
-  if (fs::is_directory(path, ignored)) throw InputError({path.string()}, "cannot be written: it is a folder");
-  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  if (access((fs::exists(path, ignored) ? path : folder / ".").c_str(), W_OK) != 0) {
-    throw InputError({path.string()}, "cannot be written: " + last_error());
-  }
 }
 
 TemporaryFolder::TemporaryFolder() {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "lib/support/limits.hpp"
 
@@ -26,6 +28,10 @@ inline std::string read_text(const std::filesystem::path& path, std::size_t max_
 
 /// Writes the file whole or not at all: an interrupt or a full disk leaves what was there.
 void write_file(const std::filesystem::path& path, std::string_view content);
+
+/// The same for files that belong together: none is replaced before all have been written.
+void write_files(const std::vector<std::filesystem::path>& paths,
+                 const std::function<std::string(std::size_t)>& content_of);
 
 /// Refuses a path that write_file() could not create, so that a long run need not find out at its end.
 void require_writable(const std::filesystem::path& path);

@@ -58,7 +58,7 @@ class Stage:
         if keyword == "table" and _is_a(value, "pandas", "DataFrame"):
             path = self._path("table", ".csv")
             # A named index labels the members. An unnamed one only counts them.
-            value.to_csv(path, index=any(name is not None for name in value.index.names))
+            value.to_csv(path, index=any(name is not None for name in value.index.names), na_rep="nan")
             return path
         if keyword == "model" and isinstance(value, Mapping):
             return {name: self.model(model) for name, model in value.items()}

@@ -25,7 +25,9 @@ class Search {
       : study_(study),
         scheme_(scheme),
         options_(options),
-        largest_(std::min(study.end_time, study.settings.max_dt.value_or(study.end_time / 10))) {}
+        largest_(std::min(study.end_time, study.settings.max_dt.value_or(study.end_time / 10))) {
+    study.settings.read("criterion precision max-dt");
+  }
 
   Bracket run() {
     const double start = std::min(options_.start, largest_);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "lib/space/cable.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
@@ -12,6 +14,7 @@ namespace {
 void make_mesh(const Settings& settings, Domain& domain) {
   Mesh mesh = mesh_of(settings);
   const bool has_fibres = !mesh.fibres.empty();
+  note_missing_fibres(mesh);
   domain = mesh_domain(std::move(mesh), domain.diffusivity, settings.mass.value_or(Mass::Consistent));
   if (has_fibres && domain.diffusivity.along == domain.diffusivity.across) {
     domain.warnings.emplace_back(
@@ -23,6 +26,7 @@ void make_mesh(const Settings& settings, Domain& domain) {
 void make_cable(const Settings& settings, Domain& domain) {
   if (domain.diffusivity.along != domain.diffusivity.across)
     throw InputError("a cable has one diffusivity; two need --mesh");
+  settings.read("dx length");
   const double dx = settings.dx.value_or(default_dx);
   // The default length gives way, so that any spacing is kept exactly.
   domain.length =
@@ -48,6 +52,7 @@ void make_cable(const Settings& settings, Domain& domain) {
 Diffusivity diffusivity_of(const Settings& settings) {
   if (!settings.diffusion.empty() && !settings.conductivity.empty())
     throw InputError("give --diffusion or --conductivity, not both");
+  settings.read(settings.conductivity.empty() ? "diffusion" : "conductivity chi cm");
   if (!settings.diffusion.empty()) return {settings.diffusion.front(), settings.diffusion.back()};
   if (settings.conductivity.empty()) return {0.001, 0.001};
   // 1 S/m is 10 mS/cm, and mS/cm over uF/cm^3 is cm^2/ms.
@@ -59,9 +64,20 @@ Mesh mesh_of(const Settings& settings) {
   if (settings.length) throw InputError("--length is the cable's; a mesh has its own size");
   if (settings.dx && !is_generated_mesh(settings.mesh))
     throw InputError("--dx does not apply to a mesh file, which has its own spacing");
-  Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx));
+  settings.read(is_generated_mesh(settings.mesh) ? "mesh fibre dx"
+                                                 : "mesh fibre mesh-unit tag-array fibre-array sheet-array");
+  Mesh mesh = load_mesh(settings.mesh, settings.mesh_unit, settings.dx.value_or(default_dx), settings.mesh_arrays);
   if (settings.fibre) mesh.fibres = {*settings.fibre};
   return mesh;
+}
+
+void note_missing_fibres(Mesh& mesh) {
+  const auto missing = static_cast<std::size_t>(std::ranges::count(mesh.fibres, Point{}));
+  if (missing == 0) return;
+  mesh.warnings.push_back(
+      fmt::format("{}: the fibre direction is zero in {} elements, which therefore conduct as across the fibres in "
+                  "every direction. In openCARP such elements are a bath",
+                  mesh.name, missing == mesh.fibres.size() ? "all" : std::to_string(missing)));
 }
 
 const Mesh* Domain::mesh() const {
@@ -91,7 +107,9 @@ Domain make_domain(const Settings& settings) {
   domain.tissue = settings.tissue.value_or(settings.mesh.empty() ? Tissue::Cable : Tissue::Mesh);
   if ((domain.tissue == Tissue::Mesh) == settings.mesh.empty())
     throw InputError(settings.mesh.empty() ? "--tissue mesh needs --mesh" : "give --mesh or --tissue, not both");
+  settings.read("tissue");
   if (domain.tissue == Tissue::Cell) return cell_domain();
+  settings.read("mass");
   domain.diffusivity = diffusivity_of(settings);
   if (domain.tissue == Tissue::Mesh)
     make_mesh(settings, domain);

@@ -27,6 +27,8 @@ Domain make_domain(const Settings& settings);
 Diffusivity diffusivity_of(const Settings& settings);
 /// The mesh that the settings name, with their fibre direction.
 Mesh mesh_of(const Settings& settings);
+/// Warns of elements whose fibre direction is zero.
+void note_missing_fibres(Mesh& mesh);
 
 Domain cell_domain();
 Domain cable_domain(std::size_t intervals, double dx, double diffusivity, Mass mass);

@@ -38,6 +38,7 @@ Region clipped(const Region& region, const Mesh& mesh) {
 }
 
 bool reaches(const Electrode& electrode, const Domain& domain) {
+  if (domain.tissue == Tissue::Cell) return true;
   for (std::size_t node = 0; electrode.place && node < domain.space->nodes(); ++node) {
     if (electrode.place->weight(domain.space->position(node)) > 0) return true;
   }

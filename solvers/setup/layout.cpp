@@ -13,11 +13,12 @@ namespace {
 
 /// The last explicit claim, else the last region that takes the rest.
 template <class Regions>
-std::optional<std::size_t> claimant(const Regions& regions, int tag, const Point& centre) {
+std::optional<std::size_t> claimant(const Regions& regions, int tag, const Point& centre, double share_of_x = -1) {
   std::optional<std::size_t> rest;
   for (std::size_t k = regions.size(); k-- > 0;) {
     const Claim& claim = regions[k].claim;
     if (claim.place ? claim.place->weight(centre) > 0 : std::ranges::count(claim.tags, tag) > 0) return k;
+    if (claim.layer && share_of_x >= claim.layer->first && share_of_x < claim.layer->second) return k;
     if (claim.takes_the_rest() && !rest) rest = k;
   }
   return rest;
@@ -37,7 +38,38 @@ std::size_t add_zone(const Setup& setup, Pair pair, Diffusivity usual, Layout& l
 }
 
 void require_tissue(const Setup& setup, const Layout& layout) {
-  if (layout.zones.empty()) throw InputError({setup.file}, "has no tissue that conducts: all of it is scar");
+  if (layout.zones.empty()) throw InputError({setup.file}, "has no tissue that conducts: all of it is scar or bath");
+}
+
+bool is_muscle(const Setup& setup, int tag) {
+  return setup.muscle_tags.empty() || std::ranges::count(setup.muscle_tags, tag) > 0;
+}
+
+std::vector<bool> bath_of(const Setup& setup, const Mesh& mesh) {
+  const bool fibres_tell = setup.bath_lacks_fibres && mesh.fibres.size() == mesh.elements() &&
+                           !std::ranges::all_of(mesh.fibres, [](const Point& fibre) { return fibre == Point{}; });
+  std::vector<bool> is_bath(mesh.elements());
+  for (std::size_t element = 0; element < mesh.elements(); ++element)
+    is_bath[element] = !is_muscle(setup, mesh.tag(element)) || (fibres_tell && mesh.fibres[element] == Point{});
+  return is_bath;
+}
+
+/// A wave there would have a thirtieth of its speed elsewhere, and a front far narrower than any grid's spacing.
+void mark_lesions(Layout& layout) {
+  constexpr double most_share = 1e-3;
+  const auto fastest = [](const Zone& zone) { return std::max(zone.diffusivity.along, zone.diffusivity.across); };
+  const double best = fastest(std::ranges::max(layout.zones, {}, fastest));
+  for (Zone& zone : layout.zones) {
+    zone.is_lesion = fastest(zone) <= most_share * best;
+    if (zone.is_lesion)
+      layout.assumptions.push_back(
+          fmt::format("'{}' hardly conducts, and is taken for a lesion that is meant to block: its cells must bear the "
+                      "step, but no wave is sought in it",
+                      zone.name));
+  }
+  std::erase_if(layout.junctions, [&](const auto& pair) {
+    return layout.zones[pair.first].is_lesion || layout.zones[pair.second].is_lesion;
+  });
 }
 
 /// A node that zones share has the cells of the first.
@@ -109,22 +141,29 @@ Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
   std::vector<Pair> pairs(mesh.elements());
   std::map<Pair, int> zone_of;
   std::set<int> unclaimed;
+  std::set<std::size_t> used_cells;
+  std::set<std::size_t> used_conduction;
+  const std::vector<bool> is_bath = bath_of(setup, mesh);
+  const auto [first, last] = std::ranges::minmax(mesh.points, {}, [](const Point& point) { return point[0]; });
   for (std::size_t element = 0; element < mesh.elements(); ++element) {
     const Point centre = mesh.centre(element);
-    const auto cells = claimant(setup.cells, mesh.tag(element), centre);
+    const auto cells = claimant(setup.cells, mesh.tag(element), centre, (centre[0] - first[0]) / (last[0] - first[0]));
     const auto conduction = claimant(setup.conduction, mesh.tag(element), centre);
     pairs[element] = {cells.value_or(0), conduction.value_or(0)};
+    used_cells.insert(pairs[element].first);
+    used_conduction.insert(pairs[element].second);
+    if (is_bath[element]) continue;
     zone_of[pairs[element]] = scar;
     if ((!cells || !conduction) && !setup.conduction[pairs[element].second].is_scar())
       unclaimed.insert(mesh.tag(element));
   }
 
   Layout layout;
-  std::set<std::size_t> used_cells;
-  std::set<std::size_t> used_conduction;
+  if (const auto bath = std::count(is_bath.begin(), is_bath.end(), true); bath > 0)
+    layout.assumptions.push_back(
+        fmt::format("{} elements are a bath, as {}, and are cut out", bath,
+                    setup.muscle_tags.empty() ? "they have no fibre direction" : "their tags are not the muscle's"));
   for (auto& [pair, zone] : zone_of) {
-    used_cells.insert(pair.first);
-    used_conduction.insert(pair.second);
     if (setup.conduction[pair.second].is_scar())
       layout.assumptions.push_back(
           fmt::format("'{}' is scar: its elements are cut out, and no current crosses its border",
@@ -140,27 +179,35 @@ Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
 
   Mesh tagged = mesh;
   tagged.tags.resize(mesh.elements());
-  std::ranges::transform(pairs, tagged.tags.begin(), [&](const Pair& pair) { return zone_of[pair]; });
+  for (std::size_t element = 0; element < mesh.elements(); ++element)
+    tagged.tags[element] = is_bath[element] ? scar : zone_of[pairs[element]];
   layout.mesh = tagged.with_elements([&](auto, std::size_t element) { return tagged.tags[element] != scar; });
   layout.mesh->is_regular = mesh.is_regular;
+  layout.mesh->warnings = mesh.warnings;
   order_nodes(layout);
+  mark_lesions(layout);
   return layout;
 }
 
 Layout lay_out(const Setup& setup, Diffusivity usual) {
   std::set<Pair> pairs;
   const auto add = [&](int tag) {
-    pairs.emplace(claimant(setup.cells, tag, {}).value_or(0), claimant(setup.conduction, tag, {}).value_or(0));
+    if (is_muscle(setup, tag))
+      pairs.emplace(claimant(setup.cells, tag, {}).value_or(0), claimant(setup.conduction, tag, {}).value_or(0));
   };
   const auto add_claims = [&](const auto& regions) {
     for (const auto& region : regions) std::ranges::for_each(region.claim.tags, add);
     if (std::ranges::any_of(regions, [](const auto& region) { return region.claim.takes_the_rest(); })) add(INT_MIN);
   };
+  std::ranges::for_each(setup.muscle_tags, add);
   add_claims(setup.cells);
   add_claims(setup.conduction);
   // Regions that no tag tells apart may be given theirs on the simulator's command line.
   for (std::size_t k = 0; k < setup.cells.size(); ++k) {
-    if (std::ranges::count(pairs, k, &Pair::first) == 0) pairs.emplace(k, std::min(k, setup.conduction.size() - 1));
+    const std::vector<int>& tags = setup.cells[k].claim.tags;
+    const bool is_bath = !tags.empty() && std::ranges::none_of(tags, [&](int tag) { return is_muscle(setup, tag); });
+    if (!is_bath && std::ranges::count(pairs, k, &Pair::first) == 0)
+      pairs.emplace(k, std::min(k, setup.conduction.size() - 1));
   }
 
   Layout layout;
@@ -172,6 +219,7 @@ Layout lay_out(const Setup& setup, Diffusivity usual) {
   require_tissue(setup, layout);
   if (layout.zones.size() > 1)
     layout.assumptions.emplace_back("without the mesh, each region is taken to touch the next alone");
+  mark_lesions(layout);
   return layout;
 }
 

@@ -11,13 +11,15 @@ struct Zone {
   std::string name;
   std::size_t cells = 0;  ///< an index into the set-up's
   OrthotropicDiffusivity diffusivity;
+  bool is_lesion = false;  ///< it conducts so little that its cells are as good as alone
 };
 
 /// Where a set-up's regions lie.
 struct Layout {
   std::vector<Zone> zones;
   std::set<std::pair<std::size_t, std::size_t>> junctions{};  ///< zones that touch, the smaller index first
-  /// Its tags are zones, and scar is cut out. The nodes of zone k come before `ends[k]`, after those of the last.
+  /// Its tags are zones, and scar and bath are cut out. The nodes of zone k come before `ends[k]`, after those of the
+  /// last.
   std::optional<Mesh> mesh{};
   std::vector<std::size_t> ends{};
   std::vector<std::string> assumptions{};

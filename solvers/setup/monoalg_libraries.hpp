@@ -18,6 +18,7 @@ struct MonoAlgLibrary {
   Adaptive adaptive;
   double current_unit;  ///< the mV/ms of a current of 1
   std::string_view builtin{};
+  std::string_view changes{};  ///< how it differs from that model, as words for parse_change()
 };
 
 std::span<const MonoAlgLibrary> monoalg_libraries();

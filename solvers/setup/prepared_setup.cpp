@@ -102,11 +102,16 @@ class Preparation {
         std::ranges::any_of(setup_.conduction, is_placed) ||
         (has_regions && std::ranges::any_of(electrodes_, [](const Electrode& own) { return own.place.has_value(); }));
     if (is_cable() && needs_places) {
+      settings_.read("length");
       settings_.mesh = fmt::format("line:{}", std::exchange(settings_.length, std::nullopt).value_or(1));
       settings_.mass = settings_.mass.value_or(Mass::Lumped);
     }
-    const Diffusivity usual = diffusivity_of(settings_);
+    const Diffusivity usual = settings_.tissue == Tissue::Cell ? Diffusivity{1, 1} : diffusivity_of(settings_);
     layout_ = settings_.mesh.empty() ? lay_out(setup_, usual) : lay_out(setup_, mesh_of(settings_), usual);
+    if (!layout_.mesh) return;
+    settings_.read("mass");
+    note_missing_fibres(*layout_.mesh);
+    std::ranges::move(std::exchange(layout_.mesh->warnings, {}), std::back_inserter(settings_.notes));
   }
 
   void state_assumptions() {
@@ -134,12 +139,18 @@ class Preparation {
   [[nodiscard]] Cell cell_of(const Zone& zone) const {
     const CellRegion& region = setup_.cells[zone.cells];
     ModelSource source = region.loaded ? *region.loaded : read_model(region.source);
+    apply_changes(region.builtin_changes, source);
     apply_changes(region.changes, source);
-    return Cell(build_model(source, settings_.model));
+    return Cell(build_model(source, settings_.read_model_options()));
   }
 
   [[nodiscard]] Domain domain_of(std::size_t zone) const {
     const Diffusivity diffusivity = layout_.zones[zone].diffusivity;
+    if (layout_.zones[zone].is_lesion) {
+      Domain alone = cell_domain();
+      alone.diffusivity = diffusivity;
+      return alone;
+    }
     if (layout_.mesh) {
       Mesh own = layout_.mesh->with_elements(
           [&](auto, std::size_t element) { return std::cmp_equal(layout_.mesh->tag(element), zone); });
@@ -156,6 +167,7 @@ class Preparation {
     own.mass = own.mass.value_or(Mass::Lumped);
     const bool needs_slab = has_explicit_diffusion_ && !setup_.missing_mesh.empty();
     if (!own.tissue && (needs_slab || diffusivity.along != diffusivity.across)) {
+      own.read("length");
       const double dx = own.dx.value_or(default_dx);
       const double length = dx * std::max(24.0, std::round(std::exchange(own.length, std::nullopt).value_or(1) / dx));
       own.mesh = needs_slab ? fmt::format("box:{0}x{1}x{1}", length, 6 * dx) : fmt::format("line:{}", length);
@@ -186,10 +198,13 @@ class Preparation {
 
   [[nodiscard]] Study whole_tissue(const std::vector<RegionStudy>& regions) const {
     Diffusivity extremes{0, HUGE_VAL};
-    for (const Zone& zone : layout_.zones)
-      extremes = {std::max(extremes.along, zone.diffusivity.along), std::min(extremes.across, zone.diffusivity.across)};
-    Study whole =
-        study_of(regions[0].study->cell, mesh_domain(*layout_.mesh, extremes, regions[0].study->domain.mass), true);
+    for (const Zone& zone : layout_.zones) {
+      if (!zone.is_lesion)
+        extremes = {std::max(extremes.along, zone.diffusivity.along),
+                    std::min(extremes.across, zone.diffusivity.across)};
+    }
+    Study whole = study_of(regions[0].study->cell,
+                           mesh_domain(*layout_.mesh, extremes, settings_.mass.value_or(Mass::Consistent)), true);
     for (std::size_t k = 0; k < regions.size(); ++k) {
       whole.parts.push_back({regions[k].name, regions[k].study, k == 0 ? 0 : layout_.ends[k - 1], layout_.ends[k]});
       whole.settings.assumptions.push_back(fmt::format("the region '{}' runs {} on {} nodes", regions[k].name,
@@ -222,8 +237,9 @@ PreparedSetup as_setup(std::shared_ptr<const Study> study) {
 }
 
 PreparedSetup prepare_setup(const Setup& setup, std::span<const Scheme> schemes) {
-  if (setup.file.empty() && setup.cells.size() == 1 && setup.cells[0].changes.empty() && setup.electrodes.empty() &&
-      setup.conduction.size() == 1 && !setup.conduction[0].diffusivity) {
+  if (setup.file.empty() && setup.cells.size() == 1 && setup.cells[0].changes.empty() &&
+      setup.cells[0].builtin_changes.empty() && setup.electrodes.empty() && setup.conduction.size() == 1 &&
+      !setup.conduction[0].diffusivity) {
     const CellRegion& only = setup.cells[0];
     return as_setup(std::make_shared<Study>(
         prepare_study_for(only.loaded ? *only.loaded : read_model(only.source), setup.settings, schemes)));

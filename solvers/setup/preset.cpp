@@ -30,6 +30,7 @@ PaperCable paper_cable(const std::string& builtin, Purpose purpose) {
 
 Settings apply_preset(Settings settings, const std::string& builtin, Purpose purpose) {
   if (!settings.paper_preset) return settings;
+  settings.read("preset");
   const PaperCable paper = paper_cable(builtin, purpose);
   default_to(settings.rest_time, paper.rest_time);
   default_to(settings.threshold, paper.threshold);

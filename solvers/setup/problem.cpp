@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 #include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/model_files.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -40,6 +40,7 @@ void displace(const Options& options, Setup& setup) {
   if (has("scheme") || has("dt") || has("substeps") || (has("simulator") && !only_names_its_model))
     settings.cell_share = settings.diffusion_share = 1;
   if (has("diffusion") || has("conductivity")) {
+    if (last_given(options, "tissue") != "cell") settings.read("diffusion conductivity");
     settings.diffusion.clear();
     settings.conductivity.clear();
     for (ConductionRegion& region : setup.conduction) {
@@ -58,22 +59,24 @@ void displace(const Options& options, Setup& setup) {
   if (has("end-time")) setup.provisional_end_time.reset();
 }
 
-void give_model_file(const std::string& given, Setup& setup) {
-  if (setup.file.empty()) throw InputError("--model applies to a set-up file: a .par, .ini or .toml");
-  const std::size_t equals = given.find('=');
-  if (equals == std::string::npos) throw InputError(fmt::format("--model: '{}' is not of the form NAME=FILE", given));
-  std::set<std::string> names;
-  bool is_used = false;
-  for (CellRegion& region : setup.cells) {
-    names.insert(region.model);
-    if (lower_case(region.model) != lower_case(given.substr(0, equals))) continue;
-    region.source = given.substr(equals + 1);
-    is_used = true;
+/// What turned on the file's surface-to-volume ratio and capacitance follows the options for them.
+void follow_membrane_options(const Options& options, const Settings& before, Setup& setup) {
+  if (before.simulator == "opencarp" && last_given(options, "cm") && setup.settings.capacitance != 1)
+    throw InputError("--cm does not apply to openCARP, whose capacitance is fixed at 1 uF/cm^2");
+  const double factor =
+      before.surface_to_volume * before.capacitance / (setup.settings.surface_to_volume * setup.settings.capacitance);
+  for (ConductionRegion& region : setup.conduction) {
+    if (!region.is_from_conductivity || !region.diffusivity) continue;
+    region.diffusivity->along *= factor;
+    region.diffusivity->across *= factor;
+    if (region.diffusivity->normal) *region.diffusivity->normal *= factor;
+    if (setup.settings.tissue != Tissue::Cell) setup.settings.read("chi cm");
   }
-  if (!is_used)
-    throw InputError(fmt::format("--model: {} has no cell model '{}', only {}", setup.file, given.substr(0, equals),
-                                 fmt::join(names, ", ")));
-  setup.settings.settle("model");
+  for (Electrode& electrode : setup.electrodes) {
+    if (!electrode.is_per_volume) continue;
+    electrode.amplitude *= factor;
+    setup.settings.read("chi cm");
+  }
 }
 
 Setup setup_of_model(const std::string& model) {
@@ -89,12 +92,16 @@ Setup setup_of_model(const std::string& model) {
 Problem resolve_problem(const std::string& model_or_setup, const Options& options, const std::string& otherwise) {
   Setup setup = is_setup_file(model_or_setup) ? read_setup(model_or_setup) : setup_of_model(model_or_setup);
   displace(options, setup);
+  const Settings of_file = setup.settings;
+  std::vector<std::string> model_files;
   for (const auto& [key, text] : options) {
     if (key == "model")
-      give_model_file(text, setup);
+      model_files.push_back(text);
     else
       setup.settings.set(key, text);
   }
+  give_model_files(model_files, setup);
+  follow_membrane_options(options, of_file, setup);
   SchemeChoice choice =
       otherwise.empty() ? choose_one_scheme(setup.settings) : choose_schemes(setup.settings, otherwise);
   setup.settings = std::move(choice.settings);

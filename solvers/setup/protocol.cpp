@@ -61,6 +61,10 @@ Region default_region(const Domain& domain) {
 Stimulus requested_stimulus(const Settings& settings, const Domain& domain) {
   if (settings.stimulus_amplitude && settings.stimulus_current)
     throw InputError("give --stimulus-amplitude or --stimulus-current, not both");
+  settings.read(
+      "stimulus-amplitude stimulus-current stimulus-start stimulus-duration stimulus-shape beats period s2 s2-region");
+  if (settings.stimulus_current) settings.read("chi cm");
+  if (domain.tissue != Tissue::Cell) settings.read("stimulus-region");
   const double from_current =
       settings.stimulus_current.value_or(0) / (settings.surface_to_volume * settings.capacitance);
   Stimulus stimulus{Stimulus::Source::Applied,

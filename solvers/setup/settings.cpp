@@ -128,10 +128,16 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.paper_preset = choice<int>(t, std::array{std::string_view("paper")}) == 0; }},
     {"tissue", Group::Tissue, "cell|cable", "One cell, or a cable (the default)",
      [](Settings& s, Text t) { s.tissue = choice<Tissue>(t, tissue_names); }},
-    {"mesh", Group::Tissue, "MESH", "A .msh file, an openCARP mesh, rectangle:AxB, box:AxBxC or unstructured:AxB[xC]",
+    {"mesh", Group::Tissue, "MESH", "A mesh file, rectangle:AxB, box:AxBxC or unstructured:AxB[xC]",
      [](Settings& s, Text t) { s.mesh = t; }},
     {"mesh-unit", Group::Tissue, "um|mm|cm|m", "The mesh file's unit (Gmsh: cm; openCARP: um)",
      [](Settings& s, Text t) { s.mesh_unit = parse_positive(t.find_first_of("0123456789") == 0 ? t : "1" + t, Length); }},
+    {"tag-array", Group::Tissue, "NAME|none", "The mesh file's array that holds each element's region",
+     [](Settings& s, Text t) { s.mesh_arrays.tags = t; }},
+    {"fibre-array", Group::Tissue, "NAME|none", "The one that holds the fibres",
+     [](Settings& s, Text t) { s.mesh_arrays.fibres = t; }},
+    {"sheet-array", Group::Tissue, "NAME|none", "And the sheets",
+     [](Settings& s, Text t) { s.mesh_arrays.sheets = t; }},
     {"length", Group::Tissue, "CM", "The cable's length (1)",
      [](Settings& s, Text t) { s.length = parse_positive(t, Length); }},
     {"dx", Group::Tissue, "CM", "The distance between nodes (0.02)",
@@ -244,6 +250,7 @@ void Settings::set(const std::string& key, const std::string& text) {
     try {
       if (trim(text).empty()) throw InputError("needs a value");
       candidate.parse(*this, std::string(trim(text)));
+      use->give(candidate.name);
       return settle(candidate.name);
     } catch (const InputError& error) {
       throw InputError(fmt::format("--{}: {}", candidate.name, error.what()));
@@ -258,6 +265,20 @@ void Settings::ask(Question question) {
 
 void Settings::settle(std::string_view option) {
   std::erase_if(questions, [&](const Question& question) { return std::ranges::count(question.options, option) > 0; });
+  for (const auto& [text, until] : replaceable_assumptions) {
+    if (std::ranges::count(words(until), option) > 0) std::erase(assumptions, text);
+  }
+}
+
+void Settings::assume(const std::string& text, const std::string& until) {
+  if (std::ranges::count(assumptions, text) == 0) assumptions.push_back(text);
+  if (!until.empty()) replaceable_assumptions.emplace_back(text, until);
+}
+
+const ModelOptions& Settings::read_model_options() const {
+  read("set potential stimulus strict");
+  if (has_rush_larsen) read("gates");
+  return model;
 }
 
 bool Settings::gives_stimulus() const {

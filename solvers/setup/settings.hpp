@@ -4,6 +4,8 @@
 #include <optional>
 
 #include "lib/model/model.hpp"
+#include "lib/space/mesh.hpp"
+#include "solvers/setup/option_use.hpp"
 #include "solvers/setup/question.hpp"
 #include "solvers/setup/stimulus.hpp"
 
@@ -99,12 +101,27 @@ struct Settings {
   double cell_share = 1;
   double diffusion_share = 1;
 
+  MeshArrays mesh_arrays;
+  /// Pulses that one cell gets before time 0, for as many periods as they have beats.
+  std::optional<Stimulus> prepacing;
+  /// Those of the assumptions that an option would replace, each with the names of such options.
+  std::vector<std::pair<std::string, std::string>> replaceable_assumptions;
+  bool has_rush_larsen = true;  ///< among its schemes, if they have been chosen
+  /// Copies share it, so that whoever gave the options can learn which of them nothing has read.
+  std::shared_ptr<OptionUse> use = std::make_shared<OptionUse>();
+
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);
   /// Adds a question, unless it is there already.
   void ask(Question question);
-  /// Drops the questions that this option answers. set() does so itself.
+  /// Adds an assumption, unless it is there already. `until` names the options that would replace it.
+  void assume(const std::string& text, const std::string& until = "");
+  /// Drops the questions that this option answers, and the assumptions that it replaces. set() does so itself.
   void settle(std::string_view option);
+  /// Says that the caller acts on these options.
+  void read(std::string_view options) const { use->read(options); }
+  /// For a caller that builds a model with them.
+  [[nodiscard]] const ModelOptions& read_model_options() const;
   [[nodiscard]] std::size_t thread_count() const;
   /// Whether the user has said anything of the stimulus's course in time, so that the model file's own is not used.
   [[nodiscard]] bool gives_stimulus() const;

@@ -65,7 +65,7 @@ constexpr SimulatorFact myokit_gates{
     Run, "Myokit 1.41, lib/hh.py"};
 constexpr SimulatorFact beat_splitting{
     "the splitting is Godunov's (theta = 1), with Crank-Nicolson diffusion on linear elements", Run,
-    "fenicsx-beat 0.7.2, monodomain_solver.py and base_model.py"};
+    "fenicsx-beat 0.7.2, monodomain_solver.py and base_model.py", true};
 constexpr SimulatorFact chaste_order{
     "the other states move at a frozen potential, and the ionic current then comes from their new values", Read,
     "Chaste 2024.2, MonodomainSolver.cpp"};
@@ -73,7 +73,7 @@ constexpr SimulatorFact chaste_stimulus{"a pulse is sampled at the end of each s
                                         "Chaste 2024.2, AbstractCardiacTissue.cpp and SimpleStimulus.cpp"};
 constexpr SimulatorFact opencarp_diffusion{
     "diffusion is Crank-Nicolson with lumped mass (parab_solve = 1, mass_lumping = 1)", SecondHand,
-    "the help text of openCARP 18.1, as quoted by others"};
+    "the help text of openCARP 18.1, as quoted by others", true};
 
 std::vector<Simulator> myokit_family() {
   return {
@@ -187,7 +187,7 @@ std::vector<Simulator> finite_element_codes() {
        .scheme = "godunov-rl-cn",
        .gates_first = false,
        .mass = Mass::Lumped,
-       .assumption = "monodomain with operator splitting",
+       .assumption = "the monodomain equation",
        .facts = {opencarp_diffusion,
                  {"gates take Rush-Larsen steps and other states forward Euler, unless an EasyML file names their "
                   "methods and bounds; lookup tables are left out",

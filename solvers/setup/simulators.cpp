@@ -77,10 +77,6 @@ void ask_which_model(const Simulator& simulator, const ModelException* likeliest
   if (!question.readings.empty()) settings.ask(std::move(question));
 }
 
-void assume(Settings& settings, const std::string& line) {
-  if (std::ranges::count(settings.assumptions, line) == 0) settings.assumptions.push_back(line);
-}
-
 /// Returns the scheme's name.
 std::string apply_simulator(const Simulator& simulator, Settings& settings, SplittingOptions& splitting) {
   settings.simulator = simulator.name;
@@ -111,8 +107,12 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings, Spli
   std::vector<std::string> said{fmt::format("{} is taken to run {}{} with {} mass: {}", simulator.name, scheme,
                                             splitting.gates_first && !simulator.gates_first ? ", gates first," : "",
                                             name_of(*settings.mass), simulator.assumption)};
-  for (const SimulatorFact& fact : simulator.facts)
-    said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
+  const bool has_own_diffusion =
+      !settings.simulator_scheme.empty() || settings.theta || settings.mass != simulator.mass;
+  for (const SimulatorFact& fact : simulator.facts) {
+    if (!fact.is_default_diffusion || !has_own_diffusion)
+      said.push_back(fmt::format("{} ({})", fact.statement, name_of(fact.provenance)));
+  }
   if (exception != nullptr && !names_gates) {
     said.push_back(
         fmt::format("the scheme belongs to its cell model, which is taken to be {} ({}); for another, "
@@ -126,7 +126,7 @@ std::string apply_simulator(const Simulator& simulator, Settings& settings, Spli
         fmt::format("it sums the stimulus over its substeps, so a given amplitude acts {} times as strongly (read)",
                     *settings.substeps));
   }
-  for (const std::string& line : said) assume(settings, line);
+  for (const std::string& line : said) settings.assume(line);
   return scheme;
 }
 
@@ -189,7 +189,7 @@ void state_departures(const MethodChoice& methods, const SplittingOptions& split
   if (splitting.splitting_theta != 1)
     options.push_back(fmt::format("--splitting-theta {:g}", splitting.splitting_theta));
   if (splitting.adaptive) options.push_back(fmt::format("--substeps {} --adaptive-substeps", splitting.substeps));
-  if (!options.empty()) assume(settings, "each scheme runs with " + join(options, " "));
+  if (!options.empty()) settings.assume("each scheme runs with " + join(options, " "));
   if (splitting.cell_share == 1 && splitting.diffusion_share == 1) return;
   const bool cells_lag = splitting.cell_share != 1;
   const std::string lag = fmt::format(
@@ -233,6 +233,8 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
   apply_splitting(splitting, schemes);
   apply_methods(methods, settings.schemes.empty() && schemes.size() > 1 ? "" : list, schemes);
   state_departures(methods, splitting, settings);
+  settings.read("scheme simulator substeps gates-first adaptive-substeps theta splitting-theta method clamp");
+  settings.has_rush_larsen = std::ranges::count(schemes, Exponential::Gates, &Scheme::exponential) > 0;
   return {std::move(schemes), std::move(settings)};
 }
 

@@ -14,6 +14,7 @@ struct SimulatorFact {
   std::string_view statement;
   Provenance provenance;
   std::string_view source;
+  bool is_default_diffusion = false;  ///< so it does not hold where the user chooses another
 };
 
 /// One of a simulator's own cell models, which may have another scheme than the rest.

@@ -26,6 +26,7 @@ using Source = Stimulus::Source;
 std::vector<std::size_t> choose_probes(const Study& study) {
   const Space& space = study.space();
   if (study.domain.tissue == Tissue::Cell) return {0};
+  study.settings.read("probes");
   Point origin = study.domain.tissue == Tissue::Mesh ? study.stimulus.region.centre : Point{};
   std::vector<std::size_t> nodes;
   for (const std::vector<double>& given : study.settings.probes) {
@@ -244,8 +245,7 @@ void describe_files_methods(Study& study) {
   if (!clamped.empty()) asked.push_back("clamps on " + join(clamped, ", "));
   const std::string line =
       fmt::format("rl-fe, rl-fbe and godunov-rl-* follow the file, and other schemes do not: {}", join(asked, "; "));
-  if (!asked.empty() && std::ranges::count(study.settings.assumptions, line) == 0)
-    study.settings.assumptions.push_back(line);
+  if (!asked.empty()) study.settings.assume(line);
   // Only openCARP acts on what such a file asks.
   if (!model.unfollowed_methods.empty() && study.settings.simulator == "opencarp" &&
       study.settings.methods.clamps.empty())
@@ -322,7 +322,11 @@ void require_prepared(const Study& study) {
 Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   if (!domain.space) throw InputError("the domain has no tissue; make it with make_domain()");
   Study study{std::move(cell), settings, std::move(domain)};
+  settings.read("end-time rest-time threshold");
   describe_files_methods(study);
+  if (const Mesh* mesh = study.domain.mesh()) {
+    for (const std::string& assumption : mesh->assumptions) study.settings.assume(assumption);
+  }
   study.warnings = study.model().warnings;
   study.warnings.insert(study.warnings.end(), study.domain.warnings.begin(), study.domain.warnings.end());
   study.warnings.insert(study.warnings.end(), settings.notes.begin(), settings.notes.end());
@@ -338,6 +342,9 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
     throw InputError(fmt::format("--from-time must be before the end time, {:g} ms", study.end_time));
   place_probes(study);
   study.start = study.cell.initial_state();
+  if (const std::optional<Stimulus>& pulses = settings.prepacing)
+    study.start =
+        solve_cell(study.cell, *pulses, study.start, static_cast<double>(pulses->beats) * pulses->period).last_state();
   if (settings.rest_time > 0)
     study.start = solve_cell(study.cell, {}, study.start, *settings.rest_time, 1e-10).last_state();
 
@@ -383,6 +390,7 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
                    double cable_tolerance) {
   Study study{base.cell,           base.settings, std::move(domain), std::move(start),
               std::move(stimulus), end_time,      base.threshold};
+  study.settings.use = std::make_shared<OptionUse>();  // what it reads is not what the user gave
   study.settings.probes.clear();
   study.settings.from_time = 0;
   study.self_firing = base.self_firing;
@@ -396,7 +404,7 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
 
 StudyInputs study_inputs(const ModelSource& source, const Settings& settings, Purpose purpose) {
   Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
-  Cell cell(build_model(source, full.model));
+  Cell cell(build_model(source, full.read_model_options()));
   if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length)
     full.tissue = Tissue::Cell;
   Domain domain = make_domain(full);

@@ -25,26 +25,35 @@ LIBRARIES = {
     "bondarenko_2004": (-50, 0.0001, "models/cellml/bondarenko_szigeti_bett_kim_rasmusson_2004_apical.cellml"),
     "Maleckar2009": (-2500, 0.01, "models/cellml/maleckar_model_2009.cellml"),
     "stewart_aslanidi_noble_2009": (-50, 0.001, "field-extra/easyml/exported/stewart-2009.model"),
-    "ToRORd_fkatp_endo": (-50, 0.002, "field-extra/models/ToRORd_fkatp_endo.cellml"),
-    "ToRORd_fkatp_mixed_endo_mid_epi": (-50, 0.025, "field-extra/models/ToRORd_fkatp_endo.cellml"),
+    "ToRORd_fkatp_endo": (-50, 0.002, ""),
+    "ToRORd_fkatp_mixed_endo_mid_epi": (-50, 0.025, ""),
     "ToRORd_dynCl_mixed_endo_mid_epi": (-50, 0.025, "models/cellml/ToRORd_dynCl_endo.cellml"),
     "trovato_2019": (-50, 0.02, None),
     "trovato_2020": (-50, 0.02, "field/models/trovato-2020.mmt"),
     "ToRORd_fkatp_mixed_endo_mid_epi_GKsGKrtjca_adjustments": (-50, 0.025, None),
     "ToRORd_Land_mixed_endo_mid_epi": (-50, 0.025, None),
-    "ten_tusscher_3_endo": (-50, 0.05, None),
-    "ten_tusscher_3_epi": (-50, 0.05, None),
-    "ten_tusscher_tt3_mixed_endo_mid_epi": (-50, 0.05, None),
+    "ten_tusscher_3_endo": (-50, 0.05, ""),
+    "ten_tusscher_3_epi": (-50, 0.05, ""),
+    "ten_tusscher_tt3_mixed_endo_mid_epi": (-50, 0.05, ""),
     "Maleckar2008": (-50, 0.01, None),
     "li_rudy_2011": (-50, 0.02, None),
-    "minimal_model": (0.5, 0.05, None),
+    "minimal_model": (0.5, 0.05, ""),
     "fhn_mod": (0.5, 0.05, None),
+    "mixed_tentusscher_myo_epi_2004": (-50, 0.05, ""),
 }
+# Where a library starts elsewhere than the file that stands for it.
+STARTS = {
+    "stewart_aslanidi_noble_2009": ["V=-69.137", "m=0.04174", "h=0.19068", "j=0.23822"],
+    "ToRORd_dynCl_mixed_endo_mid_epi": ["v=-90.352", "ki=148.24", "kss=148.24", "h=0.85794", "j=0.8578", "hp=0.71997"],
+}
+MIXED_CELLS = "main_function = set_mixed_model_if_x_less_than\nx_limit = 6000"
+ISCHAEMIA = "atpi = 2\nKo = 8\nVm_modifier = 1.7\nGNa_multiplicator = 0.875\nGCaL_multiplicator = 0.875"
 PROBES = (20, 40)
 DX = 0.02
 
 
-def write_setup(folder, library, dt_pde, dt, adaptive="false"):
+def write_setup(folder, library, dt_pde, dt, adaptive="false", extra_data=""):
+    extra_data = MIXED_CELLS if library.startswith("mixed_") else extra_data
     path = folder / "cable.ini"
     path.write_text(f"""
 [main]
@@ -92,6 +101,8 @@ x_limit = 1000
 start = 1
 duration = 2
 current = {LIBRARIES[library][0]}
+{"[extra_data]" if extra_data else ""}
+{extra_data}
 """)
     return path
 
@@ -115,7 +126,7 @@ def our_speed(setup, library):
     model = LIBRARIES[library][2]
     options = {"model": f"{library}={CORPUS / model}"} if model else {}
     level = 0.5 if LIBRARIES[library][0] > 0 else -30
-    return dtcrit("simulate", setup, probes=",".join(str(DX * node) for node in PROBES), threshold=level, **options)["velocity"]
+    return dtcrit("simulate", setup, probes=",".join(str(DX * node) for node in PROBES), threshold=level, set=STARTS.get(library, []), **options)["velocity"]
 
 
 def test_the_table_has_each_library_that_builds():
@@ -138,6 +149,24 @@ def test_its_wave_has_our_speed(library, tmp_path):
         assert ours == pytest.approx(real, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("library", "function", "keys"),
+    [
+        ("ten_tusscher_3_endo", "set_extra_data_for_fibrosis_plain", ISCHAEMIA),
+        ("ten_tusscher_2006", "set_extra_data_for_benchmark", ""),
+        ("ten_tusscher_tt3_mixed_endo_mid_epi", "set_extra_data_mixed_tt3", ""),
+        ("ToRORd_fkatp_mixed_endo_mid_epi", "set_extra_data_mixed_torord_fkatp_epi_mid_endo", "INa_Multiplier = 0.6"),
+    ],
+    ids=["ischaemia", "benchmark", "layers", "multiplier"],
+)
+def test_its_extra_data_gives_our_speed(library, function, keys, tmp_path):
+    dt = LIBRARIES[library][1]
+    setup = write_setup(tmp_path, library, dt, dt, extra_data=f"main_function = {function}\n{keys}")
+    ours, real = our_speed(setup, library), real_speed(setup)
+    print(f"\n{function}\t{real:.5f}\t{ours:.5f}\t{ours / real - 1:+.2%}")
+    assert ours == pytest.approx(real, rel=0.01)
+
+
 @pytest.mark.parametrize("library", ["courtemanche_ramirez_nattel_1998", "ToRORd_fkatp_endo", "Maleckar2009"])
 def test_its_adaptive_solver_gives_our_speed(library, tmp_path):
     setup = write_setup(tmp_path, library, 0.02, 0.0002, "true")
@@ -152,4 +181,6 @@ def test_adaptive_is_ignored_where_we_say_so(library, tmp_path):
         [ROOT / "build/dtcrit", "simulate", setup, f"--model={library}=beeler-reuter", "--end-time=1"],
         capture_output=True, text=True, check=False,
     )
-    assert (real_speed(setup) is None) == ("is ignored by this library" in ours.stderr or "gives NaN" in ours.stderr)
+    speed = real_speed(setup)
+    has_wave = speed is not None and speed < 1  # an explosion reaches both probes at once
+    assert has_wave != ("is ignored by this library" in ours.stderr or "gives NaN" in ours.stderr)

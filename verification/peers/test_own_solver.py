@@ -31,6 +31,7 @@ class Guest:
     dt: float  # a step that works
     options: str  # of the scheme that it runs
     row: str = ""  # its model_or_library, where a limit was recorded
+    start: tuple[str, ...] = ()  # where its initial state differs from the model's
 
     def command(self):
         script = shlex.quote(str(ROOT / f"examples/solvers/{self.simulator}_cable.py")) + " {problem} "
@@ -48,7 +49,7 @@ class Guest:
         if "/" in self.model and not CORPUS:
             pytest.skip("DTCRIT_CORPUS is not set")
         model = CORPUS / self.model if "/" in self.model else self.model
-        return dtcrit(command, model, solver=self.command(), **{**CABLE, "dt": self.dt, **options})
+        return dtcrit(command, model, solver=self.command(), set=list(self.start), **{**CABLE, "dt": self.dt, **options})
 
     def __str__(self):
         return f"{self.simulator}-{self.model.split('/')[-1]}-{self.options.split()[0]}"
@@ -86,6 +87,7 @@ GUESTS = [
         0.02,
         "godunov-rl-be lumped gates-first",
         "ohara_rudy_endo_2011",
+        ("V=-85",),
     ),
 ]
 
@@ -103,7 +105,7 @@ def recorded_limit(name):
 
 @pytest.mark.parametrize("guest", GUESTS, ids=str)
 def test_its_limit_is_the_recorded_one_and_no_wrong_scheme_is_named(guest):
-    result = guest.run("identify", precision="2%")
+    result = guest.run("identify", precision="2%", probes="0,0.12,0.24,0.48,0.6")
     limit, match = result["dt_empirical"], result["match"]
     recorded = recorded_limit(guest.row) if guest.row and CORPUS else None
     print(f"\n{guest}\t{limit:.4g}\t{recorded}\t{match and match['options']}\t{result['candidates'][:2]}")
@@ -119,9 +121,7 @@ def test_its_limit_is_the_recorded_one_and_no_wrong_scheme_is_named(guest):
     "guest", [pytest.param(g, marks=[pytest.mark.quick] * (g in (GUESTS[0], GUESTS[3]))) for g in GUESTS], ids=str
 )
 def test_its_order_is_one(guest):
-    # With the gates first, the velocity's terms of order 1 all but cancel, so that the next ones show.
-    measure, dt, end_time = ("apd", 0.02, 400) if "gates-first" in guest.options else ("velocity", 0.005, 20)
-    result = guest.run("converge", dt=min(guest.dt, dt), halvings=2, end_time=end_time)
-    order = result["schemes"][0]["order"][measure]
+    result = guest.run("converge", dt=min(guest.dt, 0.005), halvings=2, end_time=20)
+    order = result["schemes"][0]["order"]["velocity"]
     print(f"\n{guest}\t{order}")
     assert order == pytest.approx(1, abs=0.15)

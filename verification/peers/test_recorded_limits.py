@@ -89,6 +89,8 @@ def test_the_safe_step_is_below_the_real_limit_on_a_short_cable(row):
     is_library = row["simulator"].startswith("MonoAlg3D")
     simulator = "monoalg3d:" + row["model_or_library"] if is_library else row["dtcrit_bisect_scheme"].split()[1]
     name = row["dtcrit_bisect_model"]
+    if row["model_or_library"].startswith(("ten_tusscher_3", "ten_tusscher_tt3")):
+        name = name.replace("2006", "reduced")
     model = next(iter(corpus_files(f"models/*/{name}", f"field/gotran/*/{name}")), name)
     ours = dtcrit(
         "analyze",

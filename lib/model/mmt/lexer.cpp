@@ -56,7 +56,8 @@ class Lexer {
       } else if (statement.tokens.empty() && rest_.starts_with(triple_quotes)) {
         read_triple_quoted();  // standing alone, it is a comment
       } else if (at(0) == '\\' && code_of_line() == "\\") {
-        take(rest_of_line().size() + 1);
+        do take(rest_of_line().size() + 1);
+        while (trim(rest_of_line()).starts_with('#'));
       } else if (trim(rest_.substr(0, 1)).empty()) {
         take(1);
       } else {

@@ -37,18 +37,25 @@ class Inliner {
         model().warnings.push_back(fmt::format("{} is not used by any equation, so its value changes nothing",
                                                source_.variables[entry.first].name));
     }
-    for (const std::string& name : options_.free_parameters) {
-      const Variable& variable = source_.variables[source_.owner(source_.find(name))];
-      result_.parameter_defaults.push_back(variable.initial      ? initial_value(source_.owner(source_.find(name)))
-                                           : variable.definition ? inlined(*variable.definition)
-                                                                 : graph().constant(0).id());
-    }
+    for (const std::string& name : options_.free_parameters)
+      result_.parameter_defaults.push_back(default_of(source_.owner(source_.find(name))));
     return std::move(result_);
   }
 
  private:
   Model& model() { return result_.model; }
   Graph& graph() { return result_.model.graph; }
+
+  /// What a free parameter would be if it were not free.
+  NodeId default_of(std::size_t v) {
+    for (auto given = options_.values.rbegin(); given != options_.values.rend(); ++given) {
+      if (source_.owner(source_.find(given->first)) == v) return graph().constant(given->second).id();
+    }
+    const Variable& variable = source_.variables[v];
+    return variable.initial      ? initial_value(v)
+           : variable.definition ? inlined(*variable.definition)
+                                 : graph().constant(0).id();
+  }
 
   void declare_states() {
     for (std::size_t v = 0; v < source_.variables.size(); ++v) {

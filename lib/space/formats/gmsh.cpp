@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "lib/space/formats/array_roles.hpp"
 #include "lib/space/formats/collector.hpp"
 #include "lib/space/formats/readers.hpp"
 #include "lib/space/formats/scanner.hpp"
@@ -35,8 +36,8 @@ std::string decoded_unless_binary(std::string bytes) {
 
 class GmshReader {
  public:
-  GmshReader(std::string bytes, const std::string& file)
-      : in_(decoded_unless_binary(std::move(bytes)), file), file_(file) {}
+  GmshReader(std::string bytes, const std::string& file, const MeshArrays& arrays)
+      : in_(decoded_unless_binary(std::move(bytes)), file), file_(file), roles_(arrays, file) {}
 
   Mesh run() {
     read_format();
@@ -56,7 +57,7 @@ class GmshReader {
       else if (section == "$PhysicalNames")
         read_physical_names();
       else if (section == "$ElementData" || section == "$NodeData")
-        read_directions(section == "$NodeData");
+        read_array(section == "$NodeData");
       if (!has_nodes && section != "$Elements")
         in_.skip_past(end);
       else if (in_.word() != end)
@@ -65,6 +66,8 @@ class GmshReader {
     elements_.finish(file_);
     assign_directions(fibres_, mesh_.fibres, "fibre");
     assign_directions(sheets_, mesh_.sheets, "sheet");
+    assign_tags();
+    roles_.report(mesh_);
     if (declares_volume_ && mesh_.dimension == 2)
       mesh_.warnings.push_back(file_ +
                                ": the file declares a volume, but holds only its faces, so this is a 2D result. Gmsh "
@@ -82,7 +85,8 @@ class GmshReader {
   void read_format() {
     if (in_.at_end() || in_.word() != "$MeshFormat")
       in_.fail(
-          "is not a mesh in a format that dtcrit reads: Gmsh (.msh), VTK (.vtk, .vtu), openCARP (.pts and .elem) or "
+          "is not a mesh in a format that dtcrit reads: Gmsh (.msh), VTK (.vtk, .vtu, .vtp), openCARP (.pts and "
+          ".elem), MonoAlg3D (.alg) or "
           "TetGen (.node and .ele)");
     const std::string version(in_.word());
     if (version != "4.1" && !version.starts_with('2'))
@@ -226,28 +230,36 @@ class GmshReader {
     }
   }
 
-  void read_directions(bool are_at_nodes) {
+  void read_array(bool are_at_nodes) {
     const std::vector<std::string> names = header_lines();
-    const ArrayRole role = names.empty() ? ArrayRole::Other : role_of_array(replace_all(names[0], "\"", ""), 3);
     header_lines();
     const std::vector<std::string> sizes = header_lines();
-    if (role == ArrayRole::Other) {
-      if (!names.empty() && sizes.size() > 1 && sizes[1] == "3")
-        mesh_.warnings.push_back(fmt::format("{}: the vector field {} is not used; name it \"fibres\" if it holds them",
-                                             file_, names[0].substr(0, 40)));
-      return;
-    }
+    if (names.empty() || sizes.size() < 3) return;
+    const ArrayRole role =
+        roles_.assign(replace_all(names[0], "\"", ""), Scanner(sizes[1], file_).integer(), are_at_nodes);
+    if (role == ArrayRole::Other) return;
     Directions& directions = role == ArrayRole::Fibres ? fibres_ : sheets_;
-    directions.are_at_nodes = are_at_nodes;
-    if (sizes.size() < 3 || sizes[1] != "3") in_.fail("fibre directions need three components");
+    if (role != ArrayRole::Tags) directions.are_at_nodes = are_at_nodes;
     for (std::size_t left = in_.plausible(Scanner(sizes[2], file_).integer()); left > 0; --left) {
       const std::size_t number = small();
-      directions.by_number[number] = point();
+      if (role == ArrayRole::Tags)
+        tags_[number] = binary_ ? in_.raw<double>() : in_.number();
+      else
+        directions.by_number[number] = point();
+    }
+  }
+
+  void assign_tags() {
+    for (std::size_t e = 0; e < mesh_.elements() && !tags_.empty(); ++e) {
+      const auto found = tags_.find(mesh_.numbers[e]);
+      if (found == tags_.end()) in_.fail(fmt::format("element {} has no tag", mesh_.numbers[e]));
+      mesh_.tags[e] = whole_tag(found->second, mesh_.numbers[e], file_);
     }
   }
 
   Scanner in_;
   const std::string& file_;
+  ArrayRoles roles_;
   bool version_4_ = false;
   bool binary_ = false;
   Mesh mesh_;
@@ -255,12 +267,15 @@ class GmshReader {
   std::array<std::uint32_t, 27> previous_corners_{1, 1, 1, 1, 1};
   std::unordered_map<std::size_t, std::uint32_t> indices_;
   Directions fibres_, sheets_;
+  std::unordered_map<std::size_t, double> tags_;
   std::map<std::pair<std::size_t, int>, int> groups_;  ///< by dimension and entity
   bool declares_volume_ = false;
 };
 
 }  // namespace
 
-Mesh read_gmsh(std::string bytes, const std::string& file) { return GmshReader(std::move(bytes), file).run(); }
+Mesh read_gmsh(std::string bytes, const std::string& file, const MeshArrays& arrays) {
+  return GmshReader(std::move(bytes), file, arrays).run();
+}
 
 }  // namespace dtcrit

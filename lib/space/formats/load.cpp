@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/space/element.hpp"
+#include "lib/space/formats/array_roles.hpp"
 #include "lib/space/formats/readers.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/files.hpp"
@@ -103,9 +104,15 @@ void mention_fibre_files(const fs::path& name, Mesh& mesh) {
 }
 
 /// Returns the mesh, and the unit that its format implies.
-std::pair<Mesh, std::optional<double>> read_any(const std::string& name) {
-  if (const auto carp = find_carp_files(name)) return {read_carp(*carp), 1e-4};
-  if (const auto stem = find_tetgen_stem(name)) return {read_tetgen(*stem), std::nullopt};
+std::pair<Mesh, std::optional<double>> read_any(const std::string& name, const MeshArrays& arrays) {
+  const auto without_arrays = [&](Mesh mesh) {
+    ArrayRoles(arrays, name).report(mesh);
+    return mesh;
+  };
+  if (const auto carp = find_carp_files(name)) return {without_arrays(read_carp(*carp)), 1e-4};
+  if (const auto stem = find_tetgen_stem(name)) return {without_arrays(read_tetgen(*stem)), std::nullopt};
+  if (lower_case(name).ends_with(".alg"))
+    return {without_arrays(read_alg(read_text(name, limits::mesh_file_bytes), name)), 1e-4};
   if (const std::string lower = lower_case(name);
       lower.ends_with(".xdmf") || lower.ends_with(".xmf") || lower.ends_with(".h5"))
     throw InputError({name}, "is XDMF, which dtcrit does not read. Convert it with: meshio convert mesh.xdmf mesh.vtu");
@@ -113,10 +120,10 @@ std::pair<Mesh, std::optional<double>> read_any(const std::string& name) {
   const std::string start = lower_case(trim(decode_text(bytes.substr(0, 40))));
   if (start.starts_with("# vtk")) {
     const bool is_binary = lower_case(bytes.substr(0, 1000)).find("\nbinary") != std::string::npos;
-    return {read_vtk(is_binary ? std::move(bytes) : decode_text(std::move(bytes)), name), std::nullopt};
+    return {read_vtk(is_binary ? std::move(bytes) : decode_text(std::move(bytes)), name, arrays), std::nullopt};
   }
-  if (start.starts_with('<')) return {read_vtu(bytes, name), std::nullopt};
-  return {read_gmsh(std::move(bytes), name), 1};
+  if (start.starts_with('<')) return {read_vtu(bytes, name, arrays), std::nullopt};
+  return {read_gmsh(std::move(bytes), name, arrays), 1};
 }
 
 }  // namespace
@@ -133,8 +140,12 @@ bool mesh_exists(const std::string& name) {
 }
 
 Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing) {
+  return load_mesh(name, unit, spacing, {});
+}
+
+Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing, const MeshArrays& arrays) {
   if (is_generated_mesh(name)) return generate_mesh(name, spacing);
-  auto [mesh, usual_unit] = read_any(name);
+  auto [mesh, usual_unit] = read_any(name, arrays);
   mesh.name = name;
   if (mesh.corners.empty()) throw InputError({name}, "has no lines, surface elements or volume elements");
   const std::size_t listed = mesh.points.size();

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "lib/space/formats/collector.hpp"
-#include "lib/space/formats/readers.hpp"
 #include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
 
@@ -25,16 +24,16 @@ struct CellType {
 };
 
 constexpr auto cell_types = std::to_array<CellType>({
-    {3, Line, 2},          {5, Triangle, 3},       {8, Quadrilateral, 4, true},
-    {9, Quadrilateral, 4}, {10, Tetrahedron, 4},   {11, Hexahedron, 8, true},
-    {12, Hexahedron, 8},   {13, Prism, 6},         {14, Pyramid, 5},
-    {21, Line, 3},         {22, Triangle, 6},      {23, Quadrilateral, 8},
-    {24, Tetrahedron, 10}, {25, Hexahedron, 20},   {26, Prism, 15},
-    {27, Pyramid, 13},     {28, Quadrilateral, 9}, {29, Hexahedron, 27},
-    {32, Prism, 18},       {4, Line, 2},           {7, Triangle, 3},
-    {7, Quadrilateral, 4}, {68, Line, 2},          {69, Triangle, 3},
-    {69, Triangle, 6},     {70, Quadrilateral, 4}, {71, Tetrahedron, 4},
-    {71, Tetrahedron, 10}, {72, Hexahedron, 8},
+    {3, Line, 2},           {5, Triangle, 3},       {8, Quadrilateral, 4, true},
+    {9, Quadrilateral, 4},  {10, Tetrahedron, 4},   {11, Hexahedron, 8, true},
+    {12, Hexahedron, 8},    {13, Prism, 6},         {14, Pyramid, 5},
+    {21, Line, 3},          {22, Triangle, 6},      {23, Quadrilateral, 8},
+    {24, Tetrahedron, 10},  {25, Hexahedron, 20},   {26, Prism, 15},
+    {27, Pyramid, 13},      {28, Quadrilateral, 9}, {29, Hexahedron, 27},
+    {32, Prism, 18},        {7, Triangle, 3},       {7, Quadrilateral, 4},
+    {68, Line, 2},          {69, Triangle, 3},      {69, Triangle, 6},
+    {70, Quadrilateral, 4}, {71, Tetrahedron, 4},   {71, Tetrahedron, 10},
+    {72, Hexahedron, 8},
 });
 
 bool is_index(double value, std::size_t end) {
@@ -65,6 +64,15 @@ void add_cells(const VtkGrid& grid, const std::string& file, Mesh& mesh) {
       nodes.push_back(static_cast<std::uint32_t>(grid.connectivity[at]));
     }
     if (grid.types[cell] == 1 || grid.types[cell] == 2) continue;  // vertices
+    if (grid.types[cell] == vtk_polyline || grid.types[cell] == vtk_strip) {
+      const ElementShape shape = grid.types[cell] == vtk_strip ? Triangle : Line;
+      for (std::size_t first = 0; first + corner_count(shape) <= nodes.size(); ++first) {
+        std::vector<std::uint32_t> corners(&nodes[first], &nodes[first] + corner_count(shape));
+        if (first % 2 == 1) std::swap(corners[0], corners[1]);  // a strip's triangles turn alternately
+        elements.add(cell, shape, corners);
+      }
+      continue;
+    }
     const auto* type = std::ranges::find_if(
         cell_types, [&](const CellType& own) { return own.number == grid.types[cell] && own.nodes == nodes.size(); });
     if (type == cell_types.end())
@@ -149,42 +157,71 @@ void VtkType::decode(std::string_view bytes, bool is_big_endian, std::vector<dou
     append_integers<std::int64_t>(is_signed, bytes, is_big_endian, values);
 }
 
-ArrayRole role_of_array(std::string_view name, std::size_t components) {
-  const std::string lower = lower_case(name);
-  const auto has = [&](std::string_view part) { return lower.find(part) != std::string::npos; };
-  if (components == 3 && (has("sheet") || lower == "s0" || lower == "s") && !has("normal")) return ArrayRole::Sheets;
-  if (components == 3 && (has("fib") || lower == "f0" || lower == "f") && !has("normal")) return ArrayRole::Fibres;
-  const bool is_tag = has("tag") || has("region") || has("material") || has("label") || has("physical") ||
-                      has("domain") || has("marker");
-  return components == 1 && is_tag ? ArrayRole::Tags : ArrayRole::Other;
+void VtkGrid::add_lattice_cells(const std::array<std::size_t, 3>& points, const std::string& file) {
+  if (3 * points[0] * points[1] * points[2] != coordinates.size())
+    throw InputError({file}, "its points do not fit its dimensions");
+  const std::array<std::size_t, 3> strides{1, points[0], points[0] * points[1]};
+  std::vector<std::size_t> corners{0};  // row by row, as those of a pixel or a voxel
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    for (std::size_t k = 0, known = corners.size(); k < known && points[axis] > 1; ++k)
+      corners.push_back(corners[k] + strides[axis]);
+  }
+  for (std::size_t first = 0; first < coordinates.size() / 3 && corners.size() > 1; ++first) {
+    const auto is_last = [&](std::size_t axis) {
+      return points[axis] > 1 && first / strides[axis] % points[axis] == points[axis] - 1;
+    };
+    if (is_last(0) || is_last(1) || is_last(2)) continue;
+    for (const std::size_t corner : corners) connectivity.push_back(static_cast<double>(first + corner));
+    ends.push_back(static_cast<double>(connectivity.size()));
+    types.push_back(corners.size() == 2 ? 3 : corners.size() == 4 ? 8 : 11);
+  }
 }
 
-bool VtkArray::is_wanted() const { return role_of_array(name, components) != ArrayRole::Other; }
+void VtkGrid::append(const VtkGrid& piece, const std::string& file) {
+  const std::vector<Point> ours = as_points(coordinates, file);
+  const std::vector<Point> theirs = as_points(piece.coordinates, file);
+  std::map<Point, std::size_t> known;
+  for (std::size_t node = 0; node < ours.size(); ++node) known.emplace(ours[node], node);
+  std::vector<std::size_t> added;
+  std::vector<std::size_t> index;
+  for (std::size_t node = 0; node < theirs.size(); ++node) {
+    const auto same = known.find(theirs[node]);
+    index.push_back(same != known.end() ? same->second : ours.size() + added.size());
+    if (same != known.end()) continue;
+    added.push_back(node);
+    coordinates.insert(coordinates.end(), theirs[node].begin(), theirs[node].end());
+  }
+  for (const double end : piece.ends) ends.push_back(static_cast<double>(connectivity.size()) + end);
+  for (const double node : piece.connectivity)
+    connectivity.push_back(is_index(node, index.size()) ? static_cast<double>(index[static_cast<std::size_t>(node)])
+                                                        : -1);
+  types.insert(types.end(), piece.types.begin(), piece.types.end());
+  for (VtkArray& array : arrays) {
+    const auto more = std::ranges::find(piece.arrays, array.role, &VtkArray::role);
+    if (array.role == ArrayRole::Other || more == piece.arrays.end()) continue;
+    if (!array.is_at_nodes || more->values.size() != 3 * theirs.size()) {
+      array.values.insert(array.values.end(), more->values.begin(), more->values.end());
+      continue;
+    }
+    for (const std::size_t node : added) std::copy_n(&more->values[3 * node], 3, std::back_inserter(array.values));
+  }
+}
 
 Mesh to_mesh(const VtkGrid& grid, const std::string& file) {
   Mesh mesh;
   mesh.points = as_points(grid.coordinates, file);
   add_cells(grid, file, mesh);
-  bool has_tags = false;
   for (const VtkArray& array : grid.arrays) {
-    const ArrayRole role = role_of_array(array.name, array.components);
-    std::vector<Point>& directions = role == ArrayRole::Fibres ? mesh.fibres : mesh.sheets;
-    if (role != ArrayRole::Other &&
-        array.values.size() != array.components * (array.is_at_nodes ? mesh.points.size() : grid.types.size()))
+    if (array.role == ArrayRole::Other) continue;
+    if (array.values.size() != array.components * (array.is_at_nodes ? mesh.points.size() : grid.types.size()))
       throw InputError({file}, fmt::format("the array '{}' has {} values, which does not fit the mesh", array.name,
                                            array.values.size()));
-    if (role == ArrayRole::Tags && !array.is_at_nodes && !std::exchange(has_tags, true)) {
-      for (std::size_t e = 0; e < mesh.elements(); ++e) {
-        const double tag = array.values[mesh.numbers[e]];
-        mesh.tags[e] = std::abs(tag) < 2e9 ? static_cast<int>(tag) : 0;
-      }
-    } else if ((role == ArrayRole::Fibres || role == ArrayRole::Sheets) && directions.empty()) {
-      directions = directions_of(array, mesh, file);
-    } else if (array.components == 3 && lower_case(array.name) != "n0") {
-      mesh.warnings.push_back(
-          fmt::format("{}: the vector field '{}' is not used; the fibres are the first whose name holds \"fib\"", file,
-                      array.name.substr(0, 40)));
+    if (array.role != ArrayRole::Tags) {
+      (array.role == ArrayRole::Fibres ? mesh.fibres : mesh.sheets) = directions_of(array, mesh, file);
+      continue;
     }
+    for (std::size_t e = 0; e < mesh.elements(); ++e)
+      mesh.tags[e] = whole_tag(array.values[mesh.numbers[e]], mesh.numbers[e], file);
   }
   return mesh;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/space/mesh.hpp"
+#include "lib/space/formats/array_roles.hpp"
 
 namespace dtcrit {
 
@@ -19,10 +19,8 @@ struct VtkArray {
   std::string name;
   std::size_t components = 1;
   bool is_at_nodes = false;
-  std::vector<double> values{};
-
-  /// Whether its values are worth reading.
-  [[nodiscard]] bool is_wanted() const;
+  ArrayRole role = ArrayRole::Other;
+  std::vector<double> values{};  ///< read only if it has a role
 };
 
 /// What both of VTK's formats hold.
@@ -32,8 +30,16 @@ struct VtkGrid {
   std::vector<double> ends;   ///< of each cell's nodes in `connectivity`
   std::vector<double> types;  ///< VTK's numbers
   std::vector<VtkArray> arrays;
+
+  /// The cells between points that lie on a lattice, with x running fastest. Throws InputError if there are too many.
+  void add_lattice_cells(const std::array<std::size_t, 3>& points, const std::string& file);
+  /// Appends another piece of one dataset. Its nodes that lie where one of ours does are the same nodes.
+  void append(const VtkGrid& piece, const std::string& file);
 };
 
+inline constexpr double vtk_vertices = 2;
+inline constexpr double vtk_polyline = 4;
+inline constexpr double vtk_strip = 6;
 inline constexpr double vtk_polygon = 7;
 
 /// Throws InputError unless the arrays fit each other.

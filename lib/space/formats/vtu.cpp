@@ -1,9 +1,9 @@
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 
 #include "lib/model/cellml/xml.hpp"
+#include "lib/space/formats/decompression.hpp"
 #include "lib/space/formats/readers.hpp"
 #include "lib/space/formats/scanner.hpp"
 #include "lib/space/formats/vtk_grid.hpp"
@@ -84,37 +84,74 @@ class VtuReader {
         decode_text(std::string(bytes.substr(0, start))) + (start == std::string_view::npos ? "" : "</VTKFile>"), file);
   }
 
-  Mesh run() {
+  Mesh run(const MeshArrays& named) {
     const std::string kind = root_["type"];
-    if (root_.name != "VTKFile" || kind != "UnstructuredGrid")
-      throw InputError(
-          root_.where,
-          fmt::format("is XML, but no VTK unstructured grid (<{}> of the type '{}'); save it as one .vtu file",
-                      root_.name, kind));
-    if (const std::string compressor = root_["compressor"];
-        !compressor.empty() && compressor != "vtkZLibDataCompressor")
-      throw InputError(root_.where, fmt::format("is compressed by {}; save it with zlib, or uncompressed", compressor));
-    const Element& piece = only(only(root_, kind), "Piece");
+    if (root_.name != "VTKFile" || (kind != "UnstructuredGrid" && kind != "PolyData"))
+      throw InputError(root_.where, fmt::format("is XML, but no VTK unstructured grid or polygonal data (<{}> of the "
+                                                "type '{}'); save it as one .vtu file",
+                                                root_.name, kind));
+    const std::vector<const Element*> pieces = only(root_, kind).all("Piece");
+    if (pieces.empty()) throw InputError(root_.where, "holds no <Piece>");
+    ArrayRoles roles(named, file_);
+    VtkGrid grid = read_piece(*pieces[0], roles);
+    for (std::size_t k = 1; k < pieces.size(); ++k) {
+      ArrayRoles again(named, file_);
+      grid.append(read_piece(*pieces[k], again), file_);
+    }
+    Mesh mesh = to_mesh(grid, file_);
+    roles.report(mesh);
+    if (pieces.size() > 1)
+      mesh.assumptions.push_back(
+          fmt::format("the {} pieces of {} are joined where their nodes coincide", pieces.size(), file_));
+    return mesh;
+  }
+
+ private:
+  VtkGrid read_piece(const Element& piece, ArrayRoles& roles) const {
     VtkGrid grid;
     grid.coordinates = values_of(only(only(piece, "Points"), "DataArray"));
-    for (const Element* array : only(piece, "Cells").all("DataArray")) {
-      const std::string name = (*array)["Name"];
-      if (name == "connectivity") grid.connectivity = values_of(*array);
-      if (name == "offsets") grid.ends = values_of(*array);
-      if (name == "types") grid.types = values_of(*array);
+    // Polygonal data numbers its cells in this order, whatever their order in the file.
+    for (const auto& [name, type] : {std::pair{"Cells", 0.0},
+                                     {"Verts", vtk_vertices},
+                                     {"Lines", vtk_polyline},
+                                     {"Polys", vtk_polygon},
+                                     {"Strips", vtk_strip}}) {
+      for (const Element* cells : piece.all(name)) read_cells(*cells, type, grid);
     }
     for (const Element& data : piece.children) {
       if (data.name != "CellData" && data.name != "PointData") continue;
       for (const Element* element : data.all("DataArray")) {
         VtkArray& array = grid.arrays.emplace_back(
             VtkArray{(*element)["Name"], count_in(*element, "NumberOfComponents", 1), data.name == "PointData"});
-        if (array.is_wanted()) array.values = values_of(*element);
+        array.role = roles.assign(array.name, array.components, array.is_at_nodes);
+        if (array.role != ArrayRole::Other) array.values = values_of(*element);
       }
     }
-    return to_mesh(grid, file_);
+    return grid;
   }
 
- private:
+  /// `type` is that of them all, or 0 if they list their own.
+  void read_cells(const Element& cells, double type, VtkGrid& grid) const {
+    const auto base = static_cast<double>(grid.connectivity.size());
+    for (const Element* array : cells.all("DataArray")) {
+      const std::string name = (*array)["Name"];
+      if (name == "connectivity") std::ranges::copy(values_of(*array), std::back_inserter(grid.connectivity));
+      if (name == "offsets")
+        std::ranges::transform(values_of(*array), std::back_inserter(grid.ends),
+                               [&](double end) { return base + end; });
+      if (name == "types") grid.types = values_of(*array);
+    }
+    if (type != 0) grid.types.resize(grid.ends.size(), type);
+  }
+
+  [[nodiscard]] Compressor compressor() const {
+    const std::string name = root_["compressor"];
+    if (name == "vtkZLibDataCompressor") return Compressor::Zlib;
+    if (name == "vtkLZMADataCompressor") return Compressor::Lzma;
+    if (name == "vtkLZ4DataCompressor") return Compressor::Lz4;
+    throw InputError(root_.where, fmt::format("is compressed by {}; save it with zlib, or uncompressed", name));
+  }
+
   static const Element& only(const Element& parent, const std::string& name) {
     const auto found = parent.all(name);
     if (found.size() != 1)
@@ -142,21 +179,15 @@ class VtuReader {
   }
 
   [[nodiscard]] std::string inflated(ByteStream& stream) const {
-    constexpr std::size_t best_compression = 1100;  // zlib cannot do better than 1032 to 1
     const std::vector<std::size_t> head = sizes(stream, 3);
     const std::vector<std::size_t> blocks = sizes(stream, head[0]);
     std::string bytes;
     for (std::size_t k = 0; k < blocks.size(); ++k) {
-      const std::string packed = stream.take(blocks[k]);
-      uLongf size = k + 1 == blocks.size() && head[2] != 0 ? head[2] : head[1];
-      const std::size_t start = bytes.size();
-      if (size > best_compression * packed.size() || start + size > limits::mesh_file_bytes)
-        stream.fail("announces more data than it can hold");
-      bytes.resize(start + size);
-      if (uncompress(reinterpret_cast<Bytef*>(bytes.data() + start), &size,
-                     reinterpret_cast<const Bytef*>(packed.data()), packed.size()) != Z_OK)
-        stream.fail("is damaged, and cannot be decompressed");
-      bytes.resize(start + size);
+      const std::size_t size = k + 1 == blocks.size() && head[2] != 0 ? head[2] : head[1];
+      if (bytes.size() + size > limits::mesh_file_bytes) stream.fail("is larger than the limit for a mesh");
+      const std::optional<std::string> block = decompress(compressor(), stream.take(blocks[k]), size);
+      if (!block) stream.fail("is damaged, and cannot be decompressed");
+      bytes += *block;
     }
     return bytes;
   }
@@ -190,6 +221,8 @@ class VtuReader {
 
 }  // namespace
 
-Mesh read_vtu(const std::string& bytes, const std::string& file) { return VtuReader(bytes, file).run(); }
+Mesh read_vtu(const std::string& bytes, const std::string& file, const MeshArrays& arrays) {
+  return VtuReader(bytes, file).run(arrays);
+}
 
 }  // namespace dtcrit

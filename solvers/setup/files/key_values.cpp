@@ -5,9 +5,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/model/infix/expression.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
+
+namespace {
+
+bool is_one_of(const std::string& key, const std::vector<std::string>& patterns) {
+  std::string shape;
+  for (const char c : key) {
+    if (!shape.ends_with('[') || c < '0' || c > '9') shape += c;
+  }
+  return std::ranges::any_of(patterns, [&](const std::string& pattern) {
+    return pattern.ends_with(".*") ? shape.starts_with(pattern.substr(0, pattern.size() - 1)) : shape == pattern;
+  });
+}
+
+}  // namespace
 
 void KeyValues::assign(const std::string& key, std::string value, std::size_t line) {
   entries_[key] = {std::move(value), line};
@@ -33,7 +48,12 @@ std::string KeyValues::text(const std::string& key, const std::string& otherwise
 double KeyValues::number(const std::string& key, std::optional<double> otherwise) {
   if (!has(key) && otherwise) return *otherwise;
   if (!has(key)) fail(key, "is missing, and has no default");
-  const auto value = parse_number(text(key));
+  std::optional<double> value = parse_number(text(key));
+  try {
+    if (!value && numbers_ == Numbers::Expressions) value = infix::evaluate_constant(replace_all(text(key), "^", "**"));
+  } catch (const InputError&) {
+    fail(key, fmt::format("must be a number or arithmetic, not '{}'", text(key)));
+  }
   if (!value || !std::isfinite(*value)) fail(key, fmt::format("must be a number, not '{}'", text(key)));
   return *value;
 }
@@ -57,12 +77,22 @@ std::size_t KeyValues::whole(const std::string& key, std::size_t otherwise, std:
   return static_cast<std::size_t>(value);
 }
 
+std::vector<std::string> KeyValues::take(std::string_view patterns) {
+  const std::vector<std::string> names = words(patterns);
+  std::vector<std::string> keys;
+  for (auto& [key, entry] : entries_) {
+    if (!is_one_of(key, names)) continue;
+    entry.was_read = true;
+    keys.push_back(key);
+  }
+  return keys;
+}
+
 std::optional<std::string> KeyValues::unread(std::string_view harmless) const {
-  const std::vector<std::string> prefixes = words(harmless);
+  const std::vector<std::string> names = words(harmless);
   std::vector<std::string> named;
   for (const auto& entry : entries_) {
-    const auto matches = [&](const std::string& prefix) { return entry.first.starts_with(prefix); };
-    if (!entry.second.was_read && std::ranges::none_of(prefixes, matches))
+    if (!entry.second.was_read && !is_one_of(entry.first, names))
       named.push_back(fmt::format("{} (line {})", entry.first, entry.second.line));
   }
   if (named.empty()) return std::nullopt;

@@ -5,7 +5,9 @@
 #include <filesystem>
 
 #include "lib/support/text.hpp"
+#include "solvers/setup/cell_changes.hpp"
 #include "solvers/setup/files/key_values.hpp"
+#include "solvers/setup/files/monoalg_extra_data.hpp"
 #include "solvers/setup/files/readers.hpp"
 #include "solvers/setup/files/simulator_reader.hpp"
 #include "solvers/setup/monoalg_libraries.hpp"
@@ -15,45 +17,65 @@ namespace dtcrit {
 
 namespace {
 
-constexpr double everywhere = 1e3;  // cm
-
-/// Keys of output, of hardware and of linear solvers.
+/// Keys of output, of hardware and of linear solvers, and the sections that only refine an adaptive grid.
 constexpr std::string_view harmless_ini_keys =
-    "save_ linear_system_solver. update_monodomain. calc_ecg. alg. main.num_threads main.abort_on_no_activity "
-    "main.quiet main.vm_threshold main.start_adapting_at main.calc_activation_time main.print_conductivity "
-    "ode_solver.use_gpu ode_solver.gpu_id domain.name domain.library_file domain.maximum_discretization "
-    "assembly_matrix.library_file assembly_matrix.init_function extra_data.library_file";
+    "save_result.* save_state.* linear_system_solver.* calc_ecg.* alg.* main.num_threads main.gpu_id "
+    "main.abort_on_no_activity "
+    "main.only_abort_after_dt main.quiet main.vm_threshold main.start_adapting_at ode_solver.use_gpu ode_solver.gpu_id "
+    "domain.name domain.library_file domain.maximum_discretization domain.number_of_points domain.num_volumes "
+    "domain.num_extra_fields "
+    "assembly_matrix.library_file extra_data.library_file update_monodomain.library_file";
 
-KeyValues read_sections(const std::string& text, const std::string& file) {
-  KeyValues values(file);
+/// `notes` gets what MonoAlg3D's own parser would read otherwise.
+KeyValues read_sections(const std::string& text, const std::string& file, std::vector<std::string>& notes) {
+  KeyValues values(file, KeyValues::Numbers::Expressions);
   std::string section;
-  std::size_t number = 0;
-  for (const std::string& whole_line : split(text, '\n')) {
-    ++number;
+  bool has_key = false;
+  for (std::size_t at = 0, number = 1; at < text.size(); ++number) {
+    const std::string_view whole_line = std::string_view(text).substr(at, text.find('\n', at) - at);
+    at += whole_line.size() + 1;
     const std::string line(trim(whole_line.substr(0, whole_line.find(';'))));
     if (line.empty() || line.starts_with('#') || line.starts_with("//")) continue;
-    const std::size_t equals = line.find('=');
-    if (line.starts_with('[') && line.ends_with(']'))
-      section = trim(line.substr(1, line.size() - 2));
-    else if (equals == std::string::npos || section.empty())
-      throw InputError({file, number},
-                       fmt::format("'{}' is neither a [section] nor a KEY=VALUE in one", line.substr(0, 60)));
-    else
-      values.assign(fmt::format("{}.{}", section, trim(line.substr(0, equals))),
-                    std::string(trim(line.substr(equals + 1))), number);
+    const Location where{file, number};
+    if (has_key && trim(whole_line.substr(0, 1)).empty())
+      notes.push_back(where.text() +
+                      ": MonoAlg3D takes an indented line for a new value of the key before it. It is read here as a "
+                      "line of its own");
+    if (line.starts_with('[') && line.find(']') != std::string::npos) {
+      section = trim(line.substr(1, line.find(']') - 1));
+      has_key = false;
+      continue;
+    }
+    const std::size_t equals = line.find_first_of("=:");
+    if (equals == std::string::npos || section.empty())
+      throw InputError(where, fmt::format("'{}' is neither a [section] nor a KEY=VALUE in one", line.substr(0, 60)));
+    std::string value(trim(line.substr(equals + 1)));
+    if (const std::size_t hash = value.find('#');
+        hash != std::string::npos && hash > 0 && trim(value.substr(hash - 1, 1)).empty()) {
+      value = std::string(trim(value.substr(0, hash)));
+      notes.push_back(where.text() +
+                      ": what follows # is read as a comment. MonoAlg3D itself takes it for a part of the value, and "
+                      "stops if that is a number; write ; instead");
+    }
+    values.assign(fmt::format("{}.{}", section, trim(line.substr(0, equals))), std::move(value), number);
+    has_key = true;
   }
   return values;
 }
 
 class MonoAlgReader : SimulatorReader {
  public:
-  MonoAlgReader(const std::string& text, const std::string& file) : SimulatorReader(read_sections(text, file), file) {}
+  MonoAlgReader(KeyValues values, std::vector<std::string> notes, const std::string& file)
+      : SimulatorReader(std::move(values), file) {
+    setup_.settings.notes = std::move(notes);
+  }
 
   Setup read() && {
     read_model();
     read_steps();
     read_domain();
     read_conduction();
+    read_extra_data();
     for (const std::string& key : values_.keys_starting("stim")) {
       const std::string section = key.substr(0, key.find('.'));
       if (setup_.electrodes.empty() || setup_.electrodes.back().name != section) read_stimulus(section);
@@ -75,13 +97,40 @@ class MonoAlgReader : SimulatorReader {
     return micrometre * values_.positive("domain." + key, otherwise);
   }
 
+  void read_extra_data() {
+    const std::string key = "extra_data.main_function";
+    if (!values_.has(key)) return;
+    const std::string model = setup_.cells[0].model;
+    if (std::vector<CellRegion> regions = regions_of_extra_data(values_, setup_.cells[0]); !regions.empty())
+      setup_.cells = std::move(regions);
+    else
+      ask_for_cells(key, fmt::format("changes the cells with {}, which is not followed", values_.text(key)), model);
+    for (const std::string& own : values_.keys_starting("extra_data.")) {
+      if (own.ends_with("_Multiplier") && !values_.was_read(own) && values_.number(own) != 1)
+        ask_for_cells(own, "is not followed", model);
+    }
+  }
+
   void ask_for_what_is_left_out() {
-    if (const std::string key = "extra_data.main_function"; values_.has(key))
-      ask_for_cells(key, fmt::format("changes the cells with {}, which is not followed", values_.text(key)),
-                    setup_.cells[0].model);
-    if (const std::vector<std::string> keys = values_.keys_starting("purkinje"); !keys.empty())
-      ask(keys[0],
-          {"belongs to a Purkinje network, which was not run", {}, "--accept-assumptions, for the muscle alone"});
+    ask_if_given("purkinje.* purkinje_ode_solver.* purkinje_linear_system_solver.* purkinje_extra_data.*",
+                 "belongs to a Purkinje network, which was not run");
+    ask_if_given("restore_state.*", "starts from a stored state, which was not read");
+    if (const std::vector<std::string> keys = values_.keys_starting("modify_current_domain"); !keys.empty())
+      ask_if_given(keys[0], "changes the tissue during the run, which is not followed");
+    if (const std::string key = "update_monodomain.main_function";
+        values_.text(key, "update_monodomain_default") != "update_monodomain_default")
+      ask_if_given(key, "solves another equation than the monodomain one, which was run");
+    if (!is_on("main.use_adaptivity")) return;
+    const double finest = setup_.settings.dx.value_or(0);
+    const double coarsest = micrometre * values_.at_least_zero("domain.maximum_discretization", 0);
+    if (finest == 0 || coarsest <= finest)
+      return note("main.use_adaptivity", "changes the grid as it runs; a uniform grid is checked");
+    ask("main.use_adaptivity",
+        {"changes the grid as it runs, and uniform grids stand for it",
+         {"dx", "mesh"},
+         "--dx CM",
+         {{"the grid is at its coarsest", [coarsest](Problem& problem) { problem.setup.settings.dx = coarsest; }}},
+         true});
   }
 
   void read_model() {
@@ -91,6 +140,9 @@ class MonoAlgReader : SimulatorReader {
     if (name.empty()) values_.fail(key, "is missing, so there is no cell model");
     library_ = find_monoalg_library(name);
     setup_.cells.push_back({"tissue", name, library_ != nullptr ? std::string(library_->builtin) : ""});
+    for (const std::string& word : words(library_ != nullptr ? library_->changes : "")) {
+      if (const auto change = parse_change(word)) setup_.cells[0].builtin_changes.push_back(*change);
+    }
     setup_.settings.simulator = "monoalg3d";
     // A likeness of names says nothing of a library's step.
     setup_.settings.model_name = library_ != nullptr ? name : "another library";
@@ -105,8 +157,6 @@ class MonoAlgReader : SimulatorReader {
       read_adaptive_steps(diffusion_step);
     else
       read_fixed_steps(diffusion_step, values_.positive("ode_solver.dt", 0.01));
-    if (is_on("main.use_adaptivity"))
-      note("main.use_adaptivity", "coarsens the grid as it runs; a uniform grid is checked");
   }
 
   /// MonoAlg3D truncates the ratio of the two steps. A longer cell step moves the clock, and leaves diffusion's alone.
@@ -169,59 +219,105 @@ class MonoAlgReader : SimulatorReader {
     }
   }
 
+  /// Empty unless the grid is a cable, a sheet or a block.
+  std::vector<double> sides_of(const std::string& function, double thickness) {
+    const auto is_one_of = [&](std::string_view shapes) {
+      return std::ranges::any_of(words(shapes),
+                                 [&](const std::string& shape) { return function == "initialize_grid_with_" + shape; });
+    };
+    if (is_one_of("benchmark_mesh"))
+      return {length("side_length_x", 20'000), length("side_length_y", 7000), length("side_length_z", 3000)};
+    if (is_one_of("cable_mesh")) return {length("cable_length")};
+    if (is_one_of("cuboid_mesh cuboid_and_sphere_fibrotic_mesh"))
+      return {length("side_length_x"), length("side_length_y"), length("side_length_z")};
+    if (is_one_of("square_mesh plain_fibrotic_mesh plain_and_sphere_fibrotic_mesh "
+                  "plain_and_sphere_fibrotic_mesh_without_inactivating square_mesh_and_fibrotic_region"))
+      return {length("side_length"), length("side_length"), thickness * values_.positive("domain.num_layers", 1)};
+    return {};
+  }
+
   void read_domain() {
     Settings& settings = setup_.settings;
     const std::string function = values_.text("domain.main_function");
-    std::vector<double> sides;
-    if (function == "initialize_grid_with_benchmark_mesh") {
-      settings.dx = length("start_discretization");
-      sides = {2, 0.7, 0.3};
-    } else if (values_.has("domain.start_dx")) {
+    if (function == "initialize_grid_with_rabbit_mesh") settings.dx = 250 * micrometre;
+    if (values_.has("domain.original_discretization")) settings.dx = length("original_discretization");
+    if (values_.has("domain.start_discretization")) settings.dx = length("start_discretization");
+    double thickness = settings.dx.value_or(0);
+    if (values_.has("domain.start_dx")) {
       const double dx = values_.positive("domain.start_dx");
       const std::array spacings{micrometre * dx, length("start_dy", dx), length("start_dz", dx)};
       settings.dx = std::ranges::min(spacings);
+      thickness = spacings[2];
       if (settings.dx != std::ranges::max(spacings))
         note("domain.start_dx", "differs between the axes; the smallest is used on all");
-      if (function == "initialize_grid_with_cable_mesh") sides = {length("cable_length")};
-      if (function == "initialize_grid_with_cuboid_mesh")
-        sides = {length("side_length_x"), length("side_length_y"), length("side_length_z")};
-      if (function == "initialize_grid_with_square_mesh")
-        sides = {length("side_length"), length("side_length"), spacings[2] * values_.positive("domain.num_layers", 1)};
-    } else if (values_.has("domain.start_discretization")) {
-      settings.dx = length("start_discretization");
     }
+    if (values_.has("domain.mesh_file")) {
+      find_mesh(values_.text("domain.mesh_file"));
+      if (!settings.mesh.empty()) settings.dx.reset();
+      return;
+    }
+    std::vector<double> sides = settings.dx ? sides_of(function, thickness) : std::vector<double>{};
     if (sides.empty()) {
       setup_.missing_mesh = fmt::format("makes its grid with '{}', which dtcrit cannot follow", function);
       return;
     }
     while (sides.size() > 1 && sides.back() < 1.5 * *settings.dx) sides.pop_back();
     dimension_ = sides.size();
-    settings.mesh =
-        fmt::format("{}:{:.12g}", std::array{"line", "rectangle", "box"}[dimension_ - 1], fmt::join(sides, "x"));
+    use_grid(sides);
+    values_.take("domain.seed");
+    if (const double share = values_.at_least_zero("domain.phi", 0); share > 0)
+      assume(fmt::format("the cells that fibrosis takes out at random (phi = {:g}) are kept, so a wave meets none of "
+                         "its obstacles",
+                         share),
+             "mesh");
+  }
+
+  void read_fibre() {
+    const std::string key = "assembly_matrix.f";
+    std::string text = values_.text(key);
+    std::erase_if(text, [](char c) { return c == '[' || c == ']'; });
+    Settings parsed;
+    try {
+      if (values_.has(key)) parsed.set("fibre", replace_all(text, ",", ":"));
+    } catch (const InputError&) {
+      values_.fail(key, "must be a vector, such as [1,0,0]");
+    }
+    if (setup_.missing_mesh.empty()) setup_.settings.fibre = parsed.fibre;
+    if (!values_.take("assembly_matrix.fibers_file assembly_matrix.fibers_in_mesh").empty())
+      assume("the set-up's own fibres are not read; straight ones stand for them", "mesh fibre");
   }
 
   void read_conduction() {
-    const double per_sigma = 1 / (values_.positive("main.beta", 0.14) * values_.positive("main.cm", 1));
+    Settings& settings = setup_.settings;
+    const double beta = values_.positive("main.beta", 0.14);
+    settings.surface_to_volume = beta / micrometre;
+    settings.capacitance = values_.positive("main.cm", 1);
+    const std::string key = "assembly_matrix.main_function";
+    const std::string function = values_.text(key);
+    const bool has_factor = function == "homogeneous_sigma_with_a_factor_assembly_matrix";
+    const double per_sigma =
+        (has_factor ? values_.positive("assembly_matrix.sigma_factor") : 1) / (beta * settings.capacitance);
     const auto diffusivity = [&](char axis) {
       return per_sigma * values_.positive(std::string("assembly_matrix.sigma_") + axis);
     };
-    const std::string function = values_.text("assembly_matrix.main_function");
-    if (function != "homogeneous_sigma_assembly_matrix")
-      note("assembly_matrix.main_function", "is not followed: the tissue is taken to be uniform, with straight fibres");
+    if (!has_factor && function != "homogeneous_sigma_assembly_matrix" &&
+        function != "anisotropic_sigma_assembly_matrix")
+      ask(key, {fmt::format("is {}, which is not followed: one conductivity was run everywhere", function),
+                {"diffusion", "conductivity"},
+                "--diffusion D[,D]"});
+    if (const std::string start = "assembly_matrix.init_function";
+        values_.text(start, "set_initial_conditions_fvm") != "set_initial_conditions_fvm")
+      note(start, "is not followed: all cells start in their model's initial state");
+    ConductionRegion& region = setup_.conduction.emplace_back(ConductionRegion{"tissue", std::nullopt, {}, true});
     if (values_.has("assembly_matrix.sigma_l")) {
-      setup_.conduction.push_back(
-          {"tissue", OrthotropicDiffusivity{{diffusivity('l'), std::min(diffusivity('t'), diffusivity('n'))}}});
-      return;
+      region.diffusivity = OrthotropicDiffusivity{{diffusivity('l'), std::min(diffusivity('t'), diffusivity('n'))}};
+      if (diffusivity('t') != diffusivity('n'))
+        note("assembly_matrix.sigma_t", "and sigma_n differ; the smaller is used for both");
+      return read_fibre();
     }
     std::vector<double> axes{diffusivity('x'), diffusivity('y'), diffusivity('z')};
     axes.resize(dimension_);
-    const auto fastest = std::ranges::max_element(axes);
-    const double slowest = std::ranges::min(axes);
-    if (std::ranges::any_of(axes, [&](double own) { return own != *fastest && own != slowest; }))
-      note("assembly_matrix.sigma_x", "and the other two all differ; the smallest is used on both slower axes");
-    if (*fastest != slowest && setup_.missing_mesh.empty())
-      setup_.settings.fibre.emplace()[static_cast<std::size_t>(fastest - axes.begin())] = 1;
-    setup_.conduction.push_back({"tissue", OrthotropicDiffusivity{{*fastest, slowest}}});
+    region.diffusivity = along_axes("assembly_matrix.sigma_x", axes);
   }
 
   std::optional<Region> place_of(const std::string& prefix) {
@@ -235,13 +331,19 @@ class MonoAlgReader : SimulatorReader {
       low[axis] = position(std::string("min_") + "xyz"[axis]);
       high[axis] = position(std::string("max_") + "xyz"[axis]);
     }
-    if (function == "stim_if_x_less_than")
-      high[0] = position("x_limit");
-    else if (function == "stim_if_x_greater_equal_than")
-      low[0] = position("x_limit");
-    else if (bounded_axes == 0)
-      return std::nullopt;
-    return Region::box(low, high);
+    if (function == "stim_sphere" || function == "stim_if_inside_circle_than")
+      return Region{
+          true, {position("center_x"), position("center_y"), position("center_z")}, {position("radius"), 0, 0}};
+    bool is_known = bounded_axes > 0;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const std::string name(1, "xyz"[axis]);
+      const bool is_below = function == "stim_if_" + name + "_less_than";
+      if (!is_below && function != "stim_if_" + name + (axis == 0 ? "_greater_equal_than" : "_greater_or_equal_than"))
+        continue;
+      (is_below ? high : low)[axis] = position(name + "_limit");
+      is_known = true;
+    }
+    return is_known ? std::optional(Region::box(low, high)) : std::nullopt;
   }
 
   void read_stimulus(const std::string& section) {
@@ -252,9 +354,7 @@ class MonoAlgReader : SimulatorReader {
     Electrode electrode{section, library_ != nullptr ? library_->current_unit * current : std::abs(current),
                         values_.at_least_zero(prefix + "start"), values_.positive(prefix + "duration")};
     electrode.period = values_.at_least_zero(prefix + "period", 0);
-    if (electrode.period > 0)
-      electrode.beats = static_cast<std::size_t>(
-          std::clamp(std::ceil((*setup_.settings.end_time - electrode.start) / electrode.period), 1.0, 1e6));
+    electrode.beats = beats_until(electrode, *setup_.settings.end_time);
     electrode.place = place_of(prefix);
     values_.text(prefix + "library_file");
     setup_.electrodes.push_back(std::move(electrode));
@@ -266,6 +366,10 @@ class MonoAlgReader : SimulatorReader {
 
 }  // namespace
 
-Setup parse_monoalg_setup(const std::string& text, const std::string& file) { return MonoAlgReader(text, file).read(); }
+Setup parse_monoalg_setup(const std::string& text, const std::string& file) {
+  std::vector<std::string> notes;
+  KeyValues values = read_sections(text, file, notes);
+  return MonoAlgReader(std::move(values), std::move(notes), file).read();
+}
 
 }  // namespace dtcrit

@@ -108,6 +108,7 @@ class OwnReader {
     set(table, "conductivity", "conductivity", own);
     if (!own.diffusion.empty() || !own.conductivity.empty())
       toml_.located(table, [&] { conduction.diffusivity = OrthotropicDiffusivity{diffusivity_of(own)}; });
+    conduction.is_from_conductivity = !own.conductivity.empty();
     if (const toml::node* scar = table.get("scar")) {
       if (!scar->is_boolean()) toml_.fail(*scar, "scar must be true or false");
       if (scar->value_or(false)) conduction.diffusivity.emplace();

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <fstream>
 
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
@@ -34,6 +35,12 @@ std::vector<std::size_t> read_vertex_file(const std::string& path) {
 
 bool is_setup_file(std::string_view path) {
   const std::string name = lower_case(path);
+  if (std::error_code ignored; name.ends_with(".xml") && std::filesystem::is_regular_file(path, ignored)) {
+    std::string start(16'384, ' ');
+    std::ifstream(std::string(path), std::ios::binary).read(start.data(), std::ssize(start));
+    start = decode_text(start);
+    return start.find("<ChasteParameters") != std::string::npos || start.find(":ChasteParameters") != std::string::npos;
+  }
   return name.ends_with(".par") || name.ends_with(".ini") || name.ends_with(".toml");
 }
 
@@ -41,6 +48,7 @@ Setup parse_setup(const std::string& text, const std::string& file) {
   const std::string name = lower_case(file);
   Setup setup = name.ends_with(".par")   ? parse_carp_setup(text, file)
                 : name.ends_with(".ini") ? parse_monoalg_setup(text, file)
+                : name.ends_with(".xml") ? parse_chaste_setup(text, file)
                                          : parse_own_setup(text, file);
   if (std::max({setup.cells.size(), setup.conduction.size(), setup.electrodes.size()}) > most_setup_items)
     throw InputError({file}, fmt::format("has more than the limit of {} regions or stimuli", most_setup_items));

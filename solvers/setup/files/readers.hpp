@@ -8,6 +8,7 @@ inline constexpr std::size_t most_setup_items = 1000;  ///< regions of one kind,
 
 Setup parse_carp_setup(const std::string& text, const std::string& file);
 Setup parse_monoalg_setup(const std::string& text, const std::string& file);
+Setup parse_chaste_setup(const std::string& text, const std::string& file);
 Setup parse_own_setup(const std::string& text, const std::string& file);
 
 /// A path in a set-up file is relative to that file.
