@@ -50,7 +50,11 @@ SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double d
       check.largest_stimulus = largest_stimulus(study, scheme, dt);
     if (!is_one_study || check.verdict != Safety::Unsafe) return;
     const Remedies remedies = find_remedies(study, scheme, check.analysis, dt, [&](const Scheme& other) {
-      return safe_step_of_other(study, check.analysis, other, dt);
+      try {
+        return safe_step_of_other(study, check.analysis, other, dt);
+      } catch (const SolverError&) {
+        return 0.0;  // it is no remedy, and the verdict stands
+      }
     });
     check.alternative = remedies.alternative;
     check.coarser_dx = remedies.coarser_dx;

@@ -26,10 +26,13 @@ class CableProblem:
     probes: list[int]
 
 
-def read_problem(path: str) -> CableProblem:
+def read_problem(path: str, has_own_model: bool = False) -> CableProblem:
+    """With a model of the solver's own, --set only brings dtcrit's copy into line with it."""
     problem = json.loads(Path(path).read_text())
-    if problem["kind"] != "model" or problem["settings"]["tissue"] != "cable" or problem["settings"]["set"]:
-        sys.exit("this example runs a model on a cable, without --set")
+    if problem["kind"] != "model" or problem["settings"]["tissue"] != "cable":
+        sys.exit("this example runs a model on a cable")
+    if problem["settings"]["set"] and not has_own_model:
+        sys.exit("this example runs the model as it is, without --set")
     settings, (pulse, *others) = problem["settings"], problem["stimuli"]
     if others or pulse.get("shape") != "pulse" or pulse["beats"] > 1:
         sys.exit("this example applies one square pulse; give --stimulus-shape pulse")

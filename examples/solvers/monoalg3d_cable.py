@@ -1,6 +1,6 @@
 """Runs dtcrit's problem in a MonoAlg3D that you have built, with one of its own cell libraries.
 
-dtcrit identify ohara-rudy-2011 --stimulus-shape pulse \
+dtcrit identify ohara-rudy-2011 --set V=-85 --stimulus-shape pulse \
     --solver 'python monoalg3d_cable.py {problem} path/to/MonoAlg3D_C ohara_rudy_endo_2011'
 """
 
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cable_problem import read_problem, write_rows
 
-problem, home, library = read_problem(sys.argv[1]), Path(sys.argv[2]).resolve(), sys.argv[3]
+problem, home, library = read_problem(sys.argv[1], has_own_model=True), Path(sys.argv[2]).resolve(), sys.argv[3]
 # Its lengths are in micrometres. Each of our nodes is the centre of one of its cells.
 dx = round(problem.dx * 1e4, 6)
 surface_to_volume, capacitance = 0.14, 1.0

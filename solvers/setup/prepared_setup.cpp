@@ -181,7 +181,10 @@ class Preparation {
   /// still be more than the model can take on the cable that stands for them.
   [[nodiscard]] Study study_of(const Cell& cell, const Domain& domain, bool is_whole) const {
     Settings settings = settings_;
-    if (is_whole) note_pieces(domain, settings);
+    if (is_whole)
+      note_pieces(domain, settings);
+    else if (layout_.mesh)
+      settings.probes.clear();  // they may lie in another region
     try {
       return prepare_study(cell, with_electrodes(settings, electrodes_, domain), domain);
     } catch (const SolverError& error) {

@@ -15,11 +15,19 @@ constexpr double widest_stimulus = 32;  // the middle of a wider one acts as one
 /// The travelling wave is examined at this share of its way: far from the stimulus, and clear of the sealed end.
 constexpr double travelling_share = 0.65;
 
-/// A mesh's stimulus becomes one at the cable's left end, as deep as the region is thin.
-Region at_left_end(const Region& region, double width) {
-  const double thinnest = *std::min_element(region.reach.begin(), region.reach.end());
-  const double depth = region.is_ball ? region.reach[0] : 2 * std::max(width, thinnest);
-  return {true, {}, {std::min(depth, widest_stimulus * width), 0, 0}, region.profile};
+/// A mesh's stimulus becomes one at the cable's left end, as deep as the region is thin. Along an axis on which it
+/// spans the tissue, it loses no current, and so is not thin.
+Region at_left_end(const Region& region, const Domain& domain) {
+  const double width = domain.front_width();
+  double depth = std::min(region.is_ball ? region.reach[0] : domain.length, widest_stimulus * width);
+  const auto [low, high] = domain.space->bounds();
+  for (std::size_t axis = 0; axis < 3 && !region.is_ball; ++axis) {
+    const double covered = std::min(high[axis], region.centre[axis] + region.reach[axis]) -
+                           std::max(low[axis], region.centre[axis] - region.reach[axis]);
+    if (covered < high[axis] - low[axis] - domain.space->spacing() / 2)
+      depth = std::min(depth, std::max(covered, domain.space->spacing() / 4));
+  }
+  return {true, {}, {depth, 0, 0}, region.profile};
 }
 
 void place_stimuli(const Domain& domain, const Stimulus& real, SurrogateCable& surrogate) {
@@ -79,7 +87,7 @@ SurrogateCable choose_surrogate(const Domain& domain, const Stimulus& real) {
   double dx = std::max(domain.space->spacing(), finest_spacing * width);
   Stimulus stimulus = real;
   Region& region = stimulus.region;
-  if (is_mesh) region = at_left_end(region, width);
+  if (is_mesh) region = at_left_end(region, domain);
 
   // The wave is followed to whichever end is further from the stimulus.
   const bool is_mirrored = region.centre[0] > domain.length / 2;

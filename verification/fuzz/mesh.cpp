@@ -5,16 +5,17 @@
 #include "lib/support/text.hpp"
 #include "verification/fuzz/target.hpp"
 
-/// An input with a | holds several files: TetGen's two, or openCARP's three. Any other is Gmsh, VTK or VTU.
+/// An input with a | holds several files: TetGen's two, or openCARP's three. Any other is Gmsh, VTK, its XML, or .alg.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace dtcrit;
   static const TemporaryFolder folder;
   return read_or_refuse(data, size, [](const std::string& bytes) {
     const bool is_single = bytes.starts_with('$') || bytes.starts_with('#') || bytes.starts_with('<');
     std::vector<std::string> parts = is_single ? std::vector{bytes} : split(bytes, '|');
-    const std::vector<std::string> names = is_single ? std::vector<std::string>{bytes[0] == '$'   ? "fuzz.msh"
-                                                                                : bytes[0] == '#' ? "fuzz.vtk"
-                                                                                                  : "fuzz.vtu"}
+    const std::vector<std::string> names = is_single           ? std::vector<std::string>{bytes[0] == '$'   ? "fuzz.msh"
+                                                                                          : bytes[0] == '#' ? "fuzz.vtk"
+                                                                                                            : "fuzz.vtu"}
+                                           : parts.size() == 1 ? std::vector<std::string>{"fuzz.alg"}
                                            : parts.size() == 2
                                                ? std::vector<std::string>{"tetgen.node", "tetgen.ele"}
                                                : std::vector<std::string>{"carp.pts", "carp.elem", "carp.lon"};

@@ -32,7 +32,7 @@ endforeach()
 set(process_tests pinned_gap_catches_drift survey_fails_without_a_step sweep_refuses_stale_rows
     suite_keeps_metrics_apart killed_sweep_resumes full_disk_keeps_files release_1_files_open
     release_1_1_files_open interrupt_keeps_baseline completion_and_man_page interrupt_ends_the_solver
-    init_guards_a_model record_refuses_a_blow_up)
+    init_guards_a_model record_refuses_a_blow_up full_disk_keeps_every_kind_of_output standard_output_is_appended_to)
 if(DTCRIT_MPI AND MPI_CXX_FOUND)
   list(APPEND process_tests mpi_sweep_equals_serial)
 endif()

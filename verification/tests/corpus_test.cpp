@@ -239,42 +239,99 @@ TEST_F(Corpus, BuiltInModelsHaveTheStiffnessOfTheirPublishedFiles) {
   }
 }
 
+TEST_F(Corpus, NewerBuiltInModelsHaveTheStiffnessAndApdOfTheirPublishedFiles) {
+  // This file lacks two initial values and a stimulus, and its calcium relaxes to a negative level.
+  std::string mended = read_text(path("field/models/pmr_drouhard_roberge_1987.cellml"));
+  for (const auto& [from, to] :
+       {std::pair{R"(public_interface="out" name="V")", R"(public_interface="out" name="V" initial_value="-86.95")"},
+        {R"(public_interface="out" name="x1")", R"(public_interface="out" name="x1" initial_value="0.0001")"},
+        {R"(name="Istim"/>)", R"(name="Istim" initial_value="0"/>)"},
+        {R"(initial_value="0.000000177")", R"(initial_value="0.000177")"},
+        {" -0.0001 ", " 0.0001 "}})
+    mended = replace_all(mended, from, to);
+  const Folder folder;
+  const std::string tor_ord = path("field-extra/models/ToRORd_fkatp_endo.cellml");
+  for (const auto& [built_in, file] : std::vector<std::pair<std::string, std::vector<std::string>>>{
+           {"tor-ord-2019-endo", {tor_ord}},
+           {"tor-ord-2019-epi", {tor_ord, "--set=celltype=1"}},
+           {"tor-ord-2019-mid", {tor_ord, "--set=celltype=2"}},
+           {"bueno-orovio-2008", {path("models/cellml/bueno_2007_epi.cellml")}},
+           // This file has two values of the authors' earlier version.
+           {"bueno-orovio-2008-endo",
+            {path("models/cellml/bueno_2007_endo.cellml"), "--set=tau_fi=0.1", "--set=u_q=0.2"}},
+           {"drouhard-roberge", {folder.write("mended.cellml", mended)}}}) {
+    const std::string beat =
+        std::string(" --tissue cell --end-time 600 --stimulus-shape pulse --format json --stimulus-amplitude ") +
+        (built_in.starts_with("bueno") ? "0.3" : "30");
+    for (const auto& [command, key] : {std::pair{"analyze --scheme fe --predict-only", "/lambda_min/value"},
+                                       {"simulate --scheme rl-cnab --dt 0.004", "/apd"}})
+      EXPECT_NEAR(run(command + beat, {built_in}).number(key) / run(command + beat, file).number(key), 1, 1e-3)
+          << built_in << key;
+  }
+}
+
 TEST_F(Corpus, SetupsHaveTheValuesThatTheirFilesImply) {
   struct Expected {
     std::string file;
     double dt, along, across;
     std::size_t stimuli;
-    double amplitude, duration;
+    double amplitude, duration;  // of the first
+    std::size_t cell_regions = 1, conduction_regions = 1;
   };
   const auto series = [](double inside, double outside) { return inside * outside / (inside + outside) / 140; };
   const double along = series(0.174, 0.625);
   const double across = series(0.019, 0.236);
   const std::vector<Expected> all{
-      {"opencarp/atrialmtk-af/AF_Simulation.par", 0.02, 0.4 / 140, 0.107 / 140, 0, 0, 0},
-      {"opencarp/augmenta/stimulation.par", 0.02, along, across, 0, 0, 0},
+      {"opencarp/atrialmtk-af/AF_Simulation.par", 0.02, 0.4 / 140, 0.107 / 140, 0, 0, 0, 3},
+      {"opencarp/augmenta/stimulation.par", 0.02, along, across, 0, 0, 0, 10},
       {"opencarp/cang-ellipsoid/simple.par", 0.005, along, across, 1, 2500, 2},
       {"opencarp/kalyanpur/simple.par", 0.005, along / 2, across / 2, 1, 250, 2},
-      {"opencarp/mcgreivy-heart/simple.par", 0.0005, series(0.2, 0.6), series(0.1, 0.3), 0, 0, 0},
+      {"opencarp/mcgreivy-heart/simple.par", 0.0005, series(0.2, 0.6), series(0.1, 0.3), 0, 0, 0, 2, 3},
       {"opencarp/pezzus-lv/parameter_template.par", 0.025, series(0.429, 0.191), series(0.086, 0.094), 0, 0, 0},
-      {"opencarp/torchcor-ventricle/parameters.par", 0.01, series(0.5272, 1.0732), series(0.2076, 0.4227), 5, 100, 1},
+      {"opencarp/torchcor-ventricle/parameters.par", 0.01, series(0.5272, 1.0732), series(0.2076, 0.4227), 5, 100, 1, 1,
+       2},
       {"opencarp/wikiyu-atria/atriaExample.par", 0.005, along, across, 0, 0, 0},
       {"opencarp/wikiyu-atria/parameters.par", 0.005, 0.005 * along, 0.005 * along, 1, 4000, 1},
       {"monoalg3d/02_S1S2_protocol.ini", 0.02, 5.336e-5 / 0.14, 5.336e-5 / 0.14, 2, 38, 2},
       {"monoalg3d/benchmark_config_example.ini", 0.02, 1.3341772e-4 / 0.14, 1.7606178e-5 / 0.14, 1, 50, 2},
-      {"monoalg3d/cable_mesh_with_ToRORd_fkatp_endo_mid_epi.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 53, 1},
+      {"monoalg3d/cable_mesh_with_ToRORd_fkatp_endo_mid_epi.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 53, 1, 3},
       {"monoalg3d/cable_mesh_with_tt3.ini", 0.02, 5.336e-5 / 0.14, 5.336e-5 / 0.14, 1, 38, 2},
       {"monoalg3d/plain_mesh_spiral_breakup.ini", 0.02, 1e-5 / 0.14, 1e-5 / 0.14, 2, 1, 2},
-      {"monoalg3d/plain_mesh_with_mixed_models_tt3.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2},
-      {"monoalg3d/rabbit_mesh_config_example.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2}};
+      {"monoalg3d/plain_mesh_with_mixed_models_tt3.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2, 2},
+      {"monoalg3d/rabbit_mesh_config_example.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 50, 2},
+      {"opencarp/pinns-double-corner/parameters.par", 0.065, 0.05 / 140, 0.05 / 140, 2, 600, 3},
+      {"opencarp/sinitsyna-atrium/parameters.par", 0.02, 0.4 / 140, 0.1 / 140, 10, 60, 5, 3},
+      {"opencarp/tildac-slab2d/slab2d.par", 0.025, along, across, 1, 150, 2, 2},
+      {"opencarp/torchcor-atrium/parameters.par", 0.01, 0.1 / 140, 0.5 / 140, 1, 50, 2},
+      {"opencarp/torchcor-mms/parameters.par", 0.01, 0.4 / 140, 0.4 / 140, 1, 50, 2},
+      {"opencarp/torchcor-volume/parameters.par", 0.01, series(0.17, 0.62), series(0.019, 0.2), 1, 50, 2},
+      {"opencarp/wikiyu-box/boxTissue.par", 0.005, along, across, 0, 0, 0},
+      {"opencarp/wikiyu-flutter/parameters.par", 0.005, 0.005 * along, 0.005 * along, 2, 4000, 1},
+      {"opencarp/wikiyu-ventricle/ventricleExample.par", 0.005, along, across, 0, 0, 0},
+      {"monoalg3d/benchmark_config_aniso_example.ini", 0.01, 1.3341772e-4 / 0.14, 1.7606178e-5 / 0.14, 1, 50, 2},
+      {"monoalg3d/berg-minimal_model.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 1, 1},
+      {"monoalg3d/berg-tt3.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 38, 2},
+      {"monoalg3d/cable_mesh_with_CRN_atrial.ini", 0.05, 1.76e-5 / 0.14, 1.76e-5 / 0.14, 1, 20, 2},
+      {"monoalg3d/couto-test_full.ini", 0.02, 1.334e-4 / 0.14, 1.76e-5 / 0.14, 1, 38, 2},
+      {"monoalg3d/cuboid_ohara.ini", 0.005, 1.334e-4 / 0.14, 1.334e-4 / 0.14, 1, 80, 2},
+      {"monoalg3d/plain_mesh_ToRORd_Land_endo_mid_epi.ini", 0.01, 1.76e-4 / 0.14, 1.76e-4 / 0.14, 1, 53, 1, 3},
+      {"monoalg3d/plain_mesh_no_fibrosis_example.ini", 0.02, 1.76e-5 / 0.14, 1.76e-5 / 0.14, 1, 50, 2},
+      {"monoalg3d/riebel-smallScar.ini", 0.01, 2.6e-4 / 0.14, 1.05e-4 / 0.14, 0, 0, 0},
+      {"monoalg3d/smith-healthy.ini", 0.01, 2.17e-4 / 0.14, 1.54e-4 / 0.14, 1, 120, 2},
+      {"chaste/ChasteParameters.xml", 0.01, 1.75 / 1400, 1.75 / 1400, 1, 25500.0 / 1400, 2}};
   for (const Expected& expected : all) {
     SCOPED_TRACE(expected.file);
-    const auto setup = read_setup(path("field/" + expected.file));
+    const std::string first = path("field/" + expected.file);
+    const auto setup = read_setup(std::filesystem::exists(first) ? first : path("field-extra/" + expected.file));
+    EXPECT_EQ(std::pair(setup.cells.size(), setup.conduction.size()),
+              std::pair(expected.cell_regions, expected.conduction_regions));
     EXPECT_NEAR(*setup.settings.dt, expected.dt, 1e-12);
     EXPECT_NEAR(setup.conduction[0].diffusivity->along / expected.along, 1, 1e-9);
     EXPECT_NEAR(setup.conduction[0].diffusivity->across / expected.across, 1, 1e-9);
     ASSERT_EQ(setup.electrodes.size(), expected.stimuli);
-    for (const Electrode& electrode : setup.electrodes)
-      EXPECT_EQ(std::pair(electrode.amplitude, electrode.duration), std::pair(expected.amplitude, expected.duration));
+    if (expected.stimuli == 0) continue;
+    EXPECT_EQ(std::pair(setup.electrodes[0].amplitude, setup.electrodes[0].duration),
+              std::pair(expected.amplitude, expected.duration));
   }
 }
 

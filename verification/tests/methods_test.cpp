@@ -14,8 +14,6 @@
 namespace dtcrit::test {
 namespace {
 
-std::string data_file(const std::string& name) { return DTCRIT_SOURCE_DIR "/verification/tests/data/" + name; }
-
 Result on_hidden_modes(const std::string& arguments) {
   return run(arguments +
                  " --tissue cell --stimulus-amplitude 30 --stimulus-shape pulse --stimulus-start 1 --end-time 500 "

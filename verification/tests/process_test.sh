@@ -62,6 +62,35 @@ full_disk_keeps_files() {
   expect_status 2 "$dtcrit" models >/dev/full
 }
 
+full_disk_keeps_every_kind_of_output() {
+  local run=(mitchell-schaeffer --length 2 --end-time 20 --scheme fe) file limit before
+  "$dtcrit" simulate "${run[@]}" --dt 0.02 --trace t.csv --vtk v.pvd --plot p.svg --keep-plot-source >/dev/null
+  for file in p.png p.pdf r.csv page.html trials.csv junit.xml; do echo old >$file; done
+  before=$(cksum -- *)
+  for limit in 0 1 4; do
+    (
+      ulimit -f $limit
+      for file in --trace=t.csv --vtk=v.pvd --plot=p.{svg,png,pdf}; do
+        expect_status 2 "$dtcrit" simulate "${run[@]}" --dt 0.01 "$file"
+      done
+      expect_status 2 "$dtcrit" simulate "${run[@]}" --reference r.csv
+      expect_status 2 "$dtcrit" report "${run[@]}" --predict-only --output page.html
+      ((limit > 0)) || expect_status 2 "$dtcrit" analyze "${run[@]}" --trials trials.csv
+      ((limit > 0)) || expect_status 2 "$dtcrit" verify --only 'BR: lambda_min' --junit junit.xml
+    ) 2>&1 | tail -n 3
+  done
+  [[ $(cksum -- *) == "$before" && -z $(find . -name '*.partial') ]]
+}
+
+standard_output_is_appended_to() {
+  echo first >log
+  "$dtcrit" models --output /dev/stdout >>log
+  "$dtcrit" schemes --output /dev/fd/5 5>>log
+  [[ $(head -n 1 log) == first ]]
+  grep -q beeler-reuter log
+  grep -q sbdf2 log
+}
+
 interrupt_keeps_baseline() {
   write_suite $'quantity = "l2"\nsettings = { scheme = "fe", dt = 1e-6 }'
   expect_status 124 timeout --signal=INT 1 "$dtcrit" verify suite.toml --record --output result.json

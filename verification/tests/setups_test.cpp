@@ -20,7 +20,7 @@ TEST(SetupFiles, AParFileGivesItsStepRegionsAndStimulusInOurUnits) {
   const Electrode& electrode = setup.electrodes.at(0);
   EXPECT_EQ(std::tuple(electrode.amplitude, electrode.duration, electrode.beats, electrode.period),
             std::tuple(60.0, 1.0, std::size_t{2}, 30.0));
-  EXPECT_TRUE(contains(join(setup.settings.notes, " "), "ode_fac (line 19)"));
+  EXPECT_TRUE(contains(setup.settings.questions.at(0).what, "two-regions.par:19: ode_fac"));
 }
 
 TEST(SetupFiles, AnIniFileTruncatesItsSubstepsAndSumsItsStimulusOverThem) {
@@ -31,7 +31,7 @@ TEST(SetupFiles, AnIniFileTruncatesItsSubstepsAndSumsItsStimulusOverThem) {
   EXPECT_NEAR(result.number("/regions/0/diffusion/0"), 0.001, 1e-15);
   EXPECT_EQ(result.number("/stimuli/0/amplitude"), 20);
   EXPECT_TRUE(contains(result.out, "acts 2 times as strongly"));
-  EXPECT_TRUE(contains(result.errors, "a.ini:14: ode_solver.dt fits 2 whole"));
+  EXPECT_TRUE(contains(result.errors, "the cells advance by 0.8 times each step"));
 }
 
 TEST(SetupFiles, WhatIsMissingIsAskedForAndFlagsOverrideTheFile) {
@@ -55,6 +55,9 @@ TEST(SetupFiles, FaultsNameTheLine) {
       {"a.par", model + "imp_region[0].im_param = GNa", "a.par:2: imp_region[0].im_param has 'GNa'"},
       {"a.par", model + "imp_region[0].im_param = Gnope*2", "a.par:2:"},
       {"a.ini", "[main]\ndt_pde", "a.ini:2: 'dt_pde' is neither"},
+      {"a.ini", "[ode_solver]\nlibrary_file = a\n[main]\ndt_pde = 2 *", "a.ini:4: main.dt_pde must be a number"},
+      {"a.xml", "<ChasteParameters>\n<Numerical><TimeSteps unit='s'/></Numerical></ChasteParameters>",
+       "a.xml:2: the unit of <TimeSteps> must be ms"},
       {"a.toml", "format = 1\ndiffusoin = 1", "a.toml:2:"},
       {"a.toml", "format = 1\n[[region]]\nname = 'a'", "a.toml:2: a region needs either tags or where"},
       {"a.toml", "format = 2", "format 2 is not one"}};

@@ -36,6 +36,8 @@ std::string excitable_cell_with(const std::string& equations, const std::string&
                  closing + ")\n" + equations);
 }
 
+std::string data_file(const std::string& name) { return DTCRIT_SOURCE_DIR "/verification/tests/data/" + name; }
+
 Cell cell_of(const std::string& mmt_text, const ModelOptions& options) {
   return Cell(build_model(read_mmt(mmt_text, "m.mmt"), options));
 }

@@ -30,6 +30,9 @@ Study study_of_text(const std::string& mmt_text, const std::string& options);
 /// A sample file of the project's, which also seeds a fuzzer.
 std::string sample(const std::string& name);
 
+/// The path of a file in the tests' data folder.
+std::string data_file(const std::string& name);
+
 class Folder {
  public:
   [[nodiscard]] std::string path(const std::string& name) const { return (folder_.path() / name).string(); }
