@@ -1,4 +1,4 @@
-dtcrit_layer(dtcrit_analysis ABOVE dtcrit_solvers FOLDERS spectra theory search scenarios steps accuracy external population
+dtcrit_layer(dtcrit_analysis ABOVE dtcrit_solvers FOLDERS spectra theory search scenarios steps accuracy stiffness external population
              APART spectra/eigenvalues.cpp population/cluster.cpp USES Eigen3::Eigen Boost::headers)
 if(DTCRIT_MPI AND MPI_CXX_FOUND)
   target_link_libraries(dtcrit_analysis PRIVATE ${MPI_CXX_LIBRARIES})

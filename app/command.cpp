@@ -6,10 +6,12 @@
 #include <ostream>
 #include <utility>
 
+#include "app/framing.hpp"
 #include "lib/model/builtin.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
+#include "reports/drawing.hpp"
 #include "solvers/run/simulation.hpp"
 
 namespace dtcrit {
@@ -24,6 +26,13 @@ Invocation::Invocation(std::vector<std::string> operands, Values values, const s
   static_cast<void>(format(""));
   if (has("plot")) plot_format(value("plot"));
   if (is_on("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
+  for (const std::string option : {"xlim", "ylim", "plot-size", "title"}) {
+    if (has(option) && !has("plot") && !has_host()) throw InputError("--" + option + " needs --plot");
+  }
+  if (has("xlim")) framing_.x = parsed("xlim", parse_limits);
+  if (has("ylim")) framing_.y = parsed("ylim", parse_limits);
+  if (has("plot-size")) framing_.size = parsed("plot-size", parse_plot_size);
+  if (has("title")) framing_.title = value("title");
   for (const char* file : {"output", "plot"}) {
     if (has_host() && has(file) && !std::filesystem::is_directory(value(file))) require_writable(value(file));
   }
@@ -181,8 +190,9 @@ void Invocation::warn_if_long(const Study& study, std::span<const Scheme> scheme
 }
 
 void Invocation::plot(const std::function<Figure()>& make) const {
-  if (has_host()) streams_.host->take_figure(make);
-  if (has("plot")) save_figure(make(), value("plot"), is_on("keep-plot-source"));
+  const auto make_framed = [make, framing = framing_] { return framed(make(), framing); };
+  if (has_host()) streams_.host->take_figure(make_framed);
+  if (has("plot")) save_figure(make_framed(), value("plot"), is_on("keep-plot-source"));
 }
 
 void Invocation::offer_arrays(const std::function<std::vector<NamedArrays>()>& describe) const {
@@ -204,6 +214,11 @@ std::vector<Option> Command::all_options() const {
     all.push_back({"output", "FILE", "Write the result there, whole or not at all", "Output"});
   if (plots) {
     all.push_back({"plot", "FILE", "Draw a .svg, .png or .pdf", "Output"});
+    all.push_back({"xlim", "LOW,HIGH", "The range of the plot's horizontal axis", "Output"});
+    all.push_back({"ylim", "LOW,HIGH", "That of its vertical axis", "Output"});
+    all.push_back(
+        {"plot-size", "WxH", "Its size in cm, or as 3.4x2.5in (8.6 cm wide; 17.4 for panels side by side)", "Output"});
+    all.push_back({"title", "TEXT", "Its title; an empty one leaves it out", "Output"});
     all.push_back({"keep-plot-source", "", "Keep the plot's gnuplot script and data beside it, as NAME.gp", "Output"});
   }
   return all;
@@ -224,10 +239,10 @@ Command model_command(std::string name, std::string summary, const std::vector<S
 }
 
 std::vector<Command> all_commands() {
-  return {analyze_command(),  check_command(),     bisect_command(),  simulate_command(),  converge_command(),
-          identify_command(), recommend_command(), regions_command(), report_command(),    sweep_command(),
-          survey_command(),   init_command(),      verify_command(),  reproduce_command(), inspect_command(),
-          models_command(),   schemes_command(),   manual_command()};
+  return {analyze_command(),  check_command(),    explain_command(),   bisect_command(),  simulate_command(),
+          converge_command(), identify_command(), recommend_command(), regions_command(), report_command(),
+          sweep_command(),    survey_command(),   init_command(),      verify_command(),  reproduce_command(),
+          inspect_command(),  models_command(),   schemes_command(),   manual_command()};
 }
 
 }  // namespace dtcrit

@@ -30,6 +30,7 @@ class Invocation {
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Streams& streams() const { return streams_; }
+  [[nodiscard]] const Framing& framing() const { return framing_; }
   /// Those of the options that are settings, as they were typed.
   [[nodiscard]] Options setting_options() const;
   /// Lets work under these settings show its progress and be interrupted, and counts the options that it reads.
@@ -106,6 +107,7 @@ class Invocation {
   std::vector<std::string> operands_;
   Values values_;
   Settings settings_;
+  Framing framing_;
   std::string command_line_ = "dtcrit";
   Streams streams_;
   InputGuard* guard_;  ///< it ends with the command, which a copy may outlive
@@ -143,6 +145,7 @@ std::vector<Command> all_commands();
 
 Command analyze_command();
 Command check_command();
+Command explain_command();
 Command bisect_command();
 Command simulate_command();
 Command converge_command();

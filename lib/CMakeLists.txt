@@ -7,7 +7,7 @@ target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
 
 # The built-in models and suites, and the workflow that init writes, travel inside the binary.
 file(GLOB embedded CONFIGURE_DEPENDS model/builtin/*.mmt "${PROJECT_SOURCE_DIR}/verification/*.toml"
-     "${PROJECT_SOURCE_DIR}/verification/*.yml")
+     "${PROJECT_SOURCE_DIR}/verification/*.yml" "${PROJECT_SOURCE_DIR}/reports/*.js")
 string(REPLACE ";" "|" embedded_list "${embedded}")
 add_custom_command(OUTPUT embedded.cpp
   COMMAND "${CMAKE_COMMAND}" -DOUTPUT=embedded.cpp "-DINPUTS=${embedded_list}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"

@@ -10,12 +10,16 @@ namespace {
 
 using Style = Series::Style;
 
+Label named_step(const std::string& name, double dt) {
+  return Label::formula(fmt::format(R"($\Delta t_{{\mathrm{{{}}}}}$ = {:.4g} ms)", name, dt));
+}
+
 Series computed_upstroke(const ErrorEstimator& estimator, const Scheme& scheme, double dt, const std::string& label,
                          std::size_t colour, const Range& times) {
   Study study = estimator.study();
   study.end_time = std::max(dt, times.high);
   const bool shows_steps = times.span() / dt < 150;
-  Series series{fmt::format("{} {:g} ms", label, dt), shows_steps ? Style::LineWithMarkers : Style::Line, colour};
+  Series series{named_step(label, dt), shows_steps ? Style::LineWithMarkers : Style::Line, colour};
   RunOptions options{.trace_failure = false, .observe_every = times.span() / 400};
   options.observe = [&](double time, std::span<const double> potential) {
     if (times.contains(time)) series.rows.push_back({time, potential[study.probes[0]]});
@@ -39,7 +43,7 @@ Figure error_figure(const ErrorEstimator& estimator, const Scheme& scheme, const
                 [&](std::size_t k) { errors[k] = estimator.errors(scheme, step_at(k)); });
 
   const double highest = std::min(std::max(safe.dt, steps.theory ? steps.theory->dt : 0), 30 * safe.dt);
-  Panel panel{{"dt (ms)", true, {{lowest / 1.3, highest * 1.3}}}, {"size of the error (%)", true}};
+  Panel panel{{step_label(), true, {{lowest / 1.3, highest * 1.3}}}, {"size of the error (%)", true}};
   Range shown{100 * tolerance, 100 * tolerance};
   const auto kinds = std::to_array<std::pair<const char*, std::optional<double> WaveErrors::*>>(
       {{"velocity", &WaveErrors::velocity},
@@ -62,11 +66,11 @@ Figure error_figure(const ErrorEstimator& estimator, const Scheme& scheme, const
                           {{panel.x.range->first, 100 * tolerance}, {panel.x.range->second, 100 * tolerance}}});
   const auto mark = [&](const char* name, double dt, Style style, std::size_t colour) {
     panel.series.push_back(
-        {fmt::format("{} {:.4g}", name, dt), style, colour, {{dt, panel.y.range->first}, {dt, panel.y.range->second}}});
+        {named_step(name, dt), style, colour, {{dt, panel.y.range->first}, {dt, panel.y.range->second}}});
   };
-  mark("dt_safe", safe.dt, Style::Line, 3);
-  if (safe.accurate) mark("dt_accurate", *safe.accurate, Style::Dashed, 2);
-  if (steps.theory && steps.theory->dt <= highest) mark("dt_theory", steps.theory->dt, Style::Dashed, 6);
+  mark("safe", safe.dt, Style::Line, 3);
+  if (safe.accurate) mark("accurate", *safe.accurate, Style::Dashed, 2);
+  if (steps.theory && steps.theory->dt <= highest) mark("theory", steps.theory->dt, Style::Dashed, 6);
   return {fmt::format("{}, {}: error against step", estimator.study().model().name, scheme.name), {panel}};
 }
 
@@ -77,10 +81,10 @@ Figure upstroke_figure(const ErrorEstimator& estimator, const Scheme& scheme, co
   const double room = std::max(3.0, 10 * safe.dt);
   const Range times{std::max(0.0, activation - room), activation + delay + 1.5 * room};
   Panel panel{{"time (ms)", false, {{times.low, times.high}}},
-              {study.model().potential_has_units ? "membrane potential (mV)" : "potential"}};
-  panel.series.push_back(computed_upstroke(estimator, scheme, safe.dt, "dt_safe", 3, times));
+              {study.model().potential_has_units ? "potential (mV)" : "potential"}};
+  panel.series.push_back(computed_upstroke(estimator, scheme, safe.dt, "safe", 3, times));
   if (safe.accurate && *safe.accurate < safe.dt)
-    panel.series.push_back(computed_upstroke(estimator, scheme, *safe.accurate, "dt_accurate", 2, times));
+    panel.series.push_back(computed_upstroke(estimator, scheme, *safe.accurate, "accurate", 2, times));
   Series truth{"reference solution", Style::Dashed, 6};
   for (int k = 0; k <= 400; ++k) {
     const double time = std::lerp(times.low, times.high, k / 400.0);

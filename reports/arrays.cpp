@@ -64,13 +64,17 @@ std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Tr
           known("final_potentials", at_nodes(run.measures.potential))};
 }
 
-std::vector<NamedArrays> region_arrays(std::span<const StabilityRegion> regions, const ScaledSpectrum* spectrum) {
+std::vector<NamedArrays> region_arrays(std::span<const StabilityRegion> regions,
+                                       std::span<const ScaledSpectrum> spectra) {
   std::vector<Array> boundaries;
   for (const StabilityRegion& region : regions) boundaries.push_back(boundary_array(region));
   std::vector<NamedArrays> arrays{{"boundaries", [boundaries] { return boundaries; }, true}};
-  if (spectrum != nullptr) {
-    arrays.push_back(known("spectrum_inside", complex_array(spectrum->inside)));
-    arrays.push_back(known("spectrum_outside", complex_array(spectrum->outside)));
+  if (spectra.empty()) return arrays;
+  for (const bool outside : {false, true}) {
+    std::vector<Complex> points;
+    for (const ScaledSpectrum& spectrum : spectra)
+      std::ranges::copy(spectrum.scaled(outside), std::back_inserter(points));
+    arrays.push_back(known(outside ? "spectrum_outside" : "spectrum_inside", complex_array(points)));
   }
   return arrays;
 }

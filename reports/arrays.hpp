@@ -1,7 +1,6 @@
 #pragma once
 
-#include "analysis/spectra/regions.hpp"
-#include "analysis/spectra/scaled_spectrum.hpp"
+#include "analysis/theory/scaled_spectrum.hpp"
 #include "reports/run_reports.hpp"
 
 /// The traces, spectra and regions behind the reports, for a host that computes with them.
@@ -24,7 +23,8 @@ struct NamedArrays {
 std::vector<NamedArrays> trajectory_arrays(const std::shared_ptr<const Study>& study, std::size_t site);
 /// The probes' traces, and each node's position, activation time and last potential.
 std::vector<NamedArrays> run_arrays(const Study& study, const Run& run, const Traces& trace);
-/// `spectrum` is null without a model.
-std::vector<NamedArrays> region_arrays(std::span<const StabilityRegion> regions, const ScaledSpectrum* spectrum);
+/// There are no spectra without a model.
+std::vector<NamedArrays> region_arrays(std::span<const StabilityRegion> regions,
+                                       std::span<const ScaledSpectrum> spectra);
 
 }  // namespace dtcrit

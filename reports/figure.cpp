@@ -1,189 +1,156 @@
 #include "reports/figure.hpp"
 
 #include <fmt/core.h>
-#include <gnuplot-iostream.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "lib/support/error.hpp"
-#include "lib/support/files.hpp"
-#include "lib/support/process.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
 namespace {
 
-using Style = Series::Style;
-
-/// In double quotes gnuplot runs backticks through a shell and expands @ as a macro; as octal they are only text.
-std::string quoted_text(std::string_view text) {
-  std::string result = "\"";
-  for (const char c : single_line(text))
-    result += c == '\\' || c == '"' || c == '`' || c == '@' ? fmt::format("\\{:03o}", static_cast<int>(c))
-                                                            : std::string(1, c);
-  return result + "\"";
-}
-
-std::string shortened(const std::string& text, std::size_t most) {
-  if (text.size() <= most) return text;
-  std::size_t start = text.size() - most;
-  while ((static_cast<unsigned char>(text[start]) & 0xC0U) == 0x80) ++start;
-  return "..." + text.substr(start);
-}
-
-std::string style_of(const Series& series) {
-  constexpr std::array markers{7, 5, 9, 13, 11, 6, 4, 8, 12, 10};
-  const std::string colour = fmt::format("lc rgb '{}'", palette[series.colour % palette.size()]);
-  const std::size_t dash = series.colour < palette.size() ? 1 : 3 + series.colour / palette.size();
-  const int marker = markers[series.colour % markers.size()];
-  switch (series.style) {
-    case Style::Line: return fmt::format("lines lw 2 dt {} {}", dash, colour);
-    case Style::Dashed: return "lines lw 1.5 dt 2 " + colour;
-    case Style::Guide: return fmt::format("lines lw 1.2 dt {} lc rgb '#777777'", 1 + series.colour);
-    case Style::Dots: return fmt::format("points pt {} ps 0.5 {}", marker, colour);
-    case Style::Crosses: return "points pt 2 ps 0.9 lw 1.5 " + colour;
-    case Style::Markers: return fmt::format("points pt {} ps 0.9 {}", marker, colour);
-    case Style::LineWithMarkers: return fmt::format("linespoints lw 1.5 dt {} pt {} ps 0.7 {}", dash, marker, colour);
-    case Style::Image: break;
-  }
-  return "image";
-}
-
-/// A short logarithmic axis may hold no two powers of ten, so it is labelled at 1, 2 and 5.
-std::string tic_positions(const Axis& axis) {
-  if (!axis.logarithmic || !axis.range || axis.range->second > 50 * axis.range->first) return "autofreq";
-  const double decade = std::pow(10.0, std::floor(std::log10(axis.range->first)));
-  std::vector<std::string> positions;
-  for (const int multiple : {1, 2, 5, 10, 20, 50, 100, 200, 500})
-    positions.push_back(fmt::format("{:g}", multiple * decade));
-  return "(" + join(positions, ", ") + ")";
-}
-
-std::string axis_commands(const Axis& axis, char name) {
-  return fmt::format("set {0}label {1}\n{2}set logscale {0}\nset format {0} '%g'\nset {0}tics {4}\n{3}\n", name,
-                     quoted_text(axis.label), axis.logarithmic ? "" : "un",
-                     axis.range
-                         ? fmt::format("set {}range [{:.8g}:{:.8g}]", name, axis.range->first, axis.range->second)
-                         : fmt::format("set autoscale {}", name),
-                     tic_positions(axis));
-}
-
-bool is_drawable(const Series& series) { return !series.rows.empty(); }
-
-void send_data(Gnuplot& script, const Series& series, const std::string& name) {
-  script << name << " << e\n";
-  std::vector<std::vector<std::vector<double>>> pieces(1);
-  for (const std::vector<double>& row : series.rows) {
-    if (!row.empty())
-      pieces.back().push_back(row);
-    else if (!pieces.back().empty())
-      pieces.emplace_back();
-  }
-  if (pieces.back().empty()) pieces.pop_back();
-  script.send2d(pieces);
-}
-
-std::string terminal(const std::string& format, int width, int height) {
-  if (format == "svg")
-    return fmt::format("svg size {},{} dynamic noenhanced font 'sans-serif,13' background '#ffffff'", width, height);
-  if (format == "png")
-    return fmt::format("pngcairo size {},{} noenhanced font 'sans,10' fontscale 2 linewidth 2 pointscale 2", 2 * width,
-                       2 * height);
-  return fmt::format("pdfcairo size {:.2f}in,{:.2f}in noenhanced font 'sans,14'", width / 96.0, height / 96.0);
-}
-
-/// gnuplot-iostream only writes the script: through a pipe it would hide gnuplot's failures.
-std::string script_for(const Figure& figure, const std::string& format, const std::string& output) {
-  const TemporaryFolder folder;
-  const std::filesystem::path path = folder.path() / "script";
-  const std::size_t rows = (figure.panels.size() + figure.columns - 1) / figure.columns;
-  std::size_t longest_title = 0;
-  for (const Panel& panel : figure.panels) {
-    for (const Series& series : panel.series)
-      longest_title = std::max(longest_title, shortened(series.title, 30).size());
-  }
-  // One legend, right of the panels, serves them all.
-  const double legend = longest_title == 0 ? (figure.panels[0].colour_label.empty() ? 20 : 100)
-                                           : 80 + 7.5 * static_cast<double>(longest_title);
-  const double width = (figure.columns == 1 ? 590 : 900) + legend;
-  const double height = rows == 1 ? 500 : 60 + 300 * static_cast<double>(rows);
-  {
-    Gnuplot script(">" + path.string());
-    script << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n",
-                          terminal(format, static_cast<int>(width), static_cast<int>(height)), quoted_text(output));
-    script << "set grid lc rgb '#dddddd' lt 1 lw 0.7\nset tics nomirror out\nset border 3 lc rgb '#444444'\n"
-              "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
-    // A vertical key would be cut at the height of its own panel.
-    script << fmt::format(
-        "set key at screen {:.3f}, screen {:.3f} left top horizontal maxcols 1 Left reverse samplen 2.5\n",
-        1 - (legend - 12) / width, 1 - 45 / height);
-    script << fmt::format(
-        "set multiplot layout {},{} title {} margins {:.3f},{:.3f},{:.3f},{:.3f} spacing {:.3f},{:.3f}\n", rows,
-        figure.columns, quoted_text(shortened(figure.title, 80)), 120 / width, 1 - legend / width, 80 / height,
-        1 - 45 / height, 135 / width, 85 / height);
-    int blocks = 0;
-    for (const Panel& panel : figure.panels) {
-      std::vector<std::string> plots;
-      for (const Series& series : panel.series) {
-        if (!is_drawable(series)) continue;
-        const std::string name = fmt::format("$data{}", ++blocks);
-        send_data(script, series, name);
-        plots.push_back(
-            fmt::format("{} with {} {}", name, style_of(series),
-                        series.title.empty() ? "notitle" : "title " + quoted_text(shortened(series.title, 30))));
-      }
-      if (plots.empty()) throw InputError("there is nothing to plot");
-      script << axis_commands(panel.x, 'x') << axis_commands(panel.y, 'y')
-             << (panel.equal_scales ? "set size ratio -1\n" : "") << "set cblabel " << quoted_text(panel.colour_label)
-             << "\n";
-      script << "plot " << join(plots, ", \\\n     ") << "\n";
+/// A range that holds all the panel's data with some room.
+Limits range_of_data(const Panel& panel, std::size_t column) {
+  const bool is_logarithmic = (column == 0 ? panel.x : panel.y).logarithmic;
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const Series& series : panel.series) {
+    for (const std::vector<double>& row : series.rows) {
+      if (row.empty() || !std::isfinite(row[column]) || (is_logarithmic && row[column] <= 0)) continue;
+      low = std::min(low, row[column]);
+      high = std::max(high, row[column]);
     }
-    script << "unset multiplot\nunset output\n";
   }
-  std::string text = read_bytes(path);
-  if (!text.ends_with("unset output\n"))
-    throw InputError("the plot's script is cut short; is the disk of the temporary folder full?");
+  if (low > high) return {1, 10};
+  // A factor of 5 holds two labels of a logarithmic axis.
+  if (const double room = std::max(1.25, std::sqrt(5 * low / high)); is_logarithmic) return {low / room, high * room};
+  const double room = 0.06 * std::max({high - low, 1e-6 * std::abs(high), 1e-9});
+  return {low - room, high + room};
+}
+
+std::string tick_text(double value) { return replace_all(fmt::format("{:.10g}", value + 0.0), "-", "−"); }
+
+std::string power_of_ten(int exponent) {
+  if (std::abs(exponent) <= 3) return tick_text(std::pow(10.0, exponent));
+  constexpr std::array digits{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  std::string text = exponent < 0 ? "10⁻" : "10";
+  for (const char digit : std::to_string(std::abs(exponent))) text += digits[static_cast<std::size_t>(digit - '0')];
   return text;
+}
+
+std::vector<std::pair<double, std::string>> ticks_for(const Axis& axis, double most) {
+  const auto [low, high] = *axis.range;
+  std::vector<std::pair<double, std::string>> ticks;
+  if (axis.logarithmic && high > 3 * low) {
+    const double decades = std::log10(high / low);
+    const int stride = static_cast<int>(std::ceil(decades / most));
+    for (auto exponent = static_cast<int>(std::floor(std::log10(low))); std::pow(10.0, exponent) <= high; ++exponent) {
+      for (const int multiple : {1, 2, 5}) {
+        const double value = multiple * std::pow(10.0, exponent);
+        if (value < low || value > high || exponent % stride != 0 ||
+            (multiple > 1 && decades > std::max(1.5, most / 3.5)))
+          continue;
+        const std::string power = power_of_ten(exponent);
+        ticks.emplace_back(value, multiple == 1             ? power
+                                  : std::abs(exponent) <= 3 ? tick_text(value)
+                                                            : fmt::format("{}×{}", multiple, power));
+      }
+    }
+    return ticks;
+  }
+  const double least = (high - low) / most;
+  const double decade = std::pow(10.0, std::floor(std::log10(least)));
+  const double step = decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
+  const double first = std::ceil(low / step - 1e-9);
+  for (int k = 0; k <= most + 1 && (first + k) * step <= high + 1e-9 * step; ++k)
+    ticks.emplace_back((first + k) * step, tick_text((first + k) * step));
+  return ticks;
+}
+
+void limit_axes(Figure& figure, Axis Panel::*member, const std::optional<Limits>& limits, std::string_view option) {
+  if (!limits) return;
+  const Label quantity = (figure.panels.back().*member).label;
+  for (Panel& panel : figure.panels) {
+    Axis& axis = panel.*member;
+    if (axis.label != quantity) continue;
+    if (axis.logarithmic && limits->first <= 0)
+      throw InputError(fmt::format("{}: this axis is logarithmic, so its limits must be positive", option));
+    axis.range = limits;
+    axis.ticks.clear();
+  }
+}
+
+/// One panel fits a journal's column, and several its page.
+Limits natural_size(const Figure& figure) {
+  const auto columns = static_cast<double>(figure.columns);
+  const double rows = std::ceil(static_cast<double>(figure.panels.size()) / columns);
+  const Panel& first = figure.panels[0];
+  const double width = figure.columns == 1 ? 8.6 : 17.4;
+  const double aspect = (first.y.range->second - first.y.range->first) / (first.x.range->second - first.x.range->first);
+  const double shape = figure.columns > 2   ? 1
+                       : first.equal_scales ? std::clamp(aspect, 0.4, 1.1)
+                       : rows > 1           ? 0.55
+                                            : 0.72;
+  const double legend = 0.42 * std::ceil(static_cast<double>(legend_of(figure).size()) / (figure.columns == 1 ? 2 : 4));
+  return {width, 0.9 + legend + rows * (shape * (width / columns - 1.5) + (first.title.empty() ? 1.3 : 2))};
 }
 
 }  // namespace
 
-std::string_view name_of(Style style) {
+Label Label::formula(std::string tex) {
+  Label label(std::move(tex));
+  label.has_formulas = true;
+  return label;
+}
+
+std::string_view name_of(Series::Style style) {
   constexpr auto names = std::to_array<std::string_view>(
-      {"line", "dashed", "guide", "dots", "crosses", "markers", "line with markers", "image"});
+      {"line", "dashed", "guide", "dots", "crosses", "markers", "line with markers", "image", "area", "name"});
   return names[static_cast<std::size_t>(style)];
 }
 
-std::string plot_format(const std::filesystem::path& path) {
-  const std::string extension = lower_case(path.extension().string());
-  if (extension != ".svg" && extension != ".png" && extension != ".pdf")
-    throw InputError({path.string()}, "a plot's name must end in .svg, .png or .pdf");
-  return extension.substr(1);
+Panel fitted(Panel panel) {
+  if (!panel.x.range) panel.x.range = range_of_data(panel, 0);
+  if (!panel.y.range) panel.y.range = range_of_data(panel, 1);
+  return panel;
 }
 
-std::string draw(const Figure& figure, const std::string& format) {
-  const TemporaryFolder folder;
-  write_file(folder.path() / "figure.gp", script_for(figure, format, "figure"));
-  run_program({"gnuplot", "--default-settings", "figure.gp"}, folder.path(), "gnuplot-nox");
-  if (std::error_code error; std::filesystem::file_size(folder.path() / "figure", error) == 0 || error)
-    throw InputError("gnuplot ran, but drew nothing");
-  const std::string picture = read_bytes(folder.path() / "figure");
-  // gnuplot does not report a failed write, and does not escape the one sequence with > that XML forbids.
-  const std::string_view ending = format == "svg" ? "</svg>" : format == "png" ? "IEND" : "%%EOF";
-  if (picture.find(ending, picture.size() - std::min<std::size_t>(picture.size(), 16)) == std::string::npos)
-    throw InputError("gnuplot's picture is cut short; is the disk of the temporary folder full?");
-  return format == "svg" ? replace_all(picture, "]]>", "]]&gt;") : picture;
+Figure small_panels(std::string title, std::vector<Panel> panels) {
+  const std::size_t count = panels.size();
+  return {std::move(title), std::move(panels), count == 4 ? 2 : count > 9 ? 4 : std::clamp<std::size_t>(count, 1, 3)};
 }
 
-void save_figure(const Figure& figure, const std::filesystem::path& path, bool keep_source) {
-  const std::string format = plot_format(path);
-  require_writable(path);
-  // "./", because gnuplot would take a name that starts with | for a command.
-  std::vector paths{path};
-  if (keep_source) paths.push_back(std::filesystem::path(path).replace_extension(".gp"));
-  write_files(paths, [&](std::size_t k) {
-    return k == 0 ? draw(figure, format) : script_for(figure, format, "./" + path.filename().string());
-  });
+Figure framed(Figure figure, const Framing& framing) {
+  for (Panel& panel : figure.panels)
+    std::erase_if(panel.series, [](const Series& series) { return series.rows.empty(); });
+  if (figure.panels.empty() ||
+      std::ranges::any_of(figure.panels, [](const Panel& panel) { return panel.series.empty(); }))
+    throw InputError("there is nothing to plot");
+  figure.title = framing.title.value_or(figure.title);
+  limit_axes(figure, &Panel::x, framing.x, "--xlim");
+  limit_axes(figure, &Panel::y, framing.y, "--ylim");
+  for (Panel& panel : figure.panels) panel = fitted(panel);
+  figure.size = framing.size.value_or(figure.size.value_or(natural_size(figure)));
+  const double across = std::clamp(figure.size->first / static_cast<double>(figure.columns) - 1, 4.0, 7.0);
+  for (Panel& panel : figure.panels) {
+    if (panel.x.ticks.empty()) panel.x.ticks = ticks_for(panel.x, across);
+    if (panel.y.ticks.empty()) panel.y.ticks = ticks_for(panel.y, 6);
+  }
+  return figure;
+}
+
+std::vector<const Series*> legend_of(const Figure& figure) {
+  std::vector<const Series*> listed;
+  for (const Panel& panel : figure.panels) {
+    for (const Series& series : panel.series) {
+      const bool is_new =
+          std::ranges::none_of(listed, [&](const Series* other) { return other->title == series.title; });
+      if (is_new && !series.title.empty() && series.style != Series::Style::Name) listed.push_back(&series);
+    }
+  }
+  return listed;
 }
 
 }  // namespace dtcrit

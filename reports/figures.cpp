@@ -14,27 +14,7 @@ namespace {
 
 using Style = Series::Style;
 
-Axis potential_axis(const Model& model) {
-  return {model.potential_has_units ? "membrane potential (mV)" : "potential (dimensionless)"};
-}
-
-/// A range that holds all the panel's data with some room, as gnuplot would round a logarithmic one out to decades.
-void fit_axis(Panel& panel, std::size_t column) {
-  Axis& axis = column == 0 ? panel.x : panel.y;
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-  for (const Series& series : panel.series) {
-    for (const std::vector<double>& row : series.rows) {
-      if (row.empty()) continue;
-      low = std::min(low, row[column]);
-      high = std::max(high, row[column]);
-    }
-  }
-  if (low > high) return;
-  // A factor of 5 holds two labels of a logarithmic axis.
-  const double room = axis.logarithmic ? std::max(1.25, std::sqrt(5 * low / high)) : 0.06 * std::max(high - low, 1e-9);
-  axis.range = axis.logarithmic ? std::pair(low / room, high * room) : std::pair(low - room, high + room);
-}
+Axis potential_axis(const Model& model) { return {model.potential_has_units ? "potential (mV)" : "potential"}; }
 
 Mesh as_triangles(const Mesh& mesh) {
   Mesh triangles{mesh.name, 2, mesh.points, {}, {}, {}, {}};
@@ -122,7 +102,7 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
   for (const auto& entry : peaks) named.push_back(entry.first);
   std::sort(named.begin(), named.end(), [&](std::size_t a, std::size_t b) { return peaks[a] < peaks[b]; });
   named.resize(std::min<std::size_t>(named.size(), 5));
-  Panel stiffness{time, Axis{"lambda_min (1/ms)"}, {{"", Style::Guide}}};
+  Panel stiffness{time, Axis{Label::formula(R"($\lambda_{\mathrm{min}}$ (1/ms))")}, {{"", Style::Guide}}};
   for (std::size_t k = 0; k <= named.size(); ++k)
     stiffness.series.push_back(
         {k < named.size() ? study.model().states[named[k]].name : "other states", Style::Dots, k});
@@ -132,7 +112,6 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
     for (const std::size_t series : {std::size_t{0}, rank + 1})
       stiffness.series[series].rows.push_back({sample.place.time, sample.eigenvalues[0].real()});
   }
-  fit_axis(stiffness, 1);
   return {study.model().name +
               (study.domain.tissue == Tissue::Cell ? ", one cell" : fmt::format(", x = {:.3g} cm", history.position)),
           {potential, stiffness}};
@@ -147,51 +126,12 @@ Figure with_element_limits(Figure figure, const Study& study, bool has_explicit_
   // Each of the worst few, and then ever fewer of the rest.
   for (std::size_t rank = 1; rank <= rates.size() && rates[rank - 1] > 0; rank += 1 + rank / 8)
     limits.rows.push_back({static_cast<double>(rank), 2 / rates[rank - 1]});
-  figure.panels.push_back(fitted({{"elements, worst first", true}, {"element's own limit (ms)", true}, {limits}}));
+  figure.panels.push_back(fitted({{"elements, worst first", true}, {"own limit (ms)", true}, {limits}}));
   return figure;
 }
 
-Figure regions_figure(std::span<const StabilityRegion> regions) {
-  Panel panel{Axis{"Re(dt lambda)"}, Axis{"Im(dt lambda)"}, {}, true};
-  const bool with_diffusion = std::any_of(regions.begin(), regions.end(),
-                                          [](const StabilityRegion& region) { return region.diffusion_number != 0; });
-  // Schemes with one region would hide each other, so they share a colour and are listed together.
-  std::vector<std::size_t> colours;
-  std::size_t used = 0;
-  for (const StabilityRegion& region : regions) {
-    const auto* twin = std::find_if(regions.data(), &region,
-                                    [&](const StabilityRegion& other) { return other.has_boundary_of(region); });
-    colours.push_back(twin == &region ? used++ : colours[static_cast<std::size_t>(twin - regions.data())]);
-    Series series{with_diffusion ? fmt::format("{}, d = {:g}", region.scheme, region.diffusion_number) : region.scheme,
-                  Style::Line, colours.back()};
-    for (const Curve& curve : region.boundary) {
-      for (const Complex z : curve) series.rows.push_back({z.real(), z.imag()});
-      series.rows.emplace_back();
-    }
-    panel.series.push_back(series);
-  }
-  std::stable_sort(panel.series.begin(), panel.series.end(),
-                   [](const Series& a, const Series& b) { return a.colour < b.colour; });
-  return {with_diffusion ? "Stability regions of the sawtooth mode, d = D dt / dx^2" : "Stability regions",
-          {fitted(panel)}};
-}
-
-void overlay_spectrum(Figure& figure, const Study& study, const ScaledSpectrum& spectrum) {
-  Panel& panel = figure.panels[0];
-  for (const auto& [points, series] : {std::pair{&spectrum.inside, Series{"dt lambda", Style::Dots, 6}},
-                                       {&spectrum.outside, Series{"dt lambda, outside", Style::Crosses, 1}}}) {
-    panel.series.push_back(series);
-    for (const Complex z : *points) panel.series.back().rows.push_back({z.real(), z.imag()});
-  }
-  panel = fitted(panel);
-  // A far eigenvalue would squeeze the picture into a line.
-  panel.equal_scales =
-      panel.x.range->second - panel.x.range->first < 4 * (panel.y.range->second - panel.y.range->first);
-  figure.title = fmt::format("{}, dt = {:g} ms", study.model().name, spectrum.dt);
-}
-
 Figure spacing_figure(const std::string& model, std::span<const AtSpacing> results) {
-  Panel panel{Axis{"dx (cm)", true}, Axis{"critical step (ms)", true}};
+  Panel panel{Axis{spacing_label(), true}, Axis{"critical step (ms)", true}};
   std::vector<const AtSpacing*> ordered;
   for (const AtSpacing& result : results) ordered.push_back(&result);
   std::sort(ordered.begin(), ordered.end(), [](const AtSpacing* a, const AtSpacing* b) { return a->dx < b->dx; });
@@ -205,13 +145,7 @@ Figure spacing_figure(const std::string& model, std::span<const AtSpacing> resul
     }
     panel.series.insert(panel.series.end(), {theory, observed});
   }
-  return {model + ": dt_theory (lines) and observed (points)", {fitted(panel)}};
-}
-
-Panel fitted(Panel panel) {
-  fit_axis(panel, 0);
-  fit_axis(panel, 1);
-  return panel;
+  return {model + ": theoretical (lines) and observed (points) steps", {fitted(panel)}};
 }
 
 Figure convergence_figure(const Study& study, const Convergence& convergence) {
@@ -221,13 +155,13 @@ Figure convergence_figure(const Study& study, const Convergence& convergence) {
     return join(words(unit + (power == 0 ? "" : power == 1 ? " cm" : fmt::format(" cm^{:g}", power))), " ");
   };
   const std::array<std::string, 4> labels{
-      "L2 error (" + (norm_unit(dimension / 2).empty() ? "1" : norm_unit(dimension / 2)) + ")",
-      "H1 error (" + (norm_unit(dimension / 2 - 1).empty() ? "1" : norm_unit(dimension / 2 - 1)) + ")",
+      "L² error (" + (norm_unit(dimension / 2).empty() ? "1" : norm_unit(dimension / 2)) + ")",
+      "H¹ error (" + (norm_unit(dimension / 2 - 1).empty() ? "1" : norm_unit(dimension / 2 - 1)) + ")",
       "velocity error (cm/ms)", "activation error (ms)"};
   Figure figure{study.model().name + ": convergence in time", {}};
   for (std::size_t m = 0; m < convergence_metrics.size(); ++m) {
     const Metric metric = convergence_metrics[m];
-    Panel panel{Axis{"dt (ms)", true}, Axis{labels[m], true}};
+    Panel panel{Axis{step_label(), true}, Axis{labels[m], true}};
     std::set<int> orders;
     for (const SchemeConvergence& scheme : convergence.schemes) {
       Series series{figure.panels.empty() ? scheme.scheme : "", Style::LineWithMarkers, panel.series.size()};
@@ -246,8 +180,7 @@ Figure convergence_figure(const Study& study, const Convergence& convergence) {
 }
 
 Figure work_precision_figure(const Study& study, const Advice& advice) {
-  Panel panel{Axis{"run time (s)", true},
-              Axis{fmt::format("relative error in the {}", describe(study.settings.metric)), true}};
+  Panel panel{Axis{"run time (s)", true}, Axis{"relative error", true}};
   for (const SchemeAdvice& scheme : advice.schemes) {
     // The ranking can change from run to run, and a scheme's colour should not.
     const auto colour = std::count_if(advice.schemes.begin(), advice.schemes.end(),
@@ -265,20 +198,20 @@ Figure work_precision_figure(const Study& study, const Advice& advice) {
     }
     panel.series.push_back(series);
   }
-  fit_axis(panel, 0);
+  panel.x = fitted(panel).x;
   if (const auto range = panel.x.range)
     panel.series.push_back({"tolerance",
                             Style::Guide,
                             1,
                             {{range->first, study.settings.tolerance}, {range->second, study.settings.tolerance}}});
-  fit_axis(panel, 1);
-  return {study.model().name + ": work against precision", {panel}};
+  return {fmt::format("{}: error in the {} against cost", study.model().name, describe(study.settings.metric)),
+          {panel}};
 }
 
 Figure run_figure(const Study& study, const std::string& scheme, const Run& run, const Traces& trace,
                   std::span<const Profile> profiles) {
   const std::string title =
-      fmt::format("{}, {}, dt = {:g} ms ({})", study.model().name, scheme, run.dt, name_of(run.verdict));
+      fmt::format("{}, {}, Δt = {:g} ms ({})", study.model().name, scheme, run.dt, name_of(run.verdict));
   const auto [low, high] = study.space().bounds();
   const bool activates =
       std::any_of(run.activation_map.begin(), run.activation_map.end(), [](double time) { return !std::isnan(time); });
@@ -304,7 +237,6 @@ Figure run_figure(const Study& study, const std::string& scheme, const Run& run,
     }
     panel.series.push_back(series);
   }
-  fit_axis(panel, 1);
   if (is_cable) panel.x.range = {0, study.domain.length};
   return {title, {panel}};
 }

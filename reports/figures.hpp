@@ -1,16 +1,11 @@
 #pragma once
 
-#include "analysis/spectra/regions.hpp"
-#include "analysis/spectra/scaled_spectrum.hpp"
 #include "reports/figure.hpp"
 #include "reports/run_reports.hpp"
 #include "reports/step_reports.hpp"
 
-/// Each kind of plot, as a Figure.
+/// Plots of trajectories, runs and their errors.
 namespace dtcrit {
-
-/// With axes that just hold its series.
-Panel fitted(Panel panel);
 
 /// The potential and lambda_min over time at one site, coloured by the state that leads the stiffest mode.
 Figure trajectory_figure(const Study& study, std::size_t site);
@@ -18,10 +13,6 @@ Figure trajectory_figure(const Study& study, std::size_t site);
 /// Adds how far the worst elements' own limits for explicit diffusion lie below the rest, if the study has an irregular
 /// mesh and the analysis a scheme with explicit diffusion.
 Figure with_element_limits(Figure figure, const Study& study, bool has_explicit_diffusion);
-
-Figure regions_figure(std::span<const StabilityRegion> regions);
-/// Adds dt * lambda along the trajectory, and marks the points that decay in truth but grow under the scheme.
-void overlay_spectrum(Figure& figure, const Study& study, const ScaledSpectrum& spectrum);
 
 Figure spacing_figure(const std::string& model, std::span<const AtSpacing> results);
 Figure convergence_figure(const Study& study, const Convergence& convergence);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/accuracy/advice.hpp"
-#include "analysis/steps/critical_steps.hpp"
+#include "analysis/stiffness/explanation.hpp"
 #include "reports/html.hpp"
 
 namespace dtcrit {
@@ -12,8 +12,8 @@ struct AdvisedStudy {
   Advice advice;
 };
 
-/// What `dtcrit report` shows of one model.
+/// What `dtcrit report` shows of one model. The answer and the explanation are for the first scheme.
 Page model_page(const Study& study, std::span<const Scheme> schemes, const Analysis& analysis,
-                const std::optional<AdvisedStudy>& advised);
+                const Explanation& explanation, const std::optional<AdvisedStudy>& advised);
 
 }  // namespace dtcrit

@@ -133,31 +133,4 @@ Report schemes_report(std::span<const Scheme> schemes) {
   return report;
 }
 
-void add_spectrum(Report& report, const Study& study, const ScaledSpectrum& spectrum) {
-  const Report context = start_report(study);
-  report.notes.push_back(fmt::format(
-      "{}. At dt = {:g} ms, {} of the {} distinct points dt * lambda decay in truth but lie outside a region. "
-      "Diffusion is not included; dtcrit check does that.",
-      context.lead[0], spectrum.dt, spectrum.outside.size(), spectrum.outside.size() + spectrum.inside.size()));
-  report.json.add_all(context.json);
-  report.json.add_all(Json::object(
-      {{"dt", spectrum.dt}, {"points_inside", spectrum.inside.size()}, {"points_outside", spectrum.outside.size()}}));
-  report.warnings = context.warnings;
-}
-
-Report regions_report(std::span<const StabilityRegion> regions) {
-  Report report{{"Each scheme is stable for real dt * lambda from 0 down to minus its limit."},
-                {{{"scheme", "scheme"}, {"diffusion_number", "D dt / dx^2"}, {"real_axis_limit", "real-axis limit"}}}};
-  for (const StabilityRegion& region : regions) {
-    report.table.rows.push_back({region.scheme, region.diffusion_number,
-                                 region.real_axis_limit ? Entry(*region.real_axis_limit) : Entry("unbounded")});
-  }
-  report.json.add("schemes", Json::array(regions, [](const StabilityRegion& region) {
-                    return Json::object({{"scheme", region.scheme},
-                                         {"diffusion_number", region.diffusion_number},
-                                         {"real_axis_limit", region.real_axis_limit}});
-                  }));
-  return report;
-}
-
 }  // namespace dtcrit

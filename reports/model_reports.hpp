@@ -2,7 +2,6 @@
 
 #include "analysis/spectra/inspection.hpp"
 #include "analysis/spectra/regions.hpp"
-#include "analysis/spectra/scaled_spectrum.hpp"
 #include "reports/report.hpp"
 
 /// Reports on models and schemes as such.
@@ -11,7 +10,5 @@ namespace dtcrit {
 Report inspection_report(const Model& model, const Inspection& inspection, Exponential treated = Exponential::Gates);
 Report builtin_models_report();
 Report schemes_report(std::span<const Scheme> schemes);
-Report regions_report(std::span<const StabilityRegion> regions);
-void add_spectrum(Report& report, const Study& study, const ScaledSpectrum& spectrum);
 
 }  // namespace dtcrit

@@ -81,7 +81,8 @@ Figure trace_convergence_figure(std::span<const TraceConvergence> results) {
   for (const auto& [name, member] :
        {std::pair{"transit time", &TraceMeasures::transit}, std::pair{"activation time", &TraceMeasures::activation},
         std::pair{"APD90", &TraceMeasures::duration}}) {
-    Panel panel{Axis{is_in_space ? "dx (cm)" : "dt (ms)", true}, Axis{fmt::format("change in {} (ms)", name), true}};
+    Panel panel{Axis{is_in_space ? spacing_label() : step_label(), true},
+                Axis{fmt::format("change in {} (ms)", name), true}};
     for (const TraceConvergence& result : results) {
       Series series{figure.panels.empty() ? result.scheme : "", Series::Style::LineWithMarkers,
                     static_cast<std::size_t>(&result - results.data())};
@@ -131,7 +132,7 @@ Report exact_convergence_report(std::size_t dimension, std::span<const exact::Co
 }
 
 Figure exact_convergence_figure(std::size_t dimension, std::span<const exact::Convergence> results) {
-  Panel panel{Axis{"dx", true}, Axis{"error at the probes", true}};
+  Panel panel{Axis{Label::formula(R"($\Delta x$)"), true}, Axis{"error at the probes", true}};
   for (const exact::Convergence& result : results) {
     Series series{result.scheme, Series::Style::LineWithMarkers, panel.series.size()};
     for (const exact::Level& level : result.levels) series.rows.push_back({level.dx, level.at_probes});

@@ -8,6 +8,7 @@
 
 #include "lib/support/csv.hpp"
 #include "lib/support/text.hpp"
+#include "reports/latex.hpp"
 
 namespace dtcrit {
 namespace {
@@ -37,31 +38,6 @@ std::string escape_markdown(std::string_view text) {
   return result;
 }
 
-std::string escape_latex(std::string_view text) {
-  constexpr auto commands = std::to_array<std::pair<char, std::string_view>>({{'\\', "textbackslash"},
-                                                                              {'~', "textasciitilde"},
-                                                                              {'^', "textasciicircum"},
-                                                                              {'<', "textless"},
-                                                                              {'>', "textgreater"},
-                                                                              {'|', "textbar"},
-                                                                              {'`', "textasciigrave"},
-                                                                              {'\'', "textquotesingle"}});
-  std::string result;
-  for (const char c : single_line(text)) {
-    const auto* command =
-        std::find_if(commands.begin(), commands.end(), [c](const auto& entry) { return entry.first == c; });
-    if (command != commands.end())
-      result += fmt::format("\\{}{{}}", command->second);
-    else if (c == '"')
-      result += "\\texttt{\\char34}";
-    else if (c == '[' || c == '*')
-      result += fmt::format("{{{}}}", c);  // after \\ these would be read as its options
-    else
-      result += (std::string_view("&%$#_{}").find(c) != std::string_view::npos ? "\\" : "") + std::string(1, c);
-  }
-  return result;
-}
-
 std::string wrapped(const std::string& paragraph) {
   constexpr std::size_t width = 100;
   // Four spaces mark something to paste, which must stay in one piece.
@@ -77,7 +53,7 @@ std::string wrapped(const std::string& paragraph) {
   return text + "\n";
 }
 
-std::string plain_table(const ShownTable& table) {
+std::string plain_table(ShownTable table) {
   std::vector<std::size_t> widths(table.numeric.size());
   for (const Line& line : table.lines) {
     for (std::size_t c = 0; c < line.size(); ++c) widths[c] = std::max(widths[c], display_width(line[c]));
@@ -103,15 +79,6 @@ std::string markdown_table(ShownTable table) {
   return text;
 }
 
-std::string latex_table(const ShownTable& table) {
-  std::string text = "\\begin{tabular}{";
-  for (const bool numeric : table.numeric) text += numeric ? 'r' : 'l';
-  text += "}\n\\hline\n";
-  for (const Line& line : table.lines)
-    text += join(line, " & ") + (&line == table.lines.data() ? " \\\\\n\\hline\n" : " \\\\\n");
-  return text + "\\hline\n\\end{tabular}\n";
-}
-
 std::string csv_table(const Table& table) {
   const auto line = [&](const auto& entry_at) {
     std::vector<Entry> entries;
@@ -125,13 +92,19 @@ std::string csv_table(const Table& table) {
   return text;
 }
 
-std::string with_prose(const Report& report, const std::string& table, Escape escape, const char* separator) {
+std::string with_prose(const Report& report, std::string (*table_text)(ShownTable), Escape escape, bool is_markdown) {
   const auto prose = [&](const std::vector<std::string>& paragraphs) {
     Line lines;
-    for (const std::string& paragraph : paragraphs) lines.push_back(wrapped(escape(paragraph)));
-    return join(lines, separator);
+    for (const std::string& paragraph : paragraphs)
+      lines.push_back(
+          wrapped(is_markdown && paragraph.starts_with("    ") ? single_line(paragraph) : escape(paragraph)));
+    return join(lines, is_markdown ? "\n" : "");
   };
-  Line blocks{prose(report.lead), report.table.rows.empty() ? "" : table, prose(report.notes)};
+  const auto table = [&](const Table& own) { return own.rows.empty() ? "" : table_text(shown(own, escape)); };
+  Line blocks{prose(report.lead), table(report.table), prose(report.notes)};
+  for (const Section& section : report.sections)
+    blocks.insert(blocks.end(), {(is_markdown ? "## " : "") + escape(section.heading) + "\n", table(section.table),
+                                 prose(section.notes)});
   std::erase(blocks, "");
   return join(blocks, "\n");
 }
@@ -180,10 +153,9 @@ std::string escape_markup(std::string_view text) {
 
 std::string render(const Report& report, Format format, const std::string& command) {
   switch (format) {
-    case Format::Table: return with_prose(report, plain_table(shown(report.table, single_line)), single_line, "");
-    case Format::Markdown:
-      return with_prose(report, markdown_table(shown(report.table, escape_markdown)), escape_markdown, "\n");
-    case Format::Latex: return latex_table(shown(report.table, escape_latex));
+    case Format::Table: return with_prose(report, plain_table, single_line, false);
+    case Format::Markdown: return with_prose(report, markdown_table, escape_markdown, true);
+    case Format::Latex: return latex_tables(report);
     case Format::Csv: return csv_table(report.table);
     case Format::Json: break;
   }

@@ -28,6 +28,13 @@ struct Table {
   std::vector<std::vector<Entry>> rows{};
 };
 
+/// A further part of a report, after its own table and notes.
+struct Section {
+  std::string heading;
+  Table table{};
+  std::vector<std::string> notes{};
+};
+
 /// A command's result, in every form that it can be asked for.
 struct Report {
   std::vector<std::string> lead;  ///< paragraphs before the table
@@ -35,6 +42,7 @@ struct Report {
   std::vector<std::string> notes{};  ///< paragraphs after it
   Json json = Json::object({});
   std::vector<std::string> warnings{};
+  std::vector<Section> sections{};  ///< CSV leaves them out
 };
 
 enum class Format { Table, Json, Csv, Markdown, Latex };

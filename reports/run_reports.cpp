@@ -175,15 +175,17 @@ Report advice_report(const Study& study, const Advice& advice) {
   return report;
 }
 
-std::string trace_csv(const Study& study, const Traces& trace) {
+std::string trace_csv(const Study& study, const Traces& trace, std::vector<std::string> names) {
+  if (names.empty()) names = {study.model().states[study.model().potential].name};
   std::vector<Entry> header{"time_ms"};
-  for (const std::size_t node : study.traced_probes()) {
-    const Point at = study.space().position(node);
-    const Tissue tissue = study.domain.tissue;
-    header.emplace_back(study.model().states[study.model().potential].name +
-                        (tissue == Tissue::Cell    ? ""
-                         : tissue == Tissue::Cable ? fmt::format(" at {:g}", at[0])
-                                                   : fmt::format(" at {:g}:{:g}:{:g}", at[0], at[1], at[2])));
+  for (const std::string& name : names) {
+    for (const std::size_t node : study.traced_probes()) {
+      const Point at = study.space().position(node);
+      const Tissue tissue = study.domain.tissue;
+      header.emplace_back(name + (tissue == Tissue::Cell    ? ""
+                                  : tissue == Tissue::Cable ? fmt::format(" at {:g}", at[0])
+                                                            : fmt::format(" at {:g}:{:g}:{:g}", at[0], at[1], at[2])));
+    }
   }
   std::string text = csv_line(header);
   for (std::size_t k = 0; k < trace.times.size(); ++k) {

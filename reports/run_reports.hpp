@@ -14,7 +14,8 @@ Report advice_report(const Study& study, const Advice& advice);
 
 Json to_json(const Errors& errors);
 
-std::string trace_csv(const Study& study, const Traces& trace);
+/// With `names`, the trace has a column for each of them at each probe, in place of the potential's.
+std::string trace_csv(const Study& study, const Traces& trace, std::vector<std::string> names = {});
 
 /// "L2 norm" and the like.
 std::string describe(Metric metric);

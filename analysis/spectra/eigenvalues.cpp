@@ -56,15 +56,20 @@ class CoupledGroups {
   std::vector<std::vector<std::size_t>> groups_;
 };
 
-void append_eigenvalues(Matrix block, std::vector<Complex>& values) {
-  balance(block);
+Eigen::EigenSolver<Eigen::MatrixXd> solved(const Matrix& block, bool with_vectors) {
   Eigen::EigenSolver<Eigen::MatrixXd> solver;
   // QR can cycle on a matrix of unlucky structure; its transpose takes another path.
-  if (solver.compute(view(block), false).info() != Eigen::Success) {
+  if (solver.compute(view(block), with_vectors).info() != Eigen::Success) {
     solver.setMaxIterations(1000 * static_cast<Eigen::Index>(block.size));
-    if (solver.compute(view(block).transpose(), false).info() != Eigen::Success)
+    if (solver.compute(view(block).transpose(), with_vectors).info() != Eigen::Success)
       throw SolverError("an eigenvalue computation did not converge");
   }
+  return solver;
+}
+
+void append_eigenvalues(Matrix block, std::vector<Complex>& values) {
+  balance(block);
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver = solved(block, false);
   values.insert(values.end(), solver.eigenvalues().begin(), solver.eigenvalues().end());
 }
 
@@ -180,6 +185,33 @@ double spectral_radius(const Matrix& matrix) {
   double squared = 0;
   for (const Complex value : outer_eigenvalues(matrix)) squared = std::max(squared, std::norm(value));
   return std::sqrt(squared);
+}
+
+std::vector<Eigenmode> eigenmodes(const Matrix& matrix) {
+  if (!is_finite(matrix)) throw SolverError("the Jacobian is not finite");
+  std::vector<Eigenmode> modes;
+  const CoupledGroups coupled(matrix);
+  for (const std::vector<std::size_t>& group : coupled.groups()) {
+    Matrix block = matrix.restricted(group);
+    balance(block);
+    const Eigen::EigenSolver<Eigen::MatrixXd> solver = solved(block, true);
+    // A complex pair has two real columns here, which span its plane. Transposing changes no participation factor.
+    const Eigen::MatrixXd& right = solver.pseudoEigenvectors();
+    const Eigen::MatrixXd left = Eigen::PartialPivLU<Eigen::MatrixXd>(right).inverse();
+    for (Eigen::Index k = 0, width = 1; k < right.cols(); k += width) {
+      const Complex value = solver.eigenvalues()[k];
+      width = value.imag() == 0 ? 1 : 2;
+      Eigenmode& mode =
+          modes.emplace_back(Eigenmode{{value.real(), std::abs(value.imag())}, std::vector<double>(matrix.size)});
+      double sum = 0;
+      for (Eigen::Index i = 0; i < right.rows(); ++i) {
+        const double share = std::abs(right(i, k) * left(k, i) + (width == 2 ? right(i, k + 1) * left(k + 1, i) : 0));
+        sum += mode.shares[group[static_cast<std::size_t>(i)]] = std::isfinite(share) ? share : std::abs(right(i, k));
+      }
+      for (double& share : mode.shares) share /= std::max(sum, 1e-300);
+    }
+  }
+  return modes;
 }
 
 /// By inverse iteration.

@@ -24,6 +24,15 @@ Complex leftmost_eigenvalue(const Matrix& matrix);
 /// Of the outer eigenvalues. Infinite if an entry has overflowed.
 double spectral_radius(const Matrix& matrix);
 
+/// A real eigenvalue, or the upper one of a complex pair.
+struct Eigenmode {
+  Complex eigenvalue;
+  std::vector<double> shares;  ///< the sizes of its participation factors, which are scaled to add up to 1
+};
+
+/// Throws SolverError as eigenvalues() does.
+std::vector<Eigenmode> eigenmodes(const Matrix& matrix);
+
 /// The state with the largest participation factor |left_i right_i| in a mode. It does not depend on units.
 std::size_t dominant_state(Matrix matrix, Complex eigenvalue);
 

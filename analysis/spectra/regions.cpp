@@ -1,27 +1,17 @@
 #include "analysis/spectra/regions.hpp"
 
 #include <algorithm>
-#include <boost/math/tools/roots.hpp>
-#include <map>
 #include <numbers>
 #include <set>
 
 namespace dtcrit {
 namespace {
 
-using IsStable = std::function<bool(Complex)>;
-
-IsStable stability_test(const Scheme& scheme, double diffusion_number) {
+PlaneTest stability_test(const Scheme& scheme, double diffusion_number) {
   return [&scheme, diffusion_number](Complex z) { return growth_factor(scheme, z, diffusion_number) <= 1 + 1e-13; };
 }
 
-Complex crossing(const IsStable& is_stable, Complex a, Complex b) {
-  const auto bracket = boost::math::tools::bisect([&](double s) { return is_stable(a + s * (b - a)) ? -1.0 : 1.0; },
-                                                  0.0, 1.0, [](double low, double high) { return high - low < 1e-12; });
-  return a + bracket.first * (b - a);
-}
-
-std::optional<double> reach_along_real_axis(const IsStable& is_stable) {
+std::optional<double> reach_along_real_axis(const PlaneTest& is_stable) {
   double inside = 1e-6;
   if (!is_stable(-inside)) return 0;
   while (inside < 1e6) {
@@ -32,60 +22,12 @@ std::optional<double> reach_along_real_axis(const IsStable& is_stable) {
   return std::nullopt;
 }
 
-/// Half the side of a square about 0 that holds the region, or 8 if none does.
-double enclosing_radius(const IsStable& is_stable) {
-  for (int doubling = 0; doubling < 10; ++doubling) {
-    const double radius = std::ldexp(3.0, doubling);
-    bool touches = false;
-    for (int k = -20; k <= 20 && !touches; ++k) {
-      const double along = radius * k / 20;
-      touches = is_stable({along, radius}) || is_stable({-radius, along}) || is_stable({radius, along});
-    }
-    if (!touches && (is_stable({-1, 0}) || doubling > 0 || is_stable({-0.01, 0}))) return radius;
+bool touches(const PlaneTest& is_stable, Complex from, Complex to) {
+  constexpr int points = 80;
+  for (int k = 0; k <= points; ++k) {
+    if (is_stable(from + (to - from) * (k / double{points}))) return true;
   }
-  return 8;
-}
-
-/// Marching squares. A grid edge is named by the sum of its ends' indices, which is odd in one coordinate.
-std::vector<Curve> trace_boundary(const IsStable& is_stable, double radius) {
-  constexpr int cells = 161;  // odd, so that no grid line runs along an axis
-  using Index = std::pair<int, int>;
-  const auto point = [&](int i, int j) {
-    return Complex(radius * (2.0 * i / cells - 1), radius * (2.0 * j / cells - 1));
-  };
-  std::vector<std::vector<bool>> inside(cells + 1, std::vector<bool>(cells + 1));
-  for (int i = 0; i <= cells; ++i) {
-    for (int j = 0; j <= cells / 2; ++j) inside[i][j] = inside[i][cells - j] = is_stable(point(i, j));
-  }
-  std::map<Index, std::vector<Index>> links;
-  for (int i = 0; i < cells; ++i) {
-    for (int j = 0; j < cells; ++j) {
-      std::vector<Index> cut;
-      for (const auto& [x, y] :
-           {Index{2 * i + 1, 2 * j}, {2 * i + 2, 2 * j + 1}, {2 * i + 1, 2 * j + 2}, {2 * i, 2 * j + 1}}) {
-        if (inside[x / 2][y / 2] != inside[(x + 1) / 2][(y + 1) / 2]) cut.emplace_back(x, y);
-      }
-      for (std::size_t k = 0; k < cut.size(); ++k) links[cut[k]].push_back(cut[k ^ 1U]);
-    }
-  }
-  std::vector<Curve> curves;
-  // Open curves are walked from an end, before the closed ones.
-  for (const std::size_t degree : {1U, 2U}) {
-    for (auto& [first, neighbours] : links) {
-      if (neighbours.size() != degree) continue;
-      Curve& curve = curves.emplace_back();
-      for (Index at = first;;) {
-        curve.push_back(
-            crossing(is_stable, point(at.first / 2, at.second / 2), point((at.first + 1) / 2, (at.second + 1) / 2)));
-        if (links[at].empty()) break;
-        const Index next = links[at].back();
-        links[at].pop_back();
-        std::erase(links[next], at);
-        at = next;
-      }
-    }
-  }
-  return curves;
+  return false;
 }
 
 }  // namespace
@@ -100,13 +42,22 @@ std::optional<double> real_axis_limit(const Scheme& scheme, double diffusion_num
   return reach_along_real_axis(stability_test(scheme, diffusion_number));
 }
 
+std::optional<double> imaginary_axis_limit(const Scheme& scheme, double diffusion_number) {
+  const auto growth = [&](double y) { return growth_factor(scheme, {0, y}, diffusion_number); };
+  // Far out, rounding errors grow with the argument.
+  const std::optional<double> reach =
+      reach_along_real_axis([&](Complex z) { return growth(-z.real()) <= 1 + 1e-13 * std::max(1.0, std::norm(z)); });
+  // Growth of a high order hides below the rounding error near the origin. A true interval damps, or is long.
+  return reach && *reach < 0.5 && growth(0.7 * *reach) > 1 - 1e-12 ? 0 : reach;
+}
+
 std::optional<double> diffusion_limit(const Scheme& scheme) {
   return reach_along_real_axis([&](Complex z) { return stability_test(scheme, -z.real() / 4)(0); });
 }
 
 double calm_share(const Scheme& scheme) {
   const double limit = real_axis_limit(scheme).value_or(0);
-  const IsStable is_calm = [&](Complex z) {
+  const PlaneTest is_calm = [&](Complex z) {
     const std::vector<double> sizes = run_on_mode(scheme, FourierMode::scalar(z), std::array{1.0}, 1, 100);
     const auto [lowest_stage, highest_stage] = stage_range(scheme, z.real());
     return std::max({*std::max_element(sizes.begin(), sizes.end()), -lowest_stage, highest_stage}) <= std::numbers::e;
@@ -115,9 +66,7 @@ double calm_share(const Scheme& scheme) {
 }
 
 bool StabilityRegion::has_boundary_of(const StabilityRegion& other) const {
-  return std::ranges::equal(boundary, other.boundary, [](const Curve& a, const Curve& b) {
-    return std::ranges::equal(a, b, [](Complex x, Complex y) { return std::abs(x - y) < 1e-6; });
-  });
+  return are_alike(boundary, other.boundary);
 }
 
 std::vector<Scheme> with_their_methods(std::span<const Scheme> schemes) {
@@ -137,10 +86,66 @@ std::vector<Scheme> with_their_methods(std::span<const Scheme> schemes) {
   return all;
 }
 
+Viewport window_for(const Scheme& scheme, double diffusion_number) {
+  const Viewport of_unbounded{{-6, 4}, {-5, 5}};
+  const std::optional<double> limit = real_axis_limit(scheme, diffusion_number);
+  if (!limit) return of_unbounded;
+  const PlaneTest is_stable = stability_test(scheme, diffusion_number);
+  // Where diffusion is explicit, the region lies to the right by its eigenvalue.
+  Range x{-*limit - 0.1, 0.1 + 4 * diffusion_number};
+  double top = 0.5;
+  for (int widening = 0; widening < 60; ++widening) {
+    const bool is_low = touches(is_stable, {x.low, top}, {x.high, top});
+    const bool cuts_left = touches(is_stable, {x.low, 0}, {x.low, top});
+    const bool cuts_right = touches(is_stable, {x.high, 0}, {x.high, top});
+    if (!is_low && !cuts_left && !cuts_right)
+      return {{x.low - 0.1 * x.span(), x.high + 0.1 * x.span()}, {-1.15 * top, 1.15 * top}};
+    top *= is_low ? 1.15 : 1;
+    x = {x.low - (cuts_left ? 0.1 * x.span() : 0), x.high + (cuts_right ? 0.1 * x.span() : 0)};
+  }
+  return of_unbounded;
+}
+
 StabilityRegion stability_region(const Scheme& scheme, double diffusion_number) {
-  const IsStable is_stable = stability_test(scheme, diffusion_number);
-  return {scheme.name, diffusion_number, real_axis_limit(scheme, diffusion_number),
-          trace_boundary(is_stable, enclosing_radius(is_stable))};
+  return stability_region(scheme, diffusion_number, window_for(scheme, diffusion_number));
+}
+
+StabilityRegion stability_region(const Scheme& scheme, double diffusion_number, const Viewport& window) {
+  Area area = trace_area(stability_test(scheme, diffusion_number), window);
+  return {scheme.name,
+          diffusion_number,
+          real_axis_limit(scheme, diffusion_number),
+          std::move(area.boundary),
+          imaginary_axis_limit(scheme, diffusion_number),
+          std::move(area.outline),
+          window};
+}
+
+double gate_growth_factor(const Scheme& scheme, double coupled, double own) {
+  // Two like gates that drive each other and move as one, beside a potential that does nothing.
+  Matrix jacobian(3);
+  jacobian(1, 1) = jacobian(2, 2) = own;
+  jacobian(1, 2) = jacobian(2, 1) = coupled;
+  const Matrix whole = amplification_matrix(scheme, {jacobian, {1, 2}}, 1);
+  Matrix in_step(scheme.memory);
+  for (std::size_t i = 0; i < in_step.size; ++i) {
+    for (std::size_t j = 0; j < in_step.size; ++j)
+      in_step(i, j) = whole(3 * i + 1, 3 * j + 1) + whole(3 * i + 1, 3 * j + 2);
+  }
+  return spectral_radius(in_step);
+}
+
+Area joint_region(const Scheme& scheme, Partner partner, const Viewport& window) {
+  return trace_area(
+      [&](Complex z) {
+        return (partner == Partner::Gate ? gate_growth_factor(scheme, z.real(), z.imag())
+                                         : growth_factor(scheme, z.real(), -z.imag() / 4)) <= 1 + 1e-13;
+      },
+      window);
+}
+
+Area order_star(const Scheme& scheme, const Viewport& window) {
+  return trace_area([&](Complex z) { return growth_factor(scheme, z) > std::exp(z.real()) * (1 + 1e-13); }, window);
 }
 
 }  // namespace dtcrit

@@ -87,6 +87,17 @@ Matrix jacobian_at(const Study& study, const History& site, std::size_t sample) 
   return jacobian_at(study.cell, site.state(sample), site.times[sample], is_paced(study));
 }
 
+Matrix matrix_at(const Cell& cell, const MatrixKind& kind, std::span<const double> state, double time, bool paced) {
+  Matrix matrix = jacobian_at(cell, state, time, paced);
+  weigh_rows(matrix, resolve_methods(kind.methods, kind.zeroed, cell.model()).explicit_weights());
+  matrix(cell.model().potential, cell.model().potential) -= kind.damping;
+  return matrix;
+}
+
+Matrix matrix_at(const Study& study, const MatrixKind& kind, std::size_t site, double time) {
+  return matrix_at(study.cell, kind, study.trajectory.sites[site].state_at(time), time, is_paced(study));
+}
+
 std::vector<double> jacobian_diagonal_at(const Study& study, const History& site, std::size_t sample) {
   const Cell& cell = study.cell;
   const std::vector<double> entries = entries_at(cell, site.state(sample), site.times[sample], is_paced(study));

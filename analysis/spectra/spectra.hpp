@@ -32,6 +32,9 @@ struct MatrixKind {
 /// The stimulus is off unless `paced`. Throws SolverError, naming the entry, if one is not finite.
 Matrix jacobian_at(const Cell& cell, std::span<const double> state, double time = 0, bool paced = false);
 Matrix jacobian_at(const Study& study, const History& site, std::size_t sample);
+/// J with its rows weighted, and with diffusion's entry, as the kind says.
+Matrix matrix_at(const Cell& cell, const MatrixKind& kind, std::span<const double> state, double time, bool paced);
+Matrix matrix_at(const Study& study, const MatrixKind& kind, std::size_t site, double time);
 std::vector<double> jacobian_diagonal_at(const Study& study, const History& site, std::size_t sample);
 
 /// Eigenvalues along a study's trajectory, for several kinds of matrix.

@@ -8,21 +8,21 @@ namespace dtcrit {
 
 namespace {
 
-/// The paper's constant. The test equation has only a potential, which gates-first substeps leave frozen;
-/// the other states, whose eigenvalues the constant is for, do take those substeps.
-std::optional<double> cell_step_limit(const Scheme& scheme, const Model& model) {
+/// In a splitting, diffusion is stable or not by itself.
+bool splits_explicit_diffusion(const Scheme& scheme) { return scheme.explicit_diffusion && scheme.with_options; }
+
+}  // namespace
+
+Scheme on_test_equation(const Scheme& scheme, const Model& model) {
+  // The test equation has only a potential, which gates-first substeps leave frozen; the other states, whose
+  // eigenvalues the region is for, do take those substeps.
   SplittingOptions splitting = scheme.splitting;
   splitting.gates_first = false;
   Scheme plain = scheme.splitting.gates_first ? scheme.with_options(splitting) : scheme;
   // The rows of states with methods of their own are weighted against forward Euler.
   if (!methods_of(scheme, model).is_by_rule) plain.methods = {{{{}, Method::ForwardEuler}}};
-  return real_axis_limit(plain);
+  return plain;
 }
-
-/// In a splitting, diffusion is stable or not by itself.
-bool splits_explicit_diffusion(const Scheme& scheme) { return scheme.explicit_diffusion && scheme.with_options; }
-
-}  // namespace
 
 MatrixKind kind_for(const Scheme& scheme, double damping) {
   const bool adds_diffusion = scheme.explicit_diffusion && !splits_explicit_diffusion(scheme);
@@ -34,7 +34,7 @@ std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme,
   const MatrixKind kind = kind_for(scheme, damping);
   const Extreme& extreme = spectra.extreme(kind);
   std::optional<Limit> limit;
-  if (const auto reach = cell_step_limit(scheme, study.model()); reach && extreme.value <= -1e-12) {
+  if (const auto reach = real_axis_limit(on_test_equation(scheme, study.model())); reach && extreme.value <= -1e-12) {
     const bool by_diffusion = extreme.place.state == study.model().potential && kind.damping > -extreme.value / 2;
     limit = {*reach / -extreme.value, by_diffusion ? Limit::Cause::Diffusion : Limit::Cause::Mode, extreme.place};
   }

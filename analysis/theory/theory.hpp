@@ -7,6 +7,9 @@ namespace dtcrit {
 /// The matrix whose leftmost eigenvalue limits a scheme, where the fastest diffusion mode has this damping.
 MatrixKind kind_for(const Scheme& scheme, double damping);
 
+/// The scheme whose stability region that matrix's eigenvalues are held against.
+Scheme on_test_equation(const Scheme& scheme, const Model& model);
+
 /// The paper's criterion. Empty where it sets no limit. `spectra` must hold kind_for(scheme, damping).
 std::optional<Limit> theoretical_limit(const Study& study, const Scheme& scheme, const Spectra& spectra,
                                        double damping);

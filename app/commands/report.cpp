@@ -38,11 +38,13 @@ int run_report(const Invocation& call) {
   call.progress("running the schemes");
   if (call.is_on("bisect")) observe(study, schemes, analysis);
   const std::optional<AdvisedStudy> advised = advise(call, analysed);
+  study.settings.read("dt");
   call.print(analysed.report);
-  Page page = model_page(study, schemes, analysis, advised);
+  const Explanation explanation = explain(study, schemes[0], analysis, !is_setup && !call.is_on("no-advice"));
+  Page page = model_page(study, schemes, analysis, explanation, advised);
   page.answer.insert(page.answer.end(), analysed.region_notes.begin(), analysed.region_notes.end());
   if (is_setup && !call.is_on("no-advice"))
-    page.answer.emplace_back(
+    page.details.emplace_back(
         "No scheme is recommended for a set-up. For that, give one of its cell models to recommend.");
   page.command = call.command_line();
   write_file(path, html_page(page));
@@ -53,11 +55,12 @@ int run_report(const Invocation& call) {
 }  // namespace
 
 Command report_command() {
-  Command command = model_command("report", "One HTML page with the answer, plots and tables",
-                                  {SettingGroup::Accuracy, SettingGroup::Advice, SettingGroup::Bisection}, run_report);
+  Command command = model_command(
+      "report", "One HTML page with the answer, plots and tables",
+      {SettingGroup::Step, SettingGroup::Accuracy, SettingGroup::Advice, SettingGroup::Bisection}, run_report);
   command.options = {{"output", "FILE", "The page (report.html)", "Output"},
                      {"bisect", "", "Add the observed steps"},
-                     {"no-advice", "", "Leave out the recommendation, which needs runs of every scheme"}};
+                     {"no-advice", "", "Leave out the recommendation and the remedies, which need many runs"}};
   accept_setups(command);
   offer_trials(command);
   return command;

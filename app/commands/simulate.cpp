@@ -3,8 +3,10 @@
 #include "app/command.hpp"
 #include "app/problem_operand.hpp"
 #include "lib/model/load.hpp"
+#include "lib/model/observed.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
+#include "lib/support/text.hpp"
 #include "reports/figures.hpp"
 #include "reports/vtk.hpp"
 #include "reports/wording.hpp"
@@ -32,6 +34,7 @@ class Recording {
         study.trajectory.propagates ? study.stimulus.start + study.domain.length / study.trajectory.velocity : HUGE_VAL;
     profile_interval_ = std::min(study.end_time, 0.9 * crossed) / profile_count;
     if (call.has("trace")) require_writable(call.value("trace"));
+    if (call.has("variables") && call.has("trace")) observe_variables(call);
     if (call.has("vtk")) frames_.emplace(call.value("vtk"), study);
   }
 
@@ -56,6 +59,24 @@ class Recording {
       profiles_.push_back({time, {potential.begin(), potential.end()}});
   }
 
+  /// After observe(), for the same moment.
+  void observe_state(double time, const Rows& state) {
+    if (!variables_ || variable_trace_.times.size() == trace_.times.size()) return;
+    const std::vector<std::size_t>& probes = study_.traced_probes();
+    std::vector<double> row(variables_->names().size() * probes.size());
+    std::vector<double> own(state.count);
+    for (std::size_t p = 0; p < probes.size(); ++p) {
+      for (std::size_t i = 0; i < own.size(); ++i) own[i] = state[i][probes[p]];
+      const std::vector<double> values = (*variables_)(own, time, study_.stimulus.source == Stimulus::Source::File);
+      for (std::size_t k = 0; k < values.size(); ++k) row[k * probes.size() + p] = values[k];
+    }
+    variable_trace_.append(time, row);
+  }
+
+  [[nodiscard]] std::string csv() const {
+    return variables_ ? trace_csv(study_, variable_trace_, variables_->names()) : trace_csv(study_, trace_);
+  }
+
   void finish(const Run& run) const {
     if (frames_) frames_->finish(run.activation_map);
   }
@@ -63,8 +84,21 @@ class Recording {
  private:
   static constexpr std::size_t profile_count = 5;
 
+  void observe_variables(const Invocation& call) {
+    if (!study_.parts.empty()) throw InputError("--variables needs one cell model in all the tissue");
+    std::vector<std::string> names = split(join(call.values("variables"), ","), ',');
+    if (names == std::vector<std::string>{"all"}) {
+      names.clear();
+      for (const State& state : study_.model().states) names.push_back(state.name);
+      variables_.emplace(study_.model(), nullptr, study_.settings.model, names);
+      return;
+    }
+    variables_.emplace(study_.model(), study_.source.get(), study_.settings.model, names);
+  }
+
   const Study& study_;
-  Traces trace_;
+  std::optional<ObservedVariables> variables_;
+  Traces trace_, variable_trace_;
   std::vector<Profile> profiles_;
   std::optional<VtkSeries> frames_;
   double trace_interval_ = 0, frame_interval_ = 0, profile_interval_ = 0;
@@ -109,11 +143,12 @@ int run_simulate(const Invocation& call) {
       .observe_every = recording.interval()};
   if (call.has("trace") || call.has("vtk") || call.has("plot") || call.has_host())
     options.observe = [&](double time, std::span<const double> potential) { recording.observe(time, potential); };
+  options.observe_state = [&](double time, const Rows& state) { recording.observe_state(time, state); };
   options.progress = [&](double fraction) { call.progress(fmt::format("{:.0f}%", 100 * fraction)); };
   const Run result = simulate(study, scheme, dt, options);
 
   call.deliver(run_report(study, scheme, result));
-  if (call.has("trace")) write_file(call.value("trace"), trace_csv(study, recording.trace()));
+  if (call.has("trace")) write_file(call.value("trace"), recording.csv());
   recording.finish(result);
   call.offer_arrays([&] { return run_arrays(study, result, recording.trace()); });
   call.plot([study, name = scheme.name, result, trace = recording.trace(), profiles = recording.profiles()] {
@@ -129,6 +164,7 @@ Command simulate_command() {
                                   {SettingGroup::Step}, run_simulate);
   command.options = {
       {"trace", "FILE", "Write the potential at the probes as CSV", "Output"},
+      {"variables", "A,B|all", "Trace these states or variables instead, in the file's units; or all states", "Output"},
       {"trace-every", "MS", "The trace's interval (a 10,000th of the end time)", "Output"},
       {"reference", "FILE", "Write the reference solution at the probes as CSV, and run no scheme", "Output"},
       {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},

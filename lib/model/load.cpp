@@ -15,6 +15,7 @@
 #include "lib/model/passes/initial_state.hpp"
 #include "lib/model/passes/inlining.hpp"
 #include "lib/model/passes/potential.hpp"
+#include "lib/model/passes/reductions.hpp"
 #include "lib/model/passes/repaired.hpp"
 #include "lib/model/passes/scaling.hpp"
 #include "lib/model/passes/singularities.hpp"
@@ -87,6 +88,12 @@ ModelSource parse_model(const std::string& text, const std::string& file) {
 }
 
 Model build_model(const ModelSource& source, const ModelOptions& options) {
+  if (has_reductions(options)) {
+    ModelOptions others = options;
+    others.steady_states.clear();
+    others.least_time_constants.clear();
+    return build_model(with_reductions(source, options), others);
+  }
   if (options.strict && !source.slips.empty()) throw InputError(source.slips[0]);
   InlinedModel inlined = inline_variables(source, options);
   Model& model = inlined.model;

@@ -5,6 +5,7 @@
 
 #include "lib/model/graph.hpp"
 #include "lib/model/methods.hpp"
+#include "lib/support/error.hpp"
 
 namespace dtcrit {
 
@@ -21,6 +22,7 @@ struct State {
   /// What the file asks of its simulator. The states that share a method are one group.
   std::optional<Method> method{};
   Clamp clamp{};
+  Location where{};  ///< of its equation
 
   [[nodiscard]] bool is_exponential() const { return exponential.value_or(role == Role::Gate); }
 };
@@ -92,6 +94,8 @@ struct ModelOptions {
   bool potential_first = false;                     ///< reorder the states so, as a tissue with several models needs
   /// Exceptions to the rule, by names without their component. A name that the model lacks is passed over.
   std::vector<std::string> also_exponential{}, never_exponential{};
+  std::vector<std::string> steady_states{};  ///< states that are to be held at their steady values
+  std::vector<std::pair<std::string, double>> least_time_constants{};  ///< of states, in ms
 };
 
 }  // namespace dtcrit

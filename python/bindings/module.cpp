@@ -120,13 +120,20 @@ nb::object named_arrays(Session& session, const std::string& name, const nb::cal
   return named->is_list ? list_of(arrays, numpy_array) : numpy_array(arrays.at(0));
 }
 
+nb::dict described_label(const Label& label) {
+  return dict_of({{"text", text(label.text)}, {"has_formulas", nb::bool_(label.has_formulas)}});
+}
+
 nb::dict described_panel(const Panel& panel) {
   const auto axis = [](const Axis& own) {
-    return dict_of(
-        {{"label", text(own.label)}, {"logarithmic", nb::bool_(own.logarithmic)}, {"range", nb::cast(own.range)}});
+    const auto tick = [](const auto& one) { return nb::make_tuple(one.first, text(one.second)); };
+    return dict_of({{"label", described_label(own.label)},
+                    {"logarithmic", nb::bool_(own.logarithmic)},
+                    {"range", nb::cast(own.range)},
+                    {"ticks", list_of(own.ticks, tick)}});
   };
   const auto series = [](const Series& own) {
-    return dict_of({{"title", text(own.title)},
+    return dict_of({{"title", described_label(own.title)},
                     {"style", text(name_of(own.style))},
                     {"colour", nb::int_(own.colour)},
                     {"rows", nb::cast(own.rows)}});
@@ -135,7 +142,8 @@ nb::dict described_panel(const Panel& panel) {
                   {"y", axis(panel.y)},
                   {"series", list_of(panel.series, series)},
                   {"equal_scales", nb::bool_(panel.equal_scales)},
-                  {"colour_label", text(panel.colour_label)}});
+                  {"colour_label", text(panel.colour_label)},
+                  {"title", text(panel.title)}});
 }
 
 nb::object described_figure(Session& session, const nb::callable& poll) {
@@ -145,6 +153,8 @@ nb::object described_figure(Session& session, const nb::callable& poll) {
   return dict_of({{"title", text(figure.title)},
                   {"panels", list_of(figure.panels, described_panel)},
                   {"columns", nb::int_(figure.columns)},
+                  {"size", nb::cast(figure.size)},
+                  {"shade", text(shade)},
                   {"palette", list_of(palette, text)}});
 }
 

@@ -15,13 +15,18 @@ class Rendered(TypedDict):
     columns: list[str]
     rows: list[list[float | str | None]]
 
+class Label(TypedDict):
+    text: str
+    has_formulas: bool
+
 class Axis(TypedDict):
-    label: str
+    label: Label
     logarithmic: bool
-    range: tuple[float, float] | None
+    range: tuple[float, float]
+    ticks: list[tuple[float, str]]
 
 class Series(TypedDict):
-    title: str
+    title: Label
     style: str
     colour: int
     rows: list[list[float]]
@@ -32,11 +37,14 @@ class Panel(TypedDict):
     series: list[Series]
     equal_scales: bool
     colour_label: str
+    title: str
 
 class Figure(TypedDict):
     title: str
     panels: list[Panel]
     columns: int
+    size: tuple[float, float]
+    shade: str
     palette: list[str]
 
 class InputFailure(Exception):

@@ -60,6 +60,8 @@ class Stage:
             # A named index labels the members. An unnamed one only counts them.
             value.to_csv(path, index=any(name is not None for name in value.index.names), na_rep="nan")
             return path
+        if keyword == "against" and value is not None:
+            return self.model(value)
         if keyword == "model" and isinstance(value, Mapping):
             return {name: self.model(model) for name, model in value.items()}
         return value

@@ -72,6 +72,12 @@ def analyze(*models: Model, progress: bool | None = None, **options: Any) -> Res
 
 
 @_with_options
+def explain(model: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
+    """Why a model is stiff: its modes, the constants behind them, remedies that were tried, and its health."""
+    return _result("explain", [model], progress, options)
+
+
+@_with_options
 def check(source: Model, /, *, progress: bool | None = None, **options: Any) -> Result:
     """Is the step `dt` safe for this model or set-up file, and how wrong is the wave at it?
 

@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from ._call import Call
 from .errors import DtcritError
+from collections.abc import Iterable
+from . import _core
+from .pictures import Panel, panels_of
 
 if TYPE_CHECKING:
+    import matplotlib.axes
     import matplotlib.figure
     import pandas
 
@@ -115,12 +119,22 @@ class Result(Record):
             return pandas.read_csv(io.StringIO(self._cases_csv), float_precision="round_trip", dtype={"sweep": str})
         return pandas.DataFrame(self._rows, columns=self._columns)
 
-    def plot(self) -> "matplotlib.figure.Figure":
-        """Draws what the command's `--plot` does, and returns the figure. Needs matplotlib, and not gnuplot."""
-        from ._plot import draw
-
+    def _figure(self) -> "_core.Figure":
         call = self._live_call()
         figure = call.wait_for(call.session.figure)
         if figure is None:
             raise DtcritError("this result has no plot; only a command that takes --plot has one, for one model")
-        return draw(figure)
+        return figure
+
+    def plot(self, ax: "matplotlib.axes.Axes | Iterable[matplotlib.axes.Axes] | None" = None) -> "matplotlib.figure.Figure":
+        """Draws what the command's `--plot` does, and returns the figure. Needs matplotlib, and not gnuplot.
+
+        `ax` is where to draw instead of in a new figure: axes for each panel.
+        """
+        from ._plot import draw, draw_into
+
+        return draw(self._figure()) if ax is None else draw_into(self._figure(), ax)
+
+    def plot_data(self) -> list[Panel]:
+        """The arrays that `plot` draws, panel by panel."""
+        return panels_of(self._figure())

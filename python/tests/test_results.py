@@ -120,6 +120,8 @@ def test_the_frame_has_exact_numbers():
         ("converge", {"halvings": 2}),
         ("recommend", {}),
         ("regions", {"dt": 0.1}),
+        ("regions", {"dt": 0.1, "kind": "wavenumber"}),
+        ("explain", {}),
         ("simulate", {"dt": 0.05}),
         ("simulate", {"dt": 0.05, "length": None, "mesh": "rectangle:0.4x0.4"}),
     ],
@@ -129,6 +131,20 @@ def test_plots_are_drawn_without_gnuplot(command, options, monkeypatch, tmp_path
     figure = getattr(dtcrit, command)(MODEL, scheme="fbe", **{**SMALL, **options}).plot()
     assert figure.axes[0].has_data()
     figure.savefig(tmp_path / "plot.png")
+
+
+def test_a_plot_goes_into_the_users_axes_and_gives_its_arrays():
+    import matplotlib.pyplot as plt
+
+    result = dtcrit.regions(scheme="fe,rk4", xlim=(-4, 1))
+    figure, axes = plt.subplots(1, 3)
+    assert result.plot(ax=axes[:2]) is figure
+    assert [own.has_data() for own in axes] == [True, True, False]
+    assert axes[0].get_xlim() == (-4, 1)
+    with pytest.raises(ValueError, match="2 panel"):
+        result.plot(ax=axes[2])
+    (boundary,) = (series.points for series in result.plot_data()[0].series if series.style == "line")
+    assert np.hypot(boundary[:, 0] + 1, boundary[:, 1]) == pytest.approx(1)
 
 
 def test_a_users_text_stays_text(tmp_path):

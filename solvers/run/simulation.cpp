@@ -146,8 +146,10 @@ Run simulate(const Study& study, const Scheme& scheme, double dt, const RunOptio
   run.dt = dt;
   for (;; ++run.steps) {
     gauges.add(run.steps, potential);
-    if (options.observe && (run.steps % observe_period == 0 || run.steps == steps))
+    if (options.observe && (run.steps % observe_period == 0 || run.steps == steps)) {
       options.observe(stepper.time(), potential);
+      if (options.observe_state) options.observe_state(stepper.time(), stepper.state());
+    }
     if (options.progress && run.steps % progress_period == 0)
       options.progress(static_cast<double>(run.steps) / static_cast<double>(steps));
     if (run.steps == steps || gauges.has(options.enough) || !meets(monitor.verdict(), options.criterion)) break;

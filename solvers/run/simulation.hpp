@@ -18,6 +18,8 @@ struct RunOptions {
   /// The run may end as soon as it has measured this much. It then has no potential at the end time.
   enum class Enough { Never, Activation, Repolarisation };
   Enough enough = Enough::Never;
+  /// Called with `observe`, and with a row for each state.
+  std::function<void(double time, const Rows& state)> observe_state{};
 };
 
 /// What is measured of a solution. Each is empty where the wave did not get that far.

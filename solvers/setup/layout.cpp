@@ -50,7 +50,8 @@ std::vector<bool> bath_of(const Setup& setup, const Mesh& mesh) {
                            !std::ranges::all_of(mesh.fibres, [](const Point& fibre) { return fibre == Point{}; });
   std::vector<bool> is_bath(mesh.elements());
   for (std::size_t element = 0; element < mesh.elements(); ++element)
-    is_bath[element] = !is_muscle(setup, mesh.tag(element)) || (fibres_tell && mesh.fibres[element] == Point{});
+    is_bath[element] = (!mesh.tags.empty() && !is_muscle(setup, mesh.tag(element))) ||
+                       (fibres_tell && mesh.fibres[element] == Point{});
   return is_bath;
 }
 
@@ -147,15 +148,15 @@ Layout lay_out(const Setup& setup, const Mesh& mesh, Diffusivity usual) {
   const auto [first, last] = std::ranges::minmax(mesh.points, {}, [](const Point& point) { return point[0]; });
   for (std::size_t element = 0; element < mesh.elements(); ++element) {
     const Point centre = mesh.centre(element);
-    const auto cells = claimant(setup.cells, mesh.tag(element), centre, (centre[0] - first[0]) / (last[0] - first[0]));
-    const auto conduction = claimant(setup.conduction, mesh.tag(element), centre);
+    const int tag = mesh.tags.empty() && !setup.muscle_tags.empty() ? setup.muscle_tags[0] : mesh.tag(element);
+    const auto cells = claimant(setup.cells, tag, centre, (centre[0] - first[0]) / (last[0] - first[0]));
+    const auto conduction = claimant(setup.conduction, tag, centre);
     pairs[element] = {cells.value_or(0), conduction.value_or(0)};
     used_cells.insert(pairs[element].first);
     used_conduction.insert(pairs[element].second);
     if (is_bath[element]) continue;
     zone_of[pairs[element]] = scar;
-    if ((!cells || !conduction) && !setup.conduction[pairs[element].second].is_scar())
-      unclaimed.insert(mesh.tag(element));
+    if ((!cells || !conduction) && !setup.conduction[pairs[element].second].is_scar()) unclaimed.insert(tag);
   }
 
   Layout layout;

@@ -40,7 +40,7 @@ std::string describe_ignored(std::string_view name) {
       {"metric beyond-safe max-seconds", "the recommendation"},
       {"tolerance", "errors that runs measure"},
       {"seed", "--sample"},
-      {"trace-every", "--trace"},
+      {"trace-every variables", "--trace"},
       {"vtk-every", "--vtk"},
   });
   const auto* purpose =

@@ -101,6 +101,18 @@ void add_value(Settings& settings, Text text) {
   settings.model.values.emplace_back(parts[0], parse_quantity(parts[1], Number));
 }
 
+void add_steady_states(Settings& settings, Text text) {
+  std::ranges::copy(split(text, ','), std::back_inserter(settings.model.steady_states));
+}
+
+void add_least_time_constants(Settings& settings, Text text) {
+  for (Text item : split(text, ',')) {
+    const std::vector<std::string> parts = split(item, '=');
+    if (parts.size() != 2) throw InputError(fmt::format("'{}' is not of the form STATE=MS", item));
+    settings.model.least_time_constants.emplace_back(parts[0], parse_positive(parts[1], Time));
+  }
+}
+
 void set_simulator(Settings& settings, Text text) {
   const std::size_t colon = text.find(':');
   settings.simulator = text.substr(0, colon);
@@ -122,6 +134,8 @@ constexpr auto keys = std::to_array<SettingKey>({
      [](Settings& s, Text t) { s.model.stimulus = t; }},
     {"gates", Group::Model, "A,B|none", "The states that Rush-Larsen treats exponentially (the gates, or the simulator's)",
      [](Settings& s, Text t) { s.model.gates = lower_case(t) == "none" ? std::vector<std::string>() : split(t, ','); }},
+    {"steady-state", Group::Model, "A,B", "Change the model: hold these states at their steady values", add_steady_states},
+    {"min-tau", Group::Model, "A=MS", "Change the model: give this state's time constant a floor", add_least_time_constants},
     {"strict", Group::Model, "", "Refuse a model file that breaks its specification",
      [](Settings& s, Text t) { s.model.strict = is_on(t); }},
     {"preset", Group::Tissue, "paper", "The set-up of Roy, Bourgault and Pierre (2020)",
@@ -276,7 +290,7 @@ void Settings::assume(const std::string& text, const std::string& until) {
 }
 
 const ModelOptions& Settings::read_model_options() const {
-  read("set potential stimulus strict");
+  read("set potential stimulus strict steady-state min-tau");
   if (has_rush_larsen) read("gates");
   return model;
 }

@@ -255,6 +255,16 @@ void describe_files_methods(Study& study) {
          "--clamp A=LOW:HIGH"});
 }
 
+void describe_reductions(Settings& settings) {
+  if (!settings.model.steady_states.empty())
+    settings.assume(
+        fmt::format("the model is changed: {} at the steady value, and no longer exchanges anything with other states",
+                    join(settings.model.steady_states, " and ") +
+                        (settings.model.steady_states.size() > 1 ? " are each held" : " is held")));
+  for (const auto& [state, least] : settings.model.least_time_constants)
+    settings.assume(fmt::format("the model is changed: the time constant of {} is at least {:g} ms", state, least));
+}
+
 void keep_invariants_that_hold(Study& study, std::vector<Invariant> invariants) {
   const Trajectory& trajectory = study.trajectory;
   for (const std::size_t site : trajectory.key_sites)
@@ -324,6 +334,7 @@ Study prepare_study(Cell cell, const Settings& settings, Domain domain) {
   Study study{std::move(cell), settings, std::move(domain)};
   settings.read("end-time rest-time threshold");
   describe_files_methods(study);
+  describe_reductions(study.settings);
   if (const Mesh* mesh = study.domain.mesh()) {
     for (const std::string& assumption : mesh->assumptions) study.settings.assume(assumption);
   }

@@ -97,6 +97,9 @@ DTCRIT_COMMAND(check-ten-tusscher, 3, "check ten-tusscher-2006 --simulator openc
 DTCRIT_COMMAND(check-ohara-rudy, 3, "check ohara-rudy-2011 --simulator opencarp --dt 0.02");
 DTCRIT_COMMAND(analyze-ten-tusscher, 3, "analyze ten-tusscher-2006");
 DTCRIT_COMMAND(analyze-ohara-rudy, 3, "analyze ohara-rudy-2011");
+DTCRIT_COMMAND(explain-ohara-rudy, 3, "explain ohara-rudy-2011");
+DTCRIT_COMMAND(analyze-iyer, 1, "analyze CORPUS/models/cellml/iyer_2004.cellml");
+DTCRIT_COMMAND(explain-iyer, 1, "explain CORPUS/models/cellml/iyer_2004.cellml");
 DTCRIT_COMMAND(check-ten-tusscher-1, 3, "check ten-tusscher-2006 --simulator opencarp --dt 0.02 --threads 1");
 DTCRIT_COMMAND(analyze-ten-tusscher-1, 3, "analyze ten-tusscher-2006 --threads 1");
 DTCRIT_COMMAND(bisect-1, 2, BISECT " --threads 1");

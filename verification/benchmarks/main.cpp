@@ -108,6 +108,13 @@ void print_analyses(const Collector& results) {
         fmt::print("analyze: {:.2f} times as fast as DTCRIT_EARLIER\n", earlier.seconds / own.seconds);
       },
       "earlier_program/analyze", "command/analyze-ten-tusscher");
+  for (const std::string model : {"ohara-rudy", "iyer"}) {
+    results.with(
+        [&](R explain, R analyze) {
+          fmt::print("explain, {}: {:.2f} times the time of analyze\n", model, explain.seconds / analyze.seconds);
+        },
+        "command/explain-" + model, "command/analyze-" + model);
+  }
   for (const std::string name : {"check", "analyze"}) {
     results.with(
         [&](R one, R all) {

@@ -68,8 +68,20 @@ def multistep_file(folder, method, order):
 
 
 def plotted_points(script):
-    rows = (re.fullmatch(r"(-?[\d.]+(?:e-?\d+)?) (-?[\d.]+(?:e-?\d+)?)", line.strip()) for line in script.read_text().splitlines())
-    return [(float(row[1]), float(row[2])) for row in rows if row]
+    rows = re.search(r"^\$line\d+ << e\n(.*?)^e$", script.read_text(), re.DOTALL | re.MULTILINE)[1]
+    return [tuple(map(float, row.split())) for row in rows.splitlines() if row.strip()]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "name"), [("fe", "FE"), ("rk2", "Mid22"), ("rk4", "RK44"), (ROOT / "examples/schemes/ssp-rk3.toml", "SSP33")]
+)
+def test_a_runge_kutta_region_is_bounded_where_their_polynomial_is_one(scheme, name, tmp_path):
+    method = loadRKM(name).__num__()
+    result = dtcrit("regions", "--keep-plot-source", scheme=scheme, plot=tmp_path / "region.svg")
+    points = [complex(*point) for point in plotted_points(tmp_path / "region.gp")]
+    assert len(points) > 200
+    assert np.abs(method.stability_function(mode="float")[0](np.array(points))) == pytest.approx(1, abs=1e-6)
+    assert result["schemes"][0]["imaginary_axis_limit"] == pytest.approx(float(method.imaginary_stability_interval(mode="float")), abs=1e-3)
 
 
 def extrapolated_bdf3():

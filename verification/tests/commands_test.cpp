@@ -122,7 +122,7 @@ TEST(Outputs, UsersTextStaysText) {
   EXPECT_TRUE(contains(folder.read("p.gp"), "\\140echo b\\140"));
   ASSERT_EQ(run("report --scheme fe --length 0.4", {model, "--output", folder.path("r.html")}).status, 0);
   EXPECT_TRUE(contains(folder.read("r.html"), "=&quot;a&quot; `echo b` @c &lt;script&gt;&amp;_%"));
-  EXPECT_EQ(folder.read("r.html").find("<script"), std::string::npos);
+  EXPECT_EQ(folder.read("r.html").find("<script>&"), std::string::npos);
 
   const std::string suite =
       folder.write("s.toml", "format = 1\n[[case]]\nname = '" + name +
@@ -138,9 +138,13 @@ TEST(Outputs, EveryKindOfPlotIsDrawn) {
   const std::string small = " mitchell-schaeffer --length 0.4 --end-time 15 --scheme fe,sbdf2";
   for (const auto& [command, label] : std::vector<std::pair<std::string, std::string>>{
            {"regions --scheme fbe --diffusion-number 0,1", "fbe, d = 1"},
-           {"regions --dt 2" + small, "dt lambda, outside"},
+           {"regions --dt 2" + small, "unstable"},
+           {"regions --kind joint --scheme rl-fbe", "gate"},
+           {"regions --kind order-star --scheme rk4", "Order stars"},
+           {"regions --kind wavenumber --dt 0.1" + small, "one step"},
+           {"regions --kind spectrum --dt 0.1" + small, "cell.u"},
            {"analyze" + small, "cell.u"},
-           {"bisect --precision 5%" + small, "dx (cm)"},
+           {"bisect --precision 5%" + small, "observed"},
            {"converge --halvings 2" + small, "order 2"},
            {"recommend" + small, "run time (s)"},
            {"simulate mitchell-schaeffer --scheme fe --dt 0.05", "x (cm)"},

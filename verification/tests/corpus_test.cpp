@@ -249,6 +249,10 @@ TEST_F(Corpus, NewerBuiltInModelsHaveTheStiffnessAndApdOfTheirPublishedFiles) {
         {R"(initial_value="0.000000177")", R"(initial_value="0.000177")"},
         {" -0.0001 ", " 0.0001 "}})
     mended = replace_all(mended, from, to);
+  // It also writes six of Beeler and Reuter's exponents as rounded reciprocals, which move the APD by 0.8%.
+  for (const auto& [rounded, exponent] :
+       {std::pair{"13.89", 0.072}, {"59.0", 0.017}, {"6.67", 0.15}, {"12.1", 0.083}, {"17.5", 0.057}, {"16.67", 0.06}})
+    mended = replace_all(mended, std::string(" ") + rounded + " <", " " + std::to_string(1 / exponent) + " <");
   const Folder folder;
   const std::string tor_ord = path("field-extra/models/ToRORd_fkatp_endo.cellml");
   for (const auto& [built_in, file] : std::vector<std::pair<std::string, std::vector<std::string>>>{

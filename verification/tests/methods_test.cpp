@@ -223,7 +223,7 @@ TEST(Simulators, MonoAlg3DsSetupsFareAsInMonoAlg3D) {
   for (const char* name : {"courtemanche-euler.ini", "adaptive-ignored.ini", "adaptive-floor.ini"})
     EXPECT_EQ(as_monoalg3d("check --end-time 15", name).text("/verdict"), "unsafe") << name;
   EXPECT_NEAR(as_monoalg3d("simulate", "ode-step-longer.ini").number("/velocity") / 0.0239, 1, 0.01);
-  EXPECT_NEAR(as_monoalg3d("simulate", "ohara-gates-first.ini").number("/velocity") / 0.03873, 1, 0.01);
+  EXPECT_NEAR(as_monoalg3d("simulate", "ohara-gates-first.ini").number("/velocity") / 0.03820, 1, 0.01);
   EXPECT_EQ(as_monoalg3d("simulate --model ToRORd_Land_mixed_endo_mid_epi=ohara-rudy-2011", "torord-land.ini")
                 .text("/scheme"),
             "godunov-rl-be");

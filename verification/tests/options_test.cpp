@@ -10,11 +10,13 @@ namespace dtcrit::test {
 namespace {
 
 /// For each setting, a value that is not its default.
-const std::map<std::string, std::string> unusual_values{{"set", "tau_in=0.25"},
+const std::map<std::string, std::string> unusual_values{{"set", "tau_out=5"},
                                                         {"potential", "h"},
                                                         {"stimulus", "none"},
                                                         {"gates", "none"},
                                                         {"strict", "true"},
+                                                        {"steady-state", "h"},
+                                                        {"min-tau", "h=500"},
                                                         {"preset", "paper"},
                                                         {"tissue", "cell"},
                                                         {"mesh", "line:0.3"},
@@ -81,6 +83,8 @@ struct Use {
   const char* command;
   const char* input;
 };
+
+std::ostream& operator<<(std::ostream& out, const Use& use) { return out << use.command << "_" << use.input; }
 
 class EveryOption : public testing::TestWithParam<Use> {
  protected:
@@ -158,8 +162,8 @@ TEST_P(EveryOption, ChangesTheAnswerOrIsRefusedOrNamed) {
 
 std::vector<Use> all_uses() {
   std::vector<Use> uses{{"inspect", "cell"}};
-  for (const char* command :
-       {"analyze", "check", "simulate", "bisect", "converge", "recommend", "regions", "report", "sweep", "survey"}) {
+  for (const char* command : {"analyze", "check", "simulate", "bisect", "converge", "recommend", "regions", "explain",
+                              "report", "sweep", "survey"}) {
     for (const char* input : {"cell", "cable", "mesh"}) uses.push_back({command, input});
   }
   for (const char* command : {"analyze", "check", "simulate", "report"}) {
@@ -168,8 +172,7 @@ std::vector<Use> all_uses() {
   return uses;
 }
 
-INSTANTIATE_TEST_SUITE_P(Options, EveryOption, testing::ValuesIn(all_uses()),
-                         [](const auto& use) { return std::string(use.param.command) + "_" + use.param.input; });
+INSTANTIATE_TEST_SUITE_P(Options, EveryOption, testing::ValuesIn(all_uses()), testing::PrintToStringParamName());
 
 TEST(Options, ThoseThatActAreNotNamed) {
   EXPECT_EQ(run("analyze beeler-reuter --scheme rl-fe --predict-only --gates m --length 0.4 --dx 0.04 --conductivity "

@@ -232,7 +232,7 @@ completion_and_man_page() {
   eval "$("$dtcrit" manual bash)"
   COMP_WORDS=(dtcrit analyze --scheme sb) COMP_CWORD=3
   _dtcrit
-  [[ ${COMPREPLY[*]} == sbdf2 ]]
+  [[ ${COMPREPLY[*]} == 'sbdf2 sbdf3' ]]
   COMP_WORDS=(dtcrit bisect --crit) COMP_CWORD=2
   _dtcrit
   [[ ${COMPREPLY[*]} == --criterion ]]

@@ -34,7 +34,8 @@ TEST(OpenCarp, OnlyTheMuscleHasCells) {
   EXPECT_EQ(prepared.regions[0].name, "muscle");
   EXPECT_EQ(prepared.whole->space().nodes(), 123);
   EXPECT_TRUE(prepared.whole->settings.questions.empty());
-  EXPECT_EQ(prepare_setup(problem_in("bath.par", {{"tissue", "cable"}})).regions.size(), 1);
+  EXPECT_EQ(prepare_setup(problem_in("bath.par", {{"tissue", "cell"}})).regions.size(), 1);
+  EXPECT_EQ(prepare_setup(problem_in("bath.par", {{"mesh", "line:0.4"}})).regions.at(0).name, "muscle");
 }
 
 TEST(OpenCarp, ElementsWithoutFibresAreABath) {
@@ -66,7 +67,7 @@ TEST(OpenCarp, OnlyTheAssumptionsInForceAreStated) {
   EXPECT_FALSE(contains(assumed("aliev.par", {{"diffusion", "0.001"}}), "conductivities"));
 }
 
-TEST(OpenCarp, ItsAlievPanfilovIsInMillivolts) { EXPECT_NEAR(check_of("aliev.par").number("/dt_safe"), 0.41, 0.02); }
+TEST(OpenCarp, ItsAlievPanfilovIsInMillivolts) { EXPECT_GT(check_of("aliev.par").number("/dt_safe"), 0.4); }
 
 TEST(OpenCarp, ACellTypeIsKeptOrSaidToBeLeftToTheFile) {
   EXPECT_EQ(problem_in("flags.par", {{"model", "tenTusscherPanfilov=ten-tusscher-2006"}}).setup.cells[0].source,

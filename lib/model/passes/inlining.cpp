@@ -19,7 +19,7 @@ class Inliner {
   Inliner(const ModelSource& source, const ModelOptions& options)
       : source_(source), options_(options), resolved_(2 * source.variables.size()), on_path_(resolved_.size()) {}
 
-  InlinedModel run() {
+  InlinedModel run(std::span<const std::size_t> also) {
     model().name = source_.name.empty() ? std::filesystem::path(source_.file).stem().string() : source_.name;
     model().file = source_.file;
     model().warnings = source_.warnings;
@@ -31,6 +31,7 @@ class Inliner {
       model().states[i].derivative = resolve(2 * v + 1);
       model().states[i].initial = replaced_.contains(v) ? replaced_[v] : initial_value(v);
     }
+    for (const std::size_t v : also) resolve(2 * v);
     for (std::size_t v = 0; v < source_.variables.size(); ++v) result_.values.push_back(resolved_[2 * v]);
     for (const auto& entry : replaced_) {
       if (!resolved_[2 * entry.first])
@@ -61,7 +62,7 @@ class Inliner {
     for (std::size_t v = 0; v < source_.variables.size(); ++v) {
       if (!source_.variables[v].is_state) continue;
       resolved_[2 * v] = graph().input(model().states.size()).id();
-      model().states.push_back({source_.variables[v].name});
+      model().states.emplace_back(State{source_.variables[v].name}).where = source_.variables[v].where;
       result_.state_variables.push_back(v);
     }
     if (model().states.empty())
@@ -247,8 +248,9 @@ class Inliner {
 
 }  // namespace
 
-InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options) {
-  return Inliner(source, options).run();
+InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options,
+                              std::span<const std::size_t> also) {
+  return Inliner(source, options).run(also);
 }
 
 }  // namespace dtcrit

@@ -14,7 +14,9 @@ struct InlinedModel {
 };
 
 /// Substitutes every variable's definition for its uses, applies the user's values, and puts the marked
-/// stimulus behind its switch. Refuses loops and variables without a value.
-InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options);
+/// stimulus behind its switch. Refuses loops and variables without a value. The variables in `also` get their
+/// values even if no equation uses them.
+InlinedModel inline_variables(const ModelSource& source, const ModelOptions& options,
+                              std::span<const std::size_t> also = {});
 
 }  // namespace dtcrit

@@ -37,6 +37,10 @@ double time_unit_in_ms(const ModelSource& source, Model& model) {
 
 }  // namespace
 
+double time_unit_of(const ModelSource& source) {
+  return source.time ? in_thousandths(source.variables[*source.time], "second").value_or(1) : 1;
+}
+
 void scale_to_ms_and_mv(const ModelSource& source, InlinedModel& inlined) {
   Model& model = inlined.model;
   Graph& graph = model.graph;

@@ -1,0 +1,33 @@
+"""explain on published models, against the other commands. docs/stiffness.md gives the results."""
+
+import math
+
+import pytest
+
+from program import corpus_files, dtcrit
+
+SENSITIVE = ["beeler_reuter_model_1977", "luo_rudy_1991", "ten_tusscher_model_2006_epi", "noble_model_1998", "courtemanche_ramirez_nattel_1998"]
+
+
+@pytest.mark.parametrize("model", corpus_files(*(f"models/cellml/{name}.cellml" for name in SENSITIVE)), ids=lambda path: path.stem)
+def test_the_largest_sensitivities_are_those_of_whole_analyses(model):
+    def rate(setting):
+        return -dtcrit("analyze", model, "--predict-only", scheme="fe", set=setting)["lambda_min"]["value"]
+
+    worst = 0
+    for own in dtcrit("explain", model, "--predict-only")["sensitivities"][:3]:
+        higher, lower = (rate(f"{own['parameter']}={own['parameter_value'] * factor}") for factor in (1.003, 1 / 1.003))
+        worst = max(worst, abs(own["value"] - math.log(higher / lower) / (2 * math.log(1.003))))
+    print(f"\n{model.stem}: off by {worst:.4f}")
+    assert worst < 0.02
+
+
+@pytest.mark.parametrize("model", corpus_files("models/cellml/*.cellml", "models/m*/*.mmt"), ids=lambda path: path.name)
+def test_each_remedy_is_intact(model):
+    if not dtcrit("analyze", model, "--predict-only", scheme="rl-fbe")["propagates"]:
+        pytest.skip("it does not conduct")
+    found = dtcrit("explain", model)
+    for remedy in found["remedies"]:
+        verdict = dtcrit("simulate", model, *remedy["options"], dt=remedy["dt_safe"])["verdict"]
+        print(f"\n{model.name}", *(remedy[key] for key in ("gain", "velocity_change", "apd_change", "changes_model")), verdict, sep="\t")
+        assert verdict == "intact", remedy["options"]
