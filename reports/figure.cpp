@@ -89,8 +89,8 @@ Limits natural_size(const Figure& figure) {
   const Panel& first = figure.panels[0];
   const double width = figure.columns == 1 ? 8.6 : 17.4;
   const double aspect = (first.y.range->second - first.y.range->first) / (first.x.range->second - first.x.range->first);
-  const double shape = figure.columns > 2   ? 1
-                       : first.equal_scales ? std::clamp(aspect, 0.4, 1.1)
+  const double shape = first.equal_scales   ? std::clamp(aspect, 0.4, 1.1) * (figure.columns == 2 ? 0.8 : 0.92)
+                       : figure.columns > 2 ? 1
                        : rows > 1           ? 0.55
                                             : 0.72;
   const double legend = 0.42 * std::ceil(static_cast<double>(legend_of(figure).size()) / (figure.columns == 1 ? 2 : 4));
@@ -104,6 +104,8 @@ Label Label::formula(std::string tex) {
   label.has_formulas = true;
   return label;
 }
+
+std::string state_label(const std::string& name) { return name.size() > 16 ? name.substr(name.rfind('.') + 1) : name; }
 
 std::string_view name_of(Series::Style style) {
   constexpr auto names = std::to_array<std::string_view>(
@@ -119,7 +121,7 @@ Panel fitted(Panel panel) {
 
 Figure small_panels(std::string title, std::vector<Panel> panels) {
   const std::size_t count = panels.size();
-  return {std::move(title), std::move(panels), count == 4 ? 2 : count > 9 ? 4 : std::clamp<std::size_t>(count, 1, 3)};
+  return {std::move(title), std::move(panels), count == 4 ? 2 : count > 12 ? 4 : std::clamp<std::size_t>(count, 1, 3)};
 }
 
 Figure framed(Figure figure, const Framing& framing) {

@@ -20,6 +20,8 @@ struct Label {
   bool operator==(const Label&) const = default;
 };
 
+/// Without its component, if that makes it too long for a picture.
+std::string state_label(const std::string& name);
 inline Label step_label() { return Label::formula(R"($\Delta t$ (ms))"); }
 inline Label spacing_label() { return Label::formula(R"($\Delta x$ (cm))"); }
 

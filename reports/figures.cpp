@@ -105,7 +105,7 @@ Figure trajectory_figure(const Study& study, std::size_t site) {
   Panel stiffness{time, Axis{Label::formula(R"($\lambda_{\mathrm{min}}$ (1/ms))")}, {{"", Style::Guide}}};
   for (std::size_t k = 0; k <= named.size(); ++k)
     stiffness.series.push_back(
-        {k < named.size() ? study.model().states[named[k]].name : "other states", Style::Dots, k});
+        {k < named.size() ? state_label(study.model().states[named[k]].name) : "other states", Style::Dots, k});
   for (const Snapshot& sample : samples) {
     const auto rank =
         static_cast<std::size_t>(std::find(named.begin(), named.end(), sample.place.state) - named.begin());
@@ -152,7 +152,7 @@ Figure convergence_figure(const Study& study, const Convergence& convergence) {
   const std::string unit = potential_unit(study.model());
   const auto dimension = static_cast<double>(study.space().dimension());
   const auto norm_unit = [&](double power) {
-    return join(words(unit + (power == 0 ? "" : power == 1 ? " cm" : fmt::format(" cm^{:g}", power))), " ");
+    return join(words(unit + (power == 0 ? "" : power == 1 ? " cm" : fmt::format(" cm$^{{{:g}}}$", power))), " ");
   };
   const std::array<std::string, 4> labels{
       "L² error (" + (norm_unit(dimension / 2).empty() ? "1" : norm_unit(dimension / 2)) + ")",
@@ -161,7 +161,7 @@ Figure convergence_figure(const Study& study, const Convergence& convergence) {
   Figure figure{study.model().name + ": convergence in time", {}};
   for (std::size_t m = 0; m < convergence_metrics.size(); ++m) {
     const Metric metric = convergence_metrics[m];
-    Panel panel{Axis{step_label(), true}, Axis{labels[m], true}};
+    Panel panel{Axis{step_label(), true}, Axis{Label::formula(labels[m]), true}};
     std::set<int> orders;
     for (const SchemeConvergence& scheme : convergence.schemes) {
       Series series{figure.panels.empty() ? scheme.scheme : "", Style::LineWithMarkers, panel.series.size()};

@@ -4,6 +4,7 @@
 #include <gnuplot-iostream.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "lib/support/error.hpp"
 #include "lib/support/files.hpp"
@@ -32,14 +33,15 @@ std::string style_of(const Series& series) {
   constexpr std::array markers{7, 5, 9, 13, 11, 6, 4, 8, 12, 10};
   constexpr std::array dashes{"1", "(6,3)", "(1,3)", "(7,3,1,3)", "(12,4)"};
   const std::string colour = fmt::format("lc rgb '{}'", palette[series.colour % palette.size()]);
-  const char* dash = series.colour + 1 == palette.size() ? "1" : dashes[series.colour % dashes.size()];
+  const bool is_black = series.colour + 1 == palette.size();
+  const char* dash = is_black ? "1" : dashes[series.colour % dashes.size()];
   const int marker = markers[series.colour % markers.size()];
   switch (series.style) {
     case Style::Line: return fmt::format("lines lw 2 dt {} {}", dash, colour);
     case Style::Dashed: return "lines lw 1.4 dt (4,4) " + colour;
     case Style::Guide: return fmt::format("lines lw 1 dt {} lc rgb '#666666'", dash);
     case Style::Name: return "lines lw 0.6 lc rgb '#666666'";
-    case Style::Dots: return fmt::format("points pt {} ps 0.3 {}", marker, colour);
+    case Style::Dots: return fmt::format("points pt {} ps 0.35 {}", is_black ? markers[0] : marker, colour);
     case Style::Crosses: return "points pt 2 ps 0.7 lw 1.5 " + colour;
     case Style::Markers: return fmt::format("points pt {} ps 0.6 {}", marker, colour);
     case Style::LineWithMarkers:
@@ -63,7 +65,7 @@ std::string terminal(const std::string& format, double width, double height) {
         "pointscale 4.2",
         width * 300 / 72, height * 300 / 72, font_size);
   return fmt::format(
-      "pdfcairo size {:.3f}in,{:.3f}in enhanced font 'DejaVu Sans,{}' fontscale 0.75 linewidth 0.6 dashlength 0.7",
+      "pdfcairo size {:.3f}in,{:.3f}in enhanced font 'DejaVu Sans,{}' fontscale 0.75 linewidth 1.1 dashlength 1.2",
       width / 72, height / 72, font_size);
 }
 
@@ -96,7 +98,7 @@ class FigureScript {
   void write(const std::string& format, const std::string& output) {
     script_ << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n", terminal(format, width_, height_),
                            gnuplot_string(output));
-    script_ << "unset key\nset border 15 lw 0.8 lc rgb '#444444' front\nset tics front\n"
+    script_ << "set clip two\nunset key\nset border 15 lw 0.8 lc rgb '#444444' front\nset tics front\n"
                "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nset multiplot\n";
     const std::vector<std::string> title = lines_of(figure_.title, characters_across(width_ - 10));
     const double top = height_ - 3 - line_height * static_cast<double>(title.size());
@@ -145,7 +147,7 @@ class FigureScript {
     std::size_t longest = 0;
     for (const Series* series : legend_of(figure_)) {
       Label title =
-          series->title.has_formulas ? series->title : shortened(series->title.text, characters_across(width_ - 50));
+          series->title.has_formulas ? series->title : shortened(series->title.text, characters_across(0.7 * width_));
       longest = std::max(longest, printed_length(title));
       samples.push_back({std::move(title), series->style, series->colour});
     }
@@ -178,23 +180,25 @@ class FigureScript {
   void write_panels(double top, double bottom) {
     const std::size_t rows = (figure_.panels.size() + figure_.columns - 1) / figure_.columns;
     const double across = width_ / static_cast<double>(figure_.columns);
-    const double down = (top - bottom) / static_cast<double>(rows);
     double left_margin = 0;
-    std::size_t title_lines = 0;
-    for (const Panel& panel : figure_.panels) {
+    std::vector<double> title_heights(rows);
+    for (std::size_t k = 0; k < figure_.panels.size(); ++k) {
+      const Panel& panel = figure_.panels[k];
       left_margin = std::max(left_margin, line_height + 4 + tick_width(panel.y));
-      title_lines = std::max(title_lines, lines_of(panel.title, characters_across(across - 14)).size());
+      const auto lines = static_cast<double>(lines_of(panel.title, characters_across(across - 14)).size());
+      title_heights[k / figure_.columns] = std::max(title_heights[k / figure_.columns], line_height * lines);
     }
+    std::partial_sum(title_heights.begin(), title_heights.end(), title_heights.begin());
+    const double down = (top - bottom - title_heights.back()) / static_cast<double>(rows);
     script_ << "set border 15 lw 0.8 lc rgb '#444444' front\n";
     for (std::size_t k = 0; k < figure_.panels.size(); ++k) {
       const Panel& panel = figure_.panels[k];
       const std::size_t row = k / figure_.columns;
       const double left = across * static_cast<double>(k % figure_.columns);
-      const double upper = top - down * static_cast<double>(row);
+      const double upper = top - down * static_cast<double>(row) - title_heights[row];
       write_panel(panel,
                   {left + left_margin, upper - down + 2 * line_height + 9,
-                   left + across - (panel.colour_label.empty() ? 9 : 52),
-                   upper - 5 - line_height * static_cast<double>(title_lines)},
+                   left + across - (panel.colour_label.empty() ? 14 : 52), upper - 5},
                   left_margin, across);
     }
   }
@@ -230,7 +234,7 @@ class FigureScript {
       const Label name =
           series.title.has_formulas
               ? series.title
-              : shortened(series.title.text, characters_across(1.15 * width * std::max(along, 1 - along)));
+              : shortened(series.title.text, characters_across(0.9 * width * std::max(along, 1 - along)));
       script_ << fmt::format("set label {} at {:.8g},{:.8g} {} offset {},0.3 font ',7' front\n", gnuplot_label(name),
                              at[0], at[1], along < 0.5 ? "left" : "right", along < 0.5 ? 0.2 : -0.2);
     }

@@ -72,7 +72,7 @@ std::string shortened(const std::string& text, std::size_t most) {
 }
 
 std::vector<std::string> lines_of(const std::string& text, std::size_t width) {
-  constexpr std::size_t most_lines = 3;
+  constexpr std::size_t most_lines = 6;
   std::vector<std::string> lines;
   for (const std::string& word : words(text)) {
     const bool fits = !lines.empty() && characters_in(lines.back() + word) < width;

@@ -13,7 +13,7 @@ std::string gnuplot_label(const Label& label);
 /// About how many characters wide it is set.
 std::size_t printed_length(const Label& label);
 
-/// Broken at spaces into at most three lines of that many characters. What is longer is shortened.
+/// Broken at spaces into at most six lines of that many characters. What is longer is shortened.
 std::vector<std::string> lines_of(const std::string& text, std::size_t width);
 
 /// Its end, which tells most of a state's or a file's name.

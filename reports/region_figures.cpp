@@ -116,7 +116,7 @@ Panel overlay_panel(const ScaledSpectrum& spectrum, std::string title, const Fra
     if (!is_named) continue;
     constexpr std::array heights{0.82, 0.2, 0.64};
     panel.series.push_back(
-        {point.state,
+        {state_label(point.state),
          Style::Name,
          0,
          {{at.real(), at.imag()}, {at.real(), std::lerp(window.y.low, window.y.high, heights[named++])}}});

@@ -32,6 +32,10 @@ void add_overlay(Report& report, const Overlay& overlay) {
     outside += own;
     inside += spectrum.points.size() - own;
     const ScaledSpectrum::Point* first = spectrum.first_to_leave();
+    if (spectrum.points.empty()) {
+      report.notes.push_back(fmt::format("  - {}: no state is taken explicitly.", names_of(overlay.schemes, spectrum)));
+      continue;
+    }
     report.notes.push_back(fmt::format(
         "  - {}: {} of {} distinct points lie outside.{}", names_of(overlay.schemes, spectrum), own,
         spectrum.points.size(),

@@ -20,8 +20,10 @@ Figure spectrum_figure(const Study& study, std::span<const Mode> modes, std::spa
   std::vector<Series> named;
   for (const Mode& mode : modes) {
     const bool is_named = named.size() < most_named;
-    Series course{is_named ? study.model().states[mode.place.state].name : "other modes",
-                  is_named ? Style::Line : Style::Guide, is_named ? named.size() : 0};
+    Series course{
+        is_named ? fmt::format("{}: {}", named.size() + 1, state_label(study.model().states[mode.place.state].name))
+                 : "other modes",
+        is_named ? Style::Line : Style::Guide, is_named ? named.size() : 0};
     for (const Mode::Sample& sample : mode.course) {
       if (sample.site != mode.site) continue;
       course.rows.push_back(sample.eigenvalue.real() < 0 ? std::vector{sample.time, -sample.eigenvalue.real()}
@@ -29,7 +31,7 @@ Figure spectrum_figure(const Study& study, std::span<const Mode> modes, std::spa
     }
     (is_named ? named : panel.series).push_back(course);
   }
-  panel.series.insert(panel.series.end(), named.begin(), named.end());
+  panel.series.insert(panel.series.begin(), named.begin(), named.end());
 
   std::map<double, std::vector<std::string>> bearers;
   for (const Scheme& scheme : schemes) {
@@ -38,16 +40,16 @@ Figure spectrum_figure(const Study& study, std::span<const Mode> modes, std::spa
     const bool spares_states = kind_for(scheme, 0) != MatrixKind{};
     bearers[std::round(*limit * 1e4) / 1e4 / dt].push_back(scheme.name + (spares_states ? "*" : ""));
   }
-  Range shown{modes[std::min(modes.size(), most_named) - 1].rate() / 100, modes[0].rate()};
+  Range shown{modes[std::min(modes.size(), most_named) - 1].rate() / 10, modes[0].rate()};
   std::string title =
       fmt::format("{}: modes of J, and the rate that each scheme bears at Δt = {:g} ms", study.model().name, dt);
   std::size_t lines = 0;
   for (const auto& [rate, names] : bearers) {
     const std::string listed =
-        names.size() > 3 ? fmt::format("{}, {} and {} more", names[0], names[1], names.size() - 2) : join(names, ", ");
-    panel.series.push_back({listed,
-                            bearers.size() == 1 ? Style::Dashed : Style::Guide,
-                            bearers.size() == 1 ? 6 : 1 + lines++ % 4,
+        names.size() > 2 ? fmt::format("{} and {} more", names[0], names.size() - 1) : join(names, ", ");
+    panel.series.push_back({fmt::format("{:.4g}/ms: {}", rate, listed),
+                            Style::Dashed,
+                            palette.size() - 1 + lines++,
                             {{panel.x.range->first, rate}, {end, rate}}});
     shown = shown.joined({rate, rate});
     if (listed.find('*') != std::string::npos && !title.ends_with(")")) title += " (*in its explicit states)";
@@ -92,15 +94,20 @@ Figure map_figure(const std::string& model, std::span<const StepMap> maps) {
     }
     Panel panel = fitted({{spacing_label(), true}, {step_label(), true}, {intact, failed}, false, "", map.scheme});
     panel.series.push_back(theory);
-    for (const double percent : {1, 2, 5, 10, 20}) {
+    // The lines are named below the runs.
+    panel.y.range->first /= std::pow(panel.y.range->second / panel.y.range->first, 0.08);
+    const auto [bottom, top] = *panel.y.range;
+    for (const double percent : {1, 3, 10, 30}) {
       Series line{"velocity error", Style::Dashed, 2};
       for (const auto& [dx, dt] : map.line_of_error(percent / 100)) line.rows.push_back({dx, dt});
       if (line.rows.size() < 2) continue;
       panel.series.push_back(line);
-      panel.series.push_back(
-          {fmt::format("{:g}%", percent), Style::Name, 0, {{line.rows.back()[0], line.rows.back()[1] / 1.25}}});
+      panel.series.push_back({fmt::format("{:g}%", percent),
+                              Style::Name,
+                              0,
+                              {line.rows.back(), {line.rows.back()[0], bottom * std::pow(top / bottom, 0.03)}}});
     }
-    panel.y.range->first /= 1.2;
+
     panels.push_back(panel);
   }
   return small_panels(model + ": stability and accuracy", panels);

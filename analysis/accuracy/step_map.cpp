@@ -16,9 +16,10 @@ double log_interpolated(double from, double to, double value_from, double value_
   return from * std::pow(to / from, std::log(value / value_from) / std::log(value_to / value_from));
 }
 
-std::vector<double> mapped_steps(const Range& limits) {
+std::vector<double> mapped_steps(const Scheme& scheme, const Range& limits) {
   constexpr int count = 10;
-  const double lowest = limits.low / 3;
+  // An exponential scheme is accurate only far below its limit.
+  const double lowest = limits.low / (scheme.exponential == Exponential::None ? 3 : 40);
   std::vector<double> steps(count);
   for (int k = 0; k < count; ++k) steps[k] = lowest * std::pow(2.2 * limits.high / lowest, k / (count - 1.0));
   return steps;
@@ -76,7 +77,7 @@ std::vector<StepMap> step_maps(const ModelSource& source, const Settings& settin
     const std::optional<ErrorEstimator> estimator = ErrorEstimator::of(study);
     const std::optional<SpacingErrors> spacing = spacing_errors(study);
     for (std::size_t s = 0; s < schemes.size(); ++s) {
-      for (const double dt : mapped_steps(limits[s])) {
+      for (const double dt : mapped_steps(schemes[s], limits[s])) {
         if (settings.progress)
           settings.progress(fmt::format("running {} at dx = {:.3g} cm and dt = {:.3g} ms", schemes[s].name,
                                         maps[s].columns[c].dx, dt));

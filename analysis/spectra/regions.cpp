@@ -22,6 +22,14 @@ std::optional<double> reach_along_real_axis(const PlaneTest& is_stable) {
   return std::nullopt;
 }
 
+/// A square, unless the region is long.
+Viewport window_around(const Range& x, double top) {
+  const double middle = (x.low + x.high) / 2;
+  const double half = 1.1 * std::max(x.span() / 2, top);
+  const double height = half < 3 * top ? half : 1.15 * top;
+  return {{middle - half, middle + half}, {-height, height}};
+}
+
 bool touches(const PlaneTest& is_stable, Complex from, Complex to) {
   constexpr int points = 80;
   for (int k = 0; k <= points; ++k) {
@@ -98,8 +106,7 @@ Viewport window_for(const Scheme& scheme, double diffusion_number) {
     const bool is_low = touches(is_stable, {x.low, top}, {x.high, top});
     const bool cuts_left = touches(is_stable, {x.low, 0}, {x.low, top});
     const bool cuts_right = touches(is_stable, {x.high, 0}, {x.high, top});
-    if (!is_low && !cuts_left && !cuts_right)
-      return {{x.low - 0.1 * x.span(), x.high + 0.1 * x.span()}, {-1.15 * top, 1.15 * top}};
+    if (!is_low && !cuts_left && !cuts_right) return window_around(x, top);
     top *= is_low ? 1.15 : 1;
     x = {x.low - (cuts_left ? 0.1 * x.span() : 0), x.high + (cuts_right ? 0.1 * x.span() : 0)};
   }

@@ -31,14 +31,15 @@ def _label(label: "_core.Label") -> str:
 
 def _line_style(series: "_core.Series", palette: list[str]) -> dict[str, Any]:
     index = series["colour"]
-    dashes = "-" if index + 1 == len(palette) else DASHES[index % len(DASHES)]
+    is_black = index + 1 == len(palette)
+    dashes = "-" if is_black else DASHES[index % len(DASHES)]
     marker = MARKERS[index % len(MARKERS)]
     styles: dict[str, dict[str, Any]] = {
         "line": {"linestyle": dashes, "linewidth": 1.2},
         "dashed": {"linestyle": "--", "linewidth": 0.9},
         "guide": {"linestyle": dashes, "linewidth": 0.6, "color": GREY},
         "name": {"linewidth": 0.4, "color": GREY},
-        "dots": {"linestyle": "", "marker": marker, "markersize": 2},
+        "dots": {"linestyle": "", "marker": "o" if is_black else marker, "markersize": 2},
         "crosses": {"linestyle": "", "marker": "x", "markersize": 4.5},
         "markers": {"linestyle": "", "marker": marker, "markersize": 3.5},
         "line with markers": {

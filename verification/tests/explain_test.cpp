@@ -19,7 +19,7 @@ TEST(Explain, FindsTheModesThatHideEachOtherAndARemedyForAllOfThem) {
   EXPECT_NEAR(result.number("/modes/1/eigenvalue"), -208.02, 0.05);
   EXPECT_NEAR(result.number("/modes/2/eigenvalue"), -50.01, 0.05);
   EXPECT_EQ(result.text("/modes/2/state"), "fast.m");
-  EXPECT_EQ(result.number("/modes/2/line"), 24);
+  EXPECT_EQ(result.number("/modes/2/line"), 25);
   EXPECT_EQ(result.text("/sensitivities/0/parameter"), "channel.k_close");
   EXPECT_NEAR(result.number("/sensitivities/0/value"), 0.859, 0.005);
   EXPECT_NEAR(result.number("/ladder/1/dt_theory"), 2 / 208.02, 1e-4);

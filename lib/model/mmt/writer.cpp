@@ -13,6 +13,7 @@ enum Binding { Logical, Comparison, Sum, Product, Sign, Exponent, Atom };
 struct Written {
   std::string text;
   Binding binding = Atom;
+  std::string opposite{};  ///< of a negative number or a negation: the same as a term without its sign
 
   [[nodiscard]] std::string within(int least) const { return binding < least ? "(" + text + ")" : text; }
 };
@@ -20,6 +21,11 @@ struct Written {
 std::string name_within(const std::string& name, const std::string& user) {
   const bool is_near = name.starts_with(user.substr(0, user.find('.') + 1));
   return is_near ? name.substr(name.rfind('.') + 1) : name;
+}
+
+Written write_number(double value) {
+  const std::string text = fmt::format("{:.12g}", value);
+  return value < 0 ? Written{text, Sign, text.substr(1)} : Written{text};
 }
 
 Written write_operation(Op op, const std::vector<Written>& operands) {
@@ -31,13 +37,15 @@ Written write_operation(Op op, const std::vector<Written>& operands) {
                                                    {Op::Abs, "abs"},   {Op::Floor, "floor"}, {Op::Sin, "sin"},
                                                    {Op::Cos, "cos"},   {Op::Tan, "tan"},     {Op::Asin, "asin"},
                                                    {Op::Acos, "acos"}, {Op::Atan, "atan"}};
+  if ((op == Op::Add || op == Op::Subtract) && !operands[1].opposite.empty())
+    return {operands[0].within(Sum) + (op == Op::Add ? " - " : " + ") + operands[1].opposite, Sum};
   if (const auto symbol = symbols.find(op); symbol != symbols.end()) {
     const auto [text, binding] = symbol->second;
     return {operands[0].within(binding == Logical ? Comparison : binding) + text + operands[1].within(binding + 1),
             binding};
   }
   switch (op) {
-    case Op::Negate: return {"-" + operands[0].within(Atom), Sign};
+    case Op::Negate: return {"-" + operands[0].within(Atom), Sign, operands[0].within(Product)};
     case Op::Power: return {operands[0].within(Atom) + "^" + operands[1].within(Atom), Exponent};
     case Op::Expm1: return {fmt::format("exp({}) - 1", operands[0].text), Sum};
     case Op::Not: return {fmt::format("(not ({}))", operands[0].text)};
@@ -61,7 +69,7 @@ std::optional<std::string> equation_text(const ModelSource& source, std::size_t 
     const Node node = source.graph[id];
     std::vector<Written> operands;
     for (const NodeId operand : node.used()) operands.push_back(written.at(operand));
-    written[id] = node.op == Op::Constant ? Written{fmt::format("{:.12g}", node.value), node.value < 0 ? Sign : Atom}
+    written[id] = node.op == Op::Constant ? write_number(node.value)
                   : node.op == Op::Input
                       ? Written{name_of(ModelSource::variable_of(node.input()), ModelSource::is_rate(node.input()))}
                       : write_operation(node.op, operands);
