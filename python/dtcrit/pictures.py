@@ -10,7 +10,7 @@ from . import _core
 
 @dataclass(frozen=True)
 class Series:
-    """One curve, area, image or set of points. A row of `points` is x and y, and an image's value; NaN breaks a line."""
+    """One curve, area, image or set of points. A row holds x, y and an image's value; NaN breaks a line."""
 
     title: str
     style: str

@@ -4,13 +4,13 @@ import copy
 import functools
 import io
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import _core
 from ._call import Call
 from .errors import DtcritError
-from collections.abc import Iterable
-from . import _core
 from .pictures import Panel, panels_of
 
 if TYPE_CHECKING:
@@ -126,7 +126,9 @@ class Result(Record):
             raise DtcritError("this result has no plot; only a command that takes --plot has one, for one model")
         return figure
 
-    def plot(self, ax: "matplotlib.axes.Axes | Iterable[matplotlib.axes.Axes] | None" = None) -> "matplotlib.figure.Figure":
+    def plot(
+        self, ax: "matplotlib.axes.Axes | Iterable[matplotlib.axes.Axes] | None" = None
+    ) -> "matplotlib.figure.Figure":
         """Draws what the command's `--plot` does, and returns the figure. Needs matplotlib, and not gnuplot.
 
         `ax` is where to draw instead of in a new figure: axes for each panel.

@@ -15,7 +15,16 @@ PROGRAM = Path(__file__).resolve().parents[2] / "build/dtcrit"
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    command = [PROGRAM, "report", "beeler-reuter", "--scheme=fbe,rl-fbe", "--end-time=30", "--no-advice", "--output", path]
+    command = [
+        PROGRAM,
+        "report",
+        "beeler-reuter",
+        "--scheme=fbe,rl-fbe",
+        "--end-time=30",
+        "--no-advice",
+        "--output",
+        path,
+    ]
     subprocess.run(command, check=True, capture_output=True)
     return path.as_uri()
 
@@ -23,9 +32,16 @@ def page(tmp_path_factory):
 def browser_with(scripts):
     options = webdriver.ChromeOptions()
     # Chromium's sandbox does not start as root, which is how containers run. No name resolves, so it is offline.
-    for argument in ("--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND"):
+    for argument in (
+        "--headless=new",
+        "--no-sandbox",
+        "--disable-dev-shm-usage",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ):
         options.add_argument(argument)
-    options.add_experimental_option("prefs", {"profile.managed_default_content_settings.javascript": 1 if scripts else 2})
+    options.add_experimental_option(
+        "prefs", {"profile.managed_default_content_settings.javascript": 1 if scripts else 2}
+    )
     return webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
 
 

@@ -33,7 +33,9 @@ SOLVERS = {
 CELLS = [
     row
     for row in corpus_table("published/cooper2015-cell-steps.tsv")
-    if model_of(row).exists() and row["solver"] in SOLVERS and row["lookup_tables"] == "0"
+    if model_of(row).exists()
+    and row["solver"] in SOLVERS
+    and row["lookup_tables"] == "0"
     and float(row["dt_ms_or_cvode_level"]) >= 0.003
 ]
 
@@ -114,7 +116,9 @@ def test_most_cells_have_the_errors_that_they_have_in_chaste(solver):
         recorded = np.array([float(row["Vmax_ref_minus_run"]), float(row["APD90_ref_minus_run"])])
         reproduced.append(np.abs(ours - recorded) <= np.maximum(0.1, 0.1 * np.abs(recorded)))
         if not reproduced[-1].all():
-            print(f"{name}\t{row['model']}\t{float(row['dt_ms_or_cvode_level']):g}\t{ours.round(2)}\t{recorded.round(2)}")
+            print(
+                f"{name}\t{row['model']}\t{float(row['dt_ms_or_cvode_level']):g}\t{ours.round(2)}\t{recorded.round(2)}"
+            )
     peak, apd = np.mean(reproduced, axis=0)
     print(f"{name}: of {len(reproduced)} rows, the peak's error in {peak:.0%} and the APD's in {apd:.0%}")
     assert min(peak, apd) > 0.5

@@ -6,10 +6,18 @@ import pytest
 
 from program import corpus_files, dtcrit
 
-SENSITIVE = ["beeler_reuter_model_1977", "luo_rudy_1991", "ten_tusscher_model_2006_epi", "noble_model_1998", "courtemanche_ramirez_nattel_1998"]
+SENSITIVE = [
+    "beeler_reuter_model_1977",
+    "luo_rudy_1991",
+    "ten_tusscher_model_2006_epi",
+    "noble_model_1998",
+    "courtemanche_ramirez_nattel_1998",
+]
 
 
-@pytest.mark.parametrize("model", corpus_files(*(f"models/cellml/{name}.cellml" for name in SENSITIVE)), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "model", corpus_files(*(f"models/cellml/{name}.cellml" for name in SENSITIVE)), ids=lambda path: path.stem
+)
 def test_the_largest_sensitivities_are_those_of_whole_analyses(model):
     def rate(setting):
         return -dtcrit("analyze", model, "--predict-only", scheme="fe", set=setting)["lambda_min"]["value"]
@@ -29,5 +37,10 @@ def test_each_remedy_is_intact(model):
     found = dtcrit("explain", model)
     for remedy in found["remedies"]:
         verdict = dtcrit("simulate", model, *remedy["options"], dt=remedy["dt_safe"])["verdict"]
-        print(f"\n{model.name}", *(remedy[key] for key in ("gain", "velocity_change", "apd_change", "changes_model")), verdict, sep="\t")
+        print(
+            f"\n{model.name}",
+            *(remedy[key] for key in ("gain", "velocity_change", "apd_change", "changes_model")),
+            verdict,
+            sep="\t",
+        )
         assert verdict == "intact", remedy["options"]

@@ -10,7 +10,7 @@ from program import CORPUS, MONOALG3D, ROOT, dtcrit
 
 pytestmark = pytest.mark.skipif(not (MONOALG3D and CORPUS), reason="DTCRIT_MONOALG3D or DTCRIT_CORPUS is not set")
 
-# For each library: a current that fires it, a step that it bears, and the same model in a file, or "" if it is built in.
+# For each library: a current that fires it, a step that it bears, and its model in a file, or "" if that is built in.
 LIBRARIES = {
     "luo_rudy_1991": (-50, 0.01, ""),
     "mitchell_shaeffer_2003": (0.5, 0.05, ""),
@@ -126,7 +126,14 @@ def our_speed(setup, library):
     model = LIBRARIES[library][2]
     options = {"model": f"{library}={CORPUS / model}"} if model else {}
     level = 0.5 if LIBRARIES[library][0] > 0 else -30
-    return dtcrit("simulate", setup, probes=",".join(str(DX * node) for node in PROBES), threshold=level, set=STARTS.get(library, []), **options)["velocity"]
+    return dtcrit(
+        "simulate",
+        setup,
+        probes=",".join(str(DX * node) for node in PROBES),
+        threshold=level,
+        set=STARTS.get(library, []),
+        **options,
+    )["velocity"]
 
 
 def test_the_table_has_each_library_that_builds():
@@ -179,7 +186,9 @@ def test_adaptive_is_ignored_where_we_say_so(library, tmp_path):
     setup = write_setup(tmp_path, library, 0.02, 0.0001, "true")
     ours = subprocess.run(
         [ROOT / "build/dtcrit", "simulate", setup, f"--model={library}=beeler-reuter", "--end-time=1"],
-        capture_output=True, text=True, check=False,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     speed = real_speed(setup)
     has_wave = speed is not None and speed < 1  # an explosion reaches both probes at once

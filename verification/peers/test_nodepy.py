@@ -73,7 +73,8 @@ def plotted_points(script):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "name"), [("fe", "FE"), ("rk2", "Mid22"), ("rk4", "RK44"), (ROOT / "examples/schemes/ssp-rk3.toml", "SSP33")]
+    ("scheme", "name"),
+    [("fe", "FE"), ("rk2", "Mid22"), ("rk4", "RK44"), (ROOT / "examples/schemes/ssp-rk3.toml", "SSP33")],
 )
 def test_a_runge_kutta_region_is_bounded_where_their_polynomial_is_one(scheme, name, tmp_path):
     method = loadRKM(name).__num__()
@@ -81,7 +82,9 @@ def test_a_runge_kutta_region_is_bounded_where_their_polynomial_is_one(scheme, n
     points = [complex(*point) for point in plotted_points(tmp_path / "region.gp")]
     assert len(points) > 200
     assert np.abs(method.stability_function(mode="float")[0](np.array(points))) == pytest.approx(1, abs=1e-6)
-    assert result["schemes"][0]["imaginary_axis_limit"] == pytest.approx(float(method.imaginary_stability_interval(mode="float")), abs=1e-3)
+    assert result["schemes"][0]["imaginary_axis_limit"] == pytest.approx(
+        float(method.imaginary_stability_interval(mode="float")), abs=1e-3
+    )
 
 
 def extrapolated_bdf3():
@@ -90,12 +93,19 @@ def extrapolated_bdf3():
 
 @pytest.mark.parametrize(
     ("scheme", "method"),
-    [("cnab", Adams_Bashforth(2)), ("sbdf3", extrapolated_bdf3()), (None, Adams_Bashforth(3)), (None, Adams_Bashforth(5))],
+    [
+        ("cnab", Adams_Bashforth(2)),
+        ("sbdf3", extrapolated_bdf3()),
+        (None, Adams_Bashforth(3)),
+        (None, Adams_Bashforth(5)),
+    ],
     ids=["cnab", "sbdf3", "ab3", "ab5"],
 )
 def test_a_multistep_region_is_bounded_where_their_largest_root_is_one(scheme, method, tmp_path):
     plot = tmp_path / "region.svg"
-    dtcrit("regions", "--keep-plot-source", scheme=scheme or multistep_file(tmp_path, method, method.order()), plot=plot)
+    dtcrit(
+        "regions", "--keep-plot-source", scheme=scheme or multistep_file(tmp_path, method, method.order()), plot=plot
+    )
     points = plotted_points(next(tmp_path.glob("*.gp")))
     assert len(points) > 20
     rho, sigma = (np.array([float(x) for x in own.coeffs]) for own in method.characteristic_polynomials())
@@ -115,6 +125,8 @@ def test_a_stabilised_method_of_64_stages_has_its_long_limit(tmp_path):
         rows[k] = (2 * start * values[k - 1] * rows[k - 1] - values[k - 2] * rows[k - 2]) / values[k]
         rows[k, k - 1] += 2 * scale * values[k - 1] / values[k]
     path = tmp_path / "rkc.toml"
-    path.write_text(f'format = 1\nname = "rkc"\norder = 1\n[explicit]\na = {rows[:-1].tolist()}\nb = {rows[-1].tolist()}\n')
+    path.write_text(
+        f'format = 1\nname = "rkc"\norder = 1\n[explicit]\na = {rows[:-1].tolist()}\nb = {rows[-1].tolist()}\n'
+    )
     assert ExplicitRungeKuttaMethod(rows[:-1], rows[-1]).order(tol=1e-10) == 1
     assert dtcrit("regions", scheme=path)["schemes"][0]["real_axis_limit"] == pytest.approx(2 * start / scale, rel=1e-6)

@@ -49,7 +49,9 @@ class Guest:
         if "/" in self.model and not CORPUS:
             pytest.skip("DTCRIT_CORPUS is not set")
         model = CORPUS / self.model if "/" in self.model else self.model
-        return dtcrit(command, model, solver=self.command(), set=list(self.start), **{**CABLE, "dt": self.dt, **options})
+        return dtcrit(
+            command, model, solver=self.command(), set=list(self.start), **{**CABLE, "dt": self.dt, **options}
+        )
 
     def __str__(self):
         return f"{self.simulator}-{self.model.split('/')[-1]}-{self.options.split()[0]}"
@@ -59,7 +61,12 @@ GUESTS = [
     Guest("myokit", "models/mmt/beeler-1977.mmt", "", 0.02, "fe lumped"),
     Guest("myokit", "models/mmt/tentusscher-2006.mmt", "", 0.002, "fe lumped", "tentusscher-2006.mmt rl=False"),
     Guest(
-        "myokit", "models/mmt/tentusscher-2006.mmt", "--rush-larsen", 0.02, "rl-fe lumped", "tentusscher-2006.mmt rl=True"
+        "myokit",
+        "models/mmt/tentusscher-2006.mmt",
+        "--rush-larsen",
+        0.02,
+        "rl-fe lumped",
+        "tentusscher-2006.mmt rl=True",
     ),
     Guest("finitewave", "luo-rudy-1991", "LuoRudy91", 0.01, "fe lumped"),
     Guest("finitewave", "courtemanche-1998", "Courtemanche", 0.04, "rl-fe lumped"),
