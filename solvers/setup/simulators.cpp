@@ -190,6 +190,10 @@ void state_departures(const MethodChoice& methods, const SplittingOptions& split
     options.push_back(fmt::format("--splitting-theta {:g}", splitting.splitting_theta));
   if (splitting.adaptive) options.push_back(fmt::format("--substeps {} --adaptive-substeps", splitting.substeps));
   if (!options.empty()) settings.assume("each scheme runs with " + join(options, " "));
+  for (const std::string& state : settings.model.steady_states)
+    settings.assume("the model is changed: " + state + " is held at its steady value");
+  for (const auto& [state, floor] : settings.model.least_time_constants)
+    settings.assume(fmt::format("the model is changed: the time constant of {} is at least {:g} ms", state, floor));
   if (splitting.cell_share == 1 && splitting.diffusion_share == 1) return;
   const bool cells_lag = splitting.cell_share != 1;
   const std::string lag = fmt::format(

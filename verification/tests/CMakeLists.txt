@@ -14,7 +14,10 @@ target_compile_definitions(dtcrit_tests PRIVATE DTCRIT_SOURCE_DIR="${PROJECT_SOU
 # The work is done in the libraries; optimising the tests themselves only slows the build.
 target_compile_options(dtcrit_tests PRIVATE -O0)
 # Tests run side by side, so an idle thread should sleep and not spin.
-gtest_discover_tests(dtcrit_tests TEST_FILTER "-Corpus.*" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit ENVIRONMENT OMP_WAIT_POLICY=passive)
+# These go through whole tables of options, questions and models, and take as long as all the others.
+set(thorough "Options/*:Unknown/*:SafeStep.RunsAreIntactAtItOnEveryBuiltInModel:Confirmation.SeesTheDip*:Scenarios.ALongerEndTime*")
+gtest_discover_tests(dtcrit_tests TEST_FILTER "${thorough}" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS thorough ENVIRONMENT OMP_WAIT_POLICY=passive)
+gtest_discover_tests(dtcrit_tests TEST_FILTER "-Corpus.*:${thorough}" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit ENVIRONMENT OMP_WAIT_POLICY=passive)
 gtest_discover_tests(dtcrit_tests TEST_FILTER "Corpus.*" DISCOVERY_MODE PRE_TEST PROPERTIES LABELS corpus ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 add_test(NAME Paper.QuickTier COMMAND dtcrit_program verify)

@@ -63,7 +63,8 @@ TEST(Reductions, RemoveAModeOrBoundIt) {
         .number("/lambda_min/value");
   };
   EXPECT_LT(fastest(""), -80);
-  EXPECT_NEAR(fastest("--min-tau m=0.04"), -25, 2);
+  // In the upstroke, the loop through the potential adds to the gate's own 25/ms.
+  EXPECT_THAT(fastest("--min-tau m=0.04"), testing::AllOf(testing::Le(-25), testing::Gt(-35)));
   EXPECT_GT(fastest("--steady-state m"), -15);
   EXPECT_EQ(run("analyze beeler-reuter --steady-state V").status, 2);
 }

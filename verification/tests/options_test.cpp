@@ -139,7 +139,11 @@ TEST_P(EveryOption, ChangesTheAnswerOrIsRefusedOrNamed) {
       if (offers(name)) arguments.push_back(join({"--" + name, value}, "="));
     }
     Result result = run(command.name, arguments);
-    if (std::filesystem::exists(folder_.path("out")) && command.name != "report") result.out += folder_.read("out");
+    if (std::filesystem::exists(folder_.path("out"))) {
+      // A page ends with its own command line.
+      const std::string written = folder_.read("out");
+      result.out += written.substr(0, written.find("To repeat this"));
+    }
     return result;
   };
   const Result plain = run_with(usual);
