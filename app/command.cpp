@@ -94,6 +94,9 @@ Options Invocation::setting_options() const {
 
 void Invocation::follow(Settings& settings) const {
   shared_->settings.push_back(settings.use);
+  settings.forewarn = [self = *this](const std::string& forecast) {
+    if (!self.shared_->has_forewarned.exchange(true)) self.warn(forecast);
+  };
   if (Host* const host = streams_.host) {
     settings.progress = [host](const std::string& line) { host->progress(line); };
     settings.checkpoint = [host] { host->checkpoint(); };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <mutex>
 
@@ -93,6 +94,7 @@ class Invocation {
     OptionUse own_options;  ///< those that are no settings
     std::vector<std::shared_ptr<const OptionUse>> settings;
     bool has_named_settings = false;
+    std::atomic<bool> has_forewarned = false;
   };
 
   [[nodiscard]] Format format(const std::string& file) const;

@@ -259,7 +259,7 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
                       check.largest_stimulus ? Entry(check.largest_stimulus->stimulus.amplitude) : Entry());
   fields.emplace_back("verdict", name_of(check.verdict));
   // Released CSV columns keep their places.
-  std::ranges::stable_partition(fields, [](const auto& field) { return field.first != "period_error"; });
+  std::stable_partition(fields.begin(), fields.end(), [](const auto& field) { return field.first != "period_error"; });
   fields.emplace_back("invariant_error", check.invariant_error);
   for (const auto& [key, entry] : fields) {
     report.table.columns.push_back({key, ""});

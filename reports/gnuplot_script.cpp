@@ -31,7 +31,7 @@ std::size_t characters_across(double width) { return static_cast<std::size_t>(st
 
 std::string style_of(const Series& series) {
   constexpr std::array markers{7, 5, 9, 13, 11, 6, 4, 8, 12, 10};
-  constexpr std::array dashes{"1", "(6,3)", "(1,3)", "(7,3,1,3)", "(12,4)"};
+  constexpr std::array dashes{"1", "(6,3)", "(2,3)", "(7,3,1,3)", "(12,4)"};
   const std::string colour = fmt::format("lc rgb '{}'", palette[series.colour % palette.size()]);
   const bool is_black = series.colour + 1 == palette.size();
   const char* dash = is_black ? "1" : dashes[series.colour % dashes.size()];

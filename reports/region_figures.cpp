@@ -76,7 +76,7 @@ class BrokenAxis {
                             {{shown_.low, bottom}, {shown_.low, top}, {}, {gap, bottom}, {gap, top}}});
     panel.x.range->first = position(leftmost_) - 0.1 * shown_.span();
     panel.x.ticks = {{position(leftmost_), fmt::format("−{:.{}f}", -leftmost_, leftmost_ < -20 ? 0 : 1)}, {0, "0"}};
-    if (const double round = std::ceil(shown_.low * 0.9); round < 0)
+    if (const double round = std::ceil(shown_.low * 0.95); round < 0)
       panel.x.ticks.emplace_back(round, fmt::format("−{:g}", -round));
   }
 
@@ -159,7 +159,7 @@ Figure overlay_figure(const std::string& model, std::span<const Scheme> schemes,
 }
 
 Figure joint_figure(std::span<const Scheme> schemes, const Framing& framing, std::size_t threads) {
-  const Viewport window = reframed({{-9, 5}, {-10, 0}}, framing);
+  const Viewport window = reframed({{-8, 4}, {-12, 0}}, framing);
   std::vector<std::pair<const Scheme*, Partner>> wanted;
   for (const Partner partner : {Partner::Diffusion, Partner::Gate}) {
     for (const Scheme& scheme : schemes) {

@@ -65,8 +65,8 @@ std::string solver_verdict_line(const SolverRuns& runs, const SolverCheck& check
                        check.limit.dt_safe);
   if (check.judgement.verdict == Safety::Unknown)
     return fmt::format("UNKNOWN: the solver's run at dt = {:g} ms is intact as far as its output shows.", dt);
-  const std::string line = fmt::format("SAFE: the solver's run is intact at dt = {:g} ms, and at steps up to {:.3g}.",
-                                       dt, check.limit.stable);
+  std::string line = fmt::format("SAFE: the solver's run is intact at dt = {:g} ms, and at steps up to {:.3g}.", dt,
+                                 check.limit.stable);
   if (passes(runs, check)) return line;
   return line + fmt::format(" But it is {} {:g}%.", check.errors.worst() ? "NOT WITHIN" : "NOT KNOWN to be within",
                             100 * runs.settings().tolerance);

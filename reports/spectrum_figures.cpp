@@ -95,17 +95,20 @@ Figure map_figure(const std::string& model, std::span<const StepMap> maps) {
     Panel panel = fitted({{spacing_label(), true}, {step_label(), true}, {intact, failed}, false, "", map.scheme});
     panel.series.push_back(theory);
     // The lines are named below the runs.
-    panel.y.range->first /= std::pow(panel.y.range->second / panel.y.range->first, 0.08);
+    panel.y.range->first /= std::pow(panel.y.range->second / panel.y.range->first, 0.14);
     const auto [bottom, top] = *panel.y.range;
+    bool is_lower = false;
     for (const double percent : {1, 3, 10, 30}) {
       Series line{"velocity error", Style::Dashed, 2};
       for (const auto& [dx, dt] : map.line_of_error(percent / 100)) line.rows.push_back({dx, dt});
       if (line.rows.size() < 2) continue;
+      is_lower = !is_lower;
       panel.series.push_back(line);
-      panel.series.push_back({fmt::format("{:g}%", percent),
-                              Style::Name,
-                              0,
-                              {line.rows.back(), {line.rows.back()[0], bottom * std::pow(top / bottom, 0.03)}}});
+      panel.series.push_back(
+          {fmt::format("{:g}%", percent),
+           Style::Name,
+           0,
+           {line.rows.back(), {line.rows.back()[0], bottom * std::pow(top / bottom, is_lower ? 0.015 : 0.085)}}});
     }
 
     panels.push_back(panel);

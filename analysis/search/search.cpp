@@ -157,6 +157,12 @@ class Search {
         not_run_.push_back(planned.trial);
       if (std::ranges::none_of(record_, is_known) && std::ranges::none_of(fresh, is_known)) fresh.push_back(planned);
     }
+    if (options_.forecast) {
+      double seconds = 0;
+      for (const Entry& entry : fresh)
+        seconds += entry.outcome.status == Status::NotRun ? 0 : oracle_.cost(entry.trial);
+      options_.forecast(seconds);
+    }
     std::atomic<std::size_t> first_failed = fresh.size();
     parallel_jobs(fresh.size(), options_.threads, [&](std::size_t k) {
       const auto is_needless = [&first_failed, k] { return first_failed < k; };

@@ -6,8 +6,9 @@ namespace dtcrit::search {
 
 struct SearchOptions {
   Policy policy{};
-  std::size_t threads = 1;                    ///< the record does not depend on their number
-  std::function<void(double dt)> progress{};  ///< told of each step that is bracketed
+  std::size_t threads = 1;                         ///< the record does not depend on their number
+  std::function<void(double dt)> progress{};       ///< told of each step that is bracketed
+  std::function<void(double seconds)> forecast{};  ///< told the cost of each batch of trials, before it is run
 };
 
 /// Brackets the limit, bisects it, and then looks for failures below it, until none is found. Each trial is added to

@@ -25,6 +25,15 @@ double Confirmation::search() {
     options.progress = [&](double dt) {
       settings.progress(fmt::format("{}: trying {:.4g} ms", oracle_.scheme().name, dt));
     };
+  if (settings.forewarn)
+    options.forecast = [&](double seconds) {
+      constexpr double long_wait = 30;
+      if (seconds > long_wait)
+        settings.forewarn(
+            fmt::format("{}: the next runs will take about {:.0f} minute(s) of one core, and more may follow; "
+                        "--predict-only makes none",
+                        oracle_.scheme().name, std::ceil(seconds / 60)));
+    };
   decision_ = search::find_safe_step(oracle_, facts_.numbers, record_, options);
   if (decision_.dt_safe == 0) refuse();
   return decision_.dt_safe;

@@ -135,19 +135,36 @@ class Screen {
   std::vector<double> base_;
 };
 
+std::vector<double> log_rates(const Study& study, const std::vector<MatrixKind>& kinds) {
+  const Spectra spectra(study, kinds);
+  std::vector<double> rates(kinds.size());
+  for (std::size_t k = 0; k < kinds.size(); ++k)
+    rates[k] = std::log(std::max(1e-300, -spectra.extreme(kinds[k]).value));
+  return rates;
+}
+
 /// For each kind, from two analyses that find their own stimulus and trajectory, as a user's would. Empty if one fails.
 std::vector<double> central_difference(const Study& study, const std::vector<MatrixKind>& kinds,
+                                       const std::vector<double>& unchanged,
                                        const std::pair<std::string, double>& constant, double estimate) {
-  const double step = std::clamp(0.02 / std::abs(estimate), 0.002, 0.02);
-  std::vector<double> slopes(kinds.size());
-  for (const double sign : {-1.0, 1.0}) {
+  const auto rates_at = [&](double change) {
     Settings settings = study.settings;
-    settings.model.values.emplace_back(constant.first, constant.second * std::exp(sign * step));
+    settings.model.values.emplace_back(constant.first, constant.second * std::exp(change));
+    return log_rates(prepare_study(Cell(build_model(*study.source, settings.model)), settings, study.domain), kinds);
+  };
+  // The peak may pass to another moment within the step. The two sides then disagree, and a shorter step is tried.
+  constexpr double agreement = 0.03;
+  double step = std::clamp(0.01 / std::abs(estimate), 0.0005, 0.02);
+  std::vector<double> slopes(kinds.size());
+  std::vector<double> gaps(kinds.size(), HUGE_VAL);
+  for (int attempt = 0; attempt < 3 && std::ranges::max(gaps) > agreement; ++attempt, step /= 6) {
     try {
-      const Study changed = prepare_study(Cell(build_model(*study.source, settings.model)), settings, study.domain);
-      const Spectra spectra(changed, kinds);
-      for (std::size_t k = 0; k < kinds.size(); ++k)
-        slopes[k] += sign * std::log(std::max(1e-300, -spectra.extreme(kinds[k]).value)) / (2 * step);
+      const std::vector<double> above = rates_at(step);
+      const std::vector<double> below = rates_at(-step);
+      for (std::size_t k = 0; k < kinds.size(); ++k) {
+        const double gap = std::abs(above[k] + below[k] - 2 * unchanged[k]) / step;
+        if (gap < gaps[k]) std::tie(gaps[k], slopes[k]) = std::pair(gap, (above[k] - below[k]) / (2 * step));
+      }
     } catch (const std::runtime_error&) {
       return {};
     }
@@ -201,6 +218,7 @@ std::vector<std::vector<Sensitivity>> find_sensitivities(const Study& study, con
   };
 
   // A confirmed value may fall, and let another constant rise among the largest.
+  const std::vector<double> unchanged = log_rates(study, kinds);
   std::set<std::size_t> tried;
   std::vector<char> is_confirmed(constants.size());
   for (int round = 0; round < 3; ++round) {
@@ -215,7 +233,7 @@ std::vector<std::vector<Sensitivity>> find_sensitivities(const Study& study, con
     parallel_jobs(due.size(), study.threads(), [&](std::size_t k) {
       tell("confirming", due.size());
       const auto [c, estimate] = due[k];
-      std::vector<double> slopes = central_difference(study, kinds, constants[c], estimate);
+      std::vector<double> slopes = central_difference(study, kinds, unchanged, constants[c], estimate);
       is_confirmed[c] = static_cast<char>(!slopes.empty());
       if (!slopes.empty()) values[c] = std::move(slopes);
     });

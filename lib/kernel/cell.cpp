@@ -86,6 +86,7 @@ std::vector<NodeId> step_outputs(Graph& graph, const Model& model, const std::ve
 std::vector<NodeId> group_outputs(Graph& graph, const Model& model, const std::vector<std::size_t>& states,
                                   JacobianPart part, std::vector<JacobianEntry>& pattern) {
   std::vector<NodeId> slopes;
+  slopes.reserve(states.size());
   for (const std::size_t state : states) slopes.push_back(model.states[state].derivative);
   std::vector<NodeId> outputs = slopes;
   for (std::size_t column = 0; part != JacobianPart::None && column < states.size(); ++column) {

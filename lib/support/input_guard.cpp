@@ -1,5 +1,7 @@
 #include "lib/support/input_guard.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <mutex>
 
@@ -50,7 +52,7 @@ void InputGuard::expect_output(const std::filesystem::path& path, const std::str
   const std::scoped_lock lock(living_guards().mutex);
   for (const auto& [other, its_option] : outputs_) {
     if (will_be_same_file(path, other))
-      throw InputError({path.string()}, "would be written by both " + its_option + " and " + option);
+      throw InputError({path.string()}, fmt::format("would be written by both {} and {}", its_option, option));
   }
   outputs_.emplace_back(path, option);
 }

@@ -47,7 +47,7 @@ def test_every_command_is_a_function_with_its_options():
     script = Path(sys.executable).with_name("dtcrit")
     listed = subprocess.run([script, "--help"], capture_output=True, text=True, check=True).stdout
     commands = re.findall(r"^  ([a-z]+) {2,}", listed, re.MULTILINE)
-    assert len(commands) == 18
+    assert len(commands) == 19
     assert set(commands) <= set(dtcrit.__all__)
     assert "stimulus_amplitude" in inspect.signature(dtcrit.check).parameters
     assert "dt (MS): The time-step" in dtcrit.check.__doc__

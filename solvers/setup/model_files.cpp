@@ -68,7 +68,7 @@ void give_model_files(const std::vector<std::string>& given, Setup& setup) {
   models.reserve(given.size());
   for (const std::string& text : given)
     settle_questions(models.emplace_back(parse_given_model(text, setup)), setup.settings);
-  std::ranges::stable_partition(models, [](const GivenModel& model) { return model.type.empty(); });
+  std::stable_partition(models.begin(), models.end(), [](const GivenModel& model) { return model.type.empty(); });
 
   std::map<std::pair<std::string, std::string>, std::set<std::string>> types_of_one_file;
   for (CellRegion& region : setup.cells) {

@@ -83,6 +83,8 @@ struct Settings {
 
   /// Told what long work is doing, in a few words. Threads may call it at once.
   std::function<void(const std::string&)> progress;
+  /// Told of a long wait before it begins, and of what would shorten it. Threads may call it at once.
+  std::function<void(const std::string&)> forewarn;
   /// Called many times a second during long work, from any thread. It may throw, to abandon that work.
   std::function<void()> checkpoint;
 

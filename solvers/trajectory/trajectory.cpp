@@ -1,5 +1,7 @@
 #include "solvers/trajectory/trajectory.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 
@@ -170,6 +172,12 @@ Trajectory solve_trajectory(const Study& study, std::optional<double> next_beat)
   } else {
     solve_tissue(study, next_beat, trajectory);
   }
+  // A beat takes some hundreds, and the eigenvalues may be needed at each.
+  constexpr std::size_t many_samples = 30'000;
+  if (const std::size_t samples = trajectory.sites[0].times.size(); samples > many_samples && study.settings.forewarn)
+    study.settings.forewarn(fmt::format(
+        "the reference solution took {} steps, so its analysis may take minutes; a shorter --end-time would be quicker",
+        samples));
   for (std::size_t i = 0; i < study.cell.size(); ++i) {
     Range all{study.start[i], study.start[i]};
     for (const History& site : trajectory.sites) {

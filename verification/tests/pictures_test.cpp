@@ -115,6 +115,8 @@ TEST(Framing, IsFollowedOrRefused) {
   EXPECT_TRUE(contains(folder.read("p.gp"), "set xrange [-3:1]"));
   EXPECT_TRUE(contains(folder.read("p.gp"), "svg size 288,288"));
   EXPECT_TRUE(contains(folder.read("p.svg"), "$a_b$"));
+  run("regions --scheme fe --title a]]>b", plot);
+  EXPECT_TRUE(contains(folder.read("p.svg"), "a]]&gt;b"));
   for (const char* wrong : {"--xlim 1,0", "--xlim 1", "--ylim a,b", "--plot-size 9", "--plot-size 1x1",
                             "--plot-size 4x4 --scheme all", "--kind map", "--kind joint --dt 1", "--kind star"})
     EXPECT_EQ(run(std::string("regions ") + wrong, plot).status, 2) << wrong;

@@ -55,8 +55,8 @@ TEST(Schemes, EachHasItsOrderOnANonlinearCellWithAKnownSolution) {
     scheme.methods.add_groups(std::string("V,n=") + method);
     // One cell has a kernel of its own, and eleven fill more than a vector.
     for (const Cable& cells : {Cable::single_cell(), Cable(1, 10, 0)}) {
-      const auto error = [&](int steps) {
-        return error_after_one_ms(cell, cells, scheme, order == 4 ? steps / 20 : steps, exact);
+      const auto error = [&, coarser = order == 4 ? 20 : 1](int steps) {
+        return error_after_one_ms(cell, cells, scheme, steps / coarser, exact);
       };
       EXPECT_NEAR(std::log2(error(400) / error(800)), order, 0.1) << method;
     }

@@ -92,6 +92,20 @@ TEST(Search, FindsALimitInAnyScenarioFromAnyGuess) {
   }
 }
 
+TEST(Search, ForecastsTheCostOfTrialsBeforeItRunsThem) {
+  double forecast = 0;
+  double spent = 0;
+  const FakeOracle prices({});
+  const FakeOracle oracle([&](const Trial& trial) {
+    spent += prices.cost(trial);
+    EXPECT_LE(spent, forecast * (1 + 1e-9));
+    return fails_if(trial.dt > 0.1);
+  });
+  Record record;
+  find_safe_step(oracle, three_scenarios(0.1), record, {.forecast = [&](double seconds) { forecast += seconds; }});
+  EXPECT_GT(spent, forecast / 5);
+}
+
 TEST(Search, StaysBelowABandOfFailuresUnderTheLimit) {
   Random random;
   for (int round = 0; round < random_cases; ++round) {
