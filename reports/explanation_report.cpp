@@ -127,7 +127,8 @@ void add_sensitivities(const std::string& key, const std::string& mode, const st
                     return Json::object({{"parameter", own.parameter},
                                          {"value", own.value},
                                          {"confirmed", own.is_confirmed},
-                                         {"parameter_value", own.parameter_value}});
+                                         {"parameter_value", own.parameter_value},
+                                         {"spread", own.spread}});
                   }));
   if (sensitivities.empty()) return;
   Section section{"The constants that make " + mode + " stiff",
@@ -135,7 +136,10 @@ void add_sensitivities(const std::string& key, const std::string& mode, const st
   for (const Sensitivity& own : std::span(sensitivities).first(std::min<std::size_t>(5, sensitivities.size()))) {
     if (std::abs(own.value) >= 0.01)
       section.table.rows.push_back({own.parameter, Entry(std::round(own.value * 1000) / 1000),
-                                    own.is_confirmed ? "whole analyses" : "one cell"});
+                                    own.spread > 0.05
+                                        ? fmt::format("whole analyses; {:.2g} more or less on either side", own.spread)
+                                    : own.is_confirmed ? "whole analyses"
+                                                       : "one cell"});
   }
   if (section.table.rows.empty())
     section.notes.push_back(

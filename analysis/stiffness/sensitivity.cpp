@@ -143,10 +143,15 @@ std::vector<double> log_rates(const Study& study, const std::vector<MatrixKind>&
   return rates;
 }
 
-/// For each kind, from two analyses that find their own stimulus and trajectory, as a user's would. Empty if one fails.
-std::vector<double> central_difference(const Study& study, const std::vector<MatrixKind>& kinds,
-                                       const std::vector<double>& unchanged,
-                                       const std::pair<std::string, double>& constant, double estimate) {
+struct Differences {
+  std::vector<double> slopes;  ///< for each kind; none if an analysis fails
+  std::vector<double> gaps;    ///< between the slopes on the two sides
+};
+
+/// From pairs of analyses that find their own stimulus and trajectory, as a user's would.
+Differences central_difference(const Study& study, const std::vector<MatrixKind>& kinds,
+                               const std::vector<double>& unchanged, const std::pair<std::string, double>& constant,
+                               double estimate) {
   const auto rates_at = [&](double change) {
     Settings settings = study.settings;
     settings.model.values.emplace_back(constant.first, constant.second * std::exp(change));
@@ -157,7 +162,7 @@ std::vector<double> central_difference(const Study& study, const std::vector<Mat
   double step = std::clamp(0.01 / std::abs(estimate), 0.0005, 0.02);
   std::vector<double> slopes(kinds.size());
   std::vector<double> gaps(kinds.size(), HUGE_VAL);
-  for (int attempt = 0; attempt < 3 && std::ranges::max(gaps) > agreement; ++attempt, step /= 6) {
+  for (int attempt = 0; attempt < 3 && std::ranges::max(gaps) > agreement; ++attempt) {
     try {
       const std::vector<double> above = rates_at(step);
       const std::vector<double> below = rates_at(-step);
@@ -168,8 +173,9 @@ std::vector<double> central_difference(const Study& study, const std::vector<Mat
     } catch (const std::runtime_error&) {
       return {};
     }
+    step = attempt == 0 ? step / 6 : std::min(step / 6, 1e-4 / std::max(1e-2, std::abs(slopes[0])));
   }
-  return slopes;
+  return {slopes, gaps};
 }
 
 }  // namespace
@@ -220,7 +226,7 @@ std::vector<std::vector<Sensitivity>> find_sensitivities(const Study& study, con
   // A confirmed value may fall, and let another constant rise among the largest.
   const std::vector<double> unchanged = log_rates(study, kinds);
   std::set<std::size_t> tried;
-  std::vector<char> is_confirmed(constants.size());
+  std::vector<std::vector<double>> gaps(constants.size());
   for (int round = 0; round < 3; ++round) {
     std::vector<std::pair<std::size_t, double>> due;
     for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
@@ -233,15 +239,16 @@ std::vector<std::vector<Sensitivity>> find_sensitivities(const Study& study, con
     parallel_jobs(due.size(), study.threads(), [&](std::size_t k) {
       tell("confirming", due.size());
       const auto [c, estimate] = due[k];
-      std::vector<double> slopes = central_difference(study, kinds, unchanged, constants[c], estimate);
-      is_confirmed[c] = static_cast<char>(!slopes.empty());
-      if (!slopes.empty()) values[c] = std::move(slopes);
+      Differences differences = central_difference(study, kinds, unchanged, constants[c], estimate);
+      gaps[c] = std::move(differences.gaps);
+      if (!differences.slopes.empty()) values[c] = std::move(differences.slopes);
     });
   }
   std::vector<std::vector<Sensitivity>> found(kinds.size());
   for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
     for (const std::size_t c : ranked(kind))
-      found[kind].push_back({constants[c].first, values[c][kind], is_confirmed[c] != 0, constants[c].second});
+      found[kind].push_back({constants[c].first, values[c][kind], !gaps[c].empty(), constants[c].second,
+                             gaps[c].empty() ? 0 : gaps[c][kind] / 2});
   }
   return found;
 }

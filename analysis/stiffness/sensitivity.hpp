@@ -10,6 +10,9 @@ struct Sensitivity {
   /// It is a central difference of two whole analyses. Otherwise it is an estimate from one cell.
   bool is_confirmed = false;
   double parameter_value = 0;  ///< in the file's units
+  /// How far the slope on either side lies from `value`. It is large at a kink, where the peak passes to another
+  /// moment.
+  double spread = 0;
 };
 
 /// For each kind of matrix, those of every constant that the equations use, largest first. A constant that is zero, or

@@ -26,7 +26,7 @@ def test_the_largest_sensitivities_are_those_of_whole_analyses(model):
     worst = 0
     for own in dtcrit("explain", model, "--predict-only")["sensitivities"][:3]:
         # A large one may have a kink nearby, where the peak passes to another moment.
-        step = 1e-4 if abs(own["value"]) > 2 else 3e-3
+        step = 2e-5 if abs(own["value"]) > 2 else 3e-3
         higher, lower = (rate(f"{own['parameter']}={own['parameter_value'] * math.exp(x)}") for x in (step, -step))
         worst = max(worst, abs(own["value"] - math.log(higher / lower) / (2 * step)))
     print(f"\n{model.stem}: off by {worst:.4f}")

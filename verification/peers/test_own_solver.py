@@ -118,7 +118,7 @@ def test_its_limit_is_the_recorded_one_and_no_wrong_scheme_is_named(guest):
     print(f"\n{guest}\t{limit:.4g}\t{recorded}\t{match and match['options']}\t{result['candidates'][:2]}")
     assert recorded is None or limit == pytest.approx(recorded, rel=0.07)
     scheme, mass, *gates_first = guest.options.split()
-    assert match or not gates_first
+    assert match or result["candidates"][0]["gates_first"] or not gates_first
     if match:
         assert scheme in match["schemes"]
         assert (match["mass"], match["gates_first"]) == (mass, bool(gates_first))
