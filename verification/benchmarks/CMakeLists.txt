@@ -1,5 +1,5 @@
 find_package(benchmark REQUIRED)
-add_executable(dtcrit_benchmarks EXCLUDE_FROM_ALL main.cpp steps.cpp runs.cpp commands.cpp plain_models.cpp)
+add_executable(dtcrit_benchmarks EXCLUDE_FROM_ALL main.cpp steps.cpp methods.cpp runs.cpp commands.cpp plain_models.cpp)
 target_link_libraries(dtcrit_benchmarks PRIVATE dtcrit_solvers benchmark::benchmark fmt::fmt OpenMP::OpenMP_CXX)
 target_compile_definitions(dtcrit_benchmarks PRIVATE DTCRIT_PROGRAM="$<TARGET_FILE:dtcrit_program>")
 set_source_files_properties(plain_models.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-tree-vectorize")
