@@ -1,5 +1,10 @@
 # A library, so that tests can run commands without starting a process.
-dtcrit_layer(dtcrit_commands COLD ABOVE dtcrit_reports FOLDERS commands USES CLI11::CLI11)
+dtcrit_layer(dtcrit_commands COLD ABOVE dtcrit_reports FOLDERS commands APART cluster.cpp USES CLI11::CLI11)
+if(DTCRIT_MPI AND MPI_CXX_FOUND)
+  target_link_libraries(dtcrit_commands PRIVATE ${MPI_CXX_LIBRARIES})
+  set_source_files_properties(cluster.cpp PROPERTIES
+    COMPILE_DEFINITIONS "DTCRIT_WITH_MPI;${MPI_CXX_COMPILE_DEFINITIONS}" INCLUDE_DIRECTORIES "${MPI_CXX_INCLUDE_DIRS}")
+endif()
 
 # A workflow that init writes builds the commit that this program was built from.
 add_custom_target(dtcrit_revision BYPRODUCTS revision.cpp VERBATIM

@@ -1,6 +1,6 @@
 #include "app/command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <ostream>
@@ -13,6 +13,7 @@
 #include "lib/support/text.hpp"
 #include "reports/drawing.hpp"
 #include "solvers/run/simulation.hpp"
+#include "solvers/setup/model_access.hpp"
 
 namespace dtcrit {
 
@@ -92,6 +93,10 @@ Options Invocation::setting_options() const {
   return options;
 }
 
+std::shared_ptr<const ModelSource> Invocation::model(const std::string& name) const {
+  return source_of(name, settings_);
+}
+
 void Invocation::follow(Settings& settings) const {
   shared_->settings.push_back(settings.use);
   settings.forewarn = [self = *this](const std::string& forecast) {
@@ -100,6 +105,7 @@ void Invocation::follow(Settings& settings) const {
   if (Host* const host = streams_.host) {
     settings.progress = [host](const std::string& line) { host->progress(line); };
     settings.checkpoint = [host] { host->checkpoint(); };
+    settings.held_models = host->models();
   } else if (streams_.shows_progress) {
     settings.progress = [self = *this](const std::string& line) { self.progress(line); };
   }
@@ -128,7 +134,7 @@ Format Invocation::format(const std::string& file) const {
 
 void Invocation::write(const std::string& text) const {
   progress("");
-  if (!(streams_.out << text << std::flush)) throw InputError("the standard output cannot be written");
+  if (!(streams_.out << text << std::flush)) throw OutputError("the standard output cannot be written");
 }
 
 void Invocation::warn_of(const Report& report) const {

@@ -32,6 +32,8 @@ class Invocation {
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Streams& streams() const { return streams_; }
   [[nodiscard]] const Framing& framing() const { return framing_; }
+  /// A file or a built-in model, or what the host holds under that name.
+  [[nodiscard]] std::shared_ptr<const ModelSource> model(const std::string& name) const;
   /// Those of the options that are settings, as they were typed.
   [[nodiscard]] Options setting_options() const;
   /// Lets work under these settings show its progress and be interrupted, and counts the options that it reads.

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/external/solver_runs.hpp"
+#include "lib/kernel/held_model.hpp"
 #include "reports/arrays.hpp"
 #include "reports/figure.hpp"
 #include "reports/report.hpp"
@@ -21,6 +22,9 @@ class Host {
 
   /// A function of the host's that stands for --solver, if there is one. It has no problem yet.
   virtual std::optional<SolverProblem> solver() { return std::nullopt; }
+
+  /// Those that it has read already. Their names may stand wherever a command takes a model.
+  [[nodiscard]] virtual HeldModels models() const { return {}; }
 
   // Threads may call these three at once.
   virtual void warn(const std::string& message) = 0;

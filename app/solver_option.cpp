@@ -1,8 +1,7 @@
 #include "app/solver_option.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "lib/model/load.hpp"
 #include "lib/support/guest.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/shell_words.hpp"
@@ -119,7 +118,7 @@ SolverProblem solver_problem_of(const Invocation& call, Purpose purpose) {
     refuse_settings_without_model(call);
     return problem;
   }
-  problem.study = prepare_solver_study(read_model(call.operands()[0]), call.settings(), purpose);
+  problem.study = prepare_solver_study(*call.model(call.operands()[0]), call.settings(), purpose);
   return problem;
 }
 

@@ -1,30 +1,37 @@
 # The library for other programs, the installed files, and the Debian package.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
+include(cmake/headers.cmake)
 
 # One shared library keeps LLVM, SUNDIALS and the rest out of its users' builds.
 add_library(dtcrit_library SHARED $<TARGET_OBJECTS:dtcrit_lib> $<TARGET_OBJECTS:dtcrit_solvers>
                                   $<TARGET_OBJECTS:dtcrit_analysis>)
-add_library(dtcrit::dtcrit ALIAS dtcrit_library)
 target_link_libraries(dtcrit_library PRIVATE dtcrit_analysis)
 target_compile_features(dtcrit_library PUBLIC cxx_std_20)
-target_compile_options(dtcrit_library INTERFACE -fopenmp-simd)
-target_include_directories(dtcrit_library INTERFACE
-  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}>"
-  "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR};${CMAKE_INSTALL_INCLUDEDIR}/dtcrit>")
 set_target_properties(dtcrit_library PROPERTIES OUTPUT_NAME dtcrit EXPORT_NAME dtcrit VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_options(dtcrit_library INTERFACE -fopenmp-simd)
+target_include_directories(dtcrit_library INTERFACE
+  "$<BUILD_INTERFACE:${dtcrit_headers};${dtcrit_headers}/dtcrit/released>"
+  "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR};${CMAKE_INSTALL_INCLUDEDIR}/dtcrit/released>")
+add_library(dtcrit::dtcrit ALIAS dtcrit_library)
+
+# The same library, without the bare paths of releases 1.0 and 1.1 on its users' include path.
+add_library(dtcrit_toolkit INTERFACE)
+target_link_libraries(dtcrit_toolkit INTERFACE "$<LINK_ONLY:dtcrit::dtcrit>")
+target_compile_features(dtcrit_toolkit INTERFACE cxx_std_20)
+target_include_directories(dtcrit_toolkit INTERFACE "$<BUILD_INTERFACE:${dtcrit_headers}>"
+                                                    "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+set_target_properties(dtcrit_toolkit PROPERTIES EXPORT_NAME toolkit)
+add_library(dtcrit::toolkit ALIAS dtcrit_toolkit)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
 install(TARGETS dtcrit_program)
-install(TARGETS dtcrit_library EXPORT dtcrit)
-install(DIRECTORY include/dtcrit TYPE INCLUDE)
-install(DIRECTORY include/solvers include/analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit")
-install(DIRECTORY lib solvers analysis DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/dtcrit"
-        FILES_MATCHING PATTERN "*.hpp" PATTERN builtin EXCLUDE)
+install(TARGETS dtcrit_library dtcrit_toolkit EXPORT dtcrit)
+install(DIRECTORY "${dtcrit_headers}/dtcrit" TYPE INCLUDE)
 install(EXPORT dtcrit NAMESPACE dtcrit:: FILE dtcritConfig.cmake DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/dtcrit")
 write_basic_package_version_file(dtcritConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES "${PROJECT_BINARY_DIR}/dtcritConfigVersion.cmake" DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/dtcrit")

@@ -3,7 +3,7 @@ dtcrit_layer(dtcrit_lib
   APART space/lanczos.cpp space/sparse.cpp
   USES dtcrit_llvm LibXml2::LibXml2 Eigen3::Eigen tomlplusplus::tomlplusplus ZLIB::ZLIB
        LibLZMA::LibLZMA "${LZ4_LIBRARY}")
-target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}")
+target_include_directories(dtcrit_lib SYSTEM PRIVATE "${SPECTRA_INCLUDE_DIR}" "${LZ4_INCLUDE_DIR}")
 
 # The built-in models and suites, and the workflow that init writes, travel inside the binary.
 file(GLOB embedded CONFIGURE_DEPENDS model/builtin/*.mmt "${PROJECT_SOURCE_DIR}/verification/*.toml"

@@ -1,6 +1,6 @@
 #include "reports/accuracy_figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/parallel.hpp"
 

@@ -1,6 +1,6 @@
 #include "reports/drawing.hpp"
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/process.hpp"
 #include "lib/support/text.hpp"
@@ -17,15 +17,15 @@ std::string plot_format(const std::filesystem::path& path) {
 
 std::string draw(const Figure& figure, const std::string& format) {
   const TemporaryFolder folder;
-  write_file(folder.path() / "figure.gp", gnuplot_script(framed(figure), format, "figure"));
-  run_program({"gnuplot", "--default-settings", "figure.gp"}, folder.path(), "gnuplot-nox");
+  write_file(folder.path() / "figure.gp", gnuplot_script(framed(figure), format, folder.path() / "figure"));
+  run_program({"gnuplot", "--default-settings", folder.path() / "figure.gp"}, "gnuplot-nox");
   if (std::error_code error; std::filesystem::file_size(folder.path() / "figure", error) == 0 || error)
     throw InputError("gnuplot ran, but drew nothing");
   const std::string picture = read_bytes(folder.path() / "figure");
   // gnuplot does not report a failed write, and does not escape the one sequence with > that XML forbids.
   const std::string_view ending = format == "svg" ? "</svg>" : format == "png" ? "IEND" : "%%EOF";
   if (picture.find(ending, picture.size() - std::min<std::size_t>(picture.size(), 16)) == std::string::npos)
-    throw InputError("gnuplot's picture is cut short; is the disk of the temporary folder full?");
+    throw OutputError("gnuplot's picture is cut short; is the disk of the temporary folder full?");
   return format == "svg" ? replace_all(picture, "]]>", "]]&gt;") : picture;
 }
 

@@ -1,13 +1,14 @@
 #include "reports/gnuplot_script.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gnuplot-iostream.h>
 
 #include <algorithm>
+#include <iomanip>
 #include <numeric>
+#include <sstream>
 
-#include "lib/support/error.hpp"
-#include "lib/support/files.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/text.hpp"
 #include "reports/gnuplot_text.hpp"
 
@@ -89,13 +90,13 @@ double tick_width(const Axis& axis) {
 /// It places everything itself, so that the three formats look alike and nothing is cut off.
 class FigureScript {
  public:
-  FigureScript(const Figure& figure, const std::filesystem::path& path)
-      : figure_(figure),
-        width_(figure.size->first * points_per_cm),
-        height_(figure.size->second * points_per_cm),
-        script_(">" + path.string()) {}
+  explicit FigureScript(const Figure& figure)
+      : figure_(figure), width_(figure.size->first * points_per_cm), height_(figure.size->second * points_per_cm) {
+    script_.imbue(std::locale::classic());
+    script_ << std::scientific << std::setprecision(18);
+  }
 
-  void write(const std::string& format, const std::string& output) {
+  std::string write(const std::string& format, const std::string& output) {
     script_ << fmt::format("set encoding utf8\nset terminal {}\nset output {}\n", terminal(format, width_, height_),
                            gnuplot_string(output));
     script_ << "set clip two\nunset key\nset border 15 lw 0.8 lc rgb '#444444' front\nset tics front\n"
@@ -105,6 +106,7 @@ class FigureScript {
     write_lines(title, width_ / 2, top);
     write_panels(top, write_legend());
     script_ << "unset multiplot\nunset output\n";
+    return script_.str();
   }
 
  private:
@@ -135,7 +137,9 @@ class FigureScript {
       }
       if (pieces.back().empty()) pieces.pop_back();
       script_ << name << " << e\n";
-      script_.send2d(pieces);
+      // Only its formatting is used: its pipe would hide gnuplot's failures, and needs Boost's compiled libraries.
+      gnuplotio::top_level_array_sender(script_, pieces, gnuplotio::Mode2D(), gnuplotio::ModeText());
+      script_ << "e\n";
       plots.push_back(name + " with " + style_of(series));
     }
     script_ << "plot " << join(plots, ", \\\n     ") << "\nunset label\n";
@@ -250,20 +254,14 @@ class FigureScript {
 
   const Figure& figure_;
   double width_, height_;
-  Gnuplot script_;
+  std::ostringstream script_;
   int blocks_ = 0;
 };
 
 }  // namespace
 
 std::string gnuplot_script(const Figure& figure, const std::string& format, const std::string& output) {
-  // gnuplot-iostream only writes the script: through a pipe it would hide gnuplot's failures.
-  const TemporaryFolder folder;
-  FigureScript(figure, folder.path() / "script").write(format, output);
-  std::string text = read_bytes(folder.path() / "script");
-  if (!text.ends_with("unset output\n"))
-    throw InputError("the plot's script is cut short; is the disk of the temporary folder full?");
-  return text;
+  return FigureScript(figure).write(format, output);
 }
 
 }  // namespace dtcrit

@@ -1,6 +1,6 @@
 #include "reports/health_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/text.hpp"
 #include "reports/wording.hpp"

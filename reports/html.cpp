@@ -1,6 +1,6 @@
 #include "reports/html.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/drawing.hpp"
 #include "reports/vtk.hpp"

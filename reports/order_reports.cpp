@@ -1,6 +1,6 @@
 #include "reports/order_reports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reports/figures.hpp"
 #include "reports/run_reports.hpp"

@@ -1,6 +1,6 @@
 #include "reports/run_reports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/steps/safety.hpp"
 #include "lib/support/text.hpp"

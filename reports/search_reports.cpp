@@ -1,6 +1,6 @@
 #include "reports/search_reports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

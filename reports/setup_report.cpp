@@ -1,6 +1,6 @@
 #include "reports/setup_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dtcrit {
 

@@ -1,6 +1,6 @@
 #include "reports/solver_reports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/text.hpp"
 #include "reports/search_reports.hpp"

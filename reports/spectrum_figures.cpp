@@ -1,6 +1,6 @@
 #include "reports/spectrum_figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "reports/step_slider.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/embedded.hpp"
 #include "reports/region_figures.hpp"

@@ -1,6 +1,6 @@
 #include "reports/suite_reports.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "reports/sweep_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -131,7 +131,7 @@ CaseResult SweepRows::parse(const std::string& line, const Location& where) cons
 
 void SweepFile::open() {
   file_.reset(std::fopen(where_.file.c_str(), "ae"));
-  if (!file_) throw InputError(where_, "cannot be written: " + last_error());
+  if (!file_) throw OutputError(where_, "cannot be written: " + last_error());
   if (!std::filesystem::is_regular_file(where_.file))
     throw InputError(where_, "cannot hold a sweep's results: it is not a regular file");
   if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
@@ -169,7 +169,7 @@ SweepFile::SweepFile(const std::filesystem::path& path, const SweepRows& rows,
     open();
   }
   if (ftruncate(fileno(file_.get()), static_cast<off_t>(size_)) != 0)
-    throw InputError(where_, "cannot be written: " + last_error());
+    throw OutputError(where_, "cannot be written: " + last_error());
   if (size_ == 0) append(header);
 }
 
@@ -179,8 +179,8 @@ void SweepFile::append(const std::string& line) {
   if (write(descriptor, line.data(), line.size()) != static_cast<ssize_t>(line.size())) {
     const std::string cause = last_error();
     const bool mended = ftruncate(descriptor, static_cast<off_t>(size_)) == 0;
-    throw InputError(where_, fmt::format("cannot be written: {}{}", cause,
-                                         mended ? "; the rows so far are whole, and the same command resumes" : ""));
+    throw OutputError(where_, fmt::format("cannot be written: {}{}", cause,
+                                          mended ? "; the rows so far are whole, and the same command resumes" : ""));
   }
   size_ += line.size();
 }

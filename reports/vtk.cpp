@@ -1,6 +1,6 @@
 #include "reports/vtk.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

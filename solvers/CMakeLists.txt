@@ -1,2 +1,2 @@
 dtcrit_layer(dtcrit_solvers ABOVE dtcrit_lib FOLDERS setup setup/files trajectory run
-             USES tomlplusplus::tomlplusplus "${CVODE_LIBRARY}" Boost::headers)
+             USES tomlplusplus::tomlplusplus dtcrit_cvode dtcrit_boost)

@@ -1,6 +1,6 @@
 #include "verification/solver_quantities.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/external/exact_solution.hpp"
 #include "lib/model/load.hpp"

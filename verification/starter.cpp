@@ -1,6 +1,6 @@
 #include "verification/starter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/external/solver_runs.hpp"
 #include "analysis/steps/critical_steps.hpp"

@@ -1,6 +1,6 @@
 #include "verification/suite.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <variant>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "solvers/setup/settings.hpp"
 
 namespace dtcrit {

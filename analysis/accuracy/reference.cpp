@@ -1,6 +1,6 @@
 #include "analysis/accuracy/reference.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "analysis/accuracy/step_map.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/accuracy/error_estimator.hpp"
 #include "analysis/accuracy/spacing.hpp"

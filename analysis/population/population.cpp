@@ -1,13 +1,13 @@
 #include "analysis/population/population.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/special_functions/erf.hpp>
 #include <numbers>
 
 #include "analysis/population/table.hpp"
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/settings.hpp"

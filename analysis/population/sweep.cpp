@@ -1,6 +1,6 @@
 #include "analysis/population/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -8,6 +8,7 @@
 #include "lib/model/load.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/model_access.hpp"
 
 namespace dtcrit {
 namespace {
@@ -45,8 +46,8 @@ Sweep::Sweep(std::vector<std::string> models, Population population, SchemeChoic
 
 std::shared_ptr<const Sweep::LoadedModel> Sweep::load(std::size_t model) const {
   return cells_.get(model, [&] {
-    const auto source = std::make_shared<const ModelSource>(read_model(models_[model]));
-    return LoadedModel{source, Cell(build_model(*source, choice_.settings.read_model_options()))};
+    const auto source = source_of(models_[model], choice_.settings);
+    return LoadedModel{source, build_cell(*source, choice_.settings)};
   });
 }
 
@@ -88,9 +89,7 @@ std::uint64_t Sweep::hash_of_cases(const std::string& settings_text) const {
   absorb(hash, settings_text + (bisects_ ? " bisect" : ""));
   for (const std::string& model : models_) {
     absorb(hash, model);
-    if (std::error_code ignored; std::filesystem::is_regular_file(model, ignored) &&
-                                 std::filesystem::file_size(model, ignored) <= limits::text_file_bytes)
-      absorb(hash, read_bytes(model));
+    if (const auto bytes = model_bytes(model, model, choice_.settings)) absorb(hash, *bytes);
   }
   for (const std::string& name : population_.names()) absorb(hash, name);
   for (const Scheme& scheme : schemes()) absorb(hash, scheme.name);
@@ -110,7 +109,9 @@ std::string Sweep::fingerprint(const std::string& settings_text) const {
   for (const std::string& model : models_) {
     if (is_builtin_model(model)) absorb(hash, builtin_text(model));
     try {
-      for (const std::string& file : read_model(model).imported_files) absorb(hash, read_bytes(file));
+      const auto source = source_of(model, choice_.settings);
+      for (const std::string& file : source->imported_files)
+        absorb(hash, model_bytes(model, file, choice_.settings).value_or(""));
     } catch (const InputError& error) {
       absorb(hash, error.what());  // its rows say the same, and are stale once the fault is mended
     }

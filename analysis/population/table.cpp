@@ -1,13 +1,13 @@
 #include "analysis/population/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>
 
 #include "analysis/population/population.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/csv.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 

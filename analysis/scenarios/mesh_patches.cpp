@@ -1,6 +1,6 @@
 #include "analysis/scenarios/mesh_patches.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "analysis/scenarios/model_faults.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "analysis/scenarios/stepper_oracle.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

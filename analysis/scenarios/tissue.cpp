@@ -1,6 +1,6 @@
 #include "analysis/scenarios/tissue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

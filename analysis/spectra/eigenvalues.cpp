@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "analysis/spectra/arnoldi.hpp"
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit {
 namespace {

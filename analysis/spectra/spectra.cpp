@@ -1,6 +1,6 @@
 #include "analysis/spectra/spectra.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>

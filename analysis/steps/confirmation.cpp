@@ -1,6 +1,6 @@
 #include "analysis/steps/confirmation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

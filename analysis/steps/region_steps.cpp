@@ -1,6 +1,6 @@
 #include "analysis/steps/region_steps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

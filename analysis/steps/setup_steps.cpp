@@ -1,6 +1,6 @@
 #include "analysis/steps/setup_steps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

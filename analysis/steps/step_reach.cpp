@@ -1,6 +1,6 @@
 #include "analysis/steps/step_reach.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/scenarios/pacing.hpp"
 #include "analysis/scenarios/short_cable.hpp"

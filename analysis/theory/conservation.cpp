@@ -1,6 +1,6 @@
 #include "analysis/theory/conservation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "analysis/theory/large_changes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

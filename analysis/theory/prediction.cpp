@@ -1,6 +1,7 @@
 #include "analysis/theory/prediction.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -15,12 +15,7 @@ WaveNumberGrowth growth_by_wave_number(const Study& study, const Scheme& scheme,
   // Such a scheme takes no row explicitly, so no moment is its own.
   if (kind.zeroed == Exponential::All) kind = {};
   const Extreme stiffest = Spectra(study, {kind}).extreme(kind);
-  FourierMode mode{
-      matrix_at(study, {}, stiffest.site, stiffest.place.time), {}, model.potential, 1, 0, methods_of(scheme, model)};
-  mode.methods->clamps.clear();  // a small error does not meet them
-  for (std::size_t state = 0; state < model.states.size(); ++state) {
-    if (model.states[state].is_exponential()) mode.gates.push_back(state);
-  }
+  FourierMode mode = FourierMode::of_model(model, scheme, matrix_at(study, {}, stiffest.site, stiffest.place.time));
   WaveNumberGrowth growth{scheme.name, stiffest.place, {}};
   constexpr int intervals = 100;
   for (int k = 0; k <= intervals; ++k) {

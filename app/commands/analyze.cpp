@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>
@@ -6,7 +6,6 @@
 #include "analysis/population/sweep.hpp"
 #include "app/command.hpp"
 #include "app/problem_operand.hpp"
-#include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
 #include "reports/figures.hpp"
 
@@ -25,7 +24,7 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files) 
   std::atomic<std::size_t> done = 0;
   parallel_jobs(files.size(), choice.settings.thread_count(), [&](std::size_t k) {
     try {
-      const Study study = prepare_study(read_model(files[k]), choice.settings);
+      const Study study = prepare_study(*call.model(files[k]), choice.settings);
       entries[k] = batch_entry(files[k], study, analyze(study, choice.schemes));
     } catch (const std::runtime_error& error) {
       entries[k] = {files[k], error.what()};

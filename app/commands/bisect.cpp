@@ -1,8 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/theory/prediction.hpp"
 #include "app/solver_option.hpp"
-#include "lib/model/load.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 #include "reports/figures.hpp"
@@ -60,13 +59,13 @@ int run_bisect(const Invocation& call) {
   if (solver_of(call)) return bisect_solver(call);
   if (call.has("dt")) throw InputError("bisect takes --dt only with --solver, as a step that is known to work");
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
-  const ModelSource source = read_model(model_operand(call, "bisect"));
+  const auto source = call.model(model_operand(call, "bisect"));
   if (!call.has("against-dx") && !call.has("plot")) {
-    const AtSpacing result = bisect_at(call, source, choice, std::nullopt);
+    const AtSpacing result = bisect_at(call, *source, choice, std::nullopt);
     call.deliver(result.report);
     call.plot([call, source, choice, result] {
       require_variable_spacing(choice.settings);
-      return spacing_figure(source.name, with_finer_spacings(call, source, choice, result));
+      return spacing_figure(source->name, with_finer_spacings(call, *source, choice, result));
     });
     return exit_done;
   }
@@ -74,12 +73,12 @@ int run_bisect(const Invocation& call) {
   std::vector<AtSpacing> results;
   if (call.has("against-dx")) {
     for (const double dx : call.parsed("against-dx", parse_spacings))
-      results.push_back(bisect_at(call, source, choice, dx));
+      results.push_back(bisect_at(call, *source, choice, dx));
   } else {
-    results = with_finer_spacings(call, source, choice, bisect_at(call, source, choice, std::nullopt));
+    results = with_finer_spacings(call, *source, choice, bisect_at(call, *source, choice, std::nullopt));
   }
   call.deliver(spacing_report(results));
-  call.plot([name = source.name, results] { return spacing_figure(name, results); });
+  call.plot([name = source->name, results] { return spacing_figure(name, results); });
   return exit_done;
 }
 

@@ -1,7 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/solver_option.hpp"
-#include "lib/model/load.hpp"
 #include "lib/support/text.hpp"
 #include "reports/figures.hpp"
 #include "reports/order_reports.hpp"
@@ -25,7 +24,7 @@ void deliver_orders(const Invocation& call, Report start, const std::vector<Trac
 
 void converge_schemes_in_step(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "paper");
-  const Study study = prepare_accuracy_study(read_model(model_operand(call, "converge")), choice.settings);
+  const Study study = prepare_accuracy_study(*call.model(model_operand(call, "converge")), choice.settings);
   const std::vector<double> first = first_steps(study, choice.schemes);
   call.warn_if_long(
       study, choice.schemes,
@@ -39,7 +38,7 @@ void converge_schemes_in_step(const Invocation& call) {
 void converge_schemes_in_spacing(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-cnab");
   const auto study = std::make_shared<const Study>(
-      prepare_accuracy_study(read_model(model_operand(call, "converge")), choice.settings));
+      prepare_accuracy_study(*call.model(model_operand(call, "converge")), choice.settings));
   std::vector<TraceConvergence> results;
   for (const Scheme& scheme : choice.schemes) {
     SolverRuns runs(scheme_problem(scheme, study));

@@ -1,5 +1,4 @@
 #include "app/command.hpp"
-#include "lib/model/load.hpp"
 #include "reports/explanation_report.hpp"
 #include "reports/spectrum_figures.hpp"
 #include "solvers/run/precompile.hpp"
@@ -13,11 +12,10 @@ int run_explain(const Invocation& call) {
   if (is_setup_file(call.operands()[0])) throw InputError("explain takes a model; give it one of the set-up's");
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-fbe");
   if (choice.schemes.size() != 1) throw InputError("explain takes one scheme at a time");
-  const ModelSource source = read_model(call.operands()[0]);
-  const std::optional<ModelSource> old =
-      call.has("against") ? std::optional(read_model(call.value("against"))) : std::nullopt;
+  const auto source = call.model(call.operands()[0]);
+  const auto old = call.has("against") ? call.model(call.value("against")) : nullptr;
 
-  const Study study = prepare_study_for(source, choice.settings, choice.schemes);
+  const Study study = prepare_study_for(*source, choice.settings, choice.schemes);
   const Analysis analysis = analyze(study, choice.schemes);
   const Explanation found = explain(study, choice.schemes[0], analysis);
   Report report = explanation_report(study, analysis, found);

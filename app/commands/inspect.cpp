@@ -1,6 +1,6 @@
 #include "app/command.hpp"
-#include "lib/model/load.hpp"
 #include "reports/model_reports.hpp"
+#include "solvers/setup/model_access.hpp"
 #include "solvers/setup/simulators.hpp"
 
 namespace dtcrit {
@@ -8,7 +8,7 @@ namespace {
 
 int run_inspect(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "rl-fe");
-  const Cell cell(build_model(read_model(call.operands()[0]), choice.settings.read_model_options()));
+  const Cell cell = build_cell(*call.model(call.operands()[0]), choice.settings);
   Report report = inspection_report(cell.model(), inspect(cell), choice.schemes[0].exponential);
   for (const std::string& assumption : choice.settings.assumptions)
     report.notes.push_back("Assumed: " + assumption + ".");

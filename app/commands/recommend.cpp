@@ -1,5 +1,4 @@
 #include "app/command.hpp"
-#include "lib/model/load.hpp"
 #include "reports/figures.hpp"
 #include "solvers/setup/simulators.hpp"
 
@@ -8,7 +7,7 @@ namespace {
 
 int run_recommend(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
-  const Study study = prepare_accuracy_study(read_model(call.operands()[0]), choice.settings);
+  const Study study = prepare_accuracy_study(*call.model(call.operands()[0]), choice.settings);
   const Analysis analysis = analyze(study, choice.schemes);
   call.warn_if_long(
       study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 10);

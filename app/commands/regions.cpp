@@ -1,7 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/command.hpp"
-#include "lib/model/load.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
@@ -50,7 +49,7 @@ void require_operands(const Invocation& call, Picture picture) {
 void show_model_at_step(const Invocation& call, const SchemeChoice& choice, Picture picture,
                         const std::vector<StabilityRegion>& regions) {
   const std::vector<Scheme>& schemes = choice.schemes;
-  const Study study = prepare_study(read_model(call.operands()[0]), choice.settings);
+  const Study study = prepare_study(*call.model(call.operands()[0]), choice.settings);
   choice.settings.read("dt");
   const double dt = *choice.settings.dt;
   const std::vector<ScaledSpectrum> spectra = scaled_spectra(study, schemes, dt, [&](const Viewport& own) {
@@ -99,10 +98,10 @@ int run_regions(const Invocation& call) {
     return picture == Picture::OrderStar ? order_star_figure(drawn, framing, threads) : regions_figure(regions);
   };
   if (picture == Picture::Map) {
-    const ModelSource source = read_model(call.operands()[0]);
-    const std::vector<StepMap> maps = step_maps(source, choice.settings, choice.schemes);
+    const auto source = call.model(call.operands()[0]);
+    const std::vector<StepMap> maps = step_maps(*source, choice.settings, choice.schemes);
     add_maps(report, maps);
-    figure = [name = source.name, maps] { return map_figure(name, maps); };
+    figure = [name = source->name, maps] { return map_figure(name, maps); };
   }
   call.deliver(report);
   call.offer_arrays([&] { return region_arrays(regions, {}); });

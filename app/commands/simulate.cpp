@@ -1,8 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/command.hpp"
 #include "app/problem_operand.hpp"
-#include "lib/model/load.hpp"
 #include "lib/model/observed.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/quantity.hpp"
@@ -111,7 +110,7 @@ int write_reference(const Invocation& call) {
   }
   require_writable(call.value("reference"));
   const std::shared_ptr<const Study> study =
-      prepare_solver_study(read_model(call.operands()[0]), call.settings(), Purpose::Stability);
+      prepare_solver_study(*call.model(call.operands()[0]), call.settings(), Purpose::Stability);
   write_file(
       call.value("reference"),
       trace_csv(*study, call.has("trace-every") ? reference_traces(*study, call.parsed("trace-every", parse_interval))

@@ -1,10 +1,10 @@
 #include "app/commands/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 
-#include "analysis/population/cluster.hpp"
+#include "app/cluster.hpp"
 #include "lib/support/files.hpp"
 #include "reports/sweep_file.hpp"
 #include "reports/sweep_reports.hpp"

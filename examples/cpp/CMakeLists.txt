@@ -7,8 +7,11 @@ if(DTCRIT_REPOSITORY)
   FetchContent_Declare(dtcrit GIT_REPOSITORY "${DTCRIT_REPOSITORY}" GIT_TAG main)
   FetchContent_MakeAvailable(dtcrit)
 elseif(NOT TARGET dtcrit::dtcrit)
-  find_package(dtcrit 1.0 REQUIRED)
+  find_package(dtcrit 1.2 REQUIRED)
 endif()
+
+add_executable(toolkit toolkit.cpp)
+target_link_libraries(toolkit PRIVATE dtcrit::toolkit)
 
 foreach(example critical_step own_model own_scheme)
   add_executable(${example} ${example}.cpp)

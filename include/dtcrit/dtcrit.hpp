@@ -1,6 +1,6 @@
 #pragma once
 
-/// The C++ interface. docs/library.md describes it.
+/// The toolkit, and the functions on studies that docs/library.md lists.
 
 #include "analysis/accuracy/advice.hpp"
 #include "analysis/accuracy/convergence.hpp"
@@ -8,6 +8,7 @@
 #include "analysis/steps/check.hpp"
 #include "analysis/steps/critical_steps.hpp"
 #include "analysis/steps/setup_steps.hpp"
+#include "dtcrit/toolkit.hpp"
 #include "lib/model/builder.hpp"
 #include "lib/model/load.hpp"
 #include "lib/scheme/catalogue.hpp"

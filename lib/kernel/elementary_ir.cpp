@@ -1,6 +1,6 @@
 /// VectorIr's exponentials, logarithms and quotients.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

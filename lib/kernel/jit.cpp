@@ -5,6 +5,7 @@
 #include <llvm-c/LLJIT.h>
 #include <llvm-c/Target.h>
 #include <llvm-c/TargetMachine.h>
+#include <llvm/Config/llvm-config.h>
 
 #include <bit>
 #include <stdexcept>
@@ -26,6 +27,22 @@ void check(LLVMErrorRef error) {
   throw std::logic_error("LLVM: " + text);
 }
 
+/// The same context, as the parser and as the JIT take it.
+struct Context {
+#if LLVM_VERSION_MAJOR >= 21
+  LLVMContextRef plain = LLVMContextCreate();
+  LLVMOrcThreadSafeContextRef owner = LLVMOrcCreateNewThreadSafeContextFromLLVMContext(plain);
+#else
+  LLVMOrcThreadSafeContextRef owner = LLVMOrcCreateNewThreadSafeContext();
+  LLVMContextRef plain = LLVMOrcThreadSafeContextGetContext(owner);
+#endif
+
+  Context() = default;
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+  ~Context() { LLVMOrcDisposeThreadSafeContext(owner); }
+};
+
 bool host_has(const std::string& feature) {
   static const std::string features = take(LLVMGetHostCPUFeatures()) + ",";
   return features.find("+" + feature + ",") != std::string::npos;
@@ -37,13 +54,11 @@ MachineCode::MachineCode(const std::string& ir, const char* function) {
   static const bool has_target = LLVMInitializeNativeTarget() == 0 && LLVMInitializeNativeAsmPrinter() == 0;
   if (!has_target) throw std::logic_error("LLVM cannot generate code for this processor");
 
-  const std::unique_ptr<LLVMOrcOpaqueThreadSafeContext, decltype(&LLVMOrcDisposeThreadSafeContext)> context(
-      LLVMOrcCreateNewThreadSafeContext(), LLVMOrcDisposeThreadSafeContext);
+  const Context context;
   LLVMModuleRef module = nullptr;
   char* message = nullptr;
-  if (LLVMParseIRInContext(LLVMOrcThreadSafeContextGetContext(context.get()),
-                           LLVMCreateMemoryBufferWithMemoryRangeCopy(ir.data(), ir.size(), "kernel"), &module,
-                           &message) != 0) {
+  if (LLVMParseIRInContext(context.plain, LLVMCreateMemoryBufferWithMemoryRangeCopy(ir.data(), ir.size(), "kernel"),
+                           &module, &message) != 0) {
     throw std::logic_error("LLVM: " + take(message));
   }
 
@@ -56,7 +71,7 @@ MachineCode::MachineCode(const std::string& ir, const char* function) {
                                                              nullptr, nullptr));
   LLVMOrcJITDylibAddGenerator(LLVMOrcLLJITGetMainJITDylib(jit), process_symbols);
   check(LLVMOrcLLJITAddLLVMIRModule(jit, LLVMOrcLLJITGetMainJITDylib(jit),
-                                    LLVMOrcCreateNewThreadSafeModule(module, context.get())));
+                                    LLVMOrcCreateNewThreadSafeModule(module, context.owner)));
   LLVMOrcExecutorAddress address = 0;
   check(LLVMOrcLLJITLookup(jit, &address, function));
   entry_ = std::bit_cast<void*>(address);

@@ -1,6 +1,6 @@
 #include "lib/kernel/polynomials.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "lib/kernel/vector_ir.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

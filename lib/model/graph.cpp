@@ -6,7 +6,7 @@
 #include <string>
 #include <unordered_set>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/limits.hpp"
 
 namespace dtcrit {

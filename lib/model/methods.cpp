@@ -1,12 +1,12 @@
 #include "lib/model/methods.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"
 

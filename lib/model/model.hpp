@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
+#include "dtcrit/errors.hpp"
 #include "lib/model/graph.hpp"
 #include "lib/model/methods.hpp"
-#include "lib/support/error.hpp"
 
 namespace dtcrit {
 
@@ -96,6 +96,8 @@ struct ModelOptions {
   std::vector<std::string> also_exponential{}, never_exponential{};
   std::vector<std::string> steady_states{};  ///< states that are to be held at their steady values
   std::vector<std::pair<std::string, double>> least_time_constants{};  ///< of states, in ms
+
+  bool operator==(const ModelOptions&) const = default;
 };
 
 }  // namespace dtcrit

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "dtcrit/errors.hpp"
 #include "lib/model/graph.hpp"
 #include "lib/model/methods.hpp"
 #include "lib/model/unit.hpp"
-#include "lib/support/error.hpp"
 
 namespace dtcrit {
 

@@ -1,11 +1,11 @@
 #include "lib/scheme/catalogue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "dtcrit/errors.hpp"
 #include "lib/scheme/tableau.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
@@ -68,7 +68,7 @@ std::vector<Scheme> SchemeCatalogue::select(const std::string& list) const {
   };
   for (const std::string& typed : split(list, ',')) {
     const std::string name = lower_case(typed);
-    if (name.ends_with(".toml")) {
+    if (is_scheme_file(name)) {
       const Scheme scheme = read_tableau(typed);
       const auto is_other = [&](const Scheme& other) {
         return lower_case(other.name) == lower_case(scheme.name) && other.definition != scheme.definition;

@@ -265,6 +265,15 @@ FourierMode FourierMode::scalar(std::complex<double> lambda, double damping) {
   return {jacobian, {}, 0, jacobian.size, damping};
 }
 
+FourierMode FourierMode::of_model(const Model& model, const Scheme& scheme, Matrix jacobian, double damping) {
+  FourierMode mode{std::move(jacobian), {}, model.potential, 1, damping, methods_of(scheme, model)};
+  mode.methods->clamps.clear();
+  for (std::size_t state = 0; state < model.states.size(); ++state) {
+    if (model.states[state].is_exponential()) mode.gates.push_back(state);
+  }
+  return mode;
+}
+
 Matrix amplification_matrix(const Scheme& scheme, const FourierMode& mode, double dt) {
   const std::size_t states = mode.jacobian.size;
   Matrix result(scheme.memory * states);

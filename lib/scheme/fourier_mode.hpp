@@ -31,6 +31,9 @@ struct FourierMode {
 
   /// The test equation dy/dt = (lambda - damping) y, with lambda as reaction.
   static FourierMode scalar(std::complex<double> lambda, double damping = 0);
+  /// Of a model at a state with this Jacobian, for one scheme. Clamps are left out, as a small error does not meet
+  /// them.
+  static FourierMode of_model(const Model& model, const Scheme& scheme, Matrix jacobian, double damping = 0);
 };
 
 /// The matrix R by which one step multiplies the scheme's memory. It is found by running the scheme's own

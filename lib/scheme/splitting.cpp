@@ -1,6 +1,6 @@
 #include "lib/scheme/splitting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/scheme/parts.hpp"
 

@@ -1,6 +1,6 @@
 #include "lib/scheme/state_methods.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

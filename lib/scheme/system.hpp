@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "dtcrit/errors.hpp"
 #include "lib/kernel/cell.hpp"
-#include "lib/support/error.hpp"
 
 namespace dtcrit {
 

@@ -33,6 +33,9 @@ std::optional<UnmetCondition> first_unmet_condition(const Tableau& tableau, int 
 /// The tableau must have been checked, as read_tableau() does.
 Scheme runge_kutta(const Tableau& tableau);
 
+/// Whether it ends in .toml, and so is no name.
+bool is_scheme_file(const std::string& name_or_path);
+
 /// Reads a file of format 1, with a tableau or a multistep scheme. Throws InputError, with the line, unless it has its
 /// stated order.
 Scheme read_tableau(const std::string& file);

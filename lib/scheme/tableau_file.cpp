@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/model/infix/expression.hpp"
 #include "lib/scheme/multistep.hpp"
@@ -158,6 +158,8 @@ Scheme parse_tableau(const std::string& text, const std::string& file) {
   scheme.description += ", from " + file + (has_higher_order ? ", whose true order is higher than it says" : "");
   return scheme;
 }
+
+bool is_scheme_file(const std::string& name_or_path) { return lower_case(name_or_path).ends_with(".toml"); }
 
 Scheme read_tableau(const std::string& file) { return parse_tableau(read_text(file), file); }
 

@@ -2,8 +2,8 @@
 #include <array>
 #include <cmath>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/sliced_matrix.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/parallel.hpp"
 
 namespace dtcrit {

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit {
 namespace {

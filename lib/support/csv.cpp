@@ -1,6 +1,6 @@
 #include "lib/support/csv.hpp"
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

@@ -1,12 +1,12 @@
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <random>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/input_guard.hpp"
 
@@ -69,7 +69,7 @@ int open_stream(const fs::path& path) {
 }
 
 void require_written(const fs::path& path, const std::string& failure) {
-  if (!failure.empty()) throw InputError({path.string()}, "cannot be written: " + failure);
+  if (!failure.empty()) throw OutputError({path.string()}, "cannot be written: " + failure);
 }
 
 /// New contents, each beside the file that it is to replace.
@@ -129,10 +129,10 @@ void write_files(const std::vector<fs::path>& paths, const std::function<std::st
 void require_writable(const fs::path& path) {
   InputGuard::require_no_input(path);
   std::error_code ignored;
-  if (fs::is_directory(path, ignored)) throw InputError({path.string()}, "cannot be written: it is a folder");
+  if (fs::is_directory(path, ignored)) throw OutputError({path.string()}, "cannot be written: it is a folder");
   const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
   if (access((fs::exists(path, ignored) ? path : folder / ".").c_str(), W_OK) != 0) {
-    throw InputError({path.string()}, "cannot be written: " + last_error());
+    throw OutputError({path.string()}, "cannot be written: " + last_error());
   }
 }
 

@@ -1,6 +1,6 @@
 #include "lib/support/files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <fstream>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/input_guard.hpp"
 
 namespace dtcrit {
@@ -114,8 +114,8 @@ std::string decode_text(std::string bytes) {
 }
 
 TemporaryFolder::TemporaryFolder() {
-  std::string pattern = (fs::temp_directory_path() / "dtcrit-XXXXXX").string();
-  if (mkdtemp(pattern.data()) == nullptr) throw InputError({pattern}, "cannot be created: " + last_error());
+  std::string pattern = fs::absolute(fs::temp_directory_path() / "dtcrit-XXXXXX").string();
+  if (mkdtemp(pattern.data()) == nullptr) throw OutputError({pattern}, "cannot be created: " + last_error());
   path_ = pattern;
 }
 

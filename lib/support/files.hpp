@@ -44,6 +44,7 @@ class TemporaryFolder {
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();
 
+  /// Absolute.
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
  private:

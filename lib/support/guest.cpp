@@ -1,7 +1,7 @@
 #include "lib/support/guest.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -13,7 +13,8 @@
 #include <mutex>
 #include <thread>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
+#include "lib/support/process.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

@@ -1,11 +1,11 @@
 #include "lib/support/input_guard.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <mutex>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit {
 

@@ -1,23 +1,22 @@
 #include "lib/support/process.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {
 
-void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& folder,
-                 const std::string& package) {
+void run_program(const std::vector<std::string>& arguments, const std::string& package) {
   const TemporaryFolder scratch;
-  const std::filesystem::path log = std::filesystem::absolute(scratch.path() / "log");
+  const std::filesystem::path log = scratch.path() / "log";
   std::vector<std::string> owned = arguments;
   std::vector<char*> pointers(owned.size() + 1);
   for (std::size_t i = 0; i < owned.size(); ++i) pointers[i] = owned[i].data();
@@ -27,7 +26,6 @@ void run_program(const std::vector<std::string>& arguments, const std::filesyste
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
   pid_t child = 0;
   const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);

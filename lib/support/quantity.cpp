@@ -1,11 +1,11 @@
 #include "lib/support/quantity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

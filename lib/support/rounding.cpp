@@ -1,6 +1,6 @@
 #include "lib/support/rounding.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

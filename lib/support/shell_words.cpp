@@ -1,11 +1,11 @@
 #include "lib/support/shell_words.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

@@ -13,27 +13,15 @@
 #include <complex>
 #include <iostream>
 
+#include "analysis/toolkit/parts.hpp"
 #include "app/command.hpp"
-#include "python/bindings/session.hpp"
+#include "python/bindings/conversions.hpp"
+#include "python/bindings/objects.hpp"
 #include "reports/html.hpp"
 #include "reports/problem_file.hpp"
 
 namespace dtcrit::python {
 namespace {
-
-namespace nb = nanobind;
-
-/// A file's name need not be UTF-8.
-nb::str text(std::string_view bytes) {
-  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
-}
-
-template <class Range, class Convert>
-nb::list list_of(const Range& range, Convert convert) {
-  nb::list list;
-  for (const auto& item : range) list.append(convert(item));
-  return list;
-}
 
 nb::dict dict_of(std::initializer_list<std::pair<const char*, nb::object>> members) {
   nb::dict dict;
@@ -44,18 +32,8 @@ nb::dict dict_of(std::initializer_list<std::pair<const char*, nb::object>> membe
 std::vector<std::string> words_of(const std::vector<nb::bytes>& arguments) {
   std::vector<std::string> words;
   words.reserve(arguments.size());
-  for (const nb::bytes& argument : arguments) words.emplace_back(argument.c_str(), argument.size());
+  for (const nb::bytes& argument : arguments) words.push_back(string_of(argument));
   return words;
-}
-
-/// Other Python threads run meanwhile, and Ctrl-C is heard.
-void wait_for(Session& session, const nb::callable& poll, const std::function<void()>& work) {
-  const nb::gil_scoped_release unlocked;
-  session.supervise(work, [&](const std::string& progress) {
-    const nb::gil_scoped_acquire locked;
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    poll(text(progress));
-  });
 }
 
 int run(Session& session, const std::vector<nb::bytes>& arguments, const nb::callable& poll) {
@@ -158,20 +136,33 @@ nb::object described_figure(Session& session, const nb::callable& poll) {
                   {"palette", list_of(palette, text)}});
 }
 
+/// Of a command; or of "Model", "Scheme" or "trajectory".
+std::vector<Option> options_taken_by(const std::string& name) {
+  for (const Command& command : all_commands()) {
+    if (command.name == name) return command.all_options();
+  }
+  const std::vector<std::string> names = name == "Model"    ? toolkit::model_option_names()
+                                         : name == "Scheme" ? toolkit::scheme_option_names()
+                                                            : toolkit::trajectory_option_names();
+  std::vector<Option> options;
+  for (const SettingKey& key : setting_keys()) {
+    if (std::ranges::count(names, key.name) > 0)
+      options.push_back({std::string(key.name), std::string(key.placeholder), std::string(key.help)});
+  }
+  return options;
+}
+
 nb::list options_of(const std::string& name) {
-  const std::vector<Command> commands = all_commands();
-  const auto command = std::ranges::find(commands, name, &Command::name);
-  if (command == commands.end()) throw nb::key_error(name.c_str());
-  return list_of(command->all_options(), [](const Option& option) {
+  return list_of(options_taken_by(name), [](const Option& option) {
     return dict_of(
         {{"name", text(option.name)}, {"placeholder", text(option.placeholder)}, {"help", text(option.help)}});
   });
 }
 
 void raise_input_failure(const std::exception_ptr& failure, void* type) {
-  const auto raise = [type](const std::vector<InputError>& errors) {
-    const nb::list described = list_of(errors, [](const InputError& error) {
-      return nb::make_tuple(text(error.what()), text(error.where().file), error.where().line);
+  const auto raise = [type](const std::vector<InputError>& errors, bool is_of_output = false) {
+    const nb::list described = list_of(errors, [&](const InputError& error) {
+      return nb::make_tuple(text(error.what()), text(error.where().file), error.where().line, is_of_output);
     });
     PyErr_SetObject(static_cast<PyObject*>(type), described.ptr());
   };
@@ -179,6 +170,8 @@ void raise_input_failure(const std::exception_ptr& failure, void* type) {
     std::rethrow_exception(failure);
   } catch (const InputErrors& errors) {
     raise(errors.all());
+  } catch (const OutputError& error) {
+    raise({error}, true);
   } catch (const InputError& error) {
     raise({error});
   }
@@ -203,6 +196,7 @@ void define(nb::module_& module) {
            })
       .def("arrays", named_arrays)
       .def("figure", described_figure);
+  define_objects(module);
   module.def("version", version);
   module.def("options_of", options_of);
   module.def("main", [](const std::vector<nb::bytes>& arguments) {

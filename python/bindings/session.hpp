@@ -15,6 +15,9 @@ class Session final : public Host {
   /// Has `function` stand for --solver. It is called on the thread that supervises, where Ctrl-C is heard.
   void use_solver(SolverProblem function) { function_ = std::move(function); }
 
+  /// Has this name stand for a model that is read already.
+  void hold(const std::string& name, std::shared_ptr<const HeldModel> model) { models_[name] = std::move(model); }
+
   /// Runs `work` on a thread of its own, whose arithmetic modes and OpenMP threads end with it. Meanwhile, `poll` gets
   /// the latest progress on the calling thread, ten times a second. If it throws, the work is abandoned.
   void supervise(const std::function<void()>& work, const std::function<void(const std::string&)>& poll);
@@ -35,6 +38,7 @@ class Session final : public Host {
   void take_figure(std::function<Figure()> make) override { figure_ = std::move(make); }
   void take_arrays(std::vector<NamedArrays> arrays) override { arrays_ = std::move(arrays); }
   std::optional<SolverProblem> solver() override;
+  [[nodiscard]] HeldModels models() const override { return models_; }
   void warn(const std::string& message) override;
   void progress(const std::string& line) override;
   void checkpoint() const override;
@@ -45,6 +49,7 @@ class Session final : public Host {
   /// ended.
   bool serve(std::chrono::milliseconds patience);
 
+  HeldModels models_;
   std::ostringstream out_, errors_;
   std::optional<Report> report_;
   std::string command_line_;

@@ -1,11 +1,15 @@
 """How large a time-step can a heart tissue simulation take?
 
-Each of dtcrit's commands is a function here, with its options as keywords:
+Each of dtcrit's commands is a function here, with its options as keywords. Model and Scheme hold what they work on.
 
-    result = dtcrit.analyze("beeler-reuter", scheme="fe,rl-fe", dx="0.1mm")
-    result.schemes[0].dt_safe
+>>> import dtcrit
+>>> model = dtcrit.Model("beeler-reuter")
+>>> result = dtcrit.analyze(model, scheme=dtcrit.Scheme("fbe"))
+>>> round(result.schemes[0].dt_theory, 4)
+0.0244
 """
 
+from . import records, results
 from ._core import version as _version
 from .commands import (
     analyze,
@@ -28,7 +32,9 @@ from .commands import (
     sweep,
     verify,
 )
-from .errors import DtcritError, DtcritWarning, InputError, SolverError
+from .errors import DtcritError, DtcritWarning, InputError, OutputError, SolverError
+from .model import Model, Trajectory
+from .scheme import Scheme
 from .result import Record, Result
 
 __version__ = _version()
@@ -37,9 +43,13 @@ __all__ = [
     "DtcritError",
     "DtcritWarning",
     "InputError",
+    "Model",
+    "OutputError",
     "Record",
     "Result",
+    "Scheme",
     "SolverError",
+    "Trajectory",
     "analyze",
     "bisect",
     "check",
@@ -51,9 +61,11 @@ __all__ = [
     "manual",
     "models",
     "recommend",
+    "records",
     "regions",
     "report",
     "reproduce",
+    "results",
     "schemes",
     "simulate",
     "survey",

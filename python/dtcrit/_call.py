@@ -1,14 +1,15 @@
 """Waits for the C++ side, and turns what it says into Python's errors, warnings and progress."""
 
+import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from . import _core
 from ._progress import ProgressLine
-from .errors import DtcritWarning, InputError, SolverError
+from .errors import DtcritWarning, InputError, OutputError, SolverError
 
 Value = TypeVar("Value")
 Poll = Callable[[str], None]
@@ -22,11 +23,32 @@ def _levels_to_caller() -> int:
     return levels
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, DtcritWarning, stacklevel=_levels_to_caller())
+
+
+@contextlib.contextmanager
+def own_errors(clean: Callable[[str], str] = str) -> Iterator[None]:
+    """Raises what the C++ side throws as the package's errors. `clean` is applied to their texts."""
+    try:
+        yield
+    except _core.InputFailure as failure:
+        each = [
+            (OutputError if is_of_output else InputError)(clean(text), clean(file) or None, line or None)
+            for text, file, line, is_of_output in failure.args[0]
+        ]
+        if len(each) == 1:
+            raise each[0] from None
+        raise InputError("\n".join(map(str, each)), each[0].file, each[0].line, each) from None
+    except _core.SolverFailure as failure:
+        raise SolverError(clean(str(failure))) from None
+
+
 class Call:
     """One use of a command. It outlives the command, so that arrays and the plot can be worked out when asked for."""
 
-    def __init__(self, progress: bool | None, clean: Callable[[str], str]) -> None:
-        self.session = _core.Session()
+    def __init__(self, progress: bool | None, clean: Callable[[str], str], session: "_core.Session | None" = None) -> None:
+        self.session = session or _core.Session()
         self.clean = clean
         self._progress = progress
 
@@ -38,11 +60,8 @@ class Call:
             line.update(activity)
 
         try:
-            value = work(poll)
-        except _core.InputFailure as failure:
-            raise self._input_error(failure) from None
-        except _core.SolverFailure as failure:
-            raise SolverError(self.clean(str(failure))) from None
+            with own_errors(self.clean):
+                value = work(poll)
         finally:
             line.clear()
         self._pass_on_warnings(line)
@@ -51,12 +70,4 @@ class Call:
     def _pass_on_warnings(self, line: ProgressLine) -> None:
         for message in self.session.take_warnings():
             line.clear()
-            warnings.warn(self.clean(message), DtcritWarning, stacklevel=_levels_to_caller())
-
-    def _input_error(self, failure: Exception) -> InputError:
-        each = [
-            InputError(self.clean(text), self.clean(file) or None, line or None) for text, file, line in failure.args[0]
-        ]
-        if len(each) == 1:
-            return each[0]
-        return InputError("\n".join(map(str, each)), each[0].file, each[0].line, each)
+            warn(self.clean(message))

@@ -7,7 +7,6 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from .errors import InputError
 IN_MEMORY = "<memory>"
 
 
-def _is_a(value: object, module: str, name: str) -> bool:
+def is_a(value: object, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
@@ -37,34 +36,35 @@ class Stage:
     def model(self, model: Any) -> str:
         if isinstance(model, str | bytes | os.PathLike):
             return os.fsdecode(model)
-        if _is_a(model, "myokit", "Model"):
+        if is_a(model, "myokit", "Model"):
             return self._myokit(model, None)
-        if isinstance(model, tuple) and len(model) in (2, 3) and _is_a(model[0], "myokit", "Model"):
+        if isinstance(model, tuple) and len(model) in (2, 3) and is_a(model[0], "myokit", "Model"):
             return self._myokit(model[0], model[1])
-        if _is_a(model, "gotranx.ode", "ODE"):
+        if is_a(model, "gotranx.ode", "ODE"):
             path = self._path(model.name, ".ode")
             model.save(path)
             return str(path)
         raise TypeError(
-            "a model is a path, a built-in model's name, a myokit.Model, the tuple that myokit.load gives, "
-            f"or a gotranx ODE, not {type(model).__name__}"
+            "a model is a dtcrit.Model, a path, a built-in model's name, a myokit.Model, the tuple that myokit.load "
+            f"gives, or a gotranx ODE, not {type(model).__name__}"
         )
 
     def option(self, keyword: str, value: Any) -> object:
-        if keyword == "mesh" and _is_a(value, "meshio", "Mesh"):
+        if keyword == "mesh" and is_a(value, "meshio", "Mesh"):
             return self._mesh(value, "mesh")
         if keyword == "mesh" and isinstance(value, str | os.PathLike) and Path(value).suffix in (".xdmf", ".xmf"):
             return self._xdmf(Path(value))
-        if keyword == "table" and _is_a(value, "pandas", "DataFrame"):
+        if keyword == "table" and is_a(value, "pandas", "DataFrame"):
             path = self._path("table", ".csv")
             # A named index labels the members. An unnamed one only counts them.
             value.to_csv(path, index=any(name is not None for name in value.index.names), na_rep="nan")
             return path
-        if keyword == "against" and value is not None:
-            return self.model(value)
-        if keyword == "model" and isinstance(value, Mapping):
-            return {name: self.model(model) for name, model in value.items()}
         return value
+
+    def file(self, name: str, suffix: str, content: bytes) -> str:
+        path = self._path(name, suffix)
+        path.write_bytes(content)
+        return str(path)
 
     def _path(self, name: str | None, suffix: str) -> Path:
         if self._folder is None:

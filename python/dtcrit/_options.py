@@ -3,7 +3,7 @@
 import difflib
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from keyword import iskeyword
 
 from . import _core
@@ -16,27 +16,40 @@ def keywords_of(command: str) -> dict[str, "_core.Option"]:
     return {name + "_" * iskeyword(name): option for name, option in named.items()}
 
 
-def flags(command: str, options: Mapping[str, object]) -> list[str]:
-    known = keywords_of(command)
-    words = []
+def _given(taker: str, options: Mapping[str, object]) -> Iterator[tuple[str, str | None]]:
+    """Each use of an option, with its text. A switch has none."""
+    known = keywords_of(taker)
     for keyword, value in options.items():
         keyword += "_" * iskeyword(keyword)
         if keyword not in known:
             similar = difflib.get_close_matches(keyword, known, n=1)
-            raise TypeError(
-                f"{command}() has no option '{keyword}'" + "".join(f"; did you mean '{s}'?" for s in similar)
-            )
+            raise TypeError(f"{taker}() has no option '{keyword}'" + "".join(f"; did you mean '{s}'?" for s in similar))
         if value is not None:
-            words += _flag(keyword, known[keyword], value)
+            yield from ((known[keyword]["name"], text) for text in _texts(keyword, known[keyword], value))
+
+
+def flags(command: str, options: Mapping[str, object]) -> list[str]:
+    words = []
+    for name, text in _given(command, options):
+        if text is None:
+            words.append(f"--{name}")
+        else:
+            # Apart from its flag, a value that starts with a dash would be taken for another flag.
+            words += [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
     return words
 
 
-def _flag(keyword: str, option: "_core.Option", value: object) -> list[str]:
-    flag, placeholder = "--" + option["name"], option["placeholder"]
+def pairs(taker: str, options: Mapping[str, object]) -> list[tuple[str, bytes]]:
+    """As the library's objects take them."""
+    return [(name, os.fsencode("true" if text is None else text)) for name, text in _given(taker, options)]
+
+
+def _texts(keyword: str, option: "_core.Option", value: object) -> Sequence[str | None]:
+    placeholder = option["placeholder"]
     if not placeholder:
         if value not in (True, False):
             raise TypeError(f"{keyword} is a switch: give True or False, not {value!r}")
-        return [flag] if value else []
+        return [None] if value else []
     if "=" in placeholder:
         texts = _assignments(keyword, value, ":" if placeholder in ("NAME=RANGE", "A=LOW:HIGH") else ",")
     else:
@@ -44,9 +57,8 @@ def _flag(keyword: str, option: "_core.Option", value: object) -> list[str]:
     if texts == [""] and placeholder.endswith("|none"):
         texts = ["none"]
     if "" in texts:
-        raise InputError(f"{flag}: needs a value")
-    # Apart from its flag, a value that starts with a dash would be taken for another flag.
-    return [word for text in texts for word in ([f"{flag}={text}"] if text.startswith("-") else [flag, text])]
+        raise InputError(f"--{option['name']}: needs a value")
+    return texts
 
 
 def _assignments(keyword: str, value: object, separator: str) -> list[str]:

@@ -23,6 +23,13 @@ class InputError(DtcritError, ValueError):
         self.errors = list(errors)
 
 
+class OutputError(InputError):
+    """A file could not be written, as on a full disk. What was there before is left as it was.
+
+    Handlers of InputError catch it too, so put one for this first to tell the two apart.
+    """
+
+
 class SolverError(DtcritError, RuntimeError):
     """A computation on well-formed input that could not be completed, as for a model that blows up."""
 

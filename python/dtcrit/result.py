@@ -4,6 +4,7 @@ import copy
 import functools
 import io
 import json
+import typing
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,10 +20,22 @@ if TYPE_CHECKING:
     import pandas
 
 
-def _wrapped(value: Any) -> Any:
+def _record_type(annotation: Any) -> "type[Record] | None":
+    """The kind of record that stands within an annotation such as `list[Bound] | None`."""
+    if inner := typing.get_args(annotation):
+        return next(filter(None, map(_record_type, inner)), None)
+    return annotation if isinstance(annotation, type) and issubclass(annotation, Record) else None
+
+
+@functools.cache
+def _record_types(owner: type) -> "dict[str, type[Record] | None]":
+    return {key: _record_type(annotation) for key, annotation in typing.get_type_hints(owner).items()}
+
+
+def _wrapped(value: Any, kind: "type[Record]") -> Any:
     if isinstance(value, dict):
-        return Record(value)
-    return [_wrapped(item) for item in value] if isinstance(value, list) else value
+        return kind(value)
+    return [_wrapped(item, kind) for item in value] if isinstance(value, list) else value
 
 
 class Record:
@@ -39,7 +52,7 @@ class Record:
         return self[name]
 
     def __getitem__(self, key: str) -> Any:
-        return _wrapped(self._fields[key])
+        return _wrapped(self._fields[key], _record_types(type(self)).get(key) or Record)
 
     def __contains__(self, key: str) -> bool:
         return key in self._fields
@@ -51,7 +64,7 @@ class Record:
         return isinstance(other, Record) and self._fields == other._fields
 
     def __repr__(self) -> str:
-        return "Record(" + ", ".join(f"{key}={self[key]!r}" for key in self._fields) + ")"
+        return f"{type(self).__name__}(" + ", ".join(f"{key}={self[key]!r}" for key in self._fields) + ")"
 
     def _names(self) -> list[str]:
         return list(self._fields)
@@ -67,6 +80,12 @@ class Result(Record):
     Its attributes are the keys of the command's JSON, and the command's NumPy arrays, which are worked out on first
     use. It is true if the command would exit with status 0, so `assert dtcrit.check(...)` fails for an unsafe step.
     """
+
+    format: int
+    version: str
+    command: str
+    """The command line that gives the same."""
+    warnings: list[str]
 
     def __init__(self, call: Call, exit_status: int, rows_file: Path | None = None) -> None:
         report = call.session.report()

@@ -2,8 +2,17 @@ import nbclient
 import nbformat
 
 
-def test_the_notebook_runs_and_shows_a_table_and_a_plot(root, tmp_path):
-    notebook = nbformat.read(root / "examples/python/first_steps.ipynb", as_version=4)
-    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
-    shown = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
-    assert {"text/html", "image/png"} <= set(shown)
+def outputs_of(path, folder):
+    notebook = nbformat.read(path, as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def test_the_first_notebook_shows_a_table_and_a_plot(root, tmp_path):
+    outputs = outputs_of(root / "examples/python/first_steps.ipynb", tmp_path)
+    assert {"text/html", "image/png"} <= {kind for output in outputs for kind in output.get("data", {})}
+
+
+def test_the_papers_notebook_agrees_with_analyze_for_its_nine_schemes(root, tmp_path):
+    outputs = outputs_of(root / "examples/python/paper_from_objects.ipynb", tmp_path)
+    assert "".join(output.get("text", "") for output in outputs).count("from analyze") == 9

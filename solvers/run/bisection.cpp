@@ -1,6 +1,6 @@
 #include "solvers/run/bisection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "solvers/run/tissue_block.hpp"
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "solvers/run/adaptive_euler.hpp"
 
 namespace dtcrit {

@@ -1,11 +1,11 @@
 #include "solvers/setup/domain.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/cable.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
 
 namespace dtcrit {

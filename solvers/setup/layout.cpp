@@ -1,6 +1,7 @@
 #include "solvers/setup/layout.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <climits>

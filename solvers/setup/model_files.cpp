@@ -1,6 +1,7 @@
 #include "solvers/setup/model_files.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "solvers/setup/prepared_setup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -11,6 +11,7 @@
 #include "solvers/setup/cell_changes.hpp"
 #include "solvers/setup/electrodes.hpp"
 #include "solvers/setup/layout.hpp"
+#include "solvers/setup/model_access.hpp"
 #include "solvers/setup/sites.hpp"
 
 namespace dtcrit {
@@ -138,7 +139,7 @@ class Preparation {
 
   [[nodiscard]] Cell cell_of(const Zone& zone) const {
     const CellRegion& region = setup_.cells[zone.cells];
-    ModelSource source = region.loaded ? *region.loaded : read_model(region.source);
+    ModelSource source = region.loaded ? *region.loaded : *source_of(region.source, settings_);
     apply_changes(region.builtin_changes, source);
     apply_changes(region.changes, source);
     return Cell(build_model(source, settings_.read_model_options()));
@@ -244,8 +245,8 @@ PreparedSetup prepare_setup(const Setup& setup, std::span<const Scheme> schemes)
       setup.cells[0].builtin_changes.empty() && setup.electrodes.empty() && setup.conduction.size() == 1 &&
       !setup.conduction[0].diffusivity) {
     const CellRegion& only = setup.cells[0];
-    return as_setup(std::make_shared<Study>(
-        prepare_study_for(only.loaded ? *only.loaded : read_model(only.source), setup.settings, schemes)));
+    return as_setup(std::make_shared<Study>(prepare_study_for(
+        *(only.loaded ? only.loaded : source_of(only.source, setup.settings)), setup.settings, schemes)));
   }
   if (!setup.fault.empty() && !setup.settings.simulator.empty()) throw SolverError(setup.fault);
   require_complete(setup);

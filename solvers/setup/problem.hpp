@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dtcrit/options.hpp"
 #include "lib/scheme/scheme.hpp"
 #include "solvers/setup/setup.hpp"
 
@@ -11,11 +12,8 @@ struct Problem {
   std::vector<Scheme> schemes;
 };
 
-/// Names without their dashes, and values as they would be typed. Besides those of Settings::set(), there is "model".
-using Options = std::vector<std::pair<std::string, std::string>>;
-
 /// From a model or a set-up file, with options laid over it. `otherwise` is the list of schemes if nothing names any;
-/// if it is empty, exactly one is needed. Throws InputError.
+/// if it is empty, exactly one is needed. Besides the options of Settings::set(), there is "model". Throws InputError.
 Problem resolve_problem(const std::string& model_or_setup, const Options& options, const std::string& otherwise = "");
 
 /// One model in the tissue that its settings describe.

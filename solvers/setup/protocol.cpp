@@ -1,10 +1,10 @@
 #include "solvers/setup/protocol.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit {
 

@@ -1,10 +1,10 @@
 #include "solvers/setup/settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/quantity.hpp"
 #include "lib/support/text.hpp"

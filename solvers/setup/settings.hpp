@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "lib/model/model.hpp"
@@ -10,6 +11,8 @@
 #include "solvers/setup/stimulus.hpp"
 
 namespace dtcrit {
+
+class HeldModel;
 
 enum class Tissue { Cell, Cable, Mesh };
 /// What a run must be, to count as stable. Bounded, the paper's criterion, still needs a wave.
@@ -111,6 +114,8 @@ struct Settings {
   bool has_rush_larsen = true;  ///< among its schemes, if they have been chosen
   /// Copies share it, so that whoever gave the options can learn which of them nothing has read.
   std::shared_ptr<OptionUse> use = std::make_shared<OptionUse>();
+  /// Models that are not to be read and compiled again, by the names that stand for them.
+  std::map<std::string, std::shared_ptr<const HeldModel>> held_models;
 
   /// Parses the text of an option, named without dashes. Throws InputError.
   void set(const std::string& key, const std::string& text);

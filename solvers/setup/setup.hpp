@@ -1,7 +1,7 @@
 #pragma once
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/mesh.hpp"
-#include "lib/support/error.hpp"
 #include "solvers/setup/settings.hpp"
 
 namespace dtcrit {

@@ -1,13 +1,13 @@
 #include "solvers/setup/simulators.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <set>
 
+#include "dtcrit/errors.hpp"
 #include "lib/model/builtin.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
 #include "solvers/setup/problem.hpp"
 
@@ -206,6 +206,16 @@ void state_departures(const MethodChoice& methods, const SplittingOptions& split
   if (std::ranges::count(settings.notes, lag) == 0) settings.notes.push_back(lag);
 }
 
+SchemeChoice adapted(std::vector<Scheme> schemes, const std::string& named, const SplittingOptions& splitting,
+                     const MethodChoice& methods, Settings settings) {
+  apply_splitting(splitting, schemes);
+  apply_methods(methods, named, schemes);
+  state_departures(methods, splitting, settings);
+  settings.read("scheme simulator substeps gates-first adaptive-substeps theta splitting-theta method clamp");
+  settings.has_rush_larsen = std::ranges::count(schemes, Exponential::Gates, &Scheme::exponential) > 0;
+  return {std::move(schemes), std::move(settings)};
+}
+
 }  // namespace
 
 std::string_view name_of(Provenance provenance) {
@@ -233,13 +243,13 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
     if (simulator.cell_method) methods.groups.push_back({{MethodChoice::all}, *simulator.cell_method});
   }
   if (list.empty()) throw InputError("name a scheme with --scheme, or a simulator with --simulator");
-  std::vector<Scheme> schemes = catalogue.select(list);
-  apply_splitting(splitting, schemes);
-  apply_methods(methods, settings.schemes.empty() && schemes.size() > 1 ? "" : list, schemes);
-  state_departures(methods, splitting, settings);
-  settings.read("scheme simulator substeps gates-first adaptive-substeps theta splitting-theta method clamp");
-  settings.has_rush_larsen = std::ranges::count(schemes, Exponential::Gates, &Scheme::exponential) > 0;
-  return {std::move(schemes), std::move(settings)};
+  const std::vector<Scheme> schemes = catalogue.select(list);
+  const bool are_named = !settings.schemes.empty() || schemes.size() == 1;
+  return adapted(schemes, are_named ? list : "", splitting, methods, std::move(settings));
+}
+
+SchemeChoice choose_scheme(const Scheme& scheme, const Settings& settings) {
+  return adapted({scheme}, scheme.name, splitting_of(settings), settings.methods, settings);
 }
 
 SchemeChoice choose_one_scheme(const Settings& settings) {

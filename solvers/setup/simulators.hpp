@@ -78,4 +78,7 @@ SchemeChoice choose_schemes(Settings settings, const std::string& otherwise, con
 /// The same, for a command that takes exactly one.
 SchemeChoice choose_one_scheme(const Settings& settings);
 
+/// The same for a scheme that the caller holds. The settings must name no scheme and no simulator.
+SchemeChoice choose_scheme(const Scheme& scheme, const Settings& settings);
+
 }  // namespace dtcrit

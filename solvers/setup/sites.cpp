@@ -1,6 +1,6 @@
 #include "solvers/setup/sites.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

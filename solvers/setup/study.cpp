@@ -1,6 +1,6 @@
 #include "solvers/setup/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -9,6 +9,7 @@
 #include "lib/support/limits.hpp"
 #include "lib/support/parallel.hpp"
 #include "lib/support/text.hpp"
+#include "solvers/setup/model_access.hpp"
 #include "solvers/setup/protocol.hpp"
 #include "solvers/setup/sites.hpp"
 #include "solvers/trajectory/excitability.hpp"
@@ -415,7 +416,7 @@ Study derive_study(const Study& base, Domain domain, Stimulus stimulus, double e
 
 StudyInputs study_inputs(const ModelSource& source, const Settings& settings, Purpose purpose) {
   Settings full = apply_preset(settings, is_builtin_model(source.file) ? source.file : "", purpose);
-  Cell cell(build_model(source, full.read_model_options()));
+  Cell cell = build_cell(source, full);
   if (cell.model().potential_is_computed && !full.tissue && full.mesh.empty() && !full.dx && !full.length)
     full.tissue = Tissue::Cell;
   Domain domain = make_domain(full);

@@ -1,11 +1,11 @@
 #include "solvers/trajectory/cable_problem.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "dtcrit/errors.hpp"
 #include "lib/model/passes/stimulus.hpp"
-#include "lib/support/error.hpp"
 
 namespace dtcrit {
 

@@ -1,6 +1,6 @@
 #include "solvers/trajectory/gate_faults.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "solvers/trajectory/poles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

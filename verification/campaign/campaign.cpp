@@ -1,6 +1,6 @@
 #include "verification/campaign/campaign.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/scenarios/pacing.hpp"
 #include "analysis/steps/region_steps.hpp"

@@ -1,6 +1,6 @@
 /// Tries dt_safe on folders of published models. docs/safe-step.md gives the results.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit {
 

@@ -82,9 +82,9 @@ def test_a_runge_kutta_region_is_bounded_where_their_polynomial_is_one(scheme, n
     points = [complex(*point) for point in plotted_points(tmp_path / "region.gp")]
     assert len(points) > 200
     assert np.abs(method.stability_function(mode="float")[0](np.array(points))) == pytest.approx(1, abs=1e-6)
-    assert result["schemes"][0]["imaginary_axis_limit"] == pytest.approx(
-        float(method.imaginary_stability_interval(mode="float")), abs=1e-3
-    )
+    # In floating point, NodePy takes rounding errors near the origin for the end of RK4's interval.
+    theirs = float(loadRKM(name).imaginary_stability_interval(mode="exact"))
+    assert result["schemes"][0]["imaginary_axis_limit"] == pytest.approx(theirs, abs=1e-3)
 
 
 def extrapolated_bdf3():

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit::cellml {
 

@@ -1,6 +1,6 @@
 #include "lib/model/cellml/grammar.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

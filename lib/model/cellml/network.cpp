@@ -1,6 +1,6 @@
 #include "lib/model/cellml/network.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "lib/model/cellml/xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libxml/parser.h>
 
 #include <algorithm>

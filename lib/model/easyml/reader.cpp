@@ -1,6 +1,6 @@
 #include "lib/model/easyml/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

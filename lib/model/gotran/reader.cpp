@@ -1,6 +1,6 @@
 #include "lib/model/gotran/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "lib/model/infix/flat_names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/text.hpp"
 

@@ -1,6 +1,6 @@
 #include "lib/model/infix/tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/support/text.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit::infix {
 

@@ -1,6 +1,6 @@
 #include "lib/model/mmt/expression.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 
 namespace dtcrit::mmt {
 

@@ -1,6 +1,6 @@
 #include "lib/model/mmt/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "lib/model/mmt/writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "lib/model/passes/exponential_states.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

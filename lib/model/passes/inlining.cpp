@@ -1,6 +1,6 @@
 #include "lib/model/passes/inlining.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

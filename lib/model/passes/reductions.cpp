@@ -1,6 +1,6 @@
 #include "lib/model/passes/reductions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

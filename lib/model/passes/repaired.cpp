@@ -1,6 +1,6 @@
 #include "lib/model/passes/repaired.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "lib/model/passes/scaling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

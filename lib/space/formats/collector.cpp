@@ -1,11 +1,11 @@
 #include "lib/space/formats/collector.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "lib/support/error.hpp"
+#include "dtcrit/errors.hpp"
 #include "lib/support/limits.hpp"
 
 namespace dtcrit {

@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/formats/readers.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/process.hpp"
 #include "lib/support/quantity.hpp"
@@ -76,8 +76,9 @@ Mesh unstructured(const std::vector<double>& sizes, double spacing) {
              fmt::format("SetFactory(\"OpenCASCADE\");\n{0}\nMesh.Algorithm = 5;\nMesh.CharacteristicLengthMin = "
                          "{1};\nMesh.CharacteristicLengthMax = {1};\n",
                          shape, spacing));
-  run_program({"gmsh", "shape.geo", fmt::format("-{}", sizes.size()), "-format", "msh41", "-bin", "-o", "shape.msh"},
-              folder.path(), "gmsh");
+  run_program({"gmsh", folder.path() / "shape.geo", fmt::format("-{}", sizes.size()), "-format", "msh41", "-bin", "-o",
+               folder.path() / "shape.msh"},
+              "gmsh");
   Mesh mesh = read_gmsh(read_bytes(folder.path() / "shape.msh", limits::mesh_file_bytes), "gmsh's output");
   sort_nodes_in_layers(mesh, spacing);
   return mesh;

@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/element.hpp"
 #include "lib/space/formats/array_roles.hpp"
 #include "lib/space/formats/readers.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/files.hpp"
 #include "lib/support/text.hpp"
 

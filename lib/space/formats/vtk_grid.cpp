@@ -1,13 +1,13 @@
 #include "lib/space/formats/vtk_grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 #include <utility>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/formats/collector.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/text.hpp"
 
 namespace dtcrit {

@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "dtcrit/errors.hpp"
 #include "lib/space/formats/readers.hpp"
 #include "lib/space/formats/scanner.hpp"
 #include "lib/space/formats/vtk_grid.hpp"
-#include "lib/support/error.hpp"
 #include "lib/support/limits.hpp"
 #include "lib/support/text.hpp"
 

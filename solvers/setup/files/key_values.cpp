@@ -1,6 +1,6 @@
 #include "solvers/setup/files/key_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solvers/setup/files/readers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <fstream>

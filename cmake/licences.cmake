@@ -1,0 +1,43 @@
+# A wheel carries its libraries, and so their licences. They are taken from the packages that it is built from.
+set(DTCRIT_CONDA_PREFIX "" CACHE PATH "The conda environment that the libraries come from, if any")
+
+function(dtcrit_carry_licence package)
+  foreach(file IN LISTS ARGN)
+    cmake_path(GET file FILENAME name)
+    file(REAL_PATH "${file}" file)
+    install(FILES "${file}" DESTINATION "dtcrit/licences/${package}" RENAME "${name}" COMPONENT python)
+  endforeach()
+endfunction()
+
+set(debian_packages libspectra-dev libgnuplot-iostream-dev)
+if(DTCRIT_CONDA_PREFIX)
+  foreach(package llvmdev sundials eigen fmt cli11 libboost-headers liblzma libxml2-16 libiconv lz4-c nlohmann_json
+                  tomlplusplus libzlib zstd libgomp libstdcxx libgcc)
+    file(GLOB record "${DTCRIT_CONDA_PREFIX}/conda-meta/${package}-[0-9]*.json")
+    file(READ "${record}" description)
+    string(JSON unpacked GET "${description}" extracted_package_dir)
+    file(GLOB_RECURSE files "${unpacked}/info/licenses/*" "${unpacked}/share/licenses/*")
+    if(NOT files)
+      message(FATAL_ERROR "There is no licence of ${package} in ${unpacked}. Make the environment again.")
+    endif()
+    dtcrit_carry_licence(${package} ${files})
+  endforeach()
+else()
+  string(REGEX MATCH "^[0-9]+" llvm_major "${llvm_version}")
+  file(GLOB boost RELATIVE /usr/share/doc /usr/share/doc/libboost[0-9]*-dev)
+  file(GLOB icu RELATIVE /usr/share/doc /usr/share/doc/libicu[0-9]*)
+  list(APPEND debian_packages libllvm${llvm_major} ${boost} ${icu} libcli11-dev libeigen3-dev libfmt-dev libsundials-dev
+       libtomlplusplus-dev nlohmann-json3-dev libxml2 libgomp1 liblz4-1 liblzma5 libtinfo6)
+endif()
+foreach(package IN LISTS debian_packages)
+  # Another system keeps them elsewhere. What pip builds there is linked to its libraries, and carries none.
+  if(EXISTS "/usr/share/doc/${package}/copyright")
+    dtcrit_carry_licence(${package} "/usr/share/doc/${package}/copyright")
+  endif()
+endforeach()
+
+file(GLOB_RECURSE files "${nanobind_DIR}/../../nanobind-*.dist-info/LICENSE*" "${nanobind_DIR}/../ext/*/LICENSE*")
+foreach(file IN LISTS files)
+  string(REGEX MATCH "robin_map" part "${file}")
+  dtcrit_carry_licence("nanobind/${part}" "${file}")
+endforeach()

@@ -1,4 +1,0 @@
-#pragma once
-
-// The path that release 1.0 used.
-#include "analysis/accuracy/reference.hpp"

@@ -1,4 +1,0 @@
-#pragma once
-
-// The path that release 1.1 used.
-#include "analysis/theory/large_changes.hpp"

@@ -1,0 +1,20 @@
+"""usage: myokit_jacobians.py MODEL.mmt FOLDER
+
+Writes Myokit's slopes and Jacobians at the folder's states.npy to its myokit.npz, with the least time that they took.
+It runs apart from the other peers, as it needs Myokit 1.39: the later releases have no JacobianCalculator.
+"""
+
+import sys
+import timeit
+from pathlib import Path
+
+import myokit
+import numpy as np
+
+model, folder = myokit.load_model(sys.argv[1]), Path(sys.argv[2])
+calculator = myokit.JacobianCalculator(model)
+states = np.load(folder / "states.npy").tolist()
+slopes, jacobians = zip(*map(calculator.calculate, states), strict=True)
+seconds = min(timeit.repeat(lambda: [calculator.calculate(state) for state in states], number=1, repeat=3))
+names = [state.qname() for state in model.states()]
+np.savez(folder / "myokit.npz", names=names, slopes=slopes, jacobians=jacobians, seconds=seconds)
