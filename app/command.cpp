@@ -12,19 +12,27 @@
 #include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
 #include "reports/drawing.hpp"
+#include "reports/step_reports.hpp"
 #include "solvers/run/simulation.hpp"
 #include "solvers/setup/model_access.hpp"
+#include "solvers/setup/waits.hpp"
 
 namespace dtcrit {
 
 Invocation::Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
-                       const Streams& streams, InputGuard& guard)
-    : operands_(std::move(operands)), values_(std::move(values)), streams_(streams), guard_(&guard) {
+                       const Streams& streams, InputGuard& guard, std::string shortcut)
+    : operands_(std::move(operands)),
+      values_(std::move(values)),
+      shortcut_(std::move(shortcut)),
+      streams_(streams),
+      guard_(&guard) {
+  if (streams.shows_progress) shared_->status.emplace(streams.errors, streams.terminal_rows);
   for (const std::string& argument : arguments) command_line_ += " " + shell_quoted(argument);
   for (const auto& [key, text] : setting_options()) settings_.set(key, text);
   follow(settings_);
   if (operands_.size() == 1) settings_.model_name = operands_[0];
   static_cast<void>(format(""));
+  shared_->own_options.read("verbose");
   if (has("plot")) plot_format(value("plot"));
   if (is_on("keep-plot-source") && !has("plot")) throw InputError("--keep-plot-source needs --plot");
   for (const std::string option : {"xlim", "ylim", "plot-size", "title"}) {
@@ -82,7 +90,7 @@ void Invocation::warn_of_ignored_options() const {
 
 Report Invocation::completed(Report report) const {
   std::ranges::move(ignored_settings(), std::back_inserter(report.warnings));
-  return report;
+  return is_on("verbose") ? with_details(std::move(report)) : report;
 }
 
 Options Invocation::setting_options() const {
@@ -99,9 +107,7 @@ std::shared_ptr<const ModelSource> Invocation::model(const std::string& name) co
 
 void Invocation::follow(Settings& settings) const {
   shared_->settings.push_back(settings.use);
-  settings.forewarn = [self = *this](const std::string& forecast) {
-    if (!self.shared_->has_forewarned.exchange(true)) self.warn(forecast);
-  };
+  settings.forewarn = [self = *this](const std::string& forecast) { self.forewarn(forecast); };
   if (Host* const host = streams_.host) {
     settings.progress = [host](const std::string& line) { host->progress(line); };
     settings.checkpoint = [host] { host->checkpoint(); };
@@ -177,25 +183,58 @@ void Invocation::deliver(const Report& bare) const {
 
 void Invocation::warn(const std::string& message) const {
   if (has_host()) return streams_.host->warn(single_line(message));
-  progress("");
+  if (shared_->status) return shared_->status->insert("warning: " + single_line(message));
   streams_.errors << "warning: " << single_line(message) << std::endl;
+}
+
+double Invocation::seconds_so_far() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - shared_->start).count();
+}
+
+void Invocation::forewarn(const std::string& forecast) const {
+  if (!shared_->has_forewarned.exchange(true)) warn(forecast);
 }
 
 void Invocation::progress(const std::string& line) const {
   if (has_host()) streams_.host->progress(single_line(line));
-  if (!streams_.shows_progress) return;
-  const std::scoped_lock lock(shared_->progress_mutex);
-  streams_.errors << "\r\x1b[K" << single_line(line).substr(0, 79) << std::flush;
+  if (!shared_->status) return;
+  if (line.empty()) return shared_->status->clear();
+  // A limit that is not where the theory puts it takes runs that no forecast has counted.
+  if (seconds_so_far() > long_wait)
+    forewarn(
+        fmt::format("this is taking longer than was foreseen, and may take minutes; {} would be quicker", shortcut_));
+  shared_->status->show_line(line);
+}
+
+void Invocation::progress(std::size_t done, std::size_t all, const char* parts, std::size_t resumed) const {
+  // The first parts say little of the rate. A log gets a forecast by the clock only for hours, so that it stays the
+  // same.
+  constexpr double settled = 3;  // s
+  const double longest = shared_->status ? long_wait : 3600;
+  if (const double spent = seconds_so_far(); spent > settled && done > resumed && done < all) {
+    const double left = spent * static_cast<double>(all - done) / static_cast<double>(done - resumed);
+    if (spent + left > longest)
+      forewarn(fmt::format("at this rate the other {} will take {}; {} would be quicker", parts, describe_wait(left),
+                           shortcut_));
+  }
+  progress(fmt::format("{} of {} {}", done, all, parts));
+}
+
+AnalysisWatcher Invocation::watcher() const {
+  if (!shared_->status) return nullptr;
+  return [shared = shared_](const Study& study, const Analysis& so_far) {
+    shared->status->show_table(render(unfinished_report(study, so_far), Format::Table, ""));
+  };
 }
 
 void Invocation::warn_if_long(const Study& study, std::span<const Scheme> schemes,
                               const std::function<double(std::size_t)>& dt_of, double runs) const {
-  double hours = 0;
-  for (std::size_t k = 0; k < schemes.size(); ++k) hours += runs * forecast_seconds(study, schemes[k], dt_of(k)) / 3600;
-  if (hours > 1)
-    warn(fmt::format(
-        "this will take roughly {:.0f} hour(s) of one core; a shorter --end-time or a smaller tissue would be quicker",
-        hours));
+  double seconds = 0;
+  for (std::size_t k = 0; k < schemes.size(); ++k) seconds += runs * forecast_seconds(study, schemes[k], dt_of(k));
+  // This may be far longer than the search before it, so it is said even if that had a forecast.
+  if (seconds > long_wait) shared_->has_forewarned = false;
+  forecast_wait(settings_, seconds / static_cast<double>(std::min(schemes.size(), study.threads())),
+                "a shorter --end-time or a smaller tissue");
 }
 
 void Invocation::plot(const std::function<Figure()>& make) const {
@@ -219,6 +258,7 @@ std::vector<Option> Command::all_options() const {
   }
   all.push_back(
       {"format", "FORMAT", "table, json, csv, markdown or latex (by the output's extension, else table)", "Output"});
+  all.push_back({"verbose", "", "Add the notes and columns that the answer does not need", "Output"});
   if (std::none_of(options.begin(), options.end(), [](const Option& option) { return option.name == "output"; }))
     all.push_back({"output", "FILE", "Write the result there, whole or not at all", "Output"});
   if (plots) {
@@ -247,11 +287,20 @@ Command model_command(std::string name, std::string summary, const std::vector<S
   return command;
 }
 
+std::vector<CommandGroup> command_groups() {
+  return {{"Find a step for a model",
+           {analyze_command(), check_command(), explain_command(), recommend_command(), bisect_command(),
+            simulate_command(), sweep_command(), survey_command()}},
+          {"Verify in CI", {init_command(), verify_command(), converge_command(), identify_command()}},
+          {"Draw stability pictures", {regions_command(), report_command(), reproduce_command()}},
+          {"Look things up", {inspect_command(), models_command(), schemes_command(), manual_command()}}};
+}
+
 std::vector<Command> all_commands() {
-  return {analyze_command(),  check_command(),    explain_command(),   bisect_command(),  simulate_command(),
-          converge_command(), identify_command(), recommend_command(), regions_command(), report_command(),
-          sweep_command(),    survey_command(),   init_command(),      verify_command(),  reproduce_command(),
-          inspect_command(),  models_command(),   schemes_command(),   manual_command()};
+  std::vector<Command> all;
+  for (const CommandGroup& group : command_groups())
+    all.insert(all.end(), group.commands.begin(), group.commands.end());
+  return all;
 }
 
 }  // namespace dtcrit

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <map>
-#include <mutex>
 
+#include "analysis/steps/critical_steps.hpp"
 #include "app/command_line.hpp"
 #include "app/host.hpp"
+#include "app/status_area.hpp"
 #include "lib/scheme/scheme.hpp"
 #include "lib/support/input_guard.hpp"
 #include "reports/figure.hpp"
@@ -26,7 +28,7 @@ class Invocation {
 
   /// Refuses bad settings, formats and plot names at once, before any work is done.
   Invocation(std::vector<std::string> operands, Values values, const std::vector<std::string>& arguments,
-             const Streams& streams, InputGuard& guard);
+             const Streams& streams, InputGuard& guard, std::string shortcut);
 
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   [[nodiscard]] const Settings& settings() const { return settings_; }
@@ -76,9 +78,13 @@ class Invocation {
   void remark(const Report& report) const;
   void write(const std::string& text) const;
   void warn(const std::string& message) const;
-  /// One line that is overwritten, and only on a terminal. Threads may call this at once.
+  /// One line that is overwritten, and only on a terminal. Threads may call this at once. An empty one clears all.
   void progress(const std::string& line) const;
-  /// Warns before work that will take more than an hour: so many runs of each scheme at its step.
+  /// The same for work in like parts, whose rate gives a forecast. The first `resumed` took no time.
+  void progress(std::size_t done, std::size_t all, const char* parts, std::size_t resumed = 0) const;
+  /// Shows the theory at once, and each scheme's step as its runs end. Empty unless there is a terminal.
+  [[nodiscard]] AnalysisWatcher watcher() const;
+  /// Forecasts so many runs of each scheme at its step, if they will take long.
   void warn_if_long(const Study& study, std::span<const Scheme> schemes,
                     const std::function<double(std::size_t)>& dt_of, double runs) const;
   /// Draws, if --plot was given. Called after the numbers are out, so that a failure loses nothing.
@@ -92,7 +98,8 @@ class Invocation {
  private:
   /// Among the copies of an invocation.
   struct Shared {
-    std::mutex progress_mutex;
+    std::optional<StatusArea> status;  ///< on a terminal
+    std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
     OptionUse own_options;  ///< those that are no settings
     std::vector<std::shared_ptr<const OptionUse>> settings;
     bool has_named_settings = false;
@@ -101,6 +108,9 @@ class Invocation {
 
   [[nodiscard]] Format format(const std::string& file) const;
   void protect_inputs() const;
+  [[nodiscard]] double seconds_so_far() const;
+  /// Only the first forecast is shown.
+  void forewarn(const std::string& forecast) const;
   /// Names each ignored setting once.
   [[nodiscard]] std::vector<std::string> ignored_settings() const;
   [[nodiscard]] Report completed(Report report) const;
@@ -113,6 +123,7 @@ class Invocation {
   Settings settings_;
   Framing framing_;
   std::string command_line_ = "dtcrit";
+  std::string shortcut_;
   Streams streams_;
   InputGuard* guard_;  ///< it ends with the command, which a copy may outlive
   std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
@@ -136,6 +147,7 @@ struct Command {
   std::vector<Option> options{};
   bool plots = false;
   int (*run)(const Invocation&) = nullptr;
+  std::string shortcut = "a shorter --end-time, or --scheme with fewer names,";  ///< what would make it quicker
 
   /// Its own, its groups', and those for output.
   [[nodiscard]] std::vector<Option> all_options() const;
@@ -145,6 +157,13 @@ struct Command {
 Command model_command(std::string name, std::string summary, const std::vector<SettingGroup>& more_groups,
                       int (*run)(const Invocation&));
 
+/// The commands for one of the product's uses.
+struct CommandGroup {
+  std::string heading;
+  std::vector<Command> commands;
+};
+
+std::vector<CommandGroup> command_groups();
 std::vector<Command> all_commands();
 
 Command analyze_command();

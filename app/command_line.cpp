@@ -64,7 +64,7 @@ Invocation collect(const Command& command, const CLI::App& parser, const std::ve
       values[option.name] = option.placeholder.empty() ? std::vector<std::string>{parsed->as<bool>() ? "true" : "false"}
                                                        : parsed->results();
   }
-  return {std::move(operands), std::move(values), arguments, streams, guard};
+  return {std::move(operands), std::move(values), arguments, streams, guard, command.shortcut};
 }
 
 int parse_and_run(const std::vector<std::string>& arguments, const Streams& streams) {
@@ -75,8 +75,11 @@ int parse_and_run(const std::vector<std::string>& arguments, const Streams& stre
       "Bare numbers are ms, cm and cm^2/ms; a suffix such as 5us or 0.25mm converts.\nStart with: dtcrit analyze "
       "beeler-reuter");
   parser.require_subcommand(1);
-  parser.get_formatter()->column_width(34);
-  for (const Command& command : commands) declare(command, *parser.add_subcommand(command.name, command.summary));
+  parser.get_formatter()->column_width(arguments.empty() || arguments[0].starts_with('-') ? 16 : 34);
+  for (const auto& [heading, members] : command_groups()) {
+    for (const Command& command : members)
+      declare(command, *parser.add_subcommand(command.name, command.summary)->group(heading));
+  }
   if (arguments.empty()) {
     streams.errors << parser.help();
     return exit_bad_input;
@@ -111,7 +114,7 @@ int run_command(const std::vector<std::string>& arguments, const Streams& stream
 
 int run_command_line(const std::vector<std::string>& arguments, const Streams& streams) {
   const auto fail = [&](const std::string& message, int status) {
-    streams.errors << (streams.shows_progress ? "\r\x1b[K" : "") << "dtcrit: " << single_line(message) << std::endl;
+    streams.errors << "dtcrit: " << single_line(message) << std::endl;
     return status;
   };
   try {

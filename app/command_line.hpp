@@ -13,6 +13,7 @@ struct Streams {
   std::ostream& errors;
   bool shows_progress = false;
   Host* host = nullptr;  ///< if set, it takes the reports, warnings and progress
+  std::size_t terminal_rows = 24;
 };
 
 /// Runs dtcrit with these arguments, and returns its exit status. Throws InputError and SolverError.

@@ -35,7 +35,8 @@ void write_trials(const Invocation& call, const Analysis& analysis) {
 AnalysedProblem analyze_problem(const Invocation& call) {
   Problem problem = problem_of(call, "unsplit");
   const PreparedSetup prepared = prepare_setup(problem);
-  const SetupAnalysis analysis = keeping_trials(call, [&] { return analyze(prepared, problem.schemes); });
+  const SetupAnalysis analysis =
+      keeping_trials(call, [&] { return analyze(prepared, problem.schemes, std::nullopt, call.watcher()); });
   const std::shared_ptr<const Study> study = prepared.regions[analysis.shown].study;
   Report report = analysis_report(*study, analysis.overall);
   add_regions(problem.setup, prepared, analysis, report);

@@ -8,6 +8,7 @@
 #include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
 #include "reports/search_reports.hpp"
+#include "reports/step_answers.hpp"
 #include "reports/step_fields.hpp"
 #include "reports/step_reports.hpp"
 #include "reports/wording.hpp"
@@ -75,10 +76,12 @@ std::string unknown_line(const StepCheck& check) {
 
 std::string verdict_line(const Study& study, const StepCheck& check) {
   if (check.verdict == Safety::Unknown) return unknown_line(check);
-  std::string line = fmt::format(
-      "{}: dt = {:g} ms is {:.3g} times the {} step of {}.", check.is_safe ? "SAFE" : "NOT SAFE", check.dt,
-      1 / check.margin, study.settings.predict_only ? "predicted safe" : "safe", check.analysis.schemes[0].scheme);
+  std::string line = fmt::format("{}: dt = {:g} ms is {:.3g} times the {} step of {}, which is {:g} ms.",
+                                 check.is_safe ? "SAFE" : "NOT SAFE", check.dt, 1 / check.margin,
+                                 study.settings.predict_only ? "predicted safe" : "safe",
+                                 check.analysis.schemes[0].scheme, check.analysis.schemes[0].safe.dt);
   const Settings& settings = study.settings;
+  if (settings.predict_only) return line + " Nothing was run, so that is only a prediction.";
   if (!check.is_safe) return line;
   if (settings.tolerance_given && !check.is_within(settings.tolerance)) {
     return line +
@@ -206,7 +209,8 @@ bool passes(const Study& study, const StepCheck& check) {
 Report check_report(const Study& study, const Scheme& scheme, const StepCheck& check) {
   Report report = report_with_spectra(study, check.analysis);
   const SafeStep& safe = check.analysis.schemes[0].safe;
-  report.lead.push_back(verdict_line(study, check));
+  report.answer = verdict_line(study, check);
+  report.lead.push_back(describe_binding_stimulus(study, check.analysis));
   report.table = {{{"scheme", "scheme"},
                    {"dt", "dt (ms)"},
                    {"dt_safe", "dt_safe (ms)"},
@@ -214,7 +218,7 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
                    {"safe", ""},
                    {"limited_by", ""},
                    {"", "dt_accurate (ms)"},
-                   {"", "evidence"}},
+                   {"", "evidence", safe.evidence != Evidence::Predicted}},
                   {{scheme.name,
                     check.dt,
                     safe.dt,
@@ -226,8 +230,8 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   std::vector<std::string> grounds = describe(check.open_questions);
   std::ranges::move(describe_readings(scheme.name, safe), std::back_inserter(grounds));
   grounds.push_back("Limited by: " + describe_limit(study, safe) + ".");
-  if (safe.survived) std::ranges::move(describe_bounds(safe), std::back_inserter(grounds));
-  grounds.push_back(describe_evidence(study, check.analysis));
+  if (safe.survived) report.details = describe_bounds(safe);
+  report.details.push_back(describe_evidence(study, check.analysis));
   report.notes.insert(report.notes.begin(), grounds.begin(), grounds.end());
   add_accuracy(study, scheme, check, report);
   add_reach(study, check, report);

@@ -227,7 +227,7 @@ std::vector<std::string> edits_between(const Version& before, const Version& aft
 Report explanation_report(const Study& study, const Analysis& analysis, const Explanation& found) {
   Report report = start_report(study);
   report.warnings = analysis.warnings;
-  report.lead.insert(report.lead.begin(), headline(study, found));
+  report.answer = headline(study, found);
   report.json.add_all(Json::object({{"scheme", found.steps.scheme},
                                     {"dt_safe", found.steps.safe.dt},
                                     {"limited_by", found.steps.safe.limited_by},
@@ -276,8 +276,7 @@ void add_comparison(const Version& before, const Version& after, Report& report)
   section.notes.push_back(edits.empty() ? "The states and the named constants are the same."
                                         : "Among the states and the named constants, " + join(edits, "; ") + ".");
   json.add_all(Json::object({{"modes", std::move(modes)}, {"edits", Json::array(edits)}}));
-  report.lead.insert(report.lead.begin() + 1,
-                     fmt::format("Before the edit its step was {:g} ms.", before.steps.safe.dt));
+  report.answer += fmt::format(" Before the edit its step was {:g} ms.", before.steps.safe.dt);
   report.sections.insert(report.sections.begin(), std::move(section));
   report.json.add("against", std::move(json));
 }

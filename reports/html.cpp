@@ -59,7 +59,8 @@ std::string prose_html(const std::vector<std::string>& texts) {
 
 std::string report_html(const Report& report) {
   const auto table = [](const Table& own) { return own.rows.empty() ? "" : table_html(own); };
-  std::string html = prose_html(report.lead) + table(report.table) + prose_html(report.notes);
+  std::string html = report.answer.empty() ? "" : prose_html({report.answer});
+  html += prose_html(report.lead) + table(report.table) + prose_html(report.notes);
   for (const Section& section : report.sections)
     html += fmt::format("<h3>{}</h3>\n{}{}", escape_markup(section.heading), table(section.table),
                         prose_html(section.notes));
@@ -93,7 +94,7 @@ std::string html_page(const Page& page) {
     html += figure_html(caption, figure, &figure == &page.figures.back().second);
   html += "</div>\n" + page.slider;
   for (const auto& [heading, report] : page.tables)
-    html += fmt::format("<h2>{}</h2>\n{}", escape_markup(heading), report_html(report));
+    html += fmt::format("<h2>{}</h2>\n{}", escape_markup(heading), report_html(with_details(report)));
   return html + fmt::format(
                     "<h2>To repeat this</h2>\n<pre>{}</pre>\n<footer>dtcrit {}. The theory follows Roy, Bourgault and "
                     "Pierre (2020), arXiv:1710.01106.</footer>\n</body>\n</html>\n",

@@ -111,6 +111,7 @@ std::string latex_tables(const Report& report) {
   std::vector<std::string> notes = report.notes;
   for (const std::string& warning : report.warnings) notes.push_back("Warning: " + warning + ".");
   std::vector<std::string> lead = report.lead;
+  if (!report.answer.empty()) lead.push_back(report.answer);
   for (std::string& sentence : lead) {
     if (!sentence.ends_with('.') && !sentence.ends_with(':')) sentence += '.';
   }

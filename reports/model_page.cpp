@@ -13,24 +13,12 @@
 #include "reports/region_figures.hpp"
 #include "reports/search_reports.hpp"
 #include "reports/spectrum_figures.hpp"
+#include "reports/step_answers.hpp"
 #include "reports/step_slider.hpp"
 #include "reports/wording.hpp"
 
 namespace dtcrit {
 namespace {
-
-std::string answer_for(const Study& study, const SchemeSteps& steps) {
-  const SafeStep& safe = steps.safe;
-  const std::string errors = describe(safe.errors);
-  if (errors.empty()) return fmt::format("{} is safe up to {:g} ms.", steps.scheme, safe.dt);
-  const double percent = 100 * study.settings.tolerance;
-  if (safe.accurate == safe.dt)
-    return fmt::format("With {}, use {:g} ms. That is the largest safe step; there {}.", steps.scheme, safe.dt, errors);
-  const std::string use = safe.accurate ? fmt::format("With {}, use {:g} ms for errors within {:g}%. It", steps.scheme,
-                                                      *safe.accurate, percent)
-                                        : steps.scheme;
-  return fmt::format("{} is safe up to {:g} ms, but there {}.", use, safe.dt, errors);
-}
 
 /// Of the user's step, or else of the one that the page recommends. It states only what was measured.
 std::string methods_paragraph(const Study& study, const Scheme& scheme, const Analysis& analysis,
@@ -121,7 +109,7 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
   if (advised) {
     const Report advice = advice_report(advised->study, advised->advice);
     page.details.push_back(fmt::format("If you are free to choose, and judge by the solution at {:g} ms: {}",
-                                       advised->study.end_time, advice.lead.back()));
+                                       advised->study.end_time, advice.answer));
     page.warnings.insert(page.warnings.end(), advised->advice.warnings.begin(), advised->advice.warnings.end());
     page.tables.emplace_back("Cost at equal error", advice);
     page.figures.emplace_back("Error against cost. At the tolerance, the leftmost scheme is the cheapest.",

@@ -22,18 +22,18 @@ Report inspection_report(const Model& model, const Inspection& inspection, Expon
   const State& potential = model.states[model.potential];
   const std::string unit =
       model.potential_has_units ? fmt::format("in units of {:g} mV", potential.scale) : "with no unit";
-  Report report{{fmt::format("{}: {} states, of which {} are gates", model.name,
-                             model.states.size() - (model.potential_is_computed ? 1 : 0), count_gates(model)),
-                 fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit,
+  Report report{{fmt::format("Potential: {}, {}. Time is in units of {:g} ms. Stimulus: {}.", potential.name, unit,
                              model.time_unit_ms, model.stimulus.empty() ? "none" : model.stimulus)},
                 {{{"name", "state"},
                   {"role", "role"},
                   {"initial", "initial value"},
                   {"derivative", "derivative"},
                   {"exponential", "exponential"}}},
-                {"Values are in the file's units, with the stimulus off.",
-                 fmt::format("At this state lambda_min is {:.6g}/ms, from {}.", inspection.lambda_min,
-                             model.states[inspection.stiffest_state].name)}};
+                {"Values are in the file's units, with the stimulus off."}};
+  report.answer =
+      fmt::format("{} has {} states, of which {} are gates. At its initial state lambda_min is {:.6g}/ms, from {}.",
+                  model.name, model.states.size() - (model.potential_is_computed ? 1 : 0), count_gates(model),
+                  inspection.lambda_min, model.states[inspection.stiffest_state].name);
   Json::Items states;
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     const State& state = model.states[i];
@@ -77,9 +77,10 @@ Report inspection_report(const Model& model, const Inspection& inspection, Expon
 }
 
 Report builtin_models_report() {
-  Report report{{},
-                {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}},
-                {"Any CellML, Myokit, gotran or EasyML file can be named in their place."}};
+  Report report{{}, {{{"name", "model"}, {"states", "states"}, {"gates", "gates"}, {"description", "source"}}}};
+  report.answer =
+      fmt::format("{} models are built in. Any CellML, Myokit, gotran or EasyML file can be named in their place.",
+                  builtin_models().size());
   Json::Items models;
   for (const auto& [name, description, based_on, values, protocol] : builtin_models()) {
     const Model model = build_model(read_model(std::string(name)));
@@ -95,6 +96,9 @@ Report builtin_models_report() {
 
 Report schemes_report(std::span<const Scheme> schemes) {
   Report report{{}, {{{"scheme", "scheme"}, {"order", "order"}, {"description", "what it is"}, {"citation", ""}}}};
+  report.answer =
+      fmt::format("--scheme takes {}, or a tableau file.",
+                  schemes.size() == 1 ? "this scheme" : fmt::format("any of these {} schemes", schemes.size()));
   for (const Scheme& scheme : schemes)
     report.table.rows.push_back(
         {scheme.name, static_cast<std::size_t>(scheme.order), scheme.description, scheme.citation});

@@ -36,7 +36,13 @@ Report trace_convergence_report(Report start, std::span<const TraceConvergence> 
   Report report = std::move(start);
   const bool is_in_space = results[0].refinement == Refinement::Spacing;
   const bool has_errors = results[0].levels[0].errors[Metric::Velocity].has_value();
-  report.lead.push_back(fmt::format("The wave as {} is halved, and the observed orders:", is_in_space ? "dx" : "dt"));
+  // One cell has no transit time.
+  const bool has_transit = results[0].levels[0].run.measures.transit.has_value();
+  std::vector<std::pair<std::string, std::optional<double>>> orders;
+  for (const TraceConvergence& result : results)
+    orders.emplace_back(result.scheme, result.order[has_transit ? Metric::Velocity : Metric::ActivationTime]);
+  report.answer =
+      describe_orders(is_in_space ? "dx" : "dt", has_transit ? "the wave's speed" : "the activation time", orders);
   report.table.columns = {{"scheme", "scheme"},
                           {"dt", "dt (ms)"},
                           {"dx", is_in_space ? "dx (cm)" : ""},
@@ -62,7 +68,7 @@ Report trace_convergence_report(Report start, std::span<const TraceConvergence> 
                                  {}});
     report.warnings.insert(report.warnings.end(), result.warnings.begin(), result.warnings.end());
   }
-  report.notes.emplace_back(
+  report.details.emplace_back(
       "An order comes from the differences of three runs. The transit time between two probes has the velocity's "
       "order, and is "
       "the steadiest: the activation time also feels how the steps and the nodes meet the stimulus.");
@@ -118,6 +124,9 @@ Report exact_convergence_report(std::size_t dimension, std::span<const exact::Co
     report.table.rows.push_back(
         {result.scheme, "order", {}, {result.order.l2, 3}, {result.order.h1, 3}, {result.order.at_probes, 3}});
   }
+  std::vector<std::pair<std::string, std::optional<double>>> orders;
+  for (const exact::Convergence& result : results) orders.emplace_back(result.scheme, result.order.at_probes);
+  report.answer = describe_orders("dx", "the potential at the probes", orders);
   report.notes.emplace_back("Linear elements and centred differences have order 2, and 1 in the H1 norm.");
   const auto level_json = [](const exact::Level& level) {
     return Json::object({{"dx", level.dx}, {"dt", level.dt}, {"error", exact_errors_json(level)}});

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "lib/support/text.hpp"
 #include "reports/region_figures.hpp"
 #include "reports/wording.hpp"
 
@@ -18,6 +19,18 @@ const ScaledSpectrum* spectrum_of(const Overlay& overlay, const std::string& sch
   return own == overlay.spectra.end() ? nullptr : &*own;
 }
 
+std::string regions_answer(std::span<const StabilityRegion> regions) {
+  const auto reach = [](const StabilityRegion& region) { return region.real_axis_limit.value_or(HUGE_VAL); };
+  const auto in_words = [](const StabilityRegion& region) {
+    return region.real_axis_limit ? fmt::format("up to dt |lambda| = {:.5g}", *region.real_axis_limit)
+                                  : "at every step";
+  };
+  const StabilityRegion& furthest = *std::ranges::max_element(regions, {}, reach);
+  return fmt::format(
+      "For a real, negative eigenvalue, {} is stable {}{}.", regions[0].scheme, in_words(regions[0]),
+      furthest.scheme == regions[0].scheme ? "" : fmt::format(", and {} {}", furthest.scheme, in_words(furthest)));
+}
+
 void add_overlay(Report& report, const Overlay& overlay) {
   const Report context = start_report(overlay.study);
   const double dt = overlay.spectra[0].dt;
@@ -25,10 +38,12 @@ void add_overlay(Report& report, const Overlay& overlay) {
       fmt::format("{}. At dt = {:g} ms, each scheme is held against the eigenvalues that it takes explicitly. "
                   "Diffusion is not included; dtcrit check does that.",
                   context.lead[0], dt));
+  std::vector<std::string> unstable;
   std::size_t inside = 0;
   std::size_t outside = 0;
   for (const ScaledSpectrum& spectrum : overlay.spectra) {
     const std::size_t own = spectrum.scaled(true).size();
+    if (own > 0) unstable.push_back(names_of(overlay.schemes, spectrum));
     outside += own;
     inside += spectrum.points.size() - own;
     const ScaledSpectrum::Point* first = spectrum.first_to_leave();
@@ -42,6 +57,11 @@ void add_overlay(Report& report, const Overlay& overlay) {
         first == nullptr ? ""
                          : fmt::format(" The first to leave is {}, at {:.4g} ms.", first->state, *first->leaves_at)));
   }
+  report.answer = fmt::format(
+      "At dt = {:g} ms, {}.", dt,
+      unstable.empty()
+          ? "no eigenvalue of " + overlay.study.model().name + " lies outside a scheme's region"
+          : "eigenvalues of " + overlay.study.model().name + " lie outside the region of " + join(unstable, "; "));
   report.json.add_all(context.json);
   report.json.add_all(Json::object({{"dt", dt}, {"points_inside", inside}, {"points_outside", outside}}));
   report.warnings = context.warnings;
@@ -69,6 +89,7 @@ Report regions_report(std::span<const StabilityRegion> regions, const Overlay* o
           row.add("points_outside", spectrum->scaled(true).size());
         return row;
       }));
+  report.answer = regions_answer(regions);
   if (overlay != nullptr) add_overlay(report, *overlay);
   return report;
 }
@@ -122,6 +143,10 @@ void add_maps(Report& report, std::span<const StepMap> maps) {
                                      {"velocity_error", point.error}}));
     }
   }
+  const std::vector<Entry>& first = section.table.rows.at(0);
+  report.answer = fmt::format(
+      "{} runs were made over dx and dt. With {} at dx = {} cm, {}.", runs.size(), first[0].text, first[1].text,
+      first[3].number ? "the least step that failed is " + first[3].text + " ms" : "none failed");
   report.sections.push_back(section);
   report.json.add("map", runs);
 }

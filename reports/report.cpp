@@ -16,11 +16,6 @@ namespace {
 using Line = std::vector<std::string>;
 using Escape = std::string (*)(std::string_view);
 
-std::size_t display_width(std::string_view text) {
-  return static_cast<std::size_t>(
-      std::count_if(text.begin(), text.end(), [](unsigned char c) { return (c & 0xC0U) != 0x80; }));
-}
-
 std::string escape_markdown(std::string_view text) {
   std::string result;
   const std::string line = single_line(text);
@@ -38,44 +33,12 @@ std::string escape_markdown(std::string_view text) {
   return result;
 }
 
-std::string wrapped(const std::string& paragraph) {
-  constexpr std::size_t width = 100;
-  // Four spaces mark something to paste, which must stay in one piece.
-  if (display_width(paragraph) <= width || paragraph.starts_with("    ")) return paragraph + "\n";
-  const bool is_item = paragraph.starts_with("  - ");
-  std::string text = is_item ? " " : "";
-  std::size_t used = text.size();
-  for (const std::string& word : words(paragraph)) {
-    const bool breaks = used > 0 && used + 1 + display_width(word) > width;
-    text += (breaks ? (is_item ? "\n    " : "\n") : used > 0 ? " " : "") + word;
-    used = (breaks ? (is_item ? 4 : 0) : used + 1) + display_width(word);
-  }
-  return text + "\n";
-}
-
-std::string plain_table(ShownTable table) {
-  std::vector<std::size_t> widths(table.numeric.size());
-  for (const Line& line : table.lines) {
-    for (std::size_t c = 0; c < line.size(); ++c) widths[c] = std::max(widths[c], display_width(line[c]));
-  }
-  std::string text;
-  for (const Line& line : table.lines) {
-    std::string row;
-    for (std::size_t c = 0; c < line.size(); ++c) {
-      const std::string padding(widths[c] - display_width(line[c]), ' ');
-      row += "  " + (table.numeric[c] ? padding + line[c] : line[c] + padding);
-    }
-    text += row.substr(0, row.find_last_not_of(' ') + 1) + "\n";
-  }
-  return text;
-}
-
-std::string markdown_table(ShownTable table) {
-  Line rule;
+std::string markdown_table(const ShownTable& table) {
+  std::vector<Line> lines = table.lines;
+  Line& rule = *lines.emplace(lines.begin() + 1);
   for (const bool numeric : table.numeric) rule.emplace_back(numeric ? "---:" : "---");
-  table.lines.insert(table.lines.begin() + 1, rule);
   std::string text;
-  for (const Line& line : table.lines) text += "| " + join(line, " | ") + " |\n";
+  for (const Line& line : lines) text += "| " + join(line, " | ") + " |\n";
   return text;
 }
 
@@ -92,7 +55,8 @@ std::string csv_table(const Table& table) {
   return text;
 }
 
-std::string with_prose(const Report& report, std::string (*table_text)(ShownTable), Escape escape, bool is_markdown) {
+std::string with_prose(const Report& report, std::string (*table_text)(const ShownTable&), Escape escape,
+                       bool is_markdown) {
   const auto prose = [&](const std::vector<std::string>& paragraphs) {
     Line lines;
     for (const std::string& paragraph : paragraphs)
@@ -101,7 +65,8 @@ std::string with_prose(const Report& report, std::string (*table_text)(ShownTabl
     return join(lines, is_markdown ? "\n" : "");
   };
   const auto table = [&](const Table& own) { return own.rows.empty() ? "" : table_text(shown(own, escape)); };
-  Line blocks{prose(report.lead), table(report.table), prose(report.notes)};
+  Line blocks{report.answer.empty() ? "" : prose({report.answer}), prose(report.lead), table(report.table),
+              prose(report.notes)};
   for (const Section& section : report.sections)
     blocks.insert(blocks.end(), {(is_markdown ? "## " : "") + escape(section.heading) + "\n", table(section.table),
                                  prose(section.notes)});
@@ -120,12 +85,19 @@ Entry::Entry(std::optional<double> value, int digits) {
                          : digits);
 }
 
+Report with_details(Report report) {
+  for (Column& column : report.table.columns) column.is_detail = false;
+  report.notes.insert(report.notes.end(), report.details.begin(), report.details.end());
+  report.details.clear();
+  return report;
+}
+
 std::string_view version() { return DTCRIT_VERSION; }
 
 ShownTable shown(const Table& table, Escape escape) {
   ShownTable result{std::vector<Line>(table.rows.size() + 1), {}};
   for (std::size_t c = 0; c < table.columns.size(); ++c) {
-    if (table.columns[c].title.empty()) continue;
+    if (table.columns[c].title.empty() || table.columns[c].is_detail) continue;
     result.numeric.push_back(
         std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) { return row[c].number.has_value(); }));
     result.lines[0].push_back(escape(table.columns[c].title));
@@ -155,11 +127,12 @@ std::string render(const Report& report, Format format, const std::string& comma
   switch (format) {
     case Format::Table: return with_prose(report, plain_table, single_line, false);
     case Format::Markdown: return with_prose(report, markdown_table, escape_markdown, true);
-    case Format::Latex: return latex_tables(report);
+    case Format::Latex: return latex_tables(with_details(report));
     case Format::Csv: return csv_table(report.table);
     case Format::Json: break;
   }
   Json json = Json::object({{"format", 1}, {"version", version()}, {"command", command}});
+  json.add("answer", report.answer);
   json.add_all(report.json);
   json.add("warnings", Json::array(report.warnings));
   return json.text();

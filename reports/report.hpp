@@ -1,6 +1,7 @@
 #pragma once
 
 #include "reports/json.hpp"
+#include "reports/text_layout.hpp"
 
 namespace dtcrit {
 
@@ -21,6 +22,7 @@ struct Entry {
 struct Column {
   std::string key;    ///< its name in CSV; empty to leave it out there
   std::string title;  ///< its heading for people; empty to leave it out there
+  bool is_detail = false;
 };
 
 struct Table {
@@ -42,8 +44,13 @@ struct Report {
   std::vector<std::string> notes{};  ///< paragraphs after it
   Json json = Json::object({});
   std::vector<std::string> warnings{};
-  std::vector<Section> sections{};  ///< CSV leaves them out
+  std::vector<Section> sections{};     ///< CSV leaves them out
+  std::string answer{};                ///< in a sentence or two, with units. It comes before all else.
+  std::vector<std::string> details{};  ///< notes that this answer does not need
 };
+
+/// Makes the details ordinary notes and columns. Without that, only LaTeX shows them.
+Report with_details(Report report);
 
 enum class Format { Table, Json, Csv, Markdown, Latex };
 
@@ -51,12 +58,6 @@ std::string_view version();
 
 /// `command` is recorded in JSON, so that the run can be repeated.
 std::string render(const Report& report, Format format, const std::string& command);
-
-/// A table's headings and rows as people see them, with each text escaped.
-struct ShownTable {
-  std::vector<std::vector<std::string>> lines;
-  std::vector<bool> numeric;  ///< for each column
-};
 
 ShownTable shown(const Table& table, std::string (*escape)(std::string_view));
 

@@ -17,7 +17,31 @@ Json trial_json(const Trial& trial) {
   return Json::object({{"dt", trial.dt}, {"error", trial.error}, {"seconds", trial.seconds}});
 }
 
+std::string run_answer(const Study& study, const Scheme& scheme, const Run& run) {
+  const std::string verdict = fmt::format("{} with dt = {:g} ms: {}", scheme.name, run.dt, name_of(run.verdict));
+  if (run.failure) return fmt::format("{}; {}.", verdict, describe(study, *run.failure));
+  std::string text = verdict + ".";
+  if (run.measures.velocity) text += fmt::format(" The wave travels at {:.4g} cm/ms.", *run.measures.velocity);
+  if (run.measures.duration) text += fmt::format(" The APD90 is {:.4g} ms.", *run.measures.duration);
+  return text;
+}
+
+std::string convergence_answer(const Convergence& convergence) {
+  std::vector<std::pair<std::string, std::optional<double>>> orders;
+  for (const SchemeConvergence& scheme : convergence.schemes)
+    orders.emplace_back(scheme.scheme, scheme.order[Metric::L2]);
+  return describe_orders("dt", "the potential's L2 norm", orders);
+}
+
 }  // namespace
+
+std::string describe_orders(std::string_view halved, std::string_view measure,
+                            std::span<const std::pair<std::string, std::optional<double>>> orders) {
+  std::vector<std::string> parts;
+  for (const auto& [scheme, order] : orders)
+    parts.push_back(fmt::format("{} for {}", order ? fmt::format("{:.2f}", *order) : "not measurable", scheme));
+  return fmt::format("As {} is halved, the observed order in {} is {}.", halved, measure, join(parts, ", "));
+}
 
 Json to_json(const Errors& errors) {
   Json json = Json::object({});
@@ -33,8 +57,7 @@ std::string describe(Metric metric) {
 Report run_report(const Study& study, const Scheme& scheme, const Run& run) {
   Report report = start_report(study);
   const Measures& measures = run.measures;
-  report.lead.push_back(fmt::format("{} with dt = {:g} ms: {}{}", scheme.name, run.dt, name_of(run.verdict),
-                                    run.failure ? "; " + describe(study, *run.failure) : ""));
+  report.answer = run_answer(study, scheme, run);
   report.table = {{{"scheme", ""},
                    {"dt", ""},
                    {"verdict", ""},
@@ -75,6 +98,7 @@ Report run_report(const Study& study, const Scheme& scheme, const Run& run) {
 
 Report convergence_report(const Study& study, const Convergence& convergence) {
   Report report = start_report(study);
+  report.answer = convergence_answer(convergence);
   report.lead.emplace_back("Absolute errors against the reference, and the observed orders:");
   report.table.columns = {{"scheme", "scheme"}, {"dt", "dt (ms)"}};
   const bool has_apd = convergence.reference_error[Metric::Apd].has_value();
@@ -131,7 +155,7 @@ Report advice_report(const Study& study, const Advice& advice) {
           : fmt::format("{} {}. That step is {}.", step, merit,
                         judgement.verdict == Safety::Unsafe ? "above dt_safe" : "not known to be safe");
   report.notes = describe(judgement.open_questions);
-  report.lead.push_back(sentence);
+  report.answer = sentence;
   report.table.columns = {{"scheme", "scheme"},
                           {"dt", "dt (ms)"},
                           {"error", ""},
@@ -139,9 +163,9 @@ Report advice_report(const Study& study, const Advice& advice) {
                           {"seconds", "seconds"},
                           {"bound_by", "bound by"},
                           {"confirmed", "confirmed"},
-                          {"dt_safe", "dt_safe"},
-                          {"velocity_error", "speed there"},
-                          {"dt_accurate", "dt_accurate"}};
+                          {"dt_safe", "dt_safe (ms)"},
+                          {"velocity_error", "speed there", true},
+                          {"dt_accurate", "dt_accurate (ms)", true}};
   for (const SchemeAdvice& scheme : advice.schemes) {
     report.table.rows.push_back({scheme.scheme,
                                  scheme.best.dt,

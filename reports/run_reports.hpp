@@ -8,6 +8,10 @@
 /// Reports of simulations and their accuracy.
 namespace dtcrit {
 
+/// One sentence, of each scheme's order in one measure.
+std::string describe_orders(std::string_view halved, std::string_view measure,
+                            std::span<const std::pair<std::string, std::optional<double>>> orders);
+
 Report run_report(const Study& study, const Scheme& scheme, const Run& run);
 Report convergence_report(const Study& study, const Convergence& convergence);
 Report advice_report(const Study& study, const Advice& advice);

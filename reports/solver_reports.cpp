@@ -65,7 +65,7 @@ std::string solver_verdict_line(const SolverRuns& runs, const SolverCheck& check
                        check.limit.dt_safe);
   if (check.judgement.verdict == Safety::Unknown)
     return fmt::format("UNKNOWN: the solver's run at dt = {:g} ms is intact as far as its output shows.", dt);
-  std::string line = fmt::format("SAFE: the solver's run is intact at dt = {:g} ms, and at steps up to {:.3g}.", dt,
+  std::string line = fmt::format("SAFE: the solver's run is intact at dt = {:g} ms, and at steps up to {:.3g} ms.", dt,
                                  check.limit.stable);
   if (passes(runs, check)) return line;
   return line + fmt::format(" But it is {} {:g}%.", check.errors.worst() ? "NOT WITHIN" : "NOT KNOWN to be within",
@@ -107,10 +107,11 @@ Report solver_limit_report(const SolverRuns& runs, const SolverLimit& limit, std
   const Settings& settings = runs.settings();
   const std::optional<double> dt_theory = theory.empty() ? std::nullopt : theory_step(theory[0]);
   const double shown = rounded_down(limit.stable, 5);
-  report.lead.push_back(
-      fmt::format("The largest step whose run is {}, coming from below:", name_of(settings.criterion)));
+  report.answer = fmt::format(
+      "The solver's runs are {} up to dt = {:g} ms, {}.", name_of(settings.criterion), shown,
+      limit.failure ? fmt::format("and fail at {:.5g} ms", limit.failure->dt) : "the largest step that was tried");
   report.table = {{{"scheme", "scheme"},
-                   {"dt_safe", "dt_safe"},
+                   {"dt_safe", "dt_safe (ms)"},
                    {"dt_theory", ""},
                    {"dt_empirical", ""},
                    {"", "passes (ms)"},
@@ -150,7 +151,7 @@ Report solver_check_report(const SolverRuns& runs, const SolverCheck& check) {
   Report report = start_solver_report(runs);
   const bool is_safe = check.judgement.verdict == Safety::Safe;
   const WaveErrors& errors = check.errors;
-  report.lead.push_back(solver_verdict_line(runs, check));
+  report.answer = solver_verdict_line(runs, check);
   report.table = {{{"scheme", "scheme"},
                    {"dt", "dt (ms)"},
                    {"dt_safe", ""},
@@ -189,8 +190,8 @@ Report identification_report(const SolverRuns& runs, const Identification& found
   Report report = start_solver_report(runs);
   const Tissue tissue = runs.study()->domain.tissue;
   const SchemeCandidate* match = found.match();
-  report.lead.push_back(match != nullptr ? "The solver steps as: " + options_for(*match, tissue)
-                                         : "No match is clear: " + found.doubt + ".");
+  report.answer = match != nullptr ? "The solver steps as: " + options_for(*match, tissue)
+                                   : "No match is clear: " + found.doubt + ".";
   report.table.columns = {
       {"schemes", "scheme"}, {"mass", "mass"}, {"gates_first", "gates first"}, {"residual", "residual"}};
   for (const SchemeCandidate& candidate :
@@ -199,12 +200,12 @@ Report identification_report(const SolverRuns& runs, const Identification& found
                                  name_of(candidate.mass),
                                  candidate.gates_first ? "yes" : "no",
                                  {candidate.residual, 2}});
-  report.notes.push_back(
+  report.details.push_back(
       fmt::format("A signature is the upstroke at dt = {:g} ms less that at {:g}. The residual is a scheme's distance "
                   "from the solver's, over the size of that.",
                   found.coarse_dt, found.fine_dt));
   report.notes.push_back(
-      fmt::format("The solver passes up to {:.4g} ms{}. A signature hardly sees which states are gates, so it never "
+      fmt::format("The solver passes up to {:.4g} ms{}. A match hardly shows which states are gates, so it never "
                   "replaces that figure.",
                   found.limit.stable,
                   found.limit_of_match ? fmt::format(", and its match up to {:.4g}", *found.limit_of_match) : ""));

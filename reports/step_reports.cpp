@@ -6,6 +6,7 @@
 
 #include "lib/support/text.hpp"
 #include "reports/search_reports.hpp"
+#include "reports/step_answers.hpp"
 #include "reports/step_fields.hpp"
 #include "reports/wording.hpp"
 #include "solvers/setup/simulators.hpp"
@@ -67,27 +68,87 @@ Json scheme_json(const Study& study, const SchemeSteps& steps) {
   return json;
 }
 
-/// Numbers each distinct reason, so that a table can be narrow and the reasons whole.
-class Footnotes {
- public:
-  std::string mark(const std::string& brief, const std::string& whole) {
-    constexpr std::size_t room = 24;
-    const auto index = static_cast<std::size_t>(std::find(texts_.begin(), texts_.end(), whole) - texts_.begin());
-    if (index == texts_.size()) texts_.push_back(whole);
-    std::size_t cut = brief.size() <= room ? 0 : brief.size() - room + 3;
-    while ((static_cast<unsigned char>(brief[cut]) & 0xC0U) == 0x80) ++cut;
-    return fmt::format("[{}] {}{}", index + 1, cut == 0 ? "" : "...", brief.substr(cut));
+/// Where and when each limit lies, with the schemes that share it.
+std::vector<std::string> describe_limits(const Study& study, const Analysis& analysis) {
+  std::vector<std::pair<std::string, std::vector<std::string>>> limits;
+  for (const SchemeSteps& steps : analysis.schemes) {
+    const std::string text = describe_limit(study, steps.safe);
+    auto known = std::ranges::find(limits, text, &decltype(limits)::value_type::first);
+    if (known == limits.end()) known = limits.insert(known, {text, {}});
+    known->second.push_back(steps.scheme);
   }
+  std::vector<std::string> lines{"Limited by:"};
+  for (const auto& [text, schemes] : limits) lines.push_back(fmt::format("  - {}: {}", join(schemes, ", "), text));
+  return lines;
+}
 
-  [[nodiscard]] std::vector<std::string> lines() const {
-    std::vector<std::string> lines;
-    for (const std::string& text : texts_) lines.push_back(fmt::format("[{}] {}", lines.size() + 1, text));
-    return lines;
+Table steps_table(const Study& study, const Analysis& analysis) {
+  const bool is_cell = study.space().dimension() == 0;
+  const bool is_run = !study.settings.predict_only;
+  const bool is_all_run = std::ranges::none_of(
+      analysis.schemes, [](const SchemeSteps& steps) { return steps.safe.evidence == Evidence::Predicted; });
+  Table table{{{"scheme", "scheme"},
+               {"dt_safe", "dt_safe (ms)"},
+               {"", !is_run   ? ""
+                    : is_cell ? "APD"
+                              : "speed"},
+               {"", is_run ? "dt_accurate (ms)" : ""},
+               {"dt_theory", "dt_theory (ms)"},
+               {"", "evidence", is_all_run},
+               {"", "limited by"},
+               {"limited_by", ""},
+               {"time", ""},
+               {"position", ""},
+               {"potential", ""}}};
+  for (const StepField& field : step_fields()) table.columns.push_back({std::string(field.key), ""});
+  for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
+    const auto placed = [known = has_place(safe)](double value) { return known ? Entry(value) : Entry(); };
+    std::vector<Entry>& row = table.rows.emplace_back(std::vector<Entry>{
+        scheme, safe.dt, percent_entry(is_cell ? safe.errors.apd : safe.errors.velocity), safe.accurate,
+        Entry(step_of(theory), 4), name_of(safe.evidence), describe_cause(safe), safe.limited_by,
+        placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
+    for (const StepField& field : step_fields()) row.push_back(field.of(safe));
   }
+  return table;
+}
 
- private:
-  std::vector<std::string> texts_;
-};
+std::string describe_stiffness(const Study& study, const Extreme& stiffest) {
+  return fmt::format("lambda_min = {:.6g}/ms, from {} at {}", stiffest.value,
+                     study.model().states[stiffest.place.state].name, describe(study, stiffest.place));
+}
+
+std::vector<std::string> details_of(const Study& study, const Analysis& analysis) {
+  std::vector<std::string> lines = describe_limits(study, analysis);
+  const bool is_run = !analysis.schemes.empty() && analysis.schemes[0].safe.survived;
+  if (is_run && analysis.schemes.size() == 1)
+    std::ranges::move(describe_bounds(analysis.schemes[0].safe), std::back_inserter(lines));
+  else if (is_run)
+    lines.emplace_back("dt_safe is a step that passed, times a factor of 0.8 to 0.965, or a cap below that.");
+  lines.push_back(describe_evidence(study, analysis));
+  lines.push_back(fmt::format("The eigenvalues are those under this stimulus: {}.{}", describe_stimulus(study),
+                              study.trajectory.propagates && study.domain.tissue == Tissue::Cable
+                                  ? fmt::format(" The wave travels at {:.3g} cm/ms.", study.trajectory.velocity)
+                                  : ""));
+  if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
+    lines.push_back(
+        fmt::format("For fe, diffusion takes over as the limit below dx = {:.3g} cm.", *analysis.crossover_dx));
+  return lines;
+}
+
+std::string batch_answer(std::span<const BatchEntry> entries, std::span<const Scheme> schemes, bool predict_only) {
+  constexpr std::size_t first_step = 2;  // its place in a row
+  const BatchEntry* tightest = nullptr;
+  std::size_t analysed = 0;
+  for (const BatchEntry& entry : entries) {
+    if (!entry.error.empty()) continue;
+    ++analysed;
+    if (tightest == nullptr || entry.row[first_step].number < tightest->row[first_step].number) tightest = &entry;
+  }
+  if (tightest == nullptr) return fmt::format("None of the {} models could be analysed.", entries.size());
+  return fmt::format("{} of {} models were analysed. With {}, the smallest {} step is dt = {} ms, that of {}.",
+                     analysed, entries.size(), schemes[0].name, predict_only ? "predicted" : "safe",
+                     tightest->row[first_step].text, tightest->file);
+}
 
 }  // namespace
 
@@ -152,66 +213,47 @@ void add_open_questions(const Analysis& analysis, Report& report) {
 
 Report analysis_report(const Study& study, const Analysis& analysis) {
   Report report = report_with_spectra(study, analysis);
-  const Model& model = study.model();
-  const Extreme& stiffest = analysis.lambda_min;
-  report.lead.push_back(fmt::format("Stimulus: {}.{}", describe_stimulus(study),
-                                    study.trajectory.propagates && study.domain.tissue == Tissue::Cable
-                                        ? fmt::format(" The wave travels at {:.3g} cm/ms.", study.trajectory.velocity)
-                                        : ""));
-  report.lead.push_back(fmt::format("lambda_min = {:.6g}/ms, from {} at {}", stiffest.value,
-                                    model.states[stiffest.place.state].name, describe(study, stiffest.place)));
-  const bool is_cell = study.space().dimension() == 0;
-  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe"},     {"", is_cell ? "APD" : "speed"},
-                          {"", "dt_accurate"},  {"dt_theory", "dt_theory"}, {"", "evidence"},
-                          {"", "limited by"},   {"limited_by", ""},         {"time", ""},
-                          {"position", ""},     {"potential", ""}};
-  for (const StepField& field : step_fields()) report.table.columns.push_back({std::string(field.key), ""});
-  Footnotes reasons;
-  for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
-    const auto placed = [known = has_place(safe)](double value) { return known ? Entry(value) : Entry(); };
-    std::vector<Entry>& row = report.table.rows.emplace_back(
-        std::vector<Entry>{scheme, safe.dt, percent_entry(is_cell ? safe.errors.apd : safe.errors.velocity),
-                           safe.accurate, Entry(step_of(theory), 4), name_of(safe.evidence),
-                           reasons.mark(describe_cause(safe), describe_limit(study, safe)), safe.limited_by,
-                           placed(safe.place.time), placed(safe.place.position), placed(safe.place.potential)});
-    for (const StepField& field : step_fields()) row.push_back(field.of(safe));
-  }
-  if (study.settings.predict_only) report.table.columns[2].title = report.table.columns[3].title = "";
-  std::vector<std::string> notes = reasons.lines();
-  const bool is_run = !analysis.schemes.empty() && analysis.schemes[0].safe.survived;
-  if (is_run && analysis.schemes.size() == 1)
-    std::ranges::move(describe_bounds(analysis.schemes[0].safe), std::back_inserter(notes));
-  notes.push_back(
-      fmt::format("Steps are in ms. {}{}",
-                  is_run && analysis.schemes.size() > 1
-                      ? "dt_safe is a step that passed, times a factor of 0.8 to 0.965, or a cap below that. "
-                      : "",
-                  describe_evidence(study, analysis)));
-  notes.push_back(
-      analysis.gauge
-          ? fmt::format(
-                "Safe is not accurate: '{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.",
-                is_cell ? "APD" : "speed", 100 * study.settings.tolerance)
-          : "Safe is not the same as accurate.");
-  notes.back() += " dt_theory is the paper's criterion, which can be too large.";
-  report.notes.insert(report.notes.begin(), notes.begin(), notes.end());
+  report.answer = answer_for(study, analysis);
+  report.lead.push_back(describe_stiffness(study, analysis.lambda_min));
+  report.lead.push_back(describe_binding_stimulus(study, analysis));
+  report.table = steps_table(study, analysis);
+  const std::string accuracy =
+      analysis.gauge ? fmt::format("'{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.", study.space().dimension() == 0 ? "APD" : "speed",
+                                   100 * study.settings.tolerance)
+                     : "Safe is not the same as accurate.";
+  report.notes.insert(report.notes.begin(),
+                      accuracy +
+                          " dt_theory comes from the eigenvalues alone, and can be too large. 'dtcrit schemes' "
+                          "explains the names, and --verbose the limits.");
+  report.details = details_of(study, analysis);
   add_open_questions(analysis, report);
   if (!analysis.schemes.empty()) add_native_settings(study, analysis.schemes[0].safe.dt, report);
-  if (analysis.crossover_dx && std::ranges::count(analysis.schemes, "fe", &SchemeSteps::scheme) > 0)
-    report.notes.push_back(
-        fmt::format("For fe, diffusion takes over as the limit below dx = {:.3g} cm.", *analysis.crossover_dx));
+  return report;
+}
+
+Report unfinished_report(const Study& study, const Analysis& analysis) {
+  Report report{{fmt::format("So far, for {}: {}", study.model().name, describe_stiffness(study, analysis.lambda_min))},
+                {{{"", "scheme"}, {"", "dt_theory (ms)"}, {"", "dt_safe (ms)"}, {"", "limited by"}}}};
+  for (const SchemeSteps& steps : analysis.schemes) {
+    const bool is_done = steps.safe.trials != nullptr;
+    report.table.rows.push_back({steps.scheme, Entry(step_of(steps.theory), 4),
+                                 is_done ? Entry(steps.safe.dt) : Entry("..."),
+                                 is_done ? describe_cause(steps.safe) : ""});
+  }
   return report;
 }
 
 Report bisection_report(const Study& study, const Analysis& analysis) {
   Report report = report_with_spectra(study, analysis);
   const Settings& settings = study.settings;
+  report.answer = bisection_answer(study, analysis);
   report.lead.push_back(
-      fmt::format("The largest step whose run is {}, coming from below:", name_of(settings.criterion)));
+      fmt::format("Stimulus: {}.{}", describe_stimulus(study),
+                  settings.gives_amplitude() ? "" : " To use yours, give --stimulus-amplitude (mV/ms)."));
   report.json.add_all(Json::object(
       {{"criterion", name_of(settings.criterion)}, {"precision", settings.precision}, {"max_dt", settings.max_dt}}));
-  report.table.columns = {{"scheme", "scheme"},       {"dt_safe", "dt_safe"}, {"dt_theory", "dt_theory"},
-                          {"dt_empirical", ""},       {"", "passes (ms)"},    {"dt_failed", "fails (ms)"},
+  report.table.columns = {{"scheme", "scheme"},       {"dt_safe", "dt_safe (ms)"}, {"dt_theory", "dt_theory (ms)"},
+                          {"dt_empirical", ""},       {"", "passes (ms)"},         {"dt_failed", "fails (ms)"},
                           {"failure", "how it fails"}};
   for (const auto& [scheme, theory, safe, observed] : analysis.schemes) {
     const Bracket& bracket = *observed;
@@ -265,12 +307,14 @@ Report batch_report(std::span<const BatchEntry> entries, std::span<const Scheme>
   if (std::all_of(entries.begin(), entries.end(), [](const BatchEntry& entry) { return entry.error.empty(); }))
     report.table.columns.back().title.clear();
   report.json.add("models", models);
+  report.answer = batch_answer(entries, schemes, predict_only);
   return report;
 }
 
 Report spacing_report(std::span<const AtSpacing> results) {
   Report report = results[0].report;
   report.table.columns.insert(report.table.columns.begin(), {"dx", "dx (cm)"});
+  report.answer = fmt::format("At dx = {:g} cm: {}", results[0].dx, report.answer);
   report.table.rows.clear();
   report.warnings.clear();
   for (const AtSpacing& result : results) {

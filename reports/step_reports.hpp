@@ -10,6 +10,8 @@ namespace dtcrit {
 void add_open_questions(const Analysis& analysis, Report& report);
 
 Report analysis_report(const Study& study, const Analysis& analysis);
+/// The theory, and the steps whose runs have ended.
+Report unfinished_report(const Study& study, const Analysis& analysis);
 Report bisection_report(const Study& study, const Analysis& analysis);
 
 /// What all of them begin with: the study, its spectra, and each scheme's steps as JSON.

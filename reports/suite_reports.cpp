@@ -80,9 +80,8 @@ void add_counts_by_kind(std::span<const Outcome> outcomes, Report& report) {
   Json json = Json::object({});
   for (const auto& [kind, own] : kinds) {
     const std::size_t failed = count(own, Status::Failed) + count(own, Status::Error);
-    report.notes.insert(report.notes.end() - 1,
-                        fmt::format("{}: {} pass, {} fail, {} known gaps", kind, count(own, Status::Passed), failed,
-                                    count(own, Status::KnownGap)));
+    report.notes.push_back(fmt::format("{}: {} pass, {} fail, {} known gaps", kind, count(own, Status::Passed), failed,
+                                       count(own, Status::KnownGap)));
     json.add(kind, Json::object({{"passed", count(own, Status::Passed)},
                                  {"failed", failed},
                                  {"known_gaps", count(own, Status::KnownGap)}}));
@@ -200,8 +199,8 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
   }
   if (warnings.empty()) report.table.columns.back().title.clear();
   const std::size_t failed = count(outcomes, Status::Failed) + count(outcomes, Status::Error);
-  report.notes.push_back(fmt::format("{} passed, {} failed, {} known not to reproduce", count(outcomes, Status::Passed),
-                                     failed, count(outcomes, Status::KnownGap)));
+  report.answer = fmt::format("{} passed, {} failed, {} known not to reproduce, in {}.",
+                              count(outcomes, Status::Passed), failed, count(outcomes, Status::KnownGap), suite.file);
   report.json = Json::object({{"suite", suite.file},
                               {"passed", count(outcomes, Status::Passed)},
                               {"failed", failed},
@@ -213,7 +212,7 @@ Report suite_report(const Suite& suite, std::span<const Outcome> outcomes) {
 }
 
 Report recording_report(const Suite& suite, std::span<const Outcome> outcomes) {
-  Report report{{"Recorded in " + suite.file + ":"}, {{{"name", "case"}, {"previous", "was"}, {"recorded", "is now"}}}};
+  Report report{{}, {{{"name", "case"}, {"previous", "was"}, {"recorded", "is now"}}}};
   std::set<std::string> said;
   Json::Items cases;
   for (const Outcome& outcome : outcomes) {
@@ -234,6 +233,7 @@ Report recording_report(const Suite& suite, std::span<const Outcome> outcomes) {
                                   {"previous", to_json(recorded_entry(outcome.entry))},
                                   {"recorded", to_json(measured_entry(outcome))}}));
   }
+  report.answer = fmt::format("Recorded in {}: {} value(s).", suite.file, cases.size());
   report.json = Json::object({{"suite", suite.file}, {"cases", cases}});
   return report;
 }

@@ -47,6 +47,27 @@ Report start_summary(const Sweep& sweep, const SweepSummary& summary) {
   return report;
 }
 
+std::string sweep_answer(const Sweep& sweep, const SweepSummary& summary) {
+  if (summary.schemes.empty()) return fmt::format("None of the {} cases has a safe step.", summary.cases);
+  return fmt::format(
+      "With {}, dt = {:g} ms is {} for {}.", sweep.schemes()[0].name, summary.schemes[0].tightest.value().steps[0].safe,
+      summary.predicted > 0 ? "predicted to be safe" : "safe",
+      summary.failed == 0
+          ? fmt::format("all {} cases", summary.cases)
+          : fmt::format("{} of {} cases; the others failed", summary.cases - summary.failed, summary.cases));
+}
+
+std::string survey_answer(const SweepSummary& summary) {
+  std::size_t pairs = 0;
+  std::size_t unsafe = 0;
+  for (std::size_t k = 0; k < summary.schemes.size(); ++k) {
+    pairs += summary.schemes[k].safe_ratios.size();
+    unsafe += summary.unsafe(k);
+  }
+  return pairs == 0 ? "No model with a wave could be bisected."
+                    : fmt::format("dt_safe held in {} of {} pairs of a model and a scheme.", pairs - unsafe, pairs);
+}
+
 std::optional<double> median(std::vector<double> values) {
   if (values.empty()) return std::nullopt;
   std::sort(values.begin(), values.end());
@@ -57,10 +78,9 @@ std::optional<double> median(std::vector<double> values) {
 
 Report sweep_report(const Sweep& sweep, const SweepSummary& summary) {
   Report report = start_summary(sweep, summary);
-  report.lead.emplace_back(summary.failed == 0 ? "The step that is safe for all of them:"
-                                               : "The step that is safe for all but the failed ones:");
-  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"},    {"limited_by", "limited by"},
-                          {"case", "set by"},   {"dt_accurate", "dt_accurate"}, {"velocity_error", "worst speed"}};
+  report.answer = sweep_answer(sweep, summary);
+  report.table.columns = {{"scheme", "scheme"}, {"dt_safe", "dt_safe (ms)"},         {"limited_by", "limited by"},
+                          {"case", "set by"},   {"dt_accurate", "dt_accurate (ms)"}, {"velocity_error", "worst speed"}};
   Json::Items schemes;
   for (std::size_t k = 0; k < summary.schemes.size(); ++k) {
     const CaseResult& tightest = *summary.schemes[k].tightest;
@@ -86,6 +106,7 @@ Report sweep_report(const Sweep& sweep, const SweepSummary& summary) {
 
 Report survey_report(const Sweep& sweep, const SweepSummary& summary) {
   Report report = start_summary(sweep, summary);
+  report.answer = survey_answer(summary);
   report.lead.emplace_back("Safe and theoretical over observed step, for the models with a wave:");
   report.table.columns = {{"scheme", "scheme"},
                           {"models", "models"},

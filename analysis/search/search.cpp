@@ -188,7 +188,30 @@ class Search {
   std::vector<Trial> not_run_;  ///< that bracketing has needed
 };
 
+/// Has another oracle's costs, and a limit at a given step.
+class Rehearsal final : public Oracle {
+ public:
+  Rehearsal(const Oracle& real, double limit) : real_(real), limit_(limit) {}
+
+  [[nodiscard]] double cost(const Trial& trial) const override { return real_.cost(trial); }
+  [[nodiscard]] Outcome run(const Trial& trial, const std::function<bool()>& /*is_needless*/) const override {
+    return {trial.dt <= limit_ ? Status::Passed : Status::Failed};
+  }
+
+ private:
+  const Oracle& real_;
+  double limit_;
+};
+
 }  // namespace
+
+double expected_seconds(const Oracle& oracle, const Facts& facts) {
+  Record record;
+  find_safe_step(Rehearsal(oracle, std::min(facts.guess, facts.theory.dt)), facts, record);
+  double seconds = 0;
+  for (const Entry& entry : record) seconds += entry.outcome.status == Status::Passed ? oracle.cost(entry.trial) : 0;
+  return seconds;
+}
 
 Decision find_safe_step(const Oracle& oracle, const Facts& facts, Record& record, const SearchOptions& options) {
   return Search(oracle, facts, record, options).run();

@@ -15,6 +15,9 @@ struct SearchOptions {
 /// `record`, and none that it already holds is run again. The result is decide() of that record.
 Decision find_safe_step(const Oracle& oracle, const Facts& facts, Record& record, const SearchOptions& options = {});
 
+/// What find_safe_step() would cost if the guess were right. It runs nothing.
+double expected_seconds(const Oracle& oracle, const Facts& facts);
+
 /// Makes only the trials that find_safe_step() makes at a step that it is asked about.
 bool passes_at(const Oracle& oracle, const Facts& facts, double dt, const SearchOptions& options = {});
 

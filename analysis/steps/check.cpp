@@ -31,9 +31,9 @@ std::optional<double> drift_at(const Study& study, const Analysis& analysis, con
 
 }  // namespace
 
-SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt) {
+SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt, const AnalysisWatcher& watcher) {
   if (!(dt > 0) || !std::isfinite(dt)) throw InputError("the step to check must be positive");
-  SetupAnalysis steps = analyze(setup, {&scheme, 1}, dt);
+  SetupAnalysis steps = analyze(setup, {&scheme, 1}, dt, watcher);
   const Study& study = *setup.regions[steps.shown].study;
   const SafeStep& safe = steps.overall.schemes[0].safe;
   Judgement judgement = judge(safe, dt);

@@ -6,6 +6,7 @@
 
 #include "analysis/search/search.hpp"
 #include "analysis/steps/failure_reason.hpp"
+#include "solvers/setup/waits.hpp"
 
 namespace dtcrit {
 
@@ -18,6 +19,8 @@ using Status = search::Outcome::Status;
 Confirmation::Confirmation(StepperOracle& oracle, SearchFacts facts, const Limit& predicted)
     : oracle_(oracle), facts_(std::move(facts)), predicted_(predicted) {}
 
+double Confirmation::expected_seconds() const { return search::expected_seconds(oracle_, facts_.numbers); }
+
 double Confirmation::search() {
   const Settings& settings = scenario(0).study->settings;
   search::SearchOptions options{.threads = settings.thread_count()};
@@ -25,15 +28,9 @@ double Confirmation::search() {
     options.progress = [&](double dt) {
       settings.progress(fmt::format("{}: trying {:.4g} ms", oracle_.scheme().name, dt));
     };
-  if (settings.forewarn)
-    options.forecast = [&](double seconds) {
-      constexpr double long_wait = 30;
-      if (seconds > long_wait)
-        settings.forewarn(
-            fmt::format("{}: the next runs will take about {:.0f} minute(s) of one core, and more may follow; "
-                        "--predict-only makes none",
-                        oracle_.scheme().name, std::ceil(seconds / 60)));
-    };
+  options.forecast = [&](double seconds) {
+    forecast_wait(settings, seconds / static_cast<double>(options.threads), "--predict-only, which makes none,");
+  };
   decision_ = search::find_safe_step(oracle_, facts_.numbers, record_, options);
   if (decision_.dt_safe == 0) refuse();
   return decision_.dt_safe;

@@ -12,6 +12,7 @@ class Confirmation {
   /// The oracle must outlive it. `predicted` gives the reason for the limit, if it names the state that fails.
   Confirmation(StepperOracle& oracle, SearchFacts facts, const Limit& predicted);
 
+  [[nodiscard]] double expected_seconds() const;
   /// Returns dt_safe. Throws NoSafeStep if no step passes.
   double search();
   /// Records runs that were made for their errors. Returns whether one has failed at a step that was called safe, so

@@ -7,9 +7,9 @@
 
 namespace dtcrit {
 
-Analysis analyze(const Study& study, std::span<const Scheme> schemes) {
+Analysis analyze(const Study& study, std::span<const Scheme> schemes, const AnalysisWatcher& watcher) {
   require_prepared(study);
-  return analyze(as_setup(std::make_shared<const Study>(study)), schemes).overall;
+  return analyze(as_setup(std::make_shared<const Study>(study)), schemes, std::nullopt, watcher).overall;
 }
 
 BisectionOptions bisection_from(const Study& study, const SafeStep& safe) {

@@ -35,10 +35,14 @@ struct Analysis {
   std::shared_ptr<const Scenarios> scenarios;  ///< in which the steps were confirmed. Null without runs.
 };
 
+/// Told of a region's analysis once its theory is known, and again whenever a scheme's runs end, which gives that
+/// scheme's step its `trials`. It is called from any thread, but by one at a time.
+using AnalysisWatcher = std::function<void(const Study&, const Analysis& so_far)>;
+
 /// The theoretical step of each scheme, and its safe step: predicted, then confirmed by runs of the scheme unless the
 /// settings say predict_only. It holds in every reading of the settings' questions. Throws SolverError if a scheme
 /// fails at every step.
-Analysis analyze(const Study& study, std::span<const Scheme> schemes);
+Analysis analyze(const Study& study, std::span<const Scheme> schemes, const AnalysisWatcher& watcher = {});
 
 /// Starts from the safe step, and knows what failed while that was confirmed.
 BisectionOptions bisection_from(const Study& study, const SafeStep& safe);

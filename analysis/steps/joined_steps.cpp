@@ -90,13 +90,14 @@ void join_steps(SafeStep& step, SafeStep other, const std::string& label, bool i
   step = std::move(joined);
 }
 
-SetupAnalysis analyze_regions(const PreparedSetup& setup, std::span<const Scheme> schemes,
-                              std::optional<double> asked) {
+SetupAnalysis analyze_regions(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked,
+                              const AnalysisWatcher& watcher) {
   const bool is_driven = std::ranges::any_of(
       setup.regions, [](const RegionStudy& region) { return region.study->settings.gives_amplitude(); });
   SetupAnalysis analysis;
   for (const RegionStudy& region : setup.regions)
-    analysis.regions.push_back(analyze_region(region.study, schemes, {asked, is_driven}));
+    analysis.regions.push_back(
+        analyze_region(region.study, schemes, {.asked = asked, .is_driven_as_given = is_driven, .watcher = watcher}));
   const std::vector<Analysis>& regions = analysis.regions;
   if (!schemes.empty()) {
     const auto binding =

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <mutex>
 #include <numeric>
 
 #include "analysis/accuracy/spacing.hpp"
@@ -11,6 +12,7 @@
 #include "analysis/theory/theory.hpp"
 #include "lib/support/parallel.hpp"
 #include "solvers/run/precompile.hpp"
+#include "solvers/setup/waits.hpp"
 
 namespace dtcrit {
 
@@ -59,38 +61,94 @@ struct Estimators {
   }
 };
 
-SafeStep confirm(const Scenarios& scenarios, const SpectraOfScenarios& spectra, const Estimators& estimators,
-                 const Scheme& scheme, const SafeStep& predicted, std::optional<double> asked,
-                 std::vector<std::string>& warnings) {
-  const Study& study = *scenarios.all[0].study;
-  StepperOracle oracle(scenarios.all, spectra, scheme, predicted.place.time);
+SearchFacts facts_for(const StepperOracle& oracle, const Scenarios& scenarios, const SafeStep& predicted,
+                      std::optional<double> asked) {
   SearchFacts facts = facts_of_region(oracle, predicted);
   facts.numbers.asked = asked;
   // With Rush-Larsen or exact cells, the limit turns on how the steps meet each upstroke, whatever the stimulus.
-  facts.numbers.is_stimulus_known = scenarios.is_stimulus_known && scheme.exponential == Exponential::None;
-  Confirmation confirmation(oracle, std::move(facts), predicted);
+  facts.numbers.is_stimulus_known = scenarios.is_stimulus_known && oracle.scheme().exponential == Exponential::None;
+  return facts;
+}
 
-  double dt = 0;
-  WaveErrors asked_errors;
-  std::array<MeasuredRuns, 2> runs;
-  parallel_tasks(study.threads(),
-                 {[&] { dt = confirmation.search(); },
-                  [&] { asked_errors = asked ? estimators.at_asked_step(scheme, *asked, runs[0]) : WaveErrors{}; }});
-  if (confirmation.add(runs[0])) dt = confirmation.search();
-  ErrorEstimator::AtSafeStep measured;
-  for (;; dt = confirmation.search()) {
-    runs[1].clear();
-    measured = estimators.at_safe_step(scheme, dt, study.settings.tolerance, !asked, runs[1]);
-    if (!confirmation.add(runs[1])) break;
+/// One scheme's search, and the runs that measure its errors. The scenarios and the scheme must outlive it.
+class SchemeSearch {
+ public:
+  SchemeSearch(const Scenarios& scenarios, const SpectraOfScenarios& spectra, const Scheme& scheme,
+               const SafeStep& predicted, std::optional<double> asked)
+      : scenarios_(scenarios),
+        predicted_(predicted.predicted),
+        asked_(asked),
+        oracle_(scenarios.all, spectra, scheme, predicted.place.time),
+        confirmation_(oracle_, facts_for(oracle_, scenarios, predicted, asked), predicted) {}
+
+  [[nodiscard]] double expected_seconds() const { return confirmation_.expected_seconds(); }
+
+  SafeStep run(const Estimators& estimators, std::vector<std::string>& warnings) {
+    const Study& study = *scenarios_.all[0].study;
+    const Scheme& scheme = oracle_.scheme();
+    double dt = 0;
+    WaveErrors asked_errors;
+    std::array<MeasuredRuns, 2> runs;
+    parallel_tasks(
+        study.threads(),
+        {[&] { dt = confirmation_.search(); },
+         [&] { asked_errors = asked_ ? estimators.at_asked_step(scheme, *asked_, runs[0]) : WaveErrors{}; }});
+    if (confirmation_.add(runs[0])) dt = confirmation_.search();
+    ErrorEstimator::AtSafeStep measured;
+    for (;; dt = confirmation_.search()) {
+      runs[1].clear();
+      measured = estimators.at_safe_step(scheme, dt, study.settings.tolerance, !asked_, runs[1]);
+      if (!confirmation_.add(runs[1])) break;
+    }
+    SafeStep step = confirmation_.result(warnings);
+    step.predicted = predicted_;
+    step.errors = measured.errors;
+    step.accurate = measured.accurate;
+    step.asked_errors = asked_errors;
+    for (const Question& question : scenarios_.questions)
+      step.open_questions.push_back({question.what, question.settled_by});
+    return step;
   }
-  SafeStep step = confirmation.result(warnings);
-  step.predicted = predicted.predicted;
-  step.errors = measured.errors;
-  step.accurate = measured.accurate;
-  step.asked_errors = asked_errors;
-  for (const Question& question : scenarios.questions)
-    step.open_questions.push_back({question.what, question.settled_by});
-  return step;
+
+ private:
+  const Scenarios& scenarios_;
+  std::optional<Limit> predicted_;
+  std::optional<double> asked_;
+  StepperOracle oracle_;
+  Confirmation confirmation_;
+};
+
+/// Replaces each scheme's predicted step by the one that runs confirm.
+void confirm_all(const Scenarios& scenarios, const Estimators& estimators, std::span<const Scheme> schemes,
+                 const RegionOptions& options, Analysis& analysis) {
+  const Study& study = *scenarios.all[0].study;
+  const SpectraOfScenarios spectra = spectra_of(scenarios.all, schemes);
+  std::vector<std::unique_ptr<SchemeSearch>> searches(schemes.size());
+  std::vector<double> seconds(schemes.size());
+  parallel_jobs(schemes.size(), study.threads(), [&](std::size_t k) {
+    searches[k] =
+        std::make_unique<SchemeSearch>(scenarios, spectra, schemes[k], analysis.schemes[k].safe, options.asked);
+    seconds[k] = searches[k]->expected_seconds();
+  });
+  forecast_wait(study.settings,
+                std::accumulate(seconds.begin(), seconds.end(), 0.0) / static_cast<double>(study.threads()),
+                schemes.size() > 1 ? "--scheme with fewer names" : "--predict-only, which makes none,");
+
+  // The costliest first, so that no thread is left with one at the end.
+  std::vector<std::size_t> order(schemes.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return seconds[k]; });
+  std::vector<std::vector<std::string>> warnings(schemes.size());
+  std::mutex mutex;
+  parallel_jobs(schemes.size(), study.threads(), [&](std::size_t job) {
+    const std::size_t k = order[job];
+    SafeStep safe = searches[k]->run(estimators, warnings[k]);
+    const std::scoped_lock lock(mutex);
+    analysis.schemes[k].safe = std::move(safe);
+    if (options.watcher) options.watcher(study, analysis);
+  });
+  for (const std::vector<std::string>& some : warnings)
+    analysis.warnings.insert(analysis.warnings.end(), some.begin(), some.end());
 }
 
 /// A study of accuracy is cut short, but the user's simulation is as long as its trajectory.
@@ -128,8 +186,12 @@ Analysis analyze_region(const std::shared_ptr<const Study>& given, std::span<con
     unsettled = wave->unsettled_beat();
     estimators.wave = std::make_shared<ErrorEstimator>(std::move(*wave));
   };
-  Tasks tasks{[&] { scenarios = scenarios_of(own, options.is_driven_as_given, options.coverage); }, make_estimators,
-              [&] { analysis = predict(study, schemes); }, [&] { marginal = marginal_conduction(study); }};
+  const auto find_theory = [&] {
+    analysis = predict(study, schemes);
+    if (options.watcher) options.watcher(study, analysis);
+  };
+  Tasks tasks{[&] { scenarios = scenarios_of(own, options.is_driven_as_given, options.coverage); }, find_theory,
+              make_estimators, [&] { marginal = marginal_conduction(study); }};
   std::ranges::move(compilations(study.cell, study.settings, study.domain, schemes), std::back_inserter(tasks));
   parallel_tasks(study.threads(), tasks);
   analysis.warnings.insert(analysis.warnings.end(), scenarios.warnings.begin(), scenarios.warnings.end());
@@ -138,22 +200,7 @@ Analysis analyze_region(const std::shared_ptr<const Study>& given, std::span<con
   }
   if (estimators.wave || estimators.period) study.settings.read("tolerance");
   analysis.gauge = estimators.wave;
-  const SpectraOfScenarios spectra = spectra_of(scenarios.all, schemes);
-
-  // The costliest first, so that no thread is left with one at the end.
-  std::vector<std::size_t> order(schemes.size());
-  std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) {
-    return static_cast<double>(schemes[k].evaluations) / analysis.schemes[k].safe.dt;
-  });
-  std::vector<std::vector<std::string>> warnings(schemes.size());
-  parallel_jobs(schemes.size(), study.threads(), [&](std::size_t job) {
-    const std::size_t k = order[job];
-    SafeStep& safe = analysis.schemes[k].safe;
-    safe = confirm(scenarios, spectra, estimators, schemes[k], safe, options.asked, warnings[k]);
-  });
-  for (const std::vector<std::string>& some : warnings)
-    analysis.warnings.insert(analysis.warnings.end(), some.begin(), some.end());
+  confirm_all(scenarios, estimators, schemes, options, analysis);
   warn_of_depletion(study, analysis);
   analysis.scenarios = std::make_shared<const Scenarios>(std::move(scenarios));
   return analysis;
@@ -164,7 +211,7 @@ double safe_step_of_other(const Study& study, const Analysis& analysis, const Sc
   if (!analysis.scenarios) return predicted.dt;
   std::vector<std::string> unsaid;
   const Scenarios& scenarios = *analysis.scenarios;
-  return confirm(scenarios, spectra_of(scenarios.all, {&scheme, 1}), {}, scheme, predicted, asked, unsaid).dt;
+  return SchemeSearch(scenarios, spectra_of(scenarios.all, {&scheme, 1}), scheme, predicted, asked).run({}, unsaid).dt;
 }
 
 }  // namespace dtcrit

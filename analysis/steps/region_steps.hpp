@@ -12,6 +12,7 @@ struct RegionOptions {
   bool is_driven_as_given = false;  ///< as for scenarios_of()
   Coverage coverage = Coverage::Current;
   bool measures_errors = true;
+  AnalysisWatcher watcher{};
 };
 
 /// The steps of one study, in the likeliest reading of its questions.

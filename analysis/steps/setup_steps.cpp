@@ -84,8 +84,9 @@ void add_reading(const PreparedSetup& setup, std::span<const Scheme> schemes, st
 
 }  // namespace
 
-SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked) {
-  SetupAnalysis analysis = analyze_regions(setup, schemes, asked);
+SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes, std::optional<double> asked,
+                      const AnalysisWatcher& watcher) {
+  SetupAnalysis analysis = analyze_regions(setup, schemes, asked, watcher);
   setup.regions[0].study->settings.read("accept-assumptions");
   if (setup.regions[0].study->settings.accept_assumptions || schemes.empty()) {
     for (SchemeSteps& steps : analysis.overall.schemes) steps.safe.open_questions.clear();

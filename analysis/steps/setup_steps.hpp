@@ -16,7 +16,7 @@ struct SetupAnalysis {
 /// In every reading of the set-up's questions, unless its settings accept the assumptions. A step that is `asked` about
 /// is run too, if it would be called safe.
 SetupAnalysis analyze(const PreparedSetup& setup, std::span<const Scheme> schemes,
-                      std::optional<double> asked = std::nullopt);
+                      std::optional<double> asked = std::nullopt, const AnalysisWatcher& watcher = {});
 
 struct SetupCheck {
   SetupAnalysis steps;
@@ -24,6 +24,6 @@ struct SetupCheck {
   StepCheck check;
 };
 
-SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt);
+SetupCheck check_step(const PreparedSetup& setup, const Scheme& scheme, double dt, const AnalysisWatcher& watcher = {});
 
 }  // namespace dtcrit

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <atomic>
 
@@ -33,7 +31,7 @@ int analyze_many(const Invocation& call, const std::vector<std::string>& files) 
       else
         status = exit_bad_input;
     }
-    call.progress(fmt::format("{} of {} models", ++done, files.size()));
+    call.progress(++done, files.size(), "models");
   });
   call.deliver(batch_report(entries, choice.schemes, choice.settings.predict_only));
   for (const BatchEntry& entry : entries) {
@@ -64,6 +62,7 @@ Command analyze_command() {
                                   {SettingGroup::Accuracy}, run_analyze);
   command.argument_help += "; several, or a folder, give a row each";
   command.most_arguments = SIZE_MAX;
+  command.shortcut = "--scheme with fewer names, or --predict-only,";
   command.plots = true;
   accept_setups(command);
   offer_trials(command);

@@ -16,7 +16,7 @@ AtSpacing bisect_at(const Invocation& call, const ModelSource& source, const Sch
   Settings settings = choice.settings;
   if (dx) settings.dx = dx;
   const Study study = prepare_study(source, settings);
-  Analysis analysis = analyze(study, choice.schemes);
+  Analysis analysis = analyze(study, choice.schemes, call.watcher());
   call.warn_if_long(
       study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 8);
   observe(study, choice.schemes, analysis, [&](const std::string& scheme, const Bracket& bracket) {

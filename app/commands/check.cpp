@@ -32,7 +32,8 @@ int run_check(const Invocation& call) {
   const Problem problem = problem_of(call);
   const double dt = step_to_check(problem.setup.settings);
   const PreparedSetup prepared = prepare_setup(problem);
-  const auto [steps, check] = keeping_trials(call, [&] { return check_step(prepared, problem.schemes[0], dt); });
+  const auto [steps, check] =
+      keeping_trials(call, [&] { return check_step(prepared, problem.schemes[0], dt, call.watcher()); });
   const Study& study = *prepared.regions[steps.shown].study;
   Report report = check_report(study, problem.schemes[0], check);
   add_regions(problem.setup, prepared, steps, report);
@@ -46,6 +47,7 @@ int run_check(const Invocation& call) {
 Command check_command() {
   Command command = model_command("check", "Is this step safe, and how wrong is the wave at it? Exits 0 or 1",
                                   {SettingGroup::Step, SettingGroup::Accuracy}, run_check);
+  command.shortcut = "a shorter --end-time, or --predict-only,";
   accept_setups(command);
   offer_trials(command);
   offer_solver(command);

@@ -16,7 +16,7 @@ int run_explain(const Invocation& call) {
   const auto old = call.has("against") ? call.model(call.value("against")) : nullptr;
 
   const Study study = prepare_study_for(*source, choice.settings, choice.schemes);
-  const Analysis analysis = analyze(study, choice.schemes);
+  const Analysis analysis = analyze(study, choice.schemes, call.watcher());
   const Explanation found = explain(study, choice.schemes[0], analysis);
   Report report = explanation_report(study, analysis, found);
   if (old) {
@@ -44,6 +44,7 @@ Command explain_command() {
   Command command = model_command("explain", "Why a model is stiff, and what would help",
                                   {SettingGroup::Step, SettingGroup::Accuracy}, run_explain);
   command.options = {{"against", "OLD", "Say what has changed since this earlier version of the model"}};
+  command.shortcut = "--tissue cell, or --predict-only, which tries no remedies,";
   command.plots = true;
   return command;
 }

@@ -8,7 +8,7 @@ namespace {
 int run_recommend(const Invocation& call) {
   const SchemeChoice choice = choose_schemes(call.settings(), "unsplit");
   const Study study = prepare_accuracy_study(*call.model(call.operands()[0]), choice.settings);
-  const Analysis analysis = analyze(study, choice.schemes);
+  const Analysis analysis = analyze(study, choice.schemes, call.watcher());
   call.warn_if_long(
       study, choice.schemes, [&](std::size_t k) { return analysis.schemes[k].safe.dt; }, 10);
   call.progress("searching for each scheme's step");

@@ -61,6 +61,7 @@ Command report_command() {
   command.options = {{"output", "FILE", "The page (report.html)", "Output"},
                      {"bisect", "", "Add the observed steps"},
                      {"no-advice", "", "Leave out the recommendation and the remedies, which need many runs"}};
+  command.shortcut = "--no-advice, or --scheme with fewer names,";
   accept_setups(command);
   offer_trials(command);
   return command;

@@ -76,7 +76,9 @@ int run_reproduce(const Invocation& call) {
   }
   if (report.table.rows.empty())
     throw InputError(fmt::format("no figure or table has '{}' in its name", call.value("only")));
-  report.lead.push_back(fmt::format("Each item is a table (.md) and a figure (.svg) in {}.", folder.string()));
+  const auto done = std::ranges::count_if(report.table.rows, [](const auto& row) { return row[1].text == "done"; });
+  report.answer = fmt::format("{} of {} items were written to {}, each as a table (.md) and a figure (.svg).", done,
+                              report.table.rows.size(), folder.string());
   report.json.add("items", Json::array(report.table.rows, [](const std::vector<Entry>& row) {
                     return Json::object({{"name", row[0].text}, {"status", row[1].text}, {"command", row[2].text}});
                   }));

@@ -117,7 +117,7 @@ int write_reference(const Invocation& call) {
                                                 : reference_traces(*study)));
   Report report = start_report(*study);
   report.lead.push_back(describe_stimulus(*study));
-  report.lead.push_back("The reference solution is in " + call.value("reference"));
+  report.answer = "The reference solution is in " + call.value("reference") + ", with times in ms.";
   call.deliver(report);
   return exit_done;
 }
@@ -168,6 +168,7 @@ Command simulate_command() {
       {"reference", "FILE", "Write the reference solution at the probes as CSV, and run no scheme", "Output"},
       {"vtk", "FILE.pvd", "Write frames and an activation map for ParaView", "Output"},
       {"vtk-every", "MS", "The frames' interval (a 20th of the end time)", "Output"}};
+  command.shortcut = "a shorter --end-time";
   command.plots = true;
   accept_setups(command);
   return command;

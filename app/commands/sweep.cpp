@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
-
 #include "app/cluster.hpp"
 #include "lib/support/files.hpp"
 #include "reports/sweep_file.hpp"
@@ -81,19 +79,13 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
                     call.value("output"), sweep_format));
   const std::size_t threads =
       cluster.ranks() > 1 ? call.settings().threads.value_or(1) : call.settings().thread_count();
-  const auto start = std::chrono::steady_clock::now();
   cluster.lead(resumed, sweep.size(), threads, compute, [&](const std::string& line) {
     if (file)
       file->append(line);
     else if (!is_survey)
       call.write(line);
     summary.add(rows.parse(line, {}), is_survey);
-    const auto done = static_cast<double>(summary.cases - resumed);
-    const double hours = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / 3600 / done *
-                         static_cast<double>(sweep.size() - summary.cases);
-    if (summary.cases - resumed == 2 * threads * cluster.ranks() && hours > 1)
-      call.warn(fmt::format("at this rate the sweep will take about {:.0f} more hour(s)", hours));
-    call.progress(fmt::format("{} of {} cases", summary.cases, sweep.size()));
+    call.progress(summary.cases, sweep.size(), "cases", resumed);
   });
   return summary;
 }
@@ -102,6 +94,7 @@ Command sweep_command() {
   Command command = model_command("sweep", "Critical steps over a population of parameter values or models",
                                   {SettingGroup::Accuracy, SettingGroup::Bisection}, run_sweep);
   command.most_arguments = SIZE_MAX;
+  command.shortcut = "--scheme with fewer names, or --predict-only,";
   command.options = {
       {"grid", "NAME=VALUES", "A,B,C or LOW:HIGH:COUNT. NAME is a variable, scale:VARIABLE, dx, length or diffusion"},
       {"sample", "NAME=RANGE", "Draw at random from LOW:HIGH, LOW:HIGH:log or MEAN:SD:normal"},

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "app/solver_option.hpp"
@@ -22,14 +20,13 @@ int run_verify(const Invocation& call) {
   const Suite suite = suite_of(call);
   if (recording) call.release_input(suite.file);
   if (recording) require_writable(suite.file);
-  const SuiteOptions options{
-      call.is_on("full"),
-      call.value("only"),
-      recording,
-      call.settings().thread_count(),
-      [&](std::size_t done, std::size_t all) { call.progress(fmt::format("{} of {} cases", done, all)); },
-      call.settings().checkpoint,
-      solver_of(call)};
+  const SuiteOptions options{call.is_on("full"),
+                             call.value("only"),
+                             recording,
+                             call.settings().thread_count(),
+                             [&](std::size_t done, std::size_t all) { call.progress(done, all, "cases"); },
+                             call.settings().checkpoint,
+                             solver_of(call)};
   const std::vector<Outcome> outcomes = run_suite(suite, options);
   if (recording) {
     const std::string text = recorded_text(suite, outcomes);
@@ -65,7 +62,8 @@ Command verify_command() {
                    {"threads", "N", "How many threads to use (all)"},
                    {"junit", "FILE", "Write JUnit XML too", "Output"}},
                   false,
-                  run_verify};
+                  run_verify,
+                  "--only TEXT"};
   offer_solver(command);
   return command;
 }

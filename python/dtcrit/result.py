@@ -85,6 +85,8 @@ class Result(Record):
     version: str
     command: str
     """The command line that gives the same."""
+    answer: str
+    """The sentence with which the command opens."""
     warnings: list[str]
 
     def __init__(self, call: Call, exit_status: int, rows_file: Path | None = None) -> None:

@@ -50,7 +50,7 @@ endforeach()
 
 add_test(NAME Examples.CriticalStep COMMAND critical_step)
 add_test(NAME Examples.Toolkit COMMAND toolkit)
-set_tests_properties(Examples.Toolkit PROPERTIES PASS_REGULAR_EXPRESSION "lambda_min -82.1[0-9]* /ms.*fbe: theory 0.0243[0-9]* ms, safe 0.017")
+set_tests_properties(Examples.Toolkit PROPERTIES PASS_REGULAR_EXPRESSION "lambda_min -82.0[0-9]* /ms.*fbe: theory 0.0243[0-9]* ms, safe 0.017")
 add_test(NAME Examples.OwnModel COMMAND own_model)
 add_test(NAME Examples.OwnScheme COMMAND own_scheme)
 set_tests_properties(Examples.CriticalStep PROPERTIES PASS_REGULAR_EXPRESSION "fbe: safe 0.017[0-9]* ms, observed 0.024")

@@ -1,0 +1,101 @@
+#include "reports/step_answers.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/scenarios/scenario.hpp"
+#include "reports/wording.hpp"
+
+namespace dtcrit {
+
+namespace {
+
+/// The larger of the wave's errors alone, as the table and the JSON have the rest.
+std::string describe_worst(WaveErrors errors) {
+  const std::optional<double> worst = errors.worst();
+  for (std::optional<double>* error : {&errors.velocity, &errors.apd, &errors.upstroke, &errors.period}) {
+    if (*error != worst) error->reset();
+  }
+  return describe(errors);
+}
+
+std::string best_of_the_others(const Study& study, const Analysis& analysis) {
+  const SchemeSteps& first = analysis.schemes[0];
+  const SchemeSteps& largest =
+      *std::ranges::max_element(analysis.schemes, {}, [](const SchemeSteps& steps) { return steps.safe.dt; });
+  const SchemeSteps& accurate = *std::ranges::max_element(
+      analysis.schemes, {}, [](const SchemeSteps& steps) { return steps.safe.accurate.value_or(0); });
+  std::string text;
+  if (&largest != &first) {
+    const bool is_inaccurate = largest.safe.errors.worst() && largest.safe.accurate != largest.safe.dt;
+    text = fmt::format(" The largest step is {:g} ms, with {}{}.", largest.safe.dt, largest.scheme,
+                       is_inaccurate ? ", but there " + describe_worst(largest.safe.errors) : "");
+  }
+  if (&accurate != &first && accurate.safe.accurate && accurate.safe.accurate != largest.safe.dt)
+    text += fmt::format(" The largest with errors within {:g}% is {:g} ms, with {}.", 100 * study.settings.tolerance,
+                        *accurate.safe.accurate, accurate.scheme);
+  return text;
+}
+
+/// Null if it lies in another region or reading than the one that is shown.
+const Scenario* binding_scenario(const Analysis& analysis) {
+  const std::string& name = analysis.schemes[0].safe.situation;
+  const auto& all = analysis.scenarios->all;
+  const auto found = std::ranges::find(all, name, &Scenario::name);
+  return found == all.end() ? nullptr : &*found;
+}
+
+}  // namespace
+
+std::string answer_for(const Study& study, const SchemeSteps& steps) {
+  const SafeStep& safe = steps.safe;
+  const char* claim = study.settings.predict_only   ? "is predicted, without runs, to be safe"
+                      : safe.open_questions.empty() ? "is safe"
+                                                    : "is safe, in the part of your simulation that was run,";
+  const std::string step =
+      fmt::format("With {}, {} {} up to dt = {:g} ms", steps.scheme, study.model().name, claim, safe.dt);
+  const double tolerance = 100 * study.settings.tolerance;
+  if (!safe.errors.worst()) return step + ".";
+  if (safe.accurate == safe.dt) return fmt::format("{}, where the step's errors are within {:g}%.", step, tolerance);
+  return fmt::format(
+      "{}, but there {}{}.", step, describe_worst(safe.errors),
+      safe.accurate ? fmt::format("; for errors within {:g}%, use {:g} ms", tolerance, *safe.accurate) : "");
+}
+
+std::string answer_for(const Study& study, const Analysis& analysis) {
+  if (analysis.schemes.empty()) return fmt::format("lambda_min is {:.6g}/ms.", analysis.lambda_min.value);
+  return answer_for(study, analysis.schemes[0]) + best_of_the_others(study, analysis);
+}
+
+std::string bisection_answer(const Study& study, const Analysis& analysis) {
+  const auto passes = [](const SchemeSteps& steps) { return rounded_down(steps.observed.value().stable, 5); };
+  const SchemeSteps& first = analysis.schemes.at(0);
+  const SchemeSteps& largest = *std::ranges::max_element(analysis.schemes, {}, passes);
+  const std::optional<double> failed = first.observed.value().failed;
+  return fmt::format(
+      "With {}, runs of {} are {} up to dt = {:g} ms, {}.{}", first.scheme, study.model().name,
+      name_of(study.settings.criterion), passes(first),
+      failed ? fmt::format("and fail at {:.5g} ms", *failed) : "the largest step that was tried",
+      &largest == &first ? "" : fmt::format(" {} goes furthest, to {:g} ms.", largest.scheme, passes(largest)));
+}
+
+std::string describe_binding_stimulus(const Study& study, const Analysis& analysis) {
+  const bool is_given = study.settings.gives_amplitude();
+  const char* how_to_give = " To use yours, give --stimulus-amplitude (mV/ms) and --stimulus-duration (ms).";
+  if (!analysis.scenarios || analysis.schemes.empty()) {
+    const bool is_ours = !is_given && study.stimulus.source != Stimulus::Source::File;
+    return fmt::format("Stimulus: {}.{}", describe_stimulus(study),
+                       is_ours ? std::string(" That is dtcrit's own.") + how_to_give : "");
+  }
+  const SchemeSteps& first = analysis.schemes[0];
+  const Scenario* const scenario = binding_scenario(analysis);
+  const std::string text = fmt::format("The limit of {} is set by '{}'{}.", first.scheme, first.safe.situation,
+                                       scenario == nullptr ? "" : ": " + describe_stimulus(*scenario->study));
+  if (is_given && !study.trajectory.fires) return text + " Yours does not fire the cell, so dtcrit's own were run too.";
+  if (is_given || study.is_region || study.model().potential_is_computed) return text;
+  const bool is_of_file = scenario != nullptr && scenario->study->stimulus.source == Stimulus::Source::File;
+  return text + (is_of_file ? "" : " That stimulus is dtcrit's own.") + how_to_give;
+}
+
+}  // namespace dtcrit
