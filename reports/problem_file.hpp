@@ -6,7 +6,7 @@ namespace dtcrit {
 
 inline constexpr int problem_format = 1;
 
-/// The JSON that a solver gets as {problem}. docs/own-solver.md lists its keys.
+/// The JSON that a solver gets as {problem}. docs/reference/own-solver.md lists its keys.
 std::string problem_text(const SolverRequest& request);
 
 }  // namespace dtcrit

@@ -65,7 +65,7 @@ bool fronts_may_meet(Context c) {
 
 using enum Solved;
 using enum Since;
-// A case that the safe step misses is mended by a row here. docs/safe-step.md describes each.
+// A case that the safe step misses is mended by a row here. docs/reference/safe-step.md describes each.
 // clang-format off
 constexpr auto rows_of_a_region = std::to_array<Row>({
     {[](Context c) { return c.is_small; },

@@ -2,7 +2,7 @@
 
 namespace dtcrit::search {
 
-/// Every number that the search and the decision use. docs/safe-step.md says what they were tuned on.
+/// Every number that the search and the decision use. docs/evidence/published-models.md says what they were tuned on.
 struct Policy {
   // Factors: the safe step's share of the largest step that passed.
   /// Where linear stability sets the limit, it hardly moves with the set-up.

@@ -33,35 +33,53 @@ class Search {
   bool passes_at(double dt) { return carry_out(planner_.at_step(dt)); }
 
  private:
-  /// Ends with a step that has passed, next to one that has failed or cannot be run, or at the largest worth trying.
-  void bracket() {
+  using Steps = std::vector<double>;
+
+  /// How far the next trial lies from what is known, in points of the grid.
+  struct Strides {
     std::ptrdiff_t climb = 1;
     std::ptrdiff_t descent = 4;
-    for (;;) {
-      const std::vector<double> steps = steps_worth_trying();
+  };
+
+  /// Ends with a step that has passed, next to one that has failed or cannot be run, or at the largest worth trying.
+  void bracket() {
+    for (Strides strides;;) {
+      const Steps steps = steps_worth_trying();
       const auto untried = std::ranges::partition_point(steps, [&](double dt) { return has_passed(dt); });
       const auto closed = std::find_if(untried, steps.end(), [&](double dt) { return is_closed(dt); });
       if (untried == closed) return;
-      auto next = untried + (closed - untried - 1) / 2;
-      if (untried == steps.begin()) {
-        const auto guessed = std::lower_bound(steps.begin(), steps.end() - 1, first_guess());
-        // A failure says more of where the limit is than the guess does.
-        const bool is_below_failure = closed != steps.end() && has_failed_at(*closed);
-        if (is_below_failure || guessed >= closed) {
-          next = closed - std::min(descent, closed - untried);
-          descent = std::min<std::ptrdiff_t>(2 * descent, policy_.longest_descent);
-        } else {
-          next = guessed;
-        }
-      } else if (closed - untried > policy_.longest_descent || closed == steps.end()) {
-        next = untried + std::min(climb, closed - untried) - 1;
-        climb = std::min<std::ptrdiff_t>(4 * climb, policy_.longest_climb);
-      }
-      if (options_.progress) options_.progress(*next);
+      // A scenario that has failed is narrowed alone. The others need run only at the step that it leaves.
+      std::optional<std::size_t> alone = closed != steps.end() && not_run_.empty() ? failed_at(*closed) : std::nullopt;
+      const auto open =
+          alone ? std::find_if(untried, closed, [&](double dt) { return !has_passed(*alone, dt); }) : untried;
+      if (open == closed) alone.reset();
+      const double next = open == closed ? closed[-1] : next_step(steps, open, closed, strides);
+
+      if (options_.progress) options_.progress(next);
+      Record plan = planner_.bracket(next, record_);
+      if (alone) std::erase_if(plan, [&](const Entry& entry) { return entry.trial.scenario != *alone; });
       const std::size_t known = record_.size() + not_run_.size();
-      carry_out(planner_.bracket(*next, record_));
+      carry_out(plan);
       if (record_.size() + not_run_.size() == known) return;
     }
+  }
+
+  /// One of the steps from `open` on, and before `closed`.
+  [[nodiscard]] double next_step(const Steps& steps, Steps::const_iterator open, Steps::const_iterator closed,
+                                 Strides& strides) const {
+    if (open == steps.begin()) {
+      const auto guessed = std::lower_bound(steps.begin(), steps.end() - 1, first_guess());
+      // A failure says more of where the limit is than the guess does.
+      const bool is_below_failure = closed != steps.end() && failed_at(*closed);
+      if (!is_below_failure && guessed < closed) return *guessed;
+      const std::ptrdiff_t stride = std::min(strides.descent, closed - open);
+      strides.descent = std::min<std::ptrdiff_t>(2 * strides.descent, policy_.longest_descent);
+      return closed[-stride];
+    }
+    if (closed != steps.end() && closed - open <= policy_.longest_descent) return open[(closed - open - 1) / 2];
+    const std::ptrdiff_t stride = std::min(strides.climb, closed - open);
+    strides.climb = std::min<std::ptrdiff_t>(4 * strides.climb, policy_.longest_climb);
+    return open[stride - 1];
   }
 
   /// Whether nothing fails at the limit or below it.
@@ -116,27 +134,33 @@ class Search {
     return is_impractical && leap < least_cap(facts_) ? std::max(usual, leap) : usual;
   }
 
+  /// The first of the scenarios that take part for which it holds.
   template <class Predicate>
-  [[nodiscard]] bool in_any_scenario(Predicate holds) const {
+  [[nodiscard]] std::optional<std::size_t> find_scenario(Predicate holds) const {
     for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
-      if (decision_.standings[k].takes_part && holds(k, decision_.standings[k])) return true;
+      if (decision_.standings[k].takes_part && holds(k)) return k;
     }
-    return false;
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool has_passed(std::size_t scenario, double dt) const {
+    return decision_.standings[scenario].survived >= planner_.step_in(scenario, dt);
   }
 
   [[nodiscard]] bool has_passed(double dt) const {
-    return !in_any_scenario([&](std::size_t k, const Standing& own) { return own.survived < planner_.step_in(k, dt); });
+    return !find_scenario([&](std::size_t k) { return !has_passed(k, dt); });
   }
 
-  /// Or below it.
-  [[nodiscard]] bool has_failed_at(double dt) const {
-    return in_any_scenario(
-        [&](std::size_t k, const Standing& own) { return own.failure && own.failed <= planner_.step_in(k, dt); });
+  /// A scenario that has failed at this step, or below it.
+  [[nodiscard]] std::optional<std::size_t> failed_at(double dt) const {
+    return find_scenario([&](std::size_t k) {
+      return decision_.standings[k].failure && decision_.standings[k].failed <= planner_.step_in(k, dt);
+    });
   }
 
   /// It has failed, or it needs a run that is too costly.
   [[nodiscard]] bool is_closed(double dt) const {
-    return has_failed_at(dt) || std::ranges::any_of(not_run_, [&](const Trial& trial) {
+    return failed_at(dt) || std::ranges::any_of(not_run_, [&](const Trial& trial) {
              const Standing& standing = decision_.standings[trial.scenario];
              return trial.dt == dt && trial.excuses == standing.excuses && standing.takes_part &&
                     standing.survived < dt;

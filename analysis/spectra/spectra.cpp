@@ -39,23 +39,35 @@ void weigh_rows(Matrix& matrix, std::span<const double> weights) {
 /// sample's x make it tight.
 class PerronBound {
  public:
-  PerronBound(const Cell& cell, std::vector<double> weights, double damping)
-      : cell_(cell), damping_(damping), kept_(std::move(weights)), x_(cell.size(), 1), product_(x_) {}
+  PerronBound(const Cell& cell, const std::vector<double>& weights, double damping) : x_(cell.size(), 1), product_(x_) {
+    std::vector<std::vector<Term>> rows(cell.size());
+    const auto& pattern = cell.jacobian_pattern();
+    for (std::size_t k = 0; k < pattern.size(); ++k) {
+      const auto [row, column] = pattern[k];
+      const bool is_diagonal = row == column;
+      const double shift = is_diagonal && row == cell.model().potential ? damping : 0;
+      if (weights[row] != 0 || shift != 0) rows[row].push_back({k, column, weights[row], shift, is_diagonal});
+    }
+    for (const std::vector<Term>& row : rows) {
+      terms_.insert(terms_.end(), row.begin(), row.end());
+      row_ends_.push_back(terms_.size());
+    }
+    magnitudes_.resize(terms_.size());
+  }
 
   double operator()(std::span<const double> entries) {
-    const auto& pattern = cell_.jacobian_pattern();
-    magnitudes_.resize(entries.size());
-    for (std::size_t k = 0; k < entries.size(); ++k) {
-      const auto [row, column] = pattern[k];
-      const double entry = kept_[row] * entries[k];
-      magnitudes_[k] =
-          row != column ? std::abs(entry) : std::max(0.0, (row == cell_.model().potential ? damping_ : 0) - entry);
+    for (std::size_t k = 0; k < terms_.size(); ++k) {
+      const Term& term = terms_[k];
+      const double entry = term.weight * entries[term.entry];
+      magnitudes_[k] = term.is_diagonal ? std::max(0.0, term.shift - entry) : std::abs(entry);
     }
     double best = HUGE_VAL;
     for (int iteration = 0; iteration < 8; ++iteration) {
-      std::fill(product_.begin(), product_.end(), 0.0);
-      for (std::size_t k = 0; k < entries.size(); ++k)
-        product_[pattern[k].row] += magnitudes_[k] * x_[pattern[k].column];
+      for (std::size_t row = 0, k = 0; row < product_.size(); ++row) {
+        double sum = 0;
+        for (; k < row_ends_[row]; ++k) sum += magnitudes_[k] * x_[terms_[k].column];
+        product_[row] = sum;
+      }
       const double largest = std::max(1e-100, *std::max_element(product_.begin(), product_.end()));
       double bound = 0;
       for (std::size_t i = 0; i < x_.size(); ++i) {
@@ -68,9 +80,16 @@ class PerronBound {
   }
 
  private:
-  const Cell& cell_;
-  double damping_;
-  std::vector<double> kept_, x_, product_, magnitudes_;
+  /// An entry of B. Rows without weight have none.
+  struct Term {
+    std::size_t entry, column;
+    double weight, shift;
+    bool is_diagonal;
+  };
+
+  std::vector<Term> terms_;  ///< by rows
+  std::vector<std::size_t> row_ends_;
+  std::vector<double> x_, product_, magnitudes_;
 };
 
 }  // namespace

@@ -130,8 +130,9 @@ void confirm_all(const Scenarios& scenarios, const Estimators& estimators, std::
         std::make_unique<SchemeSearch>(scenarios, spectra, schemes[k], analysis.schemes[k].safe, options.asked);
     seconds[k] = searches[k]->expected_seconds();
   });
-  forecast_wait(study.settings,
-                std::accumulate(seconds.begin(), seconds.end(), 0.0) / static_cast<double>(study.threads()),
+  // The runs for the errors, and the limits that lie elsewhere than was guessed, add about half.
+  const double all_seconds = 1.5 * std::accumulate(seconds.begin(), seconds.end(), 0.0);
+  forecast_wait(study.settings, all_seconds / static_cast<double>(study.threads()),
                 schemes.size() > 1 ? "--scheme with fewer names" : "--predict-only, which makes none,");
 
   // The costliest first, so that no thread is left with one at the end.

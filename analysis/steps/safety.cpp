@@ -9,8 +9,8 @@ std::string_view name_of(Safety safety) {
 }
 
 Judgement judge(const SafeStep& safe, double dt) {
-  const std::vector<ReadingStep> readings =
-      safe.readings.empty() ? std::vector{ReadingStep{"", safe.dt}} : safe.readings;
+  std::vector<ReadingStep> readings = safe.readings;
+  if (readings.empty()) readings.push_back({"", safe.dt});
   const auto allows = [dt](const ReadingStep& reading) { return dt <= reading.dt_safe; };
   if (std::ranges::none_of(readings, allows)) return {Safety::Unsafe};
   Judgement judgement{Safety::Unknown, safe.open_questions};

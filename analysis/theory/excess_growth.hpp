@@ -5,7 +5,7 @@
 namespace dtcrit {
 
 /// How much a scheme amplifies small errors beyond what the true solution does, summed along the
-/// trajectory. docs/safe-step.md derives it.
+/// trajectory. docs/reference/safe-step.md derives it.
 class ExcessGrowth {
  public:
   /// `damping` is that of the tissue's fastest diffusion mode.

@@ -9,7 +9,7 @@
 namespace dtcrit {
 namespace {
 
-// Set on the published models of docs/safe-step.md, and the same for every model. The values are fitted;
+// Set on the published models of docs/reference/safe-step.md, and the same for every model. The values are fitted;
 // a comment gives the likely reason why a margin is needed, and does not derive its size.
 constexpr double upstroke_fraction = 0.48;    // of the potential's range, that one step may cross
 constexpr double drain_fraction = 0.2;        // of a pool's content, that one step may take

@@ -6,7 +6,7 @@
 namespace dtcrit {
 
 /// Limits that the growth of small errors does not show, because they concern what a step does where the
-/// solution itself changes quickly. docs/safe-step.md gives the rules.
+/// solution itself changes quickly. docs/reference/safe-step.md gives the rules.
 class LargeChanges {
  public:
   /// `damping` is that of the tissue's fastest diffusion mode.

@@ -1,6 +1,6 @@
 #pragma once
 
-/// The toolkit, and the functions on studies that docs/library.md lists.
+/// The toolkit, and the functions on studies that docs/reference/library.md lists.
 
 #include "analysis/accuracy/advice.hpp"
 #include "analysis/accuracy/convergence.hpp"

@@ -100,7 +100,7 @@ struct MeshArrays {
   std::string tags{}, fibres{}, sheets{};
 };
 
-/// A mesh file in any format of docs/meshes.md; or "line:1", "rectangle:1x2", "box:1x2x3" or "unstructured:" with
+/// A mesh file in any format of docs/reference/meshes.md; or "line:1", "rectangle:1x2", "box:1x2x3" or "unstructured:" with
 /// two or three sizes, which use `spacing`. `unit` is the file's length unit in cm. By default it is cm for Gmsh and
 /// micrometres for openCARP, and for the other formats it is guessed, with a warning.
 ///

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/// Bounds on input, far above real use. docs/limits.md lists them for users.
+/// Bounds on input, far above real use. docs/reference/limits.md lists them for users.
 namespace dtcrit::limits {
 
 inline constexpr std::size_t text_file_bytes = std::size_t{64} << 20U;

@@ -1,3 +1,5 @@
+import re
+
 import nbclient
 import nbformat
 
@@ -16,3 +18,9 @@ def test_the_first_notebook_shows_a_table_and_a_plot(root, tmp_path):
 def test_the_papers_notebook_agrees_with_analyze_for_its_nine_schemes(root, tmp_path):
     outputs = outputs_of(root / "examples/python/paper_from_objects.ipynb", tmp_path)
     assert "".join(output.get("text", "") for output in outputs).count("from analyze") == 9
+
+
+def test_the_manuals_python_runs(root, capsys):
+    for code in re.findall(r"```python\n(.*?)```", (root / "docs/reference/python.md").read_text(), re.DOTALL):
+        exec(code, {})
+    assert "With sbdf2, beeler-reuter is safe up to" in capsys.readouterr().out

@@ -6,7 +6,7 @@ namespace dtcrit {
 
 namespace {
 
-// docs/simulation.md states these. For the potential and for gates they are shares of the span.
+// docs/reference/simulation.md states these. For the potential and for gates they are shares of the span.
 constexpr double potential_latitude = 0.25;  // a large step overshoots the peak, and yet gives a usable wave
 constexpr double potential_swing = 0.05;     // a smaller zigzag hardly shows in a trace
 constexpr double potential_runaway = 10;

@@ -4,7 +4,7 @@
 
 namespace dtcrit {
 
-/// From best to worst. docs/simulation.md defines each.
+/// From best to worst. docs/reference/simulation.md defines each.
 enum class Verdict { Intact, Degraded, NoWave, Diverged };
 
 std::string_view name_of(Verdict verdict);

@@ -16,7 +16,7 @@ struct PaperCable {
   std::array<double, 2> probes;
 };
 
-/// Most of these are inferred from the paper's tables; docs/paper.md says how.
+/// Most of these are inferred from the paper's tables; docs/evidence/paper.md says how.
 PaperCable paper_cable(const std::string& builtin, Purpose purpose) {
   const Region bump{true, {0.5, 0, 0}, {0.5, 0, 0}, Shape::Bump};
   if (builtin == "mitchell-schaeffer")

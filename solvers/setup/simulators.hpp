@@ -40,7 +40,7 @@ struct NativeSettings {
   bool is_adaptive = false;
 };
 
-/// What a simulator runs by default. docs/simulators.md lists the facts.
+/// What a simulator runs by default. docs/reference/simulators.md lists the facts.
 struct Simulator {
   std::string_view name;
   std::string_view scheme;

@@ -5,7 +5,7 @@
 namespace dtcrit {
 
 /// A wait of over half a minute is to be foretold. Forecasts are rough, so the line is drawn lower.
-inline constexpr double long_wait = 20;  // s
+inline constexpr double long_wait = 25;  // s
 
 /// "about 40 s", "about 3 minute(s)" or "about 2 hour(s)".
 std::string describe_wait(double seconds);

@@ -13,14 +13,14 @@
 namespace dtcrit {
 namespace {
 
-void command(benchmark::State& state, const char* text, const char* program = DTCRIT_PROGRAM) {
+void command(benchmark::State& state, const char* text) {
   const char* corpus = std::getenv("DTCRIT_CORPUS");
   if (corpus == nullptr && std::string_view(text).find("CORPUS") != std::string_view::npos)
     return state.SkipWithError("DTCRIT_CORPUS is not set");
   while (state.KeepRunning()) {
     const TemporaryFolder folder;
     // GNU time forks afresh; a child of this process would report this process's peak memory as its own.
-    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", program};
+    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", DTCRIT_PROGRAM};
     for (const std::string& word : words(text))
       arguments.push_back(corpus == nullptr ? word
                                             : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
@@ -70,15 +70,8 @@ void sparse_model(benchmark::State& state, std::size_t links) {
   command(state, ("analyze --tissue cell --scheme fe --end-time 100 " + (folder.path() / "ring.mmt").string()).c_str());
 }
 
-void earlier_program(benchmark::State& state, const char* text) {
-  const char* program = std::getenv("DTCRIT_EARLIER");
-  if (program == nullptr) return state.SkipWithError("DTCRIT_EARLIER does not name another build of dtcrit");
-  command(state, text, std::filesystem::absolute(program).c_str());
-}
-
 BENCHMARK_CAPTURE(sparse_model, 90, 90)->Iterations(1)->Repetitions(2)->UseRealTime();
 BENCHMARK_CAPTURE(sparse_model, 900, 900)->Iterations(1)->Repetitions(2)->UseRealTime();
-BENCHMARK_CAPTURE(earlier_program, analyze, "analyze ten-tusscher-2006")->Iterations(1)->Repetitions(3)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, small, "box:0.92x0.92x0.92")->Iterations(1)->UseRealTime();
 BENCHMARK_CAPTURE(mesh_file, large, "box:2x2x2")->Iterations(1)->UseRealTime();
 

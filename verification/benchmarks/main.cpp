@@ -103,11 +103,6 @@ void print_analyses(const Collector& results) {
                    many.seconds / few.seconds, many.seconds);
       },
       "sparse_model/90", "sparse_model/900");
-  results.with(
-      [](R earlier, R own) {
-        fmt::print("analyze: {:.2f} times as fast as DTCRIT_EARLIER\n", earlier.seconds / own.seconds);
-      },
-      "earlier_program/analyze", "command/analyze-ten-tusscher");
   for (const std::string model : {"ohara-rudy", "iyer"}) {
     results.with(
         [&](R explain, R analyze) {

@@ -1,4 +1,4 @@
-/// Tries dt_safe on folders of published models. docs/safe-step.md gives the results.
+/// Tries dt_safe on folders of published models. docs/evidence/published-models.md gives the results.
 
 #include <fmt/format.h>
 

@@ -57,13 +57,18 @@ def ours(nodes, beats, **tissue):
     return Timing(run, nodes, LEAD, LEAD + beats * PERIOD), steps_alone
 
 
-def myokit_cable():
+def myokit_simulation(nodes, rush_larsen):
     model, protocol, _ = myokit.load(ROOT / f"lib/model/builtin/{MODEL}.mmt")
     potential = model.label("membrane_potential")
     current = potential.parent().add_variable("coupling", rhs=0, binding="diffusion_current")
     potential.set_rhs(myokit.Minus(potential.rhs(), myokit.Name(current)))
-    simulation = myokit.Simulation1d(model, protocol, ncells=CABLE_NODES, rl=True)
+    simulation = myokit.Simulation1d(model, protocol, ncells=nodes, rl=rush_larsen)
     simulation.set_conductance(DIFFUSIVITY / DX**2)
+    return simulation
+
+
+def myokit_cable():
+    simulation = myokit_simulation(CABLE_NODES, rush_larsen=True)
     simulation.set_step_size(DT)
 
     def run(end_time):

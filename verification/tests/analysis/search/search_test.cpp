@@ -106,6 +106,24 @@ TEST(Search, ForecastsTheCostOfTrialsBeforeItRunsThem) {
   EXPECT_GT(spent, forecast / 5);
 }
 
+TEST(Search, ARehearsalCostsWhatTheSearchDoesIfTheGuessIsRight) {
+  const FakeOracle oracle([](const Trial& trial) { return fails_if(trial.dt > 0.1); });
+  const Searched searched(oracle, three_scenarios(0.1));
+  double spent = 0;
+  for (const Entry& entry : searched.record) spent += entry.outcome.status == Status::Passed ? oracle.cost(entry.trial) : 0;
+  EXPECT_NEAR(expected_seconds(oracle, three_scenarios(0.1)) / spent, 1, 0.05);
+}
+
+TEST(Search, NarrowsALimitInTheScenarioThatFailsAlone) {
+  const FakeOracle oracle([](const Trial& trial) { return fails_if(trial.scenario == 0 && trial.dt > 0.1); });
+  const Searched searched(oracle, three_scenarios(1));
+  std::vector<double> bracketed;
+  for (const Entry& entry : searched.record) {
+    if (entry.purpose == Purpose::Bracket && entry.trial.scenario != 0) bracketed.push_back(entry.trial.dt);
+  }
+  EXPECT_EQ(bracketed, std::vector<double>(2, searched.decision.survived));
+}
+
 TEST(Search, StaysBelowABandOfFailuresUnderTheLimit) {
   Random random;
   for (int round = 0; round < random_cases; ++round) {
