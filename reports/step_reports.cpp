@@ -218,8 +218,8 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
   report.lead.push_back(describe_binding_stimulus(study, analysis));
   report.table = steps_table(study, analysis);
   const std::string accuracy =
-      analysis.gauge ? fmt::format("'{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.", study.space().dimension() == 0 ? "APD" : "speed",
-                                   100 * study.settings.tolerance)
+      analysis.gauge ? fmt::format("'{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.",
+                                   study.space().dimension() == 0 ? "APD" : "speed", 100 * study.settings.tolerance)
                      : "Safe is not the same as accurate.";
   report.notes.insert(report.notes.begin(),
                       accuracy +

@@ -100,9 +100,9 @@ struct MeshArrays {
   std::string tags{}, fibres{}, sheets{};
 };
 
-/// A mesh file in any format of docs/reference/meshes.md; or "line:1", "rectangle:1x2", "box:1x2x3" or "unstructured:" with
-/// two or three sizes, which use `spacing`. `unit` is the file's length unit in cm. By default it is cm for Gmsh and
-/// micrometres for openCARP, and for the other formats it is guessed, with a warning.
+/// A mesh file in any format of docs/reference/meshes.md; or "line:1", "rectangle:1x2", "box:1x2x3" or "unstructured:"
+/// with two or three sizes, which use `spacing`. `unit` is the file's length unit in cm. By default it is cm for Gmsh
+/// and micrometres for openCARP, and for the other formats it is guessed, with a warning.
 ///
 /// Unused nodes are dropped, and flat elements are refused by number.
 Mesh load_mesh(const std::string& name, std::optional<double> unit, double spacing);

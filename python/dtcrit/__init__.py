@@ -34,8 +34,8 @@ from .commands import (
 )
 from .errors import DtcritError, DtcritWarning, InputError, OutputError, SolverError
 from .model import Model, Trajectory
-from .scheme import Scheme
 from .result import Record, Result
+from .scheme import Scheme
 
 __version__ = _version()
 

@@ -47,7 +47,9 @@ def own_errors(clean: Callable[[str], str] = str) -> Iterator[None]:
 class Call:
     """One use of a command. It outlives the command, so that arrays and the plot can be worked out when asked for."""
 
-    def __init__(self, progress: bool | None, clean: Callable[[str], str], session: "_core.Session | None" = None) -> None:
+    def __init__(
+        self, progress: bool | None, clean: Callable[[str], str], session: "_core.Session | None" = None
+    ) -> None:
         self.session = session or _core.Session()
         self.clean = clean
         self._progress = progress

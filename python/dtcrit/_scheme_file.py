@@ -22,7 +22,9 @@ def keys_of_nodepy(method: Any) -> dict[str, Any]:
     elif is_a(method, "nodepy.linear_multistep_method", "AdditiveLinearMultistepMethod"):
         explicit, implicit = method.gamma, method.beta
     else:
-        raise TypeError(f"of NodePy's methods, dtcrit takes Runge-Kutta and multistep ones, not {type(method).__name__}")
+        raise TypeError(
+            f"of NodePy's methods, dtcrit takes Runge-Kutta and multistep ones, not {type(method).__name__}"
+        )
     if explicit[-1] != 0:
         raise InputError(f"{method.name} is implicit, and a scheme must take the cells explicitly")
     # NodePy lists the oldest step first.

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from . import results
-from . import _core, model as _model
+from . import _core, results
+from . import model as _model
 from ._arguments import Arguments
 from ._call import Call
 from ._inputs import Stage
@@ -41,7 +41,9 @@ def _run(command: str, models: Sequence[Model], progress: bool | None, options: 
         stage.close()
 
 
-def _result(kind: type[Kind], command: str, models: Sequence[Model], progress: bool | None, options: Mapping[str, Any]) -> Kind:
+def _result(
+    kind: type[Kind], command: str, models: Sequence[Model], progress: bool | None, options: Mapping[str, Any]
+) -> Kind:
     output = options.get("output")
     rows_file = Path(output) if output is not None and command in ("sweep", "survey") else None
     return kind(*_run(command, models, progress, options), rows_file)
@@ -160,7 +162,9 @@ def survey(*models: Model, progress: bool | None = None, **options: Any) -> resu
 
 
 @_with_options
-def init(source: "_model.Model | str | os.PathLike[str]", /, *, progress: bool | None = None, **options: Any) -> results.Verification:
+def init(
+    source: "_model.Model | str | os.PathLike[str]", /, *, progress: bool | None = None, **options: Any
+) -> results.Verification:
     """Writes a recorded suite.toml and a CI workflow for a model file into the current folder."""
     if isinstance(source, _model.Model):
         source._require_unchanged_file("a suite names a model's file")
@@ -168,7 +172,9 @@ def init(source: "_model.Model | str | os.PathLike[str]", /, *, progress: bool |
 
 
 @_with_options
-def verify(suite: "str | os.PathLike[str] | None" = None, /, *, progress: bool | None = None, **options: Any) -> results.Verification:
+def verify(
+    suite: "str | os.PathLike[str] | None" = None, /, *, progress: bool | None = None, **options: Any
+) -> results.Verification:
     """Checks a suite of expected values; by default, the paper's. The result is false if a case fails."""
     return _result(results.Verification, "verify", [] if suite is None else [suite], progress, options)
 

@@ -188,7 +188,9 @@ class Model:
             raise InputError(f"y has the shape {states.shape}, but its last axis must hold {len(self._states)} states")
         return states
 
-    def _evaluate(self, function: Callable[[Reals, Reals, Reals], None], y: ArrayLike, t: ArrayLike, axes: int) -> Reals:
+    def _evaluate(
+        self, function: Callable[[Reals, Reals, Reals], None], y: ArrayLike, t: ArrayLike, axes: int
+    ) -> Reals:
         states, times = self._checked(y), real_array(t)
         if times.shape != () and times.shape != states.shape[:-1]:
             raise InputError(f"t has the shape {times.shape}, and must be a number or have {states.shape[:-1]}")

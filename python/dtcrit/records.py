@@ -181,7 +181,6 @@ class Observed(Record):
 
 
 class BisectedSteps(SchemeSteps, Observed):
-
     # For your own solver:
     trials: list[Trial]
     theory_of: str | None

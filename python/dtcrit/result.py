@@ -52,7 +52,8 @@ class Record:
         return self[name]
 
     def __getitem__(self, key: str) -> Any:
-        return _wrapped(self._fields[key], _record_types(type(self)).get(key) or Record)
+        owner: type = type(self)
+        return _wrapped(self._fields[key], _record_types(owner).get(key) or Record)
 
     def __contains__(self, key: str) -> bool:
         return key in self._fields

@@ -59,7 +59,7 @@ def run(command, folder):
     result = subprocess.run(typed, shell=True, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True, check=False)
     is_a_verdict = " check " in command and result.returncode == 1 and result.stdout
     assert result.returncode == 0 or is_a_verdict, f"{command}\n{result.stdout}{result.stderr}"
-    assert "changed nothing" not in result.stderr, f"{command}\n{result.stderr}"
+    assert "has no effect here" not in result.stderr, f"{command}\n{result.stderr}"
     return result.stdout
 
 

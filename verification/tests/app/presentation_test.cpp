@@ -42,7 +42,10 @@ TEST(Presentation, EveryCommandOpensWithItsAnswerAndFitsTheWidth) {
     const std::string answer = run(command + " --format json").text("/answer");
     EXPECT_TRUE(contains(answer, part)) << command;
     const Result result = run(command);
-    EXPECT_TRUE(unfolded(result.out).starts_with(answer)) << command << "\n" << result.out << result.errors;
+    // What follows may be a timing.
+    EXPECT_TRUE(unfolded(result.out).starts_with(answer.substr(0, answer.find(" costs "))))
+        << command << "\n"
+        << result.out << result.errors;
     for (const std::string& line : split(replace_all(result.out, " ", "_"), '\n')) {
       if (line.starts_with("____") && line.find("--") != std::string::npos) continue;  // to be pasted
       EXPECT_LE(line.size(), text_width) << command << ": " << line;
@@ -118,7 +121,8 @@ TEST(Presentation, ALongSearchIsForecastBeforeItsFirstRun) {
 TEST(Presentation, HelpGroupsTheCommandsByUse) {
   const std::string help = run("--help").out;
   std::size_t place = 0;
-  for (const char* part : {"Find a step for a model", " analyze ", "Verify in CI", " init ", "Draw stability", " regions "}) {
+  for (const char* part :
+       {"Find a step for a model", " analyze ", "Verify in CI", " init ", "Draw stability", " regions "}) {
     place = help.find(part, place);
     ASSERT_NE(place, std::string::npos) << part;
   }

@@ -1,4 +1,4 @@
-"""A program for release 1.0, which had no Python package: it runs the command that it is given. It must pass unchanged."""
+"""A program for release 1.0, which had no Python package: it runs the given command. It must pass unchanged."""
 
 import json
 import subprocess

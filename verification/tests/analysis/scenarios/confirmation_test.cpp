@@ -116,7 +116,7 @@ TEST(Confirmation, APoleThatOnlyRestingTissueMeetsIsNamed) {
   EXPECT_EQ(analysis.status, 0);
   EXPECT_TRUE(contains(analysis.errors, "rests until a wave comes, the equation of c.f has a pole"));
   // The potential does not feel this pole, so a beat that meets it does no harm.
-  const Result usual = run("analyze --scheme fbe --end-time 40", {file});
+  const Result usual = run("analyze --scheme fbe --end-time 40 --verbose", {file});
   EXPECT_EQ(usual.status, 0);
   EXPECT_TRUE(contains(usual.out, "beat at a pole"));
 }

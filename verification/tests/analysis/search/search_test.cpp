@@ -110,7 +110,8 @@ TEST(Search, ARehearsalCostsWhatTheSearchDoesIfTheGuessIsRight) {
   const FakeOracle oracle([](const Trial& trial) { return fails_if(trial.dt > 0.1); });
   const Searched searched(oracle, three_scenarios(0.1));
   double spent = 0;
-  for (const Entry& entry : searched.record) spent += entry.outcome.status == Status::Passed ? oracle.cost(entry.trial) : 0;
+  for (const Entry& entry : searched.record)
+    spent += entry.outcome.status == Status::Passed ? oracle.cost(entry.trial) : 0;
   EXPECT_NEAR(expected_seconds(oracle, three_scenarios(0.1)) / spent, 1, 0.05);
 }
 
