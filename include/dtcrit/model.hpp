@@ -24,7 +24,7 @@ class Model {
   /// What was doubtful in the file, or passed over.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
-  /// The full names of the states. This is their order in every vector and matrix.
+  /// The full names of the states. This is their order in every vector and matrix, and it need not be the file's.
   [[nodiscard]] std::vector<std::string> states() const;
   [[nodiscard]] std::size_t size() const;
   /// The index of the potential among the states.

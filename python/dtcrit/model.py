@@ -128,7 +128,7 @@ class Model:
 
     @property
     def states(self) -> list[str]:
-        """Their full names. This is their order in every array."""
+        """Their full names. This is their order in every array, and it need not be the file's or Myokit's."""
         return list(self._states)
 
     @property

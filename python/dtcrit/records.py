@@ -377,6 +377,7 @@ class Case(Record):
     """One of a suite's."""
 
     name: str
+    warnings: list[str]
     status: str
     model: str | None
     quantity: str
@@ -449,7 +450,8 @@ class Solved(Record):
     settings: Settings
     assumptions: list[str]
     fires: bool
-    propagates: bool
+    propagates: bool | None
+    """None for a cell."""
 
 
 class Spectrum(Solved):
@@ -475,6 +477,7 @@ class ModelSteps(Spectrum):
     """One of several models."""
 
     file: str
+    warnings: list[str]
     error: str | None
     schemes: list[SchemeSteps]
 

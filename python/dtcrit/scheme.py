@@ -93,7 +93,7 @@ class Scheme:
         >>> np.allclose(Scheme("fe").amplification(model, y, 0.1), np.eye(2) + 0.1 * model.jacobian(y))
         True
         >>> Scheme("sbdf2").amplification(model, y, 0.1, diffusion=-5).shape
-        (6, 6)
+        (4, 4)
         """
         if not isinstance(model, Model):
             raise TypeError(f"amplification takes a dtcrit.Model, not {type(model).__name__}")

@@ -39,7 +39,7 @@ def test_the_jacobian_is_myokits_through_a_beat(root, tmp_path, name):
     path = root / f"lib/model/builtin/{name}.mmt"
     model = dtcrit.Model(path)
     states = model.trajectory(tissue="cell").states[::10]
-    np.save(tmp_path / "states.npy", states)
+    np.savez(tmp_path / "states.npz", states=states, names=model.states)
     command = [sys.executable, root / "verification/peers/myokit_jacobians.py", path, tmp_path]
     subprocess.run(command, env={**os.environ, "PYTHONPATH": root / "build-python/myokit-1.39"}, check=True)
     theirs = np.load(tmp_path / "myokit.npz")
@@ -94,8 +94,8 @@ def test_commands_take_the_model_as_it_was_read(model_file):
 def test_no_command_needs_the_file_again(model_file, command, options):
     model = dtcrit.Model(model_file)
     model_file.unlink()
-    tissue = {} if command == "inspect" else SMALL
-    assert getattr(dtcrit, command)(model, scheme=dtcrit.Scheme("fbe"), **tissue, **options)
+    shared = {} if command == "inspect" else {"scheme": dtcrit.Scheme("fbe"), **SMALL}
+    assert getattr(dtcrit, command)(model, **shared, **options)
 
 
 def test_an_objects_options_go_with_it_and_are_never_given_to_another():

@@ -17,7 +17,7 @@ PATH = ROOT / "lib/model/builtin/ohara-rudy-2011.mmt"
 model = dtcrit.Model(PATH)
 states = model.trajectory(tissue="cell").states
 with tempfile.TemporaryDirectory() as folder:
-    np.save(Path(folder, "states.npy"), states)
+    np.savez(Path(folder, "states.npz"), states=states, names=model.states)
     command = [sys.executable, ROOT / "verification/peers/myokit_jacobians.py", PATH, folder]
     subprocess.run(command, env={**os.environ, "PYTHONPATH": ROOT / "build-python/myokit-1.39"}, check=True)
     theirs = float(np.load(Path(folder, "myokit.npz"))["seconds"])

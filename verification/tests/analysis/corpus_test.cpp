@@ -55,7 +55,7 @@ TEST_F(Corpus, InitialStatesDerivativesAndGatesMatch) {
     const Cell cell(build_model(source));
     const Model& model = cell.model();
     const Inspection found = inspect(cell);
-    EXPECT_EQ(model.states[model.potential].name, expected["potential"]);
+    EXPECT_EQ(model.states[model.potential].name, expected["potential"].get<std::string>());
     EXPECT_NEAR(found.lambda_min / expected["lambda_min_initial"].get<double>(), 1, 1e-6);
     ASSERT_EQ(model.states.size(), expected["states"].size());
     const std::vector<std::string> gates = expected["gates_at_least"];
