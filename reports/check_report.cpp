@@ -210,7 +210,7 @@ Report check_report(const Study& study, const Scheme& scheme, const StepCheck& c
   Report report = report_with_spectra(study, check.analysis);
   const SafeStep& safe = check.analysis.schemes[0].safe;
   report.answer = verdict_line(study, check);
-  report.lead.push_back(describe_binding_stimulus(study, check.analysis));
+  add_binding_stimulus(study, check.analysis, report);
   report.table = {{{"scheme", "scheme"},
                    {"dt", "dt (ms)"},
                    {"dt_safe", "dt_safe (ms)"},

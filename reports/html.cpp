@@ -60,7 +60,7 @@ std::string prose_html(const std::vector<std::string>& texts) {
 std::string report_html(const Report& report) {
   const auto table = [](const Table& own) { return own.rows.empty() ? "" : table_html(own); };
   std::string html = report.answer.empty() ? "" : prose_html({report.answer});
-  html += prose_html(report.lead) + table(report.table) + prose_html(report.notes);
+  html += prose_html(report.lead) + prose_html(report.hints) + table(report.table) + prose_html(report.notes);
   for (const Section& section : report.sections)
     html += fmt::format("<h3>{}</h3>\n{}{}", escape_markup(section.heading), table(section.table),
                         prose_html(section.notes));

@@ -65,7 +65,9 @@ std::string with_prose(const Report& report, std::string (*table_text)(const Sho
     return join(lines, is_markdown ? "\n" : "");
   };
   const auto table = [&](const Table& own) { return own.rows.empty() ? "" : table_text(shown(own, escape)); };
-  Line blocks{report.answer.empty() ? "" : prose({report.answer}), prose(report.lead), table(report.table),
+  Line header = report.lead;
+  header.insert(header.end(), report.hints.begin(), report.hints.end());
+  Line blocks{report.answer.empty() ? "" : prose({report.answer}), prose(header), table(report.table),
               prose(report.notes)};
   for (const Section& section : report.sections)
     blocks.insert(blocks.end(), {(is_markdown ? "## " : "") + escape(section.heading) + "\n", table(section.table),

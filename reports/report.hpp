@@ -47,6 +47,7 @@ struct Report {
   std::vector<Section> sections{};     ///< CSV leaves them out
   std::string answer{};                ///< in a sentence or two, with units. It comes before all else.
   std::vector<std::string> details{};  ///< notes that this answer does not need
+  std::vector<std::string> hints{};    ///< on using dtcrit. They follow the lead, but not into a paper's LaTeX.
 };
 
 /// Makes the details ordinary notes and columns. Without that, only LaTeX shows them.

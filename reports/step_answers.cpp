@@ -46,6 +46,12 @@ const Scenario* binding_scenario(const Analysis& analysis) {
   return found == all.end() ? nullptr : &*found;
 }
 
+void offer_own_stimulus(const Study& study, const Stimulus& used, Report& report) {
+  if (study.settings.gives_amplitude() || study.is_region || study.model().potential_is_computed) return;
+  report.hints.push_back(fmt::format("{}For your own, give --stimulus-amplitude and --stimulus-duration.",
+                                     used.source == Stimulus::Source::File ? "" : "That stimulus is dtcrit's. "));
+}
+
 }  // namespace
 
 std::string answer_for(const Study& study, const SchemeSteps& steps) {
@@ -80,22 +86,20 @@ std::string bisection_answer(const Study& study, const Analysis& analysis) {
       &largest == &first ? "" : fmt::format(" {} goes furthest, to {:g} ms.", largest.scheme, passes(largest)));
 }
 
-std::string describe_binding_stimulus(const Study& study, const Analysis& analysis) {
-  const bool is_given = study.settings.gives_amplitude();
-  const char* how_to_give = " To use yours, give --stimulus-amplitude (mV/ms) and --stimulus-duration (ms).";
-  if (!analysis.scenarios || analysis.schemes.empty()) {
-    const bool is_ours = !is_given && study.stimulus.source != Stimulus::Source::File;
-    return fmt::format("Stimulus: {}.{}", describe_stimulus(study),
-                       is_ours ? std::string(" That is dtcrit's own.") + how_to_give : "");
-  }
+void add_stimulus(const Study& study, Report& report) {
+  report.lead.push_back(fmt::format("Stimulus: {}.", describe_stimulus(study)));
+  offer_own_stimulus(study, study.stimulus, report);
+}
+
+void add_binding_stimulus(const Study& study, const Analysis& analysis, Report& report) {
+  if (!analysis.scenarios || analysis.schemes.empty()) return add_stimulus(study, report);
   const SchemeSteps& first = analysis.schemes[0];
   const Scenario* const scenario = binding_scenario(analysis);
-  const std::string text = fmt::format("The limit of {} is set by '{}'{}.", first.scheme, first.safe.situation,
-                                       scenario == nullptr ? "" : ": " + describe_stimulus(*scenario->study));
-  if (is_given && !study.trajectory.fires) return text + " Yours does not fire the cell, so dtcrit's own were run too.";
-  if (is_given || study.is_region || study.model().potential_is_computed) return text;
-  const bool is_of_file = scenario != nullptr && scenario->study->stimulus.source == Stimulus::Source::File;
-  return text + (is_of_file ? "" : " That stimulus is dtcrit's own.") + how_to_give;
+  report.lead.push_back(fmt::format("The limit of {} is set by '{}'{}.", first.scheme, first.safe.situation,
+                                    scenario == nullptr ? "" : ": " + describe_stimulus(*scenario->study)));
+  if (study.settings.gives_amplitude() && !study.trajectory.fires)
+    report.lead.emplace_back("Your stimulus does not fire the cell, so dtcrit's own were run too.");
+  offer_own_stimulus(study, scenario == nullptr ? study.stimulus : scenario->study->stimulus, report);
 }
 
 }  // namespace dtcrit

@@ -215,16 +215,15 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
   Report report = report_with_spectra(study, analysis);
   report.answer = answer_for(study, analysis);
   report.lead.push_back(describe_stiffness(study, analysis.lambda_min));
-  report.lead.push_back(describe_binding_stimulus(study, analysis));
+  add_binding_stimulus(study, analysis, report);
+  report.hints.emplace_back("'dtcrit schemes' explains the names below, and --verbose the limits.");
   report.table = steps_table(study, analysis);
   const std::string accuracy =
       analysis.gauge ? fmt::format("'{}' is the error at dt_safe, and dt_accurate keeps the errors within {:g}%.",
                                    study.space().dimension() == 0 ? "APD" : "speed", 100 * study.settings.tolerance)
                      : "Safe is not the same as accurate.";
   report.notes.insert(report.notes.begin(),
-                      accuracy +
-                          " dt_theory comes from the eigenvalues alone, and can be too large. 'dtcrit schemes' "
-                          "explains the names, and --verbose the limits.");
+                      accuracy + " dt_theory comes from the eigenvalues alone, and can be too large.");
   report.details = details_of(study, analysis);
   add_open_questions(analysis, report);
   if (!analysis.schemes.empty()) add_native_settings(study, analysis.schemes[0].safe.dt, report);
@@ -232,7 +231,7 @@ Report analysis_report(const Study& study, const Analysis& analysis) {
 }
 
 Report unfinished_report(const Study& study, const Analysis& analysis) {
-  Report report{{fmt::format("So far, for {}: {}", study.model().name, describe_stiffness(study, analysis.lambda_min))},
+  Report report{{fmt::format("So far, for {}:", study.model().name), describe_stiffness(study, analysis.lambda_min)},
                 {{{"", "scheme"}, {"", "dt_theory (ms)"}, {"", "dt_safe (ms)"}, {"", "limited by"}}}};
   for (const SchemeSteps& steps : analysis.schemes) {
     const bool is_done = steps.safe.trials != nullptr;
@@ -247,9 +246,7 @@ Report bisection_report(const Study& study, const Analysis& analysis) {
   Report report = report_with_spectra(study, analysis);
   const Settings& settings = study.settings;
   report.answer = bisection_answer(study, analysis);
-  report.lead.push_back(
-      fmt::format("Stimulus: {}.{}", describe_stimulus(study),
-                  settings.gives_amplitude() ? "" : " To use yours, give --stimulus-amplitude (mV/ms)."));
+  add_stimulus(study, report);
   report.json.add_all(Json::object(
       {{"criterion", name_of(settings.criterion)}, {"precision", settings.precision}, {"max_dt", settings.max_dt}}));
   report.table.columns = {{"scheme", "scheme"},       {"dt_safe", "dt_safe (ms)"}, {"dt_theory", "dt_theory (ms)"},

@@ -75,12 +75,13 @@ TEST(Presentation, TheGroundsNeedVerboseAndTheHeaderNamesTheStimulus) {
   const std::string command = "analyze beeler-reuter --scheme fe";
   const std::string brief = unfolded(run(command).out);
   EXPECT_TRUE(contains(brief, "The limit of fe is set by 'fast pacing': a 2 ms pulse of 50 mV/ms"));
-  EXPECT_TRUE(contains(brief, "To use yours, give --stimulus-amplitude"));
+  EXPECT_TRUE(contains(brief, "That stimulus is dtcrit's. For your own, give --stimulus-amplitude"));
   EXPECT_FALSE(contains(brief, "Scenarios run"));
   const Result verbose = run(command + " --stimulus-amplitude 30 --verbose");
   EXPECT_TRUE(contains(verbose.out, "Scenarios run"));
   EXPECT_TRUE(contains(verbose.out, "dt_safe is the least of"));
-  EXPECT_FALSE(contains(unfolded(verbose.out), "To use yours"));
+  EXPECT_FALSE(contains(unfolded(verbose.out), "For your own"));
+  EXPECT_FALSE(contains(run(command + " --predict-only --format latex").out, "For your own"));
   EXPECT_EQ(verbose.errors, "");
 }
 
