@@ -56,6 +56,7 @@ std::optional<SweepSummary> execute_sweep(const Invocation& call, const Sweep& s
   if (!cluster.is_root()) {
     Cluster::follow(compute);
     call.vouch_for_settings();
+    static_cast<void>(call.values("output"));  // the first process writes it
     return std::nullopt;
   }
 
