@@ -4,6 +4,7 @@
 
 #include "lib/support/embedded.hpp"
 #include "reports/region_figures.hpp"
+#include "reports/report.hpp"
 #include "reports/vtk.hpp"
 
 namespace dtcrit {

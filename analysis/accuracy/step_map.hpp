@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/scheme/scheme.hpp"
 #include "solvers/setup/study.hpp"
 
 namespace dtcrit {

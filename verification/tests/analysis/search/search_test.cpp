@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <random>
 
 /// The search and the decision, against oracles of a few lines. No model is built.
