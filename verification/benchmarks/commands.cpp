@@ -20,12 +20,13 @@ void command(benchmark::State& state, const char* text) {
   while (state.KeepRunning()) {
     const TemporaryFolder folder;
     // GNU time forks afresh; a child of this process would report this process's peak memory as its own.
-    std::vector<std::string> arguments{"time", "--format=%M", "--output=memory", DTCRIT_PROGRAM};
+    const std::filesystem::path memory = folder.path() / "memory";
+    std::vector<std::string> arguments{"time", "--format=%M", "--output=" + memory.string(), DTCRIT_PROGRAM};
     for (const std::string& word : words(text))
       arguments.push_back(corpus == nullptr ? word
                                             : replace_all(word, "CORPUS", std::filesystem::absolute(corpus).string()));
-    run_program(arguments, folder.path(), "time");
-    state.counters["MB"] = parse_number(read_text(folder.path() / "memory")).value_or(0) / 1024;
+    run_program(arguments, "time");
+    state.counters["MB"] = parse_number(read_text(memory)).value_or(0) / 1024;
   }
 }
 
