@@ -60,6 +60,12 @@ Trial Planner::brief(std::size_t scenario, double dt) const {
   return trial;
 }
 
+bool Planner::is_fine(double dt) const { return dt < policy_.fine_below * least_cap(facts_); }
+
+bool Planner::is_limit_fine() const {
+  return !decision_.is_non_monotone && decision_.survived > 0 && is_fine(decision_.survived);
+}
+
 bool Planner::is_beyond_theory(std::size_t scenario, double dt) const {
   const ScenarioFacts& facts = facts_.scenarios[scenario];
   return facts.has_windows && dt > facts.linear_limit * (1 + 1e-9);
@@ -90,9 +96,10 @@ void Planner::add_quick(std::size_t scenario, double dt, Phase phase, Purpose pu
 
 double Planner::long_budget(std::size_t scenario, double dt, bool is_asked) const {
   const ScenarioFacts& facts = facts_.scenarios[scenario];
-  if (facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt)) return policy_.long_run;
+  if (facts.use == Use::ToConfirm || is_beyond_theory(scenario, dt) || (is_asked && facts.is_own))
+    return policy_.long_run;
   const bool binds = scenario == decision_.binding_scenario();
-  if (!decision_.is_linear && (binds || is_asked)) return policy_.long_run;
+  if (binds && !decision_.is_linear) return policy_.long_run;
   return binds || facts.is_own ? policy_.medium_run : policy_.side_run;
 }
 
@@ -124,6 +131,7 @@ Record Planner::bracket(double dt, const Record& so_far) const {
 }
 
 Record Planner::other_phases() const {
+  if (is_limit_fine()) return {};
   Record plan;
   for (const Phase phase : std::span(shifted_phases).first(decision_.is_linear ? 1 : shifted_phases.size())) {
     for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
@@ -139,7 +147,7 @@ Record Planner::scan() const {
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
     if (is_scanned(k)) scanned.push_back(k);
   }
-  if (scanned.empty()) return {};
+  if (scanned.empty() || (decision_.is_linear && is_limit_fine())) return {};
   const std::size_t binding = is_scanned(decision_.binding_scenario()) ? decision_.binding_scenario() : scanned[0];
   const double safe = decision_.dt_safe;
   std::vector<ScanLine> lines;
@@ -149,8 +157,8 @@ Record Planner::scan() const {
                      }});
   };
   add_opening(binding, policy_.scan_binding_share);
-  // The theory says nothing of how the steps meet an upstroke, but where it sets the limit it answers for the rest.
-  for (const std::size_t k : decision_.is_linear ? std::vector<std::size_t>{} : scanned) {
+  // Bands of failures are sought in every scenario only where neither the theory nor a fine step speaks against them.
+  for (const std::size_t k : decision_.is_linear || is_limit_fine() ? std::vector<std::size_t>{} : scanned) {
     const double share = (1 - policy_.scan_binding_share) / static_cast<double>(2 * scanned.size() - 1);
     if (k != binding) add_opening(k, share);
     lines.push_back({k, share, [this, k](double dt, std::size_t turn) {
@@ -193,13 +201,19 @@ Record Planner::at_length() const {
 }
 
 Record Planner::at_step(double dt) const {
+  const bool is_asked = dt != decision_.dt_safe;
   Record plan;
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
-    if (decision_.standings[k].takes_part) add_quick(k, dt, Phase::AsGiven, Purpose::Step, plan);
+    const bool matters_most = facts_.scenarios[k].is_own || k == decision_.binding_scenario() || !is_scanned(k);
+    if (decision_.standings[k].takes_part && (matters_most || is_asked || !is_limit_fine()))
+      add_quick(k, dt, Phase::AsGiven, Purpose::Step, plan);
   }
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
-    if (facts_.scenarios[k].is_own || (decision_.is_linear && k == decision_.binding_scenario()))
-      add_long(k, dt, long_budget(k, dt, dt != decision_.dt_safe), Purpose::Step, plan);
+    const ScenarioFacts& facts = facts_.scenarios[k];
+    // A fine limit that is not linear has been run at length, and a run a little below it would show nothing new.
+    const bool is_shown = is_limit_fine() && !is_asked && !decision_.is_linear && facts.use != Use::ToConfirm;
+    if (facts.is_own ? !is_shown : decision_.is_linear && !is_limit_fine() && k == decision_.binding_scenario())
+      add_long(k, dt, long_budget(k, dt, is_asked), Purpose::Step, plan);
   }
   return plan;
 }

@@ -16,6 +16,9 @@ class Planner {
   /// The step at which a scenario is run to show that the limit is at least `dt`.
   [[nodiscard]] double step_in(std::size_t scenario, double dt) const;
 
+  /// See Policy::fine_below.
+  [[nodiscard]] bool is_fine(double dt) const;
+
   /// The cheapest trials that show this, in each scenario that has not shown it yet.
   [[nodiscard]] Record bracket(double dt, const Record& so_far) const;
   /// The limit that was found, with its steps shifted against the stimulus.
@@ -24,7 +27,8 @@ class Planner {
   [[nodiscard]] Record scan() const;
   /// The limit that was found, for as long as the budgets allow.
   [[nodiscard]] Record at_length() const;
-  /// A step that is to be called safe, in every scenario.
+  /// A step that is to be called safe, in every scenario. For the safe step of a fine limit, the user's own and the one
+  /// that binds will do.
   [[nodiscard]] Record at_step(double dt) const;
 
  private:
@@ -36,6 +40,7 @@ class Planner {
   void add_quick(std::size_t scenario, double dt, Phase phase, Purpose purpose, Record& plan) const;
   [[nodiscard]] double long_budget(std::size_t scenario, double dt, bool is_asked) const;
   void add_long(std::size_t scenario, double dt, double budget, Purpose purpose, Record& plan) const;
+  [[nodiscard]] bool is_limit_fine() const;
   [[nodiscard]] bool is_beyond_theory(std::size_t scenario, double dt) const;
   [[nodiscard]] bool is_scanned(std::size_t scenario) const;
 

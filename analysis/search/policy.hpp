@@ -19,6 +19,10 @@ struct Policy {
   /// A failure below this share of a step that passed makes the limit non-monotone.
   double non_monotone_below = 0.88;
 
+  /// A step under this share of the least cap is *fine*: ten steps span the upstroke, and forty the shortest stimulus.
+  /// How the steps fall in those then moves the limit by far less than the factor allows for.
+  double fine_below = 0.1;
+
   /// Steps are tried at the powers of this ratio, so that the answer hardly depends on where the search began.
   double grid_ratio = 1.01;
   /// The largest strides, in points of that grid. A climb must not leap far over a band of failures.
@@ -45,7 +49,7 @@ struct Policy {
   double long_run = 2;
   /// For the user's own scenario otherwise; and in place of a long run where linear stability sets the limit, as
   /// windows then span its worst moment.
-  double medium_run = 0.6;
+  double medium_run = 0.3;
   /// For each of the other scenarios at that stage.
   double side_run = 0.08;
   /// For repeating a run that has failed, at a smaller step.

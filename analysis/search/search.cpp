@@ -48,16 +48,21 @@ class Search {
       const auto untried = std::ranges::partition_point(steps, [&](double dt) { return has_passed(dt); });
       const auto closed = std::find_if(untried, steps.end(), [&](double dt) { return is_closed(dt); });
       if (untried == closed) return;
-      // A scenario that has failed is narrowed alone. The others need run only at the step that it leaves.
-      std::optional<std::size_t> alone = closed != steps.end() && not_run_.empty() ? failed_at(*closed) : std::nullopt;
+      // One scenario leads: the one that has failed, or else the stiffest. The others need run only at the step that it
+      // leaves. But a climb through coarse steps is made in all, as any may have a band of failures there.
+      const std::optional<std::size_t> failed = closed != steps.end() ? failed_at(*closed) : std::nullopt;
+      const std::size_t leader = failed.value_or(facts_.theory.scenario);
+      const bool can_lead = decision_.standings[leader].takes_part;
       const auto open =
-          alone ? std::find_if(untried, closed, [&](double dt) { return !has_passed(*alone, dt); }) : untried;
-      if (open == closed) alone.reset();
+          can_lead ? std::find_if(untried, closed, [&](double dt) { return !has_passed(leader, dt); }) : untried;
       const double next = open == closed ? closed[-1] : next_step(steps, open, closed, strides);
 
       if (options_.progress) options_.progress(next);
       Record plan = planner_.bracket(next, record_);
-      if (alone) std::erase_if(plan, [&](const Entry& entry) { return entry.trial.scenario != *alone; });
+      if (can_lead && open != closed && (failed || planner_.is_fine(next)))
+        std::erase_if(plan, [&](const Entry& entry) {
+          return entry.trial.scenario != leader && entry.outcome.status != Status::NotRun;
+        });
       const std::size_t known = record_.size() + not_run_.size();
       carry_out(plan);
       if (record_.size() + not_run_.size() == known) return;

@@ -37,9 +37,9 @@ struct FakeOracle : Oracle {
 
 std::optional<Outcome> fails_if(bool condition) { return condition ? std::optional(failure()) : std::nullopt; }
 
-Facts three_scenarios(double guess) {
+Facts three_scenarios(double guess, double cap = 10) {
   const ScenarioFacts usual{.duration = 100, .stimulus_end = 2, .has_windows = true};
-  Facts facts{{usual, usual, usual}, guess, {{"cap", 0, 40, 0.25}}};
+  Facts facts{{usual, usual, usual}, guess, {{"cap", 0, 4 * cap, 0.25}}};
   facts.scenarios[0].is_own = facts.scenarios[0].follows_end_time = true;
   return facts;
 }
@@ -126,7 +126,30 @@ TEST(Search, NarrowsALimitInTheScenarioThatFailsAlone) {
   EXPECT_EQ(bracketed, std::vector<double>(2, searched.decision.survived));
 }
 
-TEST(Search, StaysBelowABandOfFailuresUnderTheLimit) {
+std::ptrdiff_t trials_in(const Searched& searched, std::size_t scenario) {
+  return std::ranges::count(searched.record, scenario, [](const Entry& entry) { return entry.trial.scenario; });
+}
+
+TEST(Search, RunsAFineLimitBrieflyAndAtLengthInTheOtherScenariosButACoarseOneInEveryPhaseToo) {
+  const FakeOracle oracle([](const Trial& trial) { return fails_if(trial.scenario == 0 && trial.dt > 0.1); },
+                          {1e-5, 1e-5, 1e-5});
+  Facts facts = three_scenarios(0.01);
+  const Searched fine(oracle, facts);
+  const Searched coarse(oracle, three_scenarios(0.1, 0.5));
+  EXPECT_EQ(fine.decision.dt_safe, coarse.decision.dt_safe);
+  EXPECT_EQ(trials_in(fine, 1), 2);
+  EXPECT_GT(trials_in(coarse, 1), 10);
+  facts.asked = 0.05;
+  EXPECT_EQ(trials_in(Searched(oracle, facts), 1), 3);
+}
+
+TEST(Search, AClimbThroughCoarseStepsMeetsABandInAnyScenario) {
+  const FakeOracle oracle(
+      [](const Trial& trial) { return fails_if(trial.scenario == 2 && trial.dt > 2 && trial.dt < 2.5); });
+  EXPECT_LE(Searched(oracle, three_scenarios(0.01)).decision.dt_safe, policy.factor * 2);
+}
+
+TEST(Search, StaysBelowABandOfFailuresUnderACoarseLimit) {
   Random random;
   for (int round = 0; round < random_cases; ++round) {
     const double limit = random.between(0.05, 2);
@@ -135,7 +158,7 @@ TEST(Search, StaysBelowABandOfFailuresUnderTheLimit) {
     const FakeOracle oracle([&](const Trial& trial) {
       return fails_if(trial.scenario == where && (trial.dt > limit || (trial.dt > band && trial.dt < 1.021 * band)));
     });
-    const Facts facts = three_scenarios(limit);
+    const Facts facts = three_scenarios(limit, 4 * limit);
     const Searched searched(oracle, facts);
     expect_sound(searched, facts);
     EXPECT_LE(searched.decision.dt_safe, policy.factor * band);
@@ -167,7 +190,7 @@ TEST(Search, FindsWhatFailsOnlyInAnotherPhaseOrLateInAWholeRun) {
           return trial.dt > 0.2 && is_seen(trial) ? failure(Fault::Degraded, time) : fails_if(trial.dt > 0.21);
         },
         {1e-4, 1e-4, 1e-4});
-    return Searched(oracle, three_scenarios(0.2)).decision.dt_safe;
+    return Searched(oracle, three_scenarios(0.2, 1)).decision.dt_safe;
   };
   EXPECT_GT(safe_step([](const Trial&) { return false; }, 1), policy.factor * 0.2);
   EXPECT_LE(safe_step([](const Trial& trial) { return trial.phase == Phase::Midway; }, 1), policy.factor * 0.2);
