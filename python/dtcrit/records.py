@@ -69,7 +69,8 @@ class Place(Record):
 
     state: str
     time: float
-    position: float
+    position: float | None
+    """None for a single cell."""
     potential: float
 
 
@@ -129,7 +130,7 @@ class Failure(Record):
     kind: str
     state: str | None
     time: float
-    position: float | None
+    position: float | list[float] | None
     value: float | None
     message: str
 

@@ -57,6 +57,7 @@ def assert_as_declared(record):
         ("recommend", [MODEL], SMALL),
         ("simulate", [MODEL], {**SMALL, "dt": 0.01}),
         ("simulate", [MODEL], {**SMALL, "dt": 0.5}),
+        ("simulate", [MODEL], {"scheme": "fe", "mesh": "rectangle:0.3x0.1", "dt": 0.5}),
         ("regions", [MODEL], {**SMALL, "dt": 0.1, "kind": "wavenumber"}),
         ("regions", [MODEL], {**SMALL, "kind": "map"}),
         ("explain", ["examples/stiff-cell.mmt"], {"against": MODEL, "end_time": 30}),
