@@ -9,11 +9,18 @@
 namespace dtcrit {
 namespace {
 
-std::optional<double> step_that_leaves(const Scheme& scheme, const StabilityRegion& region, Complex eigenvalue) {
+/// On its way through a beat a mode can cross the imaginary axis, where it lies just outside Euler's region at any
+/// step. So away from its peak a pair leaves only when it gains this much in a step.
+constexpr double passing_growth = 1.01;
+
+std::optional<double> step_that_leaves(const Scheme& scheme, const StabilityRegion& region,
+                                       const ScaledSpectrum::Point& point) {
+  const Complex eigenvalue = point.eigenvalue;
   if (eigenvalue.real() >= 0) return std::nullopt;
   if (eigenvalue.imag() == 0)
     return region.real_axis_limit ? std::optional(*region.real_axis_limit / -eigenvalue.real()) : std::nullopt;
-  const PlaneTest is_stable = [&](Complex z) { return growth_factor(scheme, z) <= 1 + 1e-13; };
+  const double allowed = point.is_peak ? 1 + 1e-13 : passing_growth;
+  const PlaneTest is_stable = [&](Complex z) { return growth_factor(scheme, z) <= allowed; };
   const Complex direction = eigenvalue / std::abs(eigenvalue);
   for (Complex inside = 0; std::abs(inside) < 1e5;) {
     const Complex next = inside + direction * std::max(0.05, std::abs(inside) / 20);
@@ -82,8 +89,11 @@ std::vector<ScaledSpectrum> scaled_spectra(const Study& study, std::span<const S
     }
     const auto sibling = std::ranges::find_if(spectra, has_matrix);
     ScaledSpectrum own{{k}, regions[k], dt, sibling != spectra.end() ? sibling->points : distinct_points(study, kind)};
-    for (ScaledSpectrum::Point& point : own.points)
-      point.leaves_at = step_that_leaves(plain[k], own.region, point.eigenvalue);
+    for (std::size_t i = 0; i < own.points.size(); ++i) {
+      ScaledSpectrum::Point& point = own.points[i];
+      const bool is_mirror_image = point.eigenvalue.imag() < 0;
+      point.leaves_at = is_mirror_image ? own.points[i - 1].leaves_at : step_that_leaves(plain[k], own.region, point);
+    }
     spectra.push_back(std::move(own));
   }
   return spectra;

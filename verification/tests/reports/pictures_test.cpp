@@ -85,6 +85,12 @@ TEST(Overlay, EachSchemeIsHeldAgainstItsOwnSpectrum) {
   EXPECT_EQ(both.number("/schemes/1/points_outside"), 0);
 }
 
+TEST(Overlay, APairThatCrossesTheImaginaryAxisInTheUpstrokeIsNotOutsideAtASafeStep) {
+  const std::string command = "regions beeler-reuter --end-time 30 --scheme fbe --format json --dt ";
+  EXPECT_EQ(run(command + "0.024").number("/points_outside"), 0);
+  EXPECT_GT(run(command + "0.025").number("/points_outside"), 0);
+}
+
 TEST(WaveNumbers, TheSawtoothGrowsAsForwardEulersFormulaSays) {
   const Result result =
       run("regions beeler-reuter --kind wavenumber --scheme fe --dx 0.004 --length 0.2 --end-time 10 --dt 0.01 "
