@@ -1,7 +1,8 @@
 """The wait for dtcrit's answer, beside that for bisecting by hand in Myokit: ten Tusscher 2006 on a cable, one core.
 
-By hand, one starts at a large step, halves it until a beat stays finite, and then bisects to 1%. Compiling counts on
-both sides, and the user's own time on neither. That tries one stimulus for one beat; dtcrit runs all its scenarios.
+By hand, one starts at a large step, halves it until a beat stays finite and reaches every cell, and then bisects to 1%.
+Compiling counts on both sides, and the user's own time on neither. That tries one stimulus for one beat; dtcrit runs
+all its scenarios.
 """
 
 import math
@@ -25,7 +26,8 @@ def passes(simulation, dt):
         log = simulation.run(BEAT, log=["membrane.V"], log_interval=1)
     except (myokit.SimulationError, ArithmeticError):
         return False
-    return is_sound(np.array(list(log.values())))
+    potentials = np.array(list(log.values()))
+    return is_sound(potentials) and bool(np.all(potentials.max(axis=1) > 0))
 
 
 def by_hand(rush_larsen):

@@ -1,18 +1,20 @@
 """The time for a node and a step in Myokit and Finitewave, beside ours: ten Tusscher 2006, Rush-Larsen, one core.
 
 Each figure is the difference between a long and a short run, so compiling and setting up cancel. Ours is the whole
-process, with its judging and its accurate solution. Our speed varies through a beat, so it is taken over whole beats.
+process, with its judging and its reference solution. Our speed varies through a beat, so it is taken over whole beats.
 """
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import myokit
+import numpy as np
 
 from finitewave_models import add_pulse, sheet
-from program import ROOT, dtcrit
+from program import CORPUS, dtcrit, is_sound
 
 MODEL = "ten-tusscher-2006"
 DT, DX, DIFFUSIVITY = 0.02, 0.02, 0.001
@@ -58,10 +60,12 @@ def ours(nodes, beats, **tissue):
 
 
 def myokit_simulation(nodes, rush_larsen):
-    model, protocol, _ = myokit.load(ROOT / f"lib/model/builtin/{MODEL}.mmt")
-    potential = model.label("membrane_potential")
-    current = potential.parent().add_variable("coupling", rhs=0, binding="diffusion_current")
-    potential.set_rhs(myokit.Minus(potential.rhs(), myokit.Name(current)))
+    """Of Myokit's own file for this model. It finds no gates in ours, and would then run forward Euler."""
+    if CORPUS is None:
+        print("skipped: DTCRIT_CORPUS is not set", file=sys.stderr)
+        sys.exit()
+    model = myokit.load_model(CORPUS / "models/mmt/tentusscher-2006.mmt")
+    protocol = myokit.pacing.blocktrain(PERIOD, duration=1, offset=1)
     simulation = myokit.Simulation1d(model, protocol, ncells=nodes, rl=rush_larsen)
     simulation.set_conductance(DIFFUSIVITY / DX**2)
     return simulation
@@ -74,6 +78,7 @@ def myokit_cable():
     def run(end_time):
         simulation.reset()
         simulation.run(end_time, log=myokit.LOG_NONE)
+        assert is_sound(np.array(simulation.state()))
 
     return run
 

@@ -116,7 +116,7 @@ TEST(Presentation, ALongSearchIsForecastBeforeItsFirstRun) {
     return forecast;
   };
   EXPECT_EQ(forecast_for(1), "");
-  EXPECT_TRUE(contains(forecast_for(40), "minute(s); --scheme with fewer names would be quicker"));
+  EXPECT_TRUE(contains(forecast_for(100), "minute(s); --scheme with fewer names would be quicker"));
 }
 
 TEST(Presentation, HelpGroupsTheCommandsByUse) {
