@@ -22,10 +22,14 @@ std::string describe_worst(WaveErrors errors) {
 
 std::string best_of_the_others(const Study& study, const Analysis& analysis) {
   const SchemeSteps& first = analysis.schemes[0];
-  const SchemeSteps& largest =
-      *std::ranges::max_element(analysis.schemes, {}, [](const SchemeSteps& steps) { return steps.safe.dt; });
-  const SchemeSteps& accurate = *std::ranges::max_element(
-      analysis.schemes, {}, [](const SchemeSteps& steps) { return steps.safe.accurate.value_or(0); });
+  // A step that rests on more open questions than the first one is no better offer.
+  const auto best_by = [&](auto step_of) -> const SchemeSteps& {
+    return *std::ranges::max_element(analysis.schemes, {}, [&](const SchemeSteps& steps) {
+      return steps.safe.open_questions.size() > first.safe.open_questions.size() ? 0 : step_of(steps.safe);
+    });
+  };
+  const SchemeSteps& largest = best_by([](const SafeStep& safe) { return safe.dt; });
+  const SchemeSteps& accurate = best_by([](const SafeStep& safe) { return safe.accurate.value_or(0); });
   std::string text;
   if (&largest != &first) {
     const bool is_inaccurate = largest.safe.errors.worst() && largest.safe.accurate != largest.safe.dt;
@@ -58,7 +62,7 @@ std::string answer_for(const Study& study, const SchemeSteps& steps) {
   const SafeStep& safe = steps.safe;
   const char* claim = study.settings.predict_only   ? "is predicted, without runs, to be safe"
                       : safe.open_questions.empty() ? "is safe"
-                                                    : "is safe, in the part of your simulation that was run,";
+                                                    : "may be safe, subject to an open question,";
   const std::string step =
       fmt::format("With {}, {} {} up to dt = {:g} ms", steps.scheme, study.model().name, claim, safe.dt);
   const double tolerance = 100 * study.settings.tolerance;

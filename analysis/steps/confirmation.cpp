@@ -146,21 +146,41 @@ void Confirmation::add_evidence(SafeStep& step) const {
   for (const search::Entry& entry : record_) step.runs += entry.outcome.status == Status::NotRun ? 0 : 1;
 }
 
+std::optional<Failure> Confirmation::excused_drift(std::size_t index) const {
+  if (!decision_.standings[index].excuses.degraded) return std::nullopt;
+  const search::Entry* smallest = nullptr;
+  for (const search::Entry& entry : record_) {
+    const bool is_degraded = entry.outcome.status == Status::Failed && entry.outcome.fault == search::Fault::Degraded;
+    if (entry.trial.scenario == index && is_degraded && (smallest == nullptr || entry.trial.dt < smallest->trial.dt))
+      smallest = &entry;
+  }
+  const std::optional<Failure> failure = smallest == nullptr ? std::nullopt : oracle_.first_failure(smallest->trial);
+  return failure && failure->kind == Failure::Kind::Drift ? failure : std::nullopt;
+}
+
+OpenQuestion Confirmation::doubt_of(std::size_t index) const {
+  const search::Standing& standing = decision_.standings[index];
+  const std::string& name = scenario(index).name;
+  if (standing.is_left_out)
+    return {fmt::format("the scenario '{}' is too costly to run at steps this small", name),
+            "--accept-assumptions, to go by the other scenarios"};
+  // The model keeps such a sum exactly, so here the step is the cause, however small it would have to be.
+  if (const std::optional<Failure> drift = excused_drift(index))
+    return {fmt::format("the conserved sum with {} drifts at every step that was tried, so no run was intact",
+                        state_name(*scenario(index).study, *drift)),
+            "--method for the states of that sum, or another --scheme"};
+  return {fmt::format("in the scenario '{}' every run {}, however small its step, so the step is not the cause", name,
+                      standing.excuses.no_wave ? "loses the wave" : "is degraded"),
+          "--stimulus-region or --dx, for a stimulus and a spacing that carry a sound wave"};
+}
+
 void Confirmation::add_doubts(SafeStep& step, std::vector<std::string>& warnings) const {
   const std::string& scheme = oracle_.scheme().name;
   for (const std::size_t k : decision_.doubted) {
-    const search::Standing& standing = decision_.standings[k];
-    if (standing.is_left_out) {
-      step.open_questions.push_back(
-          {fmt::format("the scenario '{}' is too costly to run at steps this small", scenario(k).name),
-           "--accept-assumptions, to go by the other scenarios"});
-    } else {
-      step.open_questions.push_back(
-          {fmt::format("in the scenario '{}' every run {}, however small its step, so the step is not the cause",
-                       scenario(k).name, standing.excuses.no_wave ? "loses the wave" : "is degraded"),
-           "--stimulus-region or --dx, for a stimulus and a spacing that carry a sound wave"});
-    }
-    warnings.push_back(fmt::format("{}: {}; dt_safe does not cover that", scheme, step.open_questions.back().what));
+    const OpenQuestion doubt = doubt_of(k);
+    if (std::ranges::count(step.open_questions, doubt.what, &OpenQuestion::what) > 0) continue;
+    step.open_questions.push_back(doubt);
+    warnings.push_back(fmt::format("{}: {}; dt_safe does not cover that", scheme, doubt.what));
   }
   const auto late = std::ranges::find_if(record_, [&](const search::Entry& entry) {
     return entry.outcome.status == Status::Failed && entry.trial.dt <= step.dt &&

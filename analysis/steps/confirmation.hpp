@@ -27,6 +27,9 @@ class Confirmation {
   [[nodiscard]] SafeStep binding_limit() const;
   [[nodiscard]] Evidence evidence_in(std::size_t index) const;
   void add_evidence(SafeStep& step) const;
+  /// The failure at the smallest step of a scenario that is degraded at all steps, if a conserved sum has drifted.
+  [[nodiscard]] std::optional<Failure> excused_drift(std::size_t index) const;
+  [[nodiscard]] OpenQuestion doubt_of(std::size_t index) const;
   void add_doubts(SafeStep& step, std::vector<std::string>& warnings) const;
   void warn_of_limit(const SafeStep& step, std::vector<std::string>& warnings) const;
   [[nodiscard]] NamedTrials named_trials() const;

@@ -447,5 +447,13 @@ TEST_F(Corpus, TheSafeStepLiesBelowNarrowBandsOfRinging) {
   }
 }
 
+TEST_F(Corpus, ASumThatDriftsAtEveryStepIsNamedAndItsSchemeIsNotOffered) {
+  const std::string cell = path("field-extra/models/pmr_clancy_rudy_2001.cellml") + " --tissue cell --format json";
+  const Result result = run("analyze " + cell + " --scheme rl-fbe,grl1");
+  EXPECT_TRUE(contains(result.text("/open_questions/0/what"), "the conserved sum with Na_channel_states"));
+  EXPECT_TRUE(contains(result.text("/open_questions/0/settled_by"), "--method"));
+  EXPECT_FALSE(contains(result.text("/answer"), "grl1"));
+}
+
 }  // namespace
 }  // namespace dtcrit::test
