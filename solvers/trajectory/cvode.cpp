@@ -47,6 +47,8 @@ int derivative(double time, N_Vector y, N_Vector out, void* problem) {
 
 int factor(double time, N_Vector y, N_Vector /*slope*/, SUNMatrix /*matrix*/, int reusable, int* renewed, double gamma,
            void* problem, N_Vector /*work*/, N_Vector /*work*/, N_Vector /*work*/) {
+  // Once its step has underflowed, CVODE never finds the Jacobian stale, and would retry Newton's iteration for ever.
+  if (!(gamma > 0)) return -1;
   *renewed = reusable == 0 ? 1 : 0;
   static_cast<StiffProblem*>(problem)->factor(time, NV_DATA_S(y), gamma, reusable == 0);
   return 0;

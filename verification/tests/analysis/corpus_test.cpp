@@ -455,5 +455,12 @@ TEST_F(Corpus, ASumThatDriftsAtEveryStepIsNamedAndItsSchemeIsNotOffered) {
   EXPECT_FALSE(contains(result.text("/answer"), "grl1"));
 }
 
+TEST_F(Corpus, AReferenceSolutionEndsAlthoughItsAdaptiveStepUnderflows) {
+  const Result result = run("analyze " + path("field-extra/models/phn/Hinch_et_al_2004.cellml") +
+                            " --tissue cell --scheme fe --stimulus-shape pulse --stimulus-amplitude 40"
+                            " --stimulus-duration 2 --predict-only --format json");
+  EXPECT_GT(result.number("/schemes/0/dt_theory"), 0);
+}
+
 }  // namespace
 }  // namespace dtcrit::test
