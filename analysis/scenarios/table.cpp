@@ -178,6 +178,18 @@ void report_blow_up(Context context, const Row& row, const Draft& draft, const S
                                    "--stimulus-amplitude MV_PER_MS, with the rest of your own stimulus"});
 }
 
+/// Growth without a pole does not stop the reference solver, but its eigenvalues ask for steps that nobody can run.
+void refuse_unbounded_growth(const Study& scenario, const Study& own) {
+  constexpr double explosive_growth = 1e8;  // times a state's size in the user's own simulation, or times 1
+  if (&scenario.model() != &own.model()) return;
+  for (std::size_t i = 0; i < own.trajectory.ranges.size() && i < scenario.trajectory.ranges.size(); ++i) {
+    const double size = scenario.trajectory.ranges[i].magnitude();
+    if (size > explosive_growth * std::max(1.0, own.trajectory.ranges[i].magnitude()))
+      throw SolverError(fmt::format("{}: the model itself blows up, as {} grows to {:.2g}", own.model().file,
+                                    own.model().states[i].name, size));
+  }
+}
+
 void add_rows(std::span<const Row> rows, Context context, Coverage coverage, Scenarios& scenarios) {
   std::vector<std::pair<const Row*, Draft>> drafts;
   for (const Row& row : rows) {
@@ -189,6 +201,7 @@ void add_rows(std::span<const Row> rows, Context context, Coverage coverage, Sce
   parallel_jobs(drafts.size(), context.study().threads(), [&](std::size_t k) {
     try {
       studies[k] = drafts[k].second.solve();
+      refuse_unbounded_growth(*studies[k], context.study());
     } catch (const SolverError& error) {
       errors[k] = error;
     }

@@ -86,7 +86,7 @@ void Planner::add_quick(std::size_t scenario, double dt, Phase phase, Purpose pu
     return add(whole, policy_.long_run);
   const double must_reach = decision_.standings[scenario].must_reach;
   const Trial usual = brief(scenario, dt);
-  if (usual.extent == Extent::Windows) add(usual, HUGE_VAL);
+  if (usual.extent == Extent::Windows) add(usual, policy_.any_run);
   if (must_reach > 0)
     add(from_start(scenario, dt, usual.extent == Extent::Windows ? must_reach : std::max(must_reach, usual.until)),
         policy_.repeat_failure);

@@ -54,6 +54,8 @@ struct Policy {
   double side_run = 0.08;
   /// For repeating a run that has failed, at a smaller step.
   double repeat_failure = 8;
+  /// For windows, which nothing cheaper can replace. It only keeps a search from waiting without end.
+  double any_run = 3600;
 
   /// The scan goes down to this share of the safe step.
   double scan_depth = 0.6;

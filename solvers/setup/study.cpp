@@ -296,7 +296,9 @@ void describe_outcome(Study& study, const Excitability& excitability) {
         "be passive, like a fibroblast), so the eigenvalues cover only the states that it reaches");
   } else if (!trajectory.fires) {
     study.warnings.push_back(fmt::format(
-        "the model does not fire by {:g} ms with this stimulus, so the eigenvalues cover rest only", study.end_time));
+        "the model does not fire by {:g} ms with this stimulus, so the eigenvalues cover rest only. To fire is to pass "
+        "{:.3g}; --threshold sets another level",
+        study.end_time, study.threshold->level));
   } else if (study.domain.tissue != Tissue::Cell && !trajectory.propagates) {
     study.warnings.push_back(fmt::format(
         "the stimulated cells fire, but a wave does not propagate {}, so the results cover no travelling "

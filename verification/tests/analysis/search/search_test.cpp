@@ -238,6 +238,20 @@ TEST(Search, ARunThatHasFailedDoesNotPassByBecomingTooCostly) {
   EXPECT_EQ(Searched(oracle, facts).decision.dt_safe, 0);
 }
 
+TEST(Search, NoTrialIsBegunThatWouldNeverEnd) {
+  struct LongWindows : FakeOracle {
+    using FakeOracle::FakeOracle;
+    [[nodiscard]] double cost(const Trial& trial) const override {
+      return trial.extent == Extent::Windows ? 1e-7 / trial.dt : FakeOracle::cost(trial);
+    }
+  };
+  const LongWindows oracle([](const Trial& trial) { return fails_if(trial.dt > 1e-20); });
+  const Searched searched(oracle, three_scenarios(1e-24));
+  EXPECT_EQ(searched.decision.dt_safe, 0);
+  for (const Entry& entry : searched.record)
+    EXPECT_TRUE(entry.outcome.status == Status::NotRun || oracle.cost(entry.trial) <= policy.any_run);
+}
+
 TEST(Search, AFailureAtEveryStepLeavesNoStepOrADoubt) {
   Random random;
   for (int round = 0; round < random_cases / 4; ++round) {

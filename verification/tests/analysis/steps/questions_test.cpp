@@ -88,6 +88,9 @@ std::vector<OpenCase> open_cases() {
       {"ModelBlowsUp", "m.mmt",
        mmt("c.V = -80\nc.x = 1", "dot(V) = -0.1 * (V + 80) in [mV]\ndot(x) = if(V > -40, 10 * x^2, 0)"),
        "--scheme fe --tissue cell --dt 0.02", "blows up in the scenario", "--stimulus-amplitude 1", "unknown"},
+      {"ModelGrowsWithoutBound", "m.mmt",
+       mmt("c.V = -80\nc.x = 1", "dot(V) = -0.1 * (V + 80) in [mV]\ndot(x) = if(V > -40, 3 * x, 0)"),
+       "--scheme fe --tissue cell --dt 0.02", "blows up in the scenario", "--stimulus-amplitude 1", "unknown"},
       {"NoWaveAtAnyStep", "m.mmt", std::string(embedded_text("beeler-reuter.mmt")),
        "--scheme rl-fbe --dt 0.02 --end-time 15 --mesh rectangle:0.4x0.4 --dx 0.04 --mass lumped --stimulus-amplitude "
        "60 "
