@@ -49,6 +49,11 @@ void cap_by_resolution(const Study& study, std::size_t scenario, SearchFacts& fa
     add_cap({"upstroke duration", scenario, upstroke, 1}, {0, Cause::Upstroke}, facts);
 }
 
+/// A cell that stays on its equilibrium passes at any step, as nothing sets its unstable mode off.
+bool leaves_rest(const Scenario& scenario) {
+  return scenario.study->stimulus.amplitude != 0 || scenario.study->trajectory.fires;
+}
+
 search::Theory::Kick kick_of(const Limit& theory, const Model& model) {
   using Kick = search::Theory::Kick;
   const Role role = model.states[theory.place.state].role;
@@ -86,6 +91,8 @@ SearchFacts facts_of_region(const StepperOracle& oracle, const Limit& predicted)
       numbers.theory = {theory->dt, k, kick_of(*theory, scenarios[k].study->model())};
     }
   }
+  if (std::ranges::none_of(scenarios, leaves_rest) && facts.theory.dt != HUGE_VAL)
+    add_cap({"rest alone", numbers.theory.scenario, facts.theory.dt, policy.linear_factor}, facts.theory, facts);
   const double largest = std::min(std::ranges::min(numbers.caps, {}, &search::Bound::value).value(),
                                   policy.linear_factor * facts.theory.dt);
   if (const auto jump = oracle.spectra(0)->jump_limit(oracle.scheme(), largest))
