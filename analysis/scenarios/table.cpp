@@ -164,13 +164,13 @@ ScenarioContext context_of(const std::shared_ptr<const Study>& own, bool is_driv
 /// another.
 void report_blow_up(Context context, const Row& row, const Draft& draft, const SolverError& error,
                     Scenarios& scenarios) {
-  const std::string what =
-      fmt::format("{}. That happens in the scenario '{}'{}", error.what(), draft.name, draft.reason);
   if (row.since == Release11 && (context.fires || !context.uses_usual_pacing))
     throw SolverError(
-        fmt::format("{}. {}With --predict-only you get the theory alone", what,
+        fmt::format("{}. That happens in the scenario '{}'{}. {}With --predict-only you get the theory alone",
+                    error.what(), draft.name, draft.reason,
                     context.is_given ? "" : "Give your own stimulus, to see whether your set-up meets it. "));
-  scenarios.warnings.push_back(what + ", which dt_safe does not cover");
+  scenarios.warnings.push_back(fmt::format("dt_safe does not cover the scenario '{}', which ends with: {}{}",
+                                           draft.name, error.what(), draft.reason));
   if (row.use == Use::Allowance) scenarios.is_stimulus_known = false;
   if (!context.is_given)
     scenarios.questions.push_back({fmt::format("the model itself blows up in the scenario '{}'", draft.name),
