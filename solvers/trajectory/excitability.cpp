@@ -67,6 +67,10 @@ void watch_unstimulated(const Cell& cell, Excitability& result) {
 struct Response {
   double excursion = 0;
   double regenerated = 0;  ///< the part of it that the cell's own currents drive
+  double upstroke = 0;     ///< the excursion when those currents first die down, if it is large by then
+
+  /// A cell that runs away from its plateau, as Barkley's can, has no peak to measure.
+  [[nodiscard]] double height() const { return upstroke > 0 && excursion > 10 * upstroke ? upstroke : excursion; }
 };
 
 /// Stimulates with a given charge, in mV.
@@ -90,7 +94,7 @@ class Responses {
     try {
       const Response own = measure(charge, charge > 0 ? 1 : -1);
       const Response& baseline = charge > 0 ? baseline_ : mirrored_baseline_;
-      return {own.excursion - baseline.excursion, own.regenerated - baseline.regenerated};
+      return {own.excursion - baseline.excursion, own.regenerated - baseline.regenerated, own.upstroke};
     } catch (const SolverError&) {
       return {};  // a shock that the model cannot take is not a beat
     }
@@ -106,10 +110,14 @@ class Responses {
     };
     Response response;
     double regenerated = 0;
+    double strongest_push = 0;
     for (std::size_t k = 1; k < history.times.size(); ++k) {
       regenerated += (history.times[k] - history.times[k - 1]) * std::min(own_push(k - 1), own_push(k));
-      if (const double excursion = sign * (history.state(k)[potential] - rest()); excursion > response.excursion)
-        response = {excursion, regenerated};
+      const double excursion = sign * (history.state(k)[potential] - rest());
+      if (excursion > response.excursion) response = {excursion, regenerated, response.upstroke};
+      strongest_push = std::max(strongest_push, own_push(k));
+      if (response.upstroke == 0 && own_push(k) < strongest_push / 10 && is_large({rest(), rest() + excursion}))
+        response.upstroke = response.excursion;
     }
     return response;
   }
@@ -130,7 +138,7 @@ std::optional<double> threshold_charge(Responses& responses, double sign) {
   const double proportion = std::max(0.0, responses.to(sign * weakest).regenerated / weakest);
   double last_excursion = 0;
   const auto fires = [&](double charge) {
-    const auto [excursion, regenerated] = responses.to(charge);
+    const auto [excursion, regenerated, upstroke] = responses.to(charge);
     last_excursion = excursion;
     return is_large({responses.rest(), responses.rest() + excursion}) && regenerated > excursion / 4 &&
            regenerated > 2 * proportion * std::abs(charge);
@@ -175,7 +183,7 @@ Excitability probe_excitability(const Cell& cell, std::vector<double> start, Sti
       if (!charge) continue;
       result.amplitude = responses.amplitude(2 * *charge);
       if (!result.threshold)
-        result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).excursion / 2, sign};
+        result.threshold = {responses.rest() + sign * responses.to(*charge * 1.2).height() / 2, sign};
       break;
     }
   } catch (const SolverError& error) {

@@ -69,9 +69,7 @@ def test_with_its_own_equations_the_gates_and_the_trace_are_ours_and_the_safe_st
     assert np.ptp(theirs) > 60 * millivolt
     assert np.abs(ours[: len(theirs)] - theirs).max() < 0.1 * millivolt
 
-    # One of Barkley's cells runs away from its plateau, so the level that dtcrit finds for firing is far too high.
-    level = {"threshold": 0.5} if name == "Barkley" else {}
-    assert survives(name, safe_step(path, **our_sheet(name, 20, 0, 5, 400), **level))
+    assert survives(name, safe_step(path, **our_sheet(name, 20, 0, 5, 400)))
 
 
 @pytest.mark.parametrize(("name", "built_in"), IN_MILLIVOLTS.items())

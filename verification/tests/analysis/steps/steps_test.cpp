@@ -65,6 +65,16 @@ TEST(Trajectories, SaysWhyThereIsNoWave) {
       contains(warnings_of(study_of("beeler-reuter", "--stimulus-amplitude 1 --end-time 100")), "cover rest only"));
 }
 
+TEST(Trajectories, ACellThatRunsAwayFromItsPlateauFiresHalfWayUpItsUpstroke) {
+  const std::string barkley =
+      mmt("c.u = 0\nc.v = 0",
+          "dot(u) = u * (1 - u) * (u - (v + 0.02) / 0.75) / 0.02 label membrane_potential\ndot(v) = u - v");
+  const Study study =
+      study_of_text(barkley, "--stimulus-amplitude 0.4 --stimulus-duration 0.5 --stimulus-shape pulse --end-time 20");
+  EXPECT_NEAR(study.threshold.value().level, 0.5, 0.05);
+  EXPECT_TRUE(study.trajectory.fires);
+}
+
 TEST(Trajectories, SaysWhyTheFilesStimulusGivesNoBeat) {
   const std::string cell =
       "dot(u) = v * u^2 * (1 - u) / 0.3 - u / 6 + I label membrane_potential\ndot(v) = if(u < 0.13, (1 - v) / 120, -v "
