@@ -128,9 +128,10 @@ def test_its_limit_is_the_recorded_one_and_no_wrong_scheme_is_named(guest):
     "guest", [pytest.param(g, marks=[pytest.mark.quick] * (g in (GUESTS[0], GUESTS[3]))) for g in GUESTS], ids=str
 )
 def test_its_order_is_one(guest):
-    result = guest.run("converge", dt=min(guest.dt, 0.005), halvings=2, end_time=20)
+    options = {"dt": min(guest.dt, 0.005), "end_time": 20}
+    result = guest.run("converge", halvings=2, **options)
+    if any("velocity may not have settled" in warning for warning in result["warnings"]):
+        result = guest.run("converge", **options)
     order = result["schemes"][0]["order"]["velocity"]
     print(f"\n{guest}\t{order}")
-    if "gates-first" in guest.options and any("has not settled" in warning for warning in result["warnings"]):
-        pytest.xfail("with the gates first, the error of first order is so small that others hide it")
     assert order == pytest.approx(1, abs=0.15)
