@@ -1,4 +1,4 @@
-"""explain on published models, against the other commands. docs/tutorials/stiffness.md gives the results."""
+"""explain on published models, against the other commands. docs/evidence/published-models.md gives the results."""
 
 import math
 import subprocess
