@@ -8,6 +8,7 @@
 #include "lib/support/shell_words.hpp"
 #include "lib/support/text.hpp"
 #include "reports/health_report.hpp"
+#include "reports/search_reports.hpp"
 #include "reports/wording.hpp"
 
 namespace dtcrit {
@@ -47,16 +48,27 @@ std::string typed(const Options& options) {
   return join(all, " ");
 }
 
+/// The rest of the answer's first sentence. The ladder is of one beat, and the limit may lie in another scenario.
+std::string reason_for(const Study& study, const SafeStep& safe, const Rung& first) {
+  using Cause = Limit::Cause;
+  if (safe.cause == Cause::Stimulus || safe.cause == Cause::EndTime || safe.cause == Cause::Upstroke ||
+      safe.cause == Cause::Diffusion)
+    return fmt::format(". That is set by {}, and not by a stiff state.", describe_cause(safe));
+  const std::vector<std::string> states = names_of(study.model(), first.states);
+  constexpr double least_share = 0.8;  // the search's own factors keep more of a limit than this
+  if (first.dt && safe.dt > least_share * *first.dt && std::ranges::count(states, safe.limited_by) > 0)
+    return fmt::format(", because {} relaxes at {:.4g}/ms.", states[0], -first.mode.value);
+  return fmt::format(". What limits it: {}.{}", describe_limit(study, safe),
+                     first.dt ? fmt::format(" The modes of one beat would allow {:.4g} ms.", *first.dt) : "");
+}
+
 std::string headline(const Study& study, const Explanation& found) {
   const SafeStep& safe = found.steps.safe;
-  const Rung& first = found.ladder[0];
-  const std::string step = fmt::format("With {}, {} {} a step of {:g} ms", found.steps.scheme, study.model().name,
-                                       safe.survived ? "bears" : "is predicted to bear", safe.dt);
-  const bool is_by_mode = !first.states.empty() && first.dt && safe.dt > *first.dt / 2.5;
-  std::string text = is_by_mode
-                         ? fmt::format("{}, because {} relaxes at {:.4g}/ms.", step,
-                                       study.model().states[first.states[0]].name, -first.mode.value)
-                         : fmt::format("{}. That is set by {}, and not by a stiff state.", step, describe_cause(safe));
+  const char* claim = !safe.survived                ? "is predicted to bear"
+                      : safe.open_questions.empty() ? "bears"
+                                                    : "may bear, subject to an open question,";
+  std::string text = fmt::format("With {}, {} {} a step of {:g} ms{}", found.steps.scheme, study.model().name, claim,
+                                 safe.dt, reason_for(study, safe, found.ladder[0]));
   if (!found.cures.empty() && found.cures[0].objection.empty())
     text += fmt::format(" Remedy 1 below raises that {:.3g} times, to {:g} ms, {}.", found.cures[0].step.dt / safe.dt,
                         found.cures[0].step.dt,
@@ -185,12 +197,16 @@ void add_cures(const Study& study, const Explanation& found, Report& report) {
                                     {"limited_by", cure.step.limited_by},
                                     {"evidence", name_of(cure.step.evidence)},
                                     {"dt_accurate", cure.step.accurate},
-                                    {"velocity_error", cure.step.errors.velocity}}));
+                                    {"velocity_error", cure.step.errors.velocity},
+                                    {"open_questions", to_json(cure.step.open_questions)},
+                                    {"warnings", Json::array(cure.warnings)}}));
     section.table.rows.push_back({offered.size(), cure.changes_model() ? "the model" : "the method", cure.step.dt,
                                   Entry(cure.step.dt / old, 3), change_entry(cure.velocity_change),
                                   change_entry(cure.apd_change), cure.step.accurate});
     section.notes.push_back(fmt::format("    {}: {}", offered.size(), typed(cure.options)));
     for (const std::string& equation : cure.equations) section.notes.push_back("       or in " + equation);
+    for (const std::string& warning : cure.warnings)
+      report.warnings.push_back(fmt::format("remedy {}: {}", offered.size(), warning));
   }
   if (!offered.empty())
     section.notes.push_back(

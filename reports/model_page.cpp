@@ -102,7 +102,9 @@ Page model_page(const Study& study, std::span<const Scheme> schemes, const Analy
   page.figures.emplace_back(
       "The potential, and the most negative eigenvalue of the Jacobian with the state that leads its mode.",
       with_element_limits(trajectory_figure(study, analysis.plotted_site), study, analysis.fastest_mode.damping > 0));
-  page.tables.emplace_back("Why it is stiff", explanation_report(study, analysis, explanation));
+  const Report stiffness = explanation_report(study, analysis, explanation);
+  page.warnings = stiffness.warnings;  // the analysis's, and the remedies'
+  page.tables.emplace_back("Why it is stiff", stiffness);
   if (!explanation.modes.empty())
     page.figures.emplace_back("How fast each mode decays, over the beat.",
                               spectrum_figure(study, explanation.modes, schemes.first(1), first.safe.dt));

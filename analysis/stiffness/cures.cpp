@@ -139,7 +139,8 @@ std::optional<double> change_of_wave(std::optional<double> of_model, std::option
                                             : std::nullopt;
 }
 
-Cure tried(const Study& study, const SafeStep& old, const WaveErrors& old_errors, const Options& options) {
+Cure tried(const Study& study, const Analysis& without, const WaveErrors& old_errors, const Options& options) {
+  const SafeStep& old = without.schemes[0].safe;
   Cure cure{options};
   try {
     const SchemeChoice choice = choose_one_scheme(with_options(study.settings, options));
@@ -151,6 +152,8 @@ Cure tried(const Study& study, const SafeStep& old, const WaveErrors& old_errors
     own.source = study.source;
     const Analysis analysis = analyze(own, choice.schemes);
     cure.step = analysis.schemes[0].safe;
+    std::ranges::copy_if(analysis.warnings, std::back_inserter(cure.warnings),
+                         [&](const std::string& text) { return std::ranges::count(without.warnings, text) == 0; });
     const WaveErrors errors = analysis.gauge ? analysis.gauge->errors(choice.schemes[0], std::min(old.dt, cure.step.dt),
                                                                       ErrorEstimator::Apd::IfPossible)
                                              : WaveErrors{};
@@ -190,7 +193,7 @@ std::vector<Cure> try_cures(const Study& study, const Scheme& scheme, const Anal
   std::atomic<std::size_t> begun = 0;
   parallel_jobs(cures.size(), study.threads(), [&](std::size_t k) {
     if (study.settings.progress) study.settings.progress(fmt::format("trying remedy {} of {}", ++begun, cures.size()));
-    cures[k] = tried(study, old, old_errors, proposals[k]);
+    cures[k] = tried(study, analysis, old_errors, proposals[k]);
   });
   std::ranges::stable_sort(cures, {}, [](const Cure& cure) {
     return std::tuple(!cure.objection.empty(), cure.changes_model(), -cure.step.dt);

@@ -14,7 +14,8 @@ struct Cure {
   SafeStep step{};  ///< as analyze() gives it with those options
   /// From the wave as it was, with both run at the old safe step.
   std::optional<double> velocity_change{}, apd_change{};
-  std::string objection{};  ///< why it is not offered, if it is not
+  std::string objection{};              ///< why it is not offered, if it is not
+  std::vector<std::string> warnings{};  ///< of its analysis, beyond those of the analysis without it
 
   [[nodiscard]] bool changes_model() const { return !equations.empty(); }
 };

@@ -1,6 +1,7 @@
 #include "app/command.hpp"
 #include "reports/explanation_report.hpp"
 #include "reports/spectrum_figures.hpp"
+#include "reports/step_reports.hpp"
 #include "solvers/run/precompile.hpp"
 #include "solvers/setup/setup.hpp"
 #include "solvers/setup/simulators.hpp"
@@ -19,6 +20,7 @@ int run_explain(const Invocation& call) {
   const Analysis analysis = analyze(study, choice.schemes, call.watcher());
   const Explanation found = explain(study, choice.schemes[0], analysis);
   Report report = explanation_report(study, analysis, found);
+  add_open_questions(analysis, report);
   if (old) {
     call.progress("analysing the earlier model");
     const Study before = prepare_study_for(*old, choice.settings, choice.schemes);

@@ -33,6 +33,41 @@ TEST(Explain, FindsTheModesThatHideEachOtherAndARemedyForAllOfThem) {
   }
 }
 
+std::string explained(const std::string& equations, const std::string& pointer, int end_time = 20) {
+  const Folder folder;
+  const std::string model = mmt("c.V = -80\nc.x = 0\nc.y = 0", "dot(V) = -(V + 80) in [mV]\n" + equations);
+  return run("explain --tissue cell --format json --end-time " + std::to_string(end_time),
+             {folder.write("m.mmt", model)})
+      .text(pointer);
+}
+
+TEST(Explain, NamesTheFirstModeAsTheCauseOnlyIfItIs) {
+  const auto answer = [](const std::string& rate) {
+    return explained("dot(x) = " + rate + " * (1 - x^3)\ndot(y) = -y", "/answer");
+  };
+  EXPECT_THAT(answer("100"), testing::HasSubstr("because c.x relaxes at 300/ms"));
+  EXPECT_THAT(answer("1"), testing::HasSubstr("set by the stimulus's duration, and not by a stiff state"));
+}
+
+TEST(Explain, NamesTheScenarioInWhichAStateIsStifferThanInTheBeat) {
+  const std::string answer = explained("dot(x) = 100 * exp((V + 80) / 20) * (1 - x^3)\ndot(y) = -y", "/answer");
+  EXPECT_THAT(answer, testing::ContainsRegex("What limits it: c[.]x.* [(].+[)], at"));
+  EXPECT_THAT(answer, testing::HasSubstr("The modes of one beat would allow"));
+}
+
+TEST(Explain, PassesOnWhatAnalyzeWouldSayOfARemedy) {
+  // With x dealt with, y still asks for a step that no one could afford.
+  const std::string two_modes = "dot(x) = 1e8 * (1 - x^3)\ndot(y) = 1e7 * (1 - y^3)";
+  EXPECT_THAT(explained(two_modes, "/warnings", 1000),
+              testing::ContainsRegex("remedy [0-9]: rl-fbe[^\"]*no simulation could afford a step of 6.43e-08 ms"));
+}
+
+TEST(Explain, LeavesOpenWhatAnalyzeLeavesOpen) {
+  const std::string blows_up = "dot(x) = if(V > -40, 10 * (1 + x)^2, 0)\ndot(y) = -y";
+  EXPECT_THAT(explained(blows_up, "/answer"), testing::HasSubstr("subject to an open question"));
+  EXPECT_THAT(explained(blows_up, "/open_questions/0/what"), testing::HasSubstr("blows up in the scenario"));
+}
+
 TEST(Explain, SaysWhatAnEditDid) {
   const Folder folder;
   const std::string edited =
