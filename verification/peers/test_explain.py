@@ -15,6 +15,7 @@ SENSITIVE = [
     "ohara_rudy_2011_endo",
     "courtemanche_ramirez_nattel_1998",
 ]
+MOST_STEPS = 1e7  # some minutes; a whole beat at the smallest remedies' steps takes an hour
 
 
 @pytest.mark.parametrize(
@@ -43,11 +44,15 @@ def test_each_remedy_is_intact(model):
         pytest.skip("it is refused, or does not conduct")
     found = dtcrit("explain", model)
     for remedy in found["remedies"]:
-        verdict = dtcrit("simulate", model, *remedy["options"], dt=remedy["dt_safe"])["verdict"]
+        whole = found["settings"]["end_time"]
+        until = min(whole, MOST_STEPS * remedy["dt_safe"])
+        cut = {"end_time": until} if until < whole else {}
+        verdict = dtcrit("simulate", model, *remedy["options"], dt=remedy["dt_safe"], **cut)["verdict"]
         print(
             f"\n{model.name}",
             *(remedy[key] for key in ("gain", "velocity_change", "apd_change", "changes_model")),
             verdict,
+            f"{until:.4g} of {whole:g} ms",
             sep="\t",
         )
         assert verdict == "intact", remedy["options"]
