@@ -37,7 +37,7 @@ def test_the_largest_sensitivities_are_those_of_whole_analyses(model):
     assert worst < 0.02
 
 
-@pytest.mark.parametrize("model", corpus_files("models/cellml/*.cellml", "models/m*/*.mmt"), ids=lambda path: path.name)
+@pytest.mark.parametrize("model", corpus_files("models/*/*.cellml", "models/*/*.mmt"), ids=lambda path: path.name)
 def test_each_remedy_is_intact(model):
     command = [ROOT / "build/dtcrit", "analyze", model, "--predict-only", "--scheme=rl-fbe", "--format=json"]
     if '"propagates": true' not in subprocess.run(command, capture_output=True, text=True, check=False).stdout:
