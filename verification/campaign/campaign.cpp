@@ -234,6 +234,10 @@ std::vector<Finding> compare_errors(const Hand& hand) {
   };
   for (std::size_t k = 0; k < hand.schemes.size(); ++k) {
     const SafeStep& safe = analysis.schemes[k].safe;
+    if (!is_affordable(hand, longer, hand.schemes[k], 10 * safe.dt)) {
+      findings.push_back({"stiff", Status::LeftOut});
+      continue;
+    }
     const WaveErrors seen = errors_at(hand.schemes[k], safe.dt);
     judge("velocity_error's difference", hand.schemes[k], std::abs(safe.errors.velocity.value_or(NAN) - *seen.velocity),
           {0, 0.02});
