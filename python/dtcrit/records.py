@@ -314,6 +314,8 @@ class Remedy(SafeStep):
     apd_change: float | None
     changes_model: bool
     equations: list[str]
+    open_questions: list[OpenQuestion]
+    warnings: list[str]
 
 
 class Sensitivity(Record):

@@ -61,6 +61,7 @@ class Explanation(Result, r.Solved):
     health: r.Health
     invariants: list[r.Invariant]
     against: r.Comparison | None
+    open_questions: list[r.OpenQuestion]
 
 
 class Bisection(Result, r.BisectedSpacing):
