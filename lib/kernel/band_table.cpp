@@ -79,4 +79,17 @@ std::unique_ptr<Polynomials> BandTable::fit(double centre, double reach) {
   return Polynomials::fit(samples.rows(0, functions_), centre, reach, tolerance);
 }
 
+std::unique_ptr<BandTable> IdleTables::take(const std::vector<double>& uniforms) {
+  const std::scoped_lock lock(mutex_);
+  for (std::unique_ptr<BandTable>& table : tables_) {
+    if (table && table->uniforms() == uniforms) return std::move(table);
+  }
+  return nullptr;
+}
+
+void IdleTables::keep(std::unique_ptr<BandTable> table) noexcept {
+  const std::scoped_lock lock(mutex_);
+  for (std::size_t k = 0; table && k < tables_.size(); ++k) std::swap(table, tables_[k]);
+}
+
 }  // namespace dtcrit

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <mutex>
 
 #include "lib/kernel/kernel.hpp"
 #include "lib/kernel/polynomials.hpp"
@@ -22,6 +23,8 @@ class BandTable {
   /// Tissue at an exact rest can stay there a little beyond its linear limit, as long as its error is a few units in
   /// the last place. The paper's observed steps turn on that. So polynomials are not used at this potential.
   void spare_rest_at(double potential) { rest_ = potential; }
+
+  [[nodiscard]] const std::vector<double>& uniforms() const { return uniforms_; }
 
   /// The rows that evaluate() needs. The functions come first, and the others are spare.
   [[nodiscard]] std::size_t rows() const { return functions_ + std::max(branches_, Polynomials::group); }
@@ -56,6 +59,19 @@ class BandTable {
   std::vector<double> potential_;
   std::vector<const Polynomials*> bands_;  ///< of each vector
   std::size_t hits_ = 0;
+};
+
+/// One kernel's tables that no run is using. A search makes thousands of short runs, which meet the same bands.
+class IdleTables {
+ public:
+  /// Null if none was fitted with these uniforms.
+  std::unique_ptr<BandTable> take(const std::vector<double>& uniforms);
+  /// Only the latest few are kept, as Rush-Larsen needs another table for each step.
+  void keep(std::unique_ptr<BandTable> table) noexcept;
+
+ private:
+  std::mutex mutex_;
+  std::array<std::unique_ptr<BandTable>, 8> tables_;  ///< the latest first
 };
 
 }  // namespace dtcrit

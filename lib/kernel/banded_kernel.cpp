@@ -46,6 +46,12 @@ bool bands_serve_at_start(const Model& model, const Kernel& functions, const Pot
   return table.hits() > 0;
 }
 
+std::unique_ptr<BandTable> table_for(const BandedKernel& kernel, std::span<const double> inputs) {
+  std::vector<double> uniforms = uniforms_of(kernel.functions, inputs);
+  if (std::unique_ptr<BandTable> used = kernel.idle_tables->take(uniforms)) return used;
+  return std::make_unique<BandTable>(kernel.functions, std::move(uniforms), kernel.function_count, kernel.branch_count);
+}
+
 }  // namespace
 
 std::unique_ptr<BandedKernel> BandedKernel::of(Graph& graph, const Model& model, std::span<const NodeId> outputs) {
@@ -76,10 +82,10 @@ std::unique_ptr<BandedKernel> BandedKernel::of(Graph& graph, const Model& model,
 
 BandedRunner::BandedRunner(const BandedKernel& kernel, std::span<const double> inputs, std::size_t width)
     : kernel_(kernel),
-      table_(kernel.functions, uniforms_of(kernel.functions, inputs), kernel.function_count, kernel.branch_count),
-      values_(table_.rows(), width),
+      table_(table_for(kernel, inputs).release(), {kernel.idle_tables}),
+      values_(table_->rows(), width),
       inputs_(kernel.function_count + inputs.size()) {
-  table_.spare_rest_at(inputs[kernel.potential]);
+  table_->spare_rest_at(inputs[kernel.potential]);
 }
 
 void BandedRunner::prepare(std::span<const double> inputs) {
@@ -88,7 +94,7 @@ void BandedRunner::prepare(std::span<const double> inputs) {
 }
 
 void BandedRunner::run(const Rows& in, const Rows& out) {
-  table_.evaluate(in.span(kernel_.potential), values_.view());
+  table_->evaluate(in.span(kernel_.potential), values_.view());
   kernel_.rest.run(in, uniforms_.values(), out, values_.view());
 }
 

@@ -14,6 +14,7 @@ struct BandedKernel {
   std::size_t function_count;
   std::size_t branch_count;
   std::size_t potential;
+  std::shared_ptr<IdleTables> idle_tables = std::make_shared<IdleTables>();
 
   /// Null if the functions are too cheap or too rough for that to pay. `graph` is the model's, or a copy that has
   /// grown.
@@ -31,11 +32,17 @@ class BandedRunner {
   void prepare(std::span<const double> inputs);
   void run(const Rows& in, const Rows& out);
 
-  [[nodiscard]] const BandTable& table() const { return table_; }
+  [[nodiscard]] const BandTable& table() const { return *table_; }
 
  private:
+  struct GiveBack {
+    std::shared_ptr<IdleTables> idle_tables;
+
+    void operator()(BandTable* table) const { idle_tables->keep(std::unique_ptr<BandTable>(table)); }
+  };
+
   const BandedKernel& kernel_;
-  BandTable table_;
+  std::unique_ptr<BandTable, GiveBack> table_;
   Field values_;
   std::vector<double> inputs_;
   Uniforms uniforms_;

@@ -39,6 +39,22 @@ TableShape shape_for(std::size_t entries, std::size_t width) {
   return {turns, groups(vectors, turns), per_vector};
 }
 
+/// Whether any of the roots depends on time while the input after it, which switches the file's stimulus on, is 0.
+bool reads_time_unpaced(const Graph& graph, std::span<const NodeId> roots, std::size_t time_input) {
+  const auto is_input = [&](NodeId id, std::size_t index) {
+    return graph[id].op == Op::Input && graph[id].input() == index;
+  };
+  std::vector<bool> is_timed(graph.size());
+  const auto timed = [&](NodeId id) -> bool { return is_timed[id]; };
+  for (const NodeId id : graph.reachable(roots)) {
+    const Node node = graph[id];
+    const bool is_switch = node.op == Op::Select && is_input(node.operands[0], time_input + 1);
+    is_timed[id] =
+        is_switch ? timed(node.operands[2]) : is_input(id, time_input) || std::ranges::any_of(node.used(), timed);
+  }
+  return std::ranges::any_of(roots, timed);
+}
+
 /// Translates the body of the loop over nodes.
 class Translator {
  public:
@@ -208,7 +224,9 @@ class Translator {
 Kernel::Kernel(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs, std::size_t width,
                std::size_t leading_inputs)
     : code_(translate(graph, outputs, varying_inputs, width, leading_inputs), "kernel"),
-      uniform_values_(graph, uniform_nodes_, varying_inputs, varying_inputs + moving_inputs) {}
+      uniform_values_(graph, uniform_nodes_, varying_inputs, varying_inputs + moving_inputs),
+      stimulus_input_(varying_inputs + 1),
+      reads_time_unpaced_(reads_time_unpaced(graph, uniform_nodes_, varying_inputs)) {}
 
 std::string Kernel::translate(const Graph& graph, std::span<const NodeId> outputs, std::size_t varying_inputs,
                               std::size_t width, std::size_t leading_inputs) {
@@ -261,10 +279,12 @@ void Kernel::run(const Rows& in, std::span<const double> uniforms, const Rows& o
 }
 
 void Uniforms::update(const Kernel& kernel, std::span<const double> inputs) {
+  const bool moves = kernel.reads_time_unpaced_ || inputs[kernel.stimulus_input_] != 0;
   if (workspace_.empty())
     set(kernel, inputs);
-  else
+  else if (moves || may_move_)
     kernel.uniform_values_.refresh(inputs, values_, workspace_);
+  may_move_ = moves;
 }
 
 }  // namespace dtcrit

@@ -34,13 +34,18 @@ class Kernel {
   std::vector<double> constants_;
   MachineCode code_;
   Interpreter uniform_values_;
+  std::size_t stimulus_input_;
+  bool reads_time_unpaced_;  ///< time enters other than through the file's stimulus
 };
 
 /// What Kernel::prepare() gives, kept through a run of one kernel. Most of it comes from the model's parameters,
 /// and computing that in every step would cost a short cable as much as a vector of nodes.
 class Uniforms {
  public:
-  void set(const Kernel& kernel, std::span<const double> inputs) { kernel.prepare(inputs, values_, workspace_); }
+  void set(const Kernel& kernel, std::span<const double> inputs) {
+    kernel.prepare(inputs, values_, workspace_);
+    may_move_ = true;
+  }
   /// As set(), but after the first call only the first two uniform inputs may change: a model's time and stimulus.
   void update(const Kernel& kernel, std::span<const double> inputs);
 
@@ -48,6 +53,7 @@ class Uniforms {
 
  private:
   std::vector<double> values_, workspace_;
+  bool may_move_ = true;  ///< otherwise the values hold at any time, while the file's stimulus stays off
 };
 
 }  // namespace dtcrit

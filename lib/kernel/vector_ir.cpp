@@ -107,6 +107,12 @@ Value VectorIr::operation(Op op, const Value& a, const Value& b, const Value& c)
     case Op::Exp: return exponential(a);
     case Op::Expm1: return exponential_minus_one(a);
     case Op::Log: return logarithm(a);
+    case Op::Sin:
+    case Op::Cos:
+    case Op::Tan:
+    case Op::Asin:
+    case Op::Acos:
+    case Op::Atan: return trigonometric(op, a);
     case Op::Sqrt: return intrinsic("sqrt", a);
     case Op::Abs: return intrinsic("fabs", a);
     case Op::Floor: return intrinsic("floor", a);

@@ -72,6 +72,11 @@ class VectorIr {
   Value logarithm_at_edges(const Value& x, const Value& regular);
   Value logarithm(const Value& x);
 
+  // These are in trigonometry_ir.cpp.
+  Value sine(const Value& x, bool is_quarter_turn_ahead);
+  Value arctangent(const Value& x);
+  Value trigonometric(Op op, const Value& x);
+
   bool may_tabulate_exp_;
   std::size_t width_ = 0;
   std::string doubles_;

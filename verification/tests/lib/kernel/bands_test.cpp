@@ -104,6 +104,31 @@ TEST(Bands, FollowParametersAndTime) {
   }
 }
 
+TEST(Bands, ALaterRunTakesOverATableThatIsIdleAndOfItsParameters) {
+  ModelOptions options;
+  options.free_parameters = {"c.g"};
+  const Cell cell = cell_with_rate("exp(g * V / 30)", options);
+  const BandedKernel& kernel = *cell.banded_kernel(Exponential::None);
+  const auto runner_of = [&](const Cell& own) { return BandedRunner(kernel, own.inputs(std::array{-80.0}), 1); };
+  const std::vector<double> uniforms = runner_of(cell).table().uniforms();
+  const BandedRunner changed = runner_of(cell.with_parameters({2}));
+  EXPECT_NE(changed.table().uniforms(), uniforms);
+  {
+    const BandedRunner later = runner_of(cell);
+    EXPECT_EQ(kernel.idle_tables->take(uniforms), nullptr);
+    EXPECT_NE(&runner_of(cell).table(), &later.table());
+  }
+  EXPECT_NE(kernel.idle_tables->take(uniforms), nullptr);
+}
+
+TEST(Bands, ResultsDoNotDependOnEarlierRunsToTheLastBit) {
+  const Study fresh = study_of("ten-tusscher-2006", "--end-time 30");
+  const Study used = study_of("ten-tusscher-2006", "--end-time 30");
+  for (const double dt : {0.05, 0.02}) simulate(used, rush_larsen_fe(), dt);
+  EXPECT_EQ(simulate(used, rush_larsen_fe(), 0.02).measures.potential,
+            simulate(fresh, rush_larsen_fe(), 0.02).measures.potential);
+}
+
 TEST(Bands, ARushLarsenStepFollowsItsLength) {
   const Cell cell(build_model(read_model("ten-tusscher-2006"), {}));
   ASSERT_NE(cell.banded_rush_larsen_kernel(), nullptr);

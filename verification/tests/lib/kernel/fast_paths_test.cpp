@@ -1,4 +1,5 @@
 #include <atomic>
+#include <numbers>
 #include <random>
 
 #include "lib/kernel/jacobian_lanes.hpp"
@@ -52,6 +53,60 @@ TEST(FastPaths, UniformsThatAreUpdatedEqualThoseComputedAfresh) {
     fresh.set(kernel, inputs);
     ASSERT_EQ(fresh.values().size(), outputs.size());
     EXPECT_TRUE(std::ranges::equal(updated.values(), fresh.values())) << inputs[1];
+  }
+}
+
+TEST(FastPaths, UniformsFollowTheFilesStimulusAsItIsSwitchedOnAndOff) {
+  Graph graph;
+  const auto time = graph.input(1);
+  const auto pulse = select(graph.input(2), 3 * time, 0);
+  for (const Expr& current : {pulse, pulse + time, select(graph.input(2), pulse, time)}) {
+    const Kernel kernel(graph, std::array{(graph.input(0) + current).id()}, 1);
+    Uniforms updated;
+    std::array<double, 3> inputs{};
+    for (const double is_paced : {0, 0, 1, 1, 0, 0, 1}) {
+      inputs = {0, inputs[1] + 1, is_paced};
+      updated.update(kernel, inputs);
+      EXPECT_EQ(updated.values()[0], Interpreter(graph, std::array{current.id()})(inputs)[0]) << inputs[1];
+    }
+  }
+}
+
+std::vector<double> compiled_values(Op op, const std::vector<double>& arguments) {
+  Graph graph;
+  std::vector<std::pair<double, double>> pairs(arguments.size());
+  for (std::size_t k = 0; k < pairs.size(); ++k) pairs[k].first = arguments[k];
+  return results_for_pairs(Kernel(graph, std::array{graph.make(op, graph.input(0).id()).id()}, 2), pairs);
+}
+
+TEST(FastPaths, TrigonometricFunctionsEqualTheCLibrarysToRoundOff) {
+  std::vector<double> arguments{0, 1, -1, 1e-300, 1 - 1e-16, 1e-16 - 1, NAN, HUGE_VAL, -HUGE_VAL};
+  for (int k = -40; k <= 40; ++k) arguments.push_back(k * std::numbers::pi / 4);
+  std::mt19937 random(1);
+  for (const double reach : {1e-6, 1.0, 4.0, 100.0, 1e6}) {
+    for (int k = 0; k < 4000; ++k) arguments.push_back(std::uniform_real_distribution(-reach, reach)(random));
+  }
+  for (const Op op : {Op::Sin, Op::Cos, Op::Tan, Op::Asin, Op::Acos, Op::Atan}) {
+    const std::vector<double> values = compiled_values(op, arguments);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const double expected = apply(op, arguments[k], 0, 0);
+      SCOPED_TRACE(testing::Message() << "operation " << static_cast<int>(op) << " at " << arguments[k]);
+      if (std::isnan(expected))
+        ASSERT_TRUE(std::isnan(values[k]));
+      else
+        ASSERT_NEAR(values[k], expected, 1e-15 * std::abs(expected));
+    }
+  }
+}
+
+TEST(FastPaths, ASineOfAHugeAngleIsAsGoodAsThatAngle) {
+  const std::vector<double> angles{3e7, -1e10, 7e13, 5e15, -1e17, 1e300};
+  for (const Op op : {Op::Sin, Op::Cos}) {
+    const std::vector<double> values = compiled_values(op, angles);
+    for (std::size_t k = 0; k < angles.size(); ++k) {
+      EXPECT_LE(std::abs(values[k]), 1) << angles[k];
+      EXPECT_NEAR(values[k], apply(op, angles[k], 0, 0), 3e-16 * std::abs(angles[k])) << angles[k];
+    }
   }
 }
 
