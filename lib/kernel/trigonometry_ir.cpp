@@ -37,8 +37,9 @@ Value VectorIr::sine(const Value& x, bool is_quarter_turn_ahead) {
   const Value multiple = arithmetic("fsub", arithmetic("fsub", shifted, shifter), lead);
   Value r = x;
   for (const double part : parts_of_pi) r = arithmetic("fsub", r, arithmetic("fmul", multiple, constant(part)));
-  // An x with no digits after the point says nothing of the angle, but its sine must still be a small number.
-  r = choose(compare("ogt", intrinsic("fabs", r), constant(2)), constant(1), r);
+  // A huge x leaves r beyond the series' reach.
+  r = choose(compare("ogt", r, constant(2)), constant(2), r);
+  r = choose(compare("olt", r, constant(-2)), constant(-2), r);
   const Value unsigned_sine = arithmetic("fmul", r, polynomial(arithmetic("fmul", r, r), sine_series()));
   const Value sign_if_odd = on_bits("shl", bits_of(shifted), 63);
   return from_bits(emit("xor " + integers_ + " " + bits_of(unsigned_sine) + ", " + sign_if_odd));
