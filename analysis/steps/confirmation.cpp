@@ -14,6 +14,14 @@ namespace {
 
 using Status = search::Outcome::Status;
 
+/// Such a state's mode is never set off, so runs pass however unstable it is.
+bool never_moves(const Study& study, std::size_t state) {
+  constexpr double round_off = 1e-12;
+  if (!study.parts.empty()) return false;
+  const Range& range = study.trajectory.ranges[state];
+  return range.span() <= round_off * std::abs(range.high);
+}
+
 }  // namespace
 
 Confirmation::Confirmation(StepperOracle& oracle, SearchFacts facts, const Limit& predicted)
@@ -204,6 +212,13 @@ void Confirmation::warn_of_limit(const SafeStep& step, std::vector<std::string>&
         "{}: the limit falls steeply as the stimulus grows, and dt_safe is that of one {:.0f}% stronger than yours. If "
         "your simulator's may differ by more, give that",
         scheme, 100 * (1 / search::Policy().known_stimulus_factor - 1)));
+  const Limit& theory = facts_.theory;
+  if (const Study& stiffest = *scenario(facts_.numbers.theory.scenario).study;
+      step.dt > theory.dt && theory.cause == Limit::Cause::Mode && never_moves(stiffest, theory.place.state))
+    warnings.push_back(fmt::format(
+        "{}: {} is unstable above {:.4g} ms, and runs pass only because it stays exactly on its equilibrium. Keep "
+        "below that step if anything may move it, such as a drug or another initial value",
+        scheme, limited_by(theory, stiffest.model()), theory.dt));
   if (scenario(0).study->end_time / step.dt > search::Policy().impractical_steps)
     warnings.push_back(fmt::format(
         "{}: no simulation could afford a step of {:.3g} ms, which the scenario '{}' asks for. The model may have a "

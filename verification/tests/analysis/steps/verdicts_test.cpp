@@ -45,6 +45,21 @@ TEST(Scenarios, ALeakyCellIsDrivenThroughItsRange) {
   EXPECT_NEAR(analysis.number("/schemes/0/dt_safe"), 0.965 * 2 / 101, 5e-4);
 }
 
+TEST(Scenarios, AStiffStateThatNoneOfThemMovesIsNamedWithItsLimit) {
+  const Folder folder;
+  const auto analysis_of = [&](const std::string& rate) {
+    return run("analyze --scheme fe --tissue cell --format json",
+               {folder.write("m.mmt", excitable_cell_with("dot(x) = " + rate))});
+  };
+  const Result still = analysis_of("500 * (1 - x)");
+  EXPECT_GT(still.number("/schemes/0/dt_safe"), 0.04);
+  EXPECT_TRUE(contains(still.errors, "fe: c.x is unstable above 0.004 ms"));
+
+  const Result moved = analysis_of("500 * (1.01 - x)");
+  EXPECT_LT(moved.number("/schemes/0/dt_safe"), 0.004);
+  EXPECT_FALSE(contains(moved.errors, "equilibrium"));
+}
+
 TEST(Scenarios, StiffnessThatGrowsWithTheRateOfPacingIsCovered) {
   // x builds up over beats that come within 400 ms, and sets the rate of y.
   const Folder folder;
