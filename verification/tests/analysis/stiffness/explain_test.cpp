@@ -26,7 +26,8 @@ TEST(Explain, FindsTheModesThatHideEachOtherAndARemedyForAllOfThem) {
   EXPECT_EQ(result.text("/invariants/0/states/2"), "channel.I");
   EXPECT_GT(result.number("/remedies/0/dt_safe"), 10 * result.number("/dt_safe"));
 
-  for (const auto& remedy : nlohmann::json::parse(result.out).at("remedies")) {
+  const nlohmann::json remedies = nlohmann::json::parse(result.out).at("remedies");
+  for (const auto& remedy : remedies) {
     std::vector<std::string> arguments = remedy.at("options");
     arguments.insert(arguments.end(), {hidden_modes_file(), "--dt", remedy.at("dt_safe").dump()});
     EXPECT_EQ(run("simulate" + hidden_beat, arguments).text("/verdict"), "intact") << remedy.at("options");
