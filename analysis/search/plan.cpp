@@ -209,10 +209,8 @@ Record Planner::at_step(double dt) const {
       add_quick(k, dt, Phase::AsGiven, Purpose::Step, plan);
   }
   for (std::size_t k = 0; k < facts_.scenarios.size(); ++k) {
-    const ScenarioFacts& facts = facts_.scenarios[k];
-    // A fine limit that is not linear has been run at length, and a run a little below it would show nothing new.
-    const bool is_shown = is_limit_fine() && !is_asked && !decision_.is_linear && facts.use != Use::ToConfirm;
-    if (facts.is_own ? !is_shown : decision_.is_linear && !is_limit_fine() && k == decision_.binding_scenario())
+    // A long run at a larger step does not vouch for this one: even fine steps can fail in a band, after the windows.
+    if (facts_.scenarios[k].is_own || (decision_.is_linear && !is_limit_fine() && k == decision_.binding_scenario()))
       add_long(k, dt, long_budget(k, dt, is_asked), Purpose::Step, plan);
   }
   return plan;

@@ -143,6 +143,21 @@ TEST(Search, RunsAFineLimitBrieflyAndAtLengthInTheOtherScenariosButACoarseOneInE
   EXPECT_EQ(trials_in(Searched(oracle, facts), 1), 3);
 }
 
+TEST(Search, RunsTheOwnScenarioAtLengthAtTheSafeStepEvenBelowAFineLimit) {
+  // Only a run from the start meets this band, and the first safe step, 0.085, lies in it.
+  const FakeOracle oracle(
+      [](const Trial& trial) {
+        const bool is_in_band = trial.scenario == 0 && trial.dt > 0.082 && trial.dt < 0.088;
+        return is_in_band && trial.extent == Extent::FromStart ? failure(Fault::Diverged, 20)
+                                                               : fails_if(trial.dt > 0.1);
+      },
+      {1e-5, 1e-5, 1e-5});
+  const Facts facts = three_scenarios(0.1);
+  const Searched searched(oracle, facts);
+  expect_sound(searched, facts);
+  EXPECT_LT(searched.decision.dt_safe, policy.factor * 0.082);
+}
+
 TEST(Search, AClimbThroughCoarseStepsMeetsABandInAnyScenario) {
   const FakeOracle oracle(
       [](const Trial& trial) { return fails_if(trial.scenario == 2 && trial.dt > 2 && trial.dt < 2.5); });
